@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "dem/specimen/specimen.hpp"
+
+namespace arenite::dem {
+
+/// A touching pair with its elastic forces and tangent stiffnesses.
+template <int dim>
+struct Contact {
+  GrainIndex first = 0;
+  GrainIndex second = 0;            ///< a later grain, or a wall
+  Vector<dim> branch;               ///< m, from the second's centre (or the wall) to the first's
+  Vector<dim> force;                ///< N, on the first grain
+  Spin<dim> rolling_moment;         ///< N m, on the first grain
+  double overlap = 0;               ///< m
+  double normal_force = 0;          ///< N
+  double normal_stiffness = 0;      ///< N/m
+  double tangential_stiffness = 0;  ///< N/m; 0 without friction
+  double rolling_stiffness = 0;     ///< N m/rad; 0 without rolling friction
+  double mobilisation = 0;          ///< tangential force over its Coulomb limit; 1 when sliding
+  double energy = 0;                ///< J, stored in the springs
+};
+
+/// Every contact of a specimen, sorted by (first, second).
+template <int dim>
+struct Network {
+  std::vector<Contact<dim>> contacts;
+  std::vector<Contact<dim>> wall_contacts;
+};
+
+/// Finds the contacts from the positions, and gives them the specimen's histories.
+template <int dim>
+Network<dim> find_network(const Specimen<dim>& specimen);
+
+/// Σ f ⊗ branch / V in Pa, compression positive.
+template <int dim>
+Tensor<dim> mean_stress(const Network<dim>& network, double volume);
+
+/// Root mean square of the free grains' net forces and torques over radius, as a share of the
+/// mean normal force: 0 at rest.
+template <int dim>
+double force_residual(const Specimen<dim>& specimen, const Network<dim>& network);
+
+/// Marks the grains that are left with fewer than `least_contacts` once all such are taken away.
+template <int dim>
+std::vector<bool> find_rattlers(const Specimen<dim>& specimen, const Network<dim>& network,
+                                int least_contacts);
+
+}  // namespace arenite::dem

@@ -1,0 +1,82 @@
+#pragma once
+
+// Threaded loops whose results do not depend on the number of threads: the work is cut into
+// chunks of a fixed size, and the chunks' results are joined in order. Bodies must not throw.
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+namespace arenite::dem {
+
+inline constexpr std::size_t chunk_size = 1024;
+
+constexpr std::size_t chunk_count(std::size_t count) {
+  return (count + chunk_size - 1) / chunk_size;
+}
+
+/// Calls body(chunk, begin, end) on the chunks of [0, count).
+template <class Body>
+void for_chunks(std::size_t count, const Body& body) {
+  const std::size_t chunks = chunk_count(count);
+#pragma omp parallel for schedule(static) if (chunks > 1)
+  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+    body(chunk, chunk * chunk_size, std::min(count, (chunk + 1) * chunk_size));
+  }
+}
+
+/// Calls body(i) for each i in [0, count).
+template <class Body>
+void parallel_for(std::size_t count, const Body& body) {
+  for_chunks(count, [&](std::size_t, std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) body(i);
+  });
+}
+
+/// Folds term(i) over [0, count) with join(total, term), from a neutral value.
+template <class Value, class Term, class Join>
+Value ordered_fold(std::size_t count, const Value& neutral, const Term& term, const Join& join) {
+  std::vector<Value> partial(chunk_count(count), neutral);
+  for_chunks(count, [&](std::size_t chunk, std::size_t begin, std::size_t end) {
+    Value total = neutral;
+    for (std::size_t i = begin; i < end; ++i) join(total, term(i));
+    partial[chunk] = total;
+  });
+  Value total = neutral;
+  for (const Value& value : partial) join(total, value);
+  return total;
+}
+
+template <class Value, class Term>
+Value ordered_sum(std::size_t count, const Value& zero, const Term& term) {
+  return ordered_fold(count, zero, term, [](Value& total, const Value& value) { total += value; });
+}
+
+/// The largest of term(i) and zero.
+template <class Term>
+double parallel_max(std::size_t count, const Term& term) {
+  return ordered_fold(count, 0.0, term,
+                      [](double& total, double value) { total = std::max(total, value); });
+}
+
+/// All that emit(i, items) appends, in the order of i.
+template <class Item, class Emit>
+std::vector<Item> ordered_collect(std::size_t count, const Emit& emit) {
+  std::vector<std::vector<Item>> parts(chunk_count(count));
+  for_chunks(count, [&](std::size_t chunk, std::size_t begin, std::size_t end) {
+    std::vector<Item> items;
+    for (std::size_t i = begin; i < end; ++i) emit(i, items);
+    parts[chunk] = std::move(items);
+  });
+  std::vector<std::size_t> starts(parts.size() + 1, 0);
+  for (std::size_t chunk = 0; chunk < parts.size(); ++chunk) {
+    starts[chunk + 1] = starts[chunk] + parts[chunk].size();
+  }
+  std::vector<Item> all(starts.back());
+  for_chunks(count, [&](std::size_t chunk, std::size_t, std::size_t) {
+    std::ranges::copy(parts[chunk], all.begin() + starts[chunk]);
+  });
+  return all;
+}
+
+}  // namespace arenite::dem

@@ -1,0 +1,41 @@
+#include "dem/specimen/cell.hpp"
+
+#include <Eigen/LU>
+#include <cmath>
+
+namespace arenite::dem {
+
+template <int dim>
+double Cell<dim>::measure() const {
+  return std::abs(edges.determinant());
+}
+
+template <int dim>
+Vector<dim> Cell<dim>::widths() const {
+  return edges.inverse().rowwise().norm().cwiseInverse();
+}
+
+template <int dim>
+void Cell<dim>::reduce_tilt() {
+  // Past one half, so that a cell on the limit does not flip to and fro.
+  constexpr double largest_tilt = 0.55;
+  for (int edge = 0; edge < dim; ++edge) {
+    for (int other = 0; other < dim; ++other) {
+      if (edge == other || !periodic[edge] || !periodic[other]) continue;
+      const double tilt = edges.col(edge).dot(edges.col(other)) / edges.col(other).squaredNorm();
+      if (std::abs(tilt) > largest_tilt) edges.col(edge) -= std::round(tilt) * edges.col(other);
+    }
+  }
+}
+
+template <int dim>
+Periodicity<dim>::Periodicity(const Cell<dim>& cell) : cell_(cell), inverse_(cell.edges.inverse()) {
+  for (int axis = 0; axis < dim; ++axis) mask_[axis] = cell.periodic[axis] ? 1 : 0;
+}
+
+template struct Cell<2>;
+template struct Cell<3>;
+template class Periodicity<2>;
+template class Periodicity<3>;
+
+}  // namespace arenite::dem

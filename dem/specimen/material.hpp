@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace arenite::dem {
+
+enum class ContactLaw { hertz_mindlin, linear };
+
+/// What grains or walls are made of. All materials of one specimen share one law.
+struct Material {
+  std::string name = "material";
+  ContactLaw law = ContactLaw::hertz_mindlin;
+  double shear_modulus = 0;  ///< Pa; Hertz-Mindlin only
+  double poisson_ratio = 0;
+  double normal_stiffness = 0;   ///< N/m between two grains of this material; linear law only
+  double stiffness_ratio = 1;    ///< tangential over normal stiffness; linear law only
+  double tangential_factor = 1;  ///< scales the tangential stiffness of either law
+  double density = 0;            ///< kg/m³; 0 leaves it to the file that the grains come from
+  double friction = 0;
+  double rolling_friction = 0;  ///< the moment is capped at this × (Rᵢ + Rⱼ) × normal force
+  double restitution = 1;       ///< of a head-on impact
+  double relaxation_time = 0;   ///< s; dashpot over spring, in place of a restitution
+};
+
+/// Values for contacts between two materials, in place of the mixing rules.
+struct Interface {
+  int first_material = 0;
+  int second_material = 0;
+  std::optional<double> friction;
+  std::optional<double> rolling_friction;
+  std::optional<double> restitution;
+};
+
+}  // namespace arenite::dem

@@ -1,0 +1,20 @@
+find_package(Boost REQUIRED COMPONENTS unit_test_framework)
+
+add_library(arenite_test_main OBJECT main.cpp)
+target_link_libraries(arenite_test_main PUBLIC arenite_settings Boost::unit_test_framework)
+target_compile_definitions(arenite_test_main PUBLIC ARENITE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# One program per folder. Each file NAME_test.cpp holds the suite NAME, which is one CTest test.
+foreach(folder dem continuum coupling postproc cases)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(test_${folder} ${sources})
+  target_link_libraries(test_${folder} PRIVATE arenite_test_main arenite_${folder})
+  foreach(source ${sources})
+    if(source MATCHES "([a-z0-9_]+)_test\\.cpp$")
+      add_test(NAME ${folder}.${CMAKE_MATCH_1} COMMAND test_${folder} --run_test=${CMAKE_MATCH_1})
+    endif()
+  endforeach()
+endforeach()

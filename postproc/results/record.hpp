@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "postproc/results/mesh.hpp"
+
 namespace arenite::postproc {
 
 /// One number of summary.json, in SI units.
@@ -49,10 +51,11 @@ struct Layer {
     discs,     ///< columns: x, y, radius, optionally colour
     segments,  ///< columns: x0, y0, x1, y1, optionally weight (width and colour): force chains
     arrows,    ///< columns: x, y, dx, dy
-    map        ///< the source is a Map; no columns
+    map,       ///< the source is a Map; no columns
+    mesh       ///< the source is a plane Mesh; optionally colour, a point or cell field
   };
   Kind kind = Kind::line;
-  std::string source;                          ///< a table or map of the same record
+  std::string source;                          ///< a table, map or mesh of the same record
   std::map<std::string, std::string> columns;  ///< role to column name
   std::string label = {};                      ///< for the legend or the colour bar
   int colour = -1;                             ///< place in the palette; -1 takes the next
@@ -88,6 +91,7 @@ struct Record {
   std::vector<Map> maps;
   std::vector<Figure> figures;
   std::vector<std::string> notes;  ///< sentences for the report: verdicts and warnings
+  std::vector<Mesh> meshes = {};
 };
 
 }  // namespace arenite::postproc

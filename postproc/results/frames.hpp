@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "postproc/results/mesh.hpp"
+#include "postproc/results/xdmf.hpp"
+
+namespace arenite::postproc {
+
+/// A film for ParaView: folder/paraview/NAME.frames.xdmf, over one HDF5 file a frame.
+class FrameSeries {
+ public:
+  /// Takes up the frames that an earlier run left there.
+  FrameSeries(const std::filesystem::path& folder, const std::string& name);
+
+  /// Drops the frames at or after `time` first, so a resumed stage has nothing to remember.
+  /// specimen_meshes gives the grains and contacts.
+  void add(double time, const std::vector<Mesh>& meshes);
+
+  [[nodiscard]] std::size_t size() const { return frames_.size(); }
+
+ private:
+  [[nodiscard]] std::string frame_file(std::size_t frame) const;
+  void take_up_next();
+  void write_index() const;
+
+  std::filesystem::path folder_;
+  std::string name_;
+  std::vector<XdmfFrame> frames_;
+};
+
+}  // namespace arenite::postproc

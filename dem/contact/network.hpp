@@ -19,6 +19,7 @@ struct Contact {
   double normal_stiffness = 0;      ///< N/m
   double tangential_stiffness = 0;  ///< N/m; 0 without friction
   double rolling_stiffness = 0;     ///< N m/rad; 0 without rolling friction
+  double dashpot = 0;               ///< N s/m, along the normal
   double mobilisation = 0;          ///< tangential force over its Coulomb limit; 1 when sliding
   double energy = 0;                ///< J, stored in the springs
 };
@@ -38,12 +39,16 @@ Network<dim> find_network(const Specimen<dim>& specimen);
 template <int dim>
 Tensor<dim> mean_stress(const Network<dim>& network, double volume);
 
+/// N; 0 without contacts.
+template <int dim>
+double mean_normal_force(const Network<dim>& network);
+
 /// Root mean square of the free grains' net forces and torques over radius, as a share of the
 /// mean normal force: 0 at rest.
 template <int dim>
 double force_residual(const Specimen<dim>& specimen, const Network<dim>& network);
 
-/// Marks the grains that are left with fewer than `least_contacts` once all such are taken away.
+/// Marks the free grains that are left with under `least_contacts` once all such are taken away.
 template <int dim>
 std::vector<bool> find_rattlers(const Specimen<dim>& specimen, const Network<dim>& network,
                                 int least_contacts);

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "dem/parallel/loops.hpp"
 #include "dem/specimen/specimen.hpp"
 
 namespace arenite::dem {
@@ -17,5 +18,29 @@ struct NearPair {
 /// Throws std::invalid_argument if a periodic width is under twice (largest diameter + gap).
 template <int dim>
 std::vector<NearPair<dim>> find_near_pairs(const Specimen<dim>& specimen, double gap);
+
+/// The widest gap that find_near_pairs takes; infinite without periodic sides.
+template <int dim>
+double largest_search_gap(const Specimen<dim>& specimen);
+
+/// Grains (first) less than `gap` from a wall (second), sorted. The branch starts on the wall.
+template <int dim>
+std::vector<NearPair<dim>> find_near_walls(const Specimen<dim>& specimen, double gap);
+
+/// For each pair its entry in a list sorted the same way, or null.
+template <int dim, class Entry>
+std::vector<const Entry*> match_pairs(const std::vector<NearPair<dim>>& pairs,
+                                      const std::vector<Entry>& entries) {
+  const auto key = [](const auto& pair) { return std::uint64_t{pair.first} << 32 | pair.second; };
+  std::vector<const Entry*> matches(pairs.size(), nullptr);
+  for_chunks(pairs.size(), [&](std::size_t, std::size_t begin, std::size_t end) {
+    auto entry = std::ranges::lower_bound(entries, key(pairs[begin]), {}, key);
+    for (std::size_t pair = begin; pair < end; ++pair) {
+      while (entry != entries.end() && key(*entry) < key(pairs[pair])) ++entry;
+      if (entry != entries.end() && key(*entry) == key(pairs[pair])) matches[pair] = &*entry;
+    }
+  });
+  return matches;
+}
 
 }  // namespace arenite::dem

@@ -1,0 +1,199 @@
+#include "dem/contact/network.hpp"
+
+#include <cmath>
+
+#include "dem/contact/pair_law.hpp"
+#include "dem/neighbours/near_pairs.hpp"
+#include "dem/parallel/groups.hpp"
+
+namespace arenite::dem {
+namespace {
+
+/// What the law needs to know of the two bodies together.
+struct PairSums {
+  double radius = 0;
+  double inverse_radius = 0;
+  double inverse_mass = 0;
+
+  template <int dim>
+  PairSums& add(const Grain<dim>& grain) {
+    radius += grain.radius;
+    inverse_radius += 1 / grain.radius;
+    inverse_mass += grain.fixed ? 0 : 1 / grain.mass;
+    return *this;
+  }
+};
+
+/// Shrinks a remembered force or moment to its limit, and returns the share of it in use.
+template <class Load>
+double cap_load(Load& load, double limit) {
+  const double size = load.norm();
+  if (size < limit) return size / limit;
+  if (size > 0) load *= limit / size;
+  return 1;
+}
+
+template <int dim>
+Contact<dim> resolve_contact(const NearPair<dim>& pair, const PairSums& sums, const PairLaw& law,
+                             const ContactHistory<dim>* history) {
+  Contact<dim> contact;
+  contact.first = pair.first;
+  contact.second = pair.second;
+  contact.branch = pair.branch;
+  const double distance = pair.branch.norm();
+  const Vector<dim> normal = pair.branch / distance;
+  const double reduced_radius = 1 / sums.inverse_radius;
+  contact.overlap = std::max(sums.radius - distance, 0.0);
+  const double radius = law.contact_radius(contact.overlap, reduced_radius);
+  contact.normal_stiffness = law.normal * radius;
+  contact.tangential_stiffness = law.tangential * radius;
+  if (law.rolling_friction > 0) {
+    contact.rolling_stiffness = contact.normal_stiffness * reduced_radius * reduced_radius;
+  }
+  contact.dashpot = law.dashpot(contact.normal_stiffness, sums.inverse_mass);
+  contact.normal_force = law.secant_share * contact.normal_stiffness * contact.overlap;
+  contact.energy = contact.normal_force * contact.overlap * (law.hertzian ? 0.4 : 0.5);
+
+  Vector<dim> tangential = Vector<dim>::Zero();
+  contact.rolling_moment.setZero();
+  if (history != nullptr) {
+    tangential = history->tangential_force - history->tangential_force.dot(normal) * normal;
+    contact.rolling_moment = history->rolling_moment;
+  }
+  contact.mobilisation = cap_load(tangential, law.friction * contact.normal_force);
+  cap_load(contact.rolling_moment, law.rolling_friction * sums.radius * contact.normal_force);
+  contact.force = contact.normal_force * normal + tangential;
+  if (contact.tangential_stiffness > 0) {
+    contact.energy += tangential.squaredNorm() / (2 * contact.tangential_stiffness);
+  }
+  if (contact.rolling_stiffness > 0) {
+    contact.energy += contact.rolling_moment.squaredNorm() / (2 * contact.rolling_stiffness);
+  }
+  return contact;
+}
+
+template <int dim>
+struct NetLoad {
+  Vector<dim> force = Vector<dim>::Zero();
+  Spin<dim> torque = Spin<dim>::Zero();  ///< over the radius
+};
+
+}  // namespace
+
+template <int dim>
+Network<dim> find_network(const Specimen<dim>& specimen) {
+  const LawTable laws(specimen.materials, specimen.interfaces);
+  const auto& grains = specimen.grains;
+  Network<dim> network;
+
+  const auto pairs = find_near_pairs(specimen, 0);
+  const auto histories = match_pairs(pairs, specimen.contacts);
+  network.contacts.resize(pairs.size());
+  parallel_for(pairs.size(), [&](std::size_t c) {
+    const Grain<dim>& first = grains[pairs[c].first];
+    const Grain<dim>& second = grains[pairs[c].second];
+    network.contacts[c] =
+        resolve_contact(pairs[c], PairSums().add(first).add(second),
+                        laws.between(first.material, second.material), histories[c]);
+  });
+
+  const auto wall_pairs = find_near_walls(specimen, 0);
+  const auto wall_histories = match_pairs(wall_pairs, specimen.wall_contacts);
+  network.wall_contacts.resize(wall_pairs.size());
+  parallel_for(wall_pairs.size(), [&](std::size_t c) {
+    const Grain<dim>& grain = grains[wall_pairs[c].first];
+    const Wall<dim>& wall = specimen.walls[wall_pairs[c].second];
+    network.wall_contacts[c] = resolve_contact(
+        wall_pairs[c], PairSums().add(grain),
+        laws.on_wall(grain.material, wall.material, wall.smooth), wall_histories[c]);
+  });
+  return network;
+}
+
+template <int dim>
+Tensor<dim> mean_stress(const Network<dim>& network, double volume) {
+  const auto virial = [](const std::vector<Contact<dim>>& contacts) {
+    return ordered_sum<Tensor<dim>>(contacts.size(), Tensor<dim>::Zero(), [&](std::size_t c) {
+      return Tensor<dim>(contacts[c].force * contacts[c].branch.transpose());
+    });
+  };
+  return (virial(network.contacts) + virial(network.wall_contacts)) / volume;
+}
+
+template <int dim>
+double mean_normal_force(const Network<dim>& network) {
+  const auto total = [](const std::vector<Contact<dim>>& contacts) {
+    return ordered_sum(contacts.size(), 0.0,
+                       [&](std::size_t c) { return contacts[c].normal_force; });
+  };
+  const std::size_t count = network.contacts.size() + network.wall_contacts.size();
+  return count == 0 ? 0 : (total(network.contacts) + total(network.wall_contacts)) / count;
+}
+
+template <int dim>
+double force_residual(const Specimen<dim>& specimen, const Network<dim>& network) {
+  const auto& grains = specimen.grains;
+  std::vector<NetLoad<dim>> loads(grains.size());
+  const auto apply = [&](GrainIndex grain, const Contact<dim>& contact, double sign, double reach) {
+    loads[grain].force += sign * contact.force;
+    loads[grain].torque += sign * contact.rolling_moment / grains[grain].radius -
+                           moment_of<dim>(contact.branch, contact.force) / reach;
+  };
+  for (const Contact<dim>& contact : network.contacts) {
+    const double reach = grains[contact.first].radius + grains[contact.second].radius;
+    apply(contact.first, contact, 1, reach);
+    apply(contact.second, contact, -1, reach);
+  }
+  for (const Contact<dim>& contact : network.wall_contacts) {
+    apply(contact.first, contact, 1, grains[contact.first].radius);
+  }
+  const double squares = ordered_sum(grains.size(), 0.0, [&](std::size_t i) {
+    if (grains[i].fixed) return 0.0;
+    return (loads[i].force + grains[i].mass * specimen.gravity).squaredNorm() +
+           loads[i].torque.squaredNorm();
+  });
+  return squares == 0 ? 0 : std::sqrt(squares / grains.size()) / mean_normal_force(network);
+}
+
+template <int dim>
+std::vector<bool> find_rattlers(const Specimen<dim>& specimen, const Network<dim>& network,
+                                int least_contacts) {
+  const std::size_t count = specimen.grains.size();
+  const Groups around = pairs_by_grain(network.contacts, count);
+  std::vector<int> contacts_left(count);
+  for (std::size_t i = 0; i < count; ++i) contacts_left[i] = static_cast<int>(around[i].size());
+  for (const Contact<dim>& contact : network.wall_contacts) ++contacts_left[contact.first];
+
+  std::vector<bool> rattler(count, false);
+  std::vector<GrainIndex> pending;
+  const auto examine = [&](GrainIndex i) {
+    if (rattler[i] || specimen.grains[i].fixed || contacts_left[i] >= least_contacts) return;
+    rattler[i] = true;
+    pending.push_back(i);
+  };
+  for (GrainIndex i = 0; i < count; ++i) examine(i);
+  while (!pending.empty()) {
+    const GrainIndex loose = pending.back();
+    pending.pop_back();
+    for (const std::uint32_t item : around[loose]) {
+      const Contact<dim>& contact = network.contacts[item / 2];
+      const GrainIndex other = item % 2 == 0 ? contact.second : contact.first;
+      --contacts_left[other];
+      examine(other);
+    }
+  }
+  return rattler;
+}
+
+template Network<2> find_network(const Specimen<2>&);
+template Network<3> find_network(const Specimen<3>&);
+template Tensor<2> mean_stress(const Network<2>&, double);
+template Tensor<3> mean_stress(const Network<3>&, double);
+template double mean_normal_force(const Network<2>&);
+template double mean_normal_force(const Network<3>&);
+template double force_residual(const Specimen<2>&, const Network<2>&);
+template double force_residual(const Specimen<3>&, const Network<3>&);
+template std::vector<bool> find_rattlers(const Specimen<2>&, const Network<2>&, int);
+template std::vector<bool> find_rattlers(const Specimen<3>&, const Network<3>&, int);
+
+}  // namespace arenite::dem

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "continuum/slab/slab_problem.hpp"
+
+namespace arenite::continuum {
+
+struct SlabMesh {
+  int degree = 4;
+  /// A cell is split while it is larger than this share of its distance from the load, or of the
+  /// load's width. 0 takes 0.5 in 2D and 1.2 in 3D.
+  double relative_size = 0;
+  int extra_refinements = 0;  ///< of every cell, to check convergence
+};
+
+/// The slab solved by deal.II, for any elastic tensor. The load's width must be positive.
+template <int dim>
+class SlabElements {
+ public:
+  explicit SlabElements(const SlabProblem<dim>& problem, const SlabMesh& mesh = {});
+
+  /// Pa. Points wrap round the periods; on the load's plane, the stress is that just below it.
+  std::vector<Tensor<dim>> stresses(const std::vector<Vector<dim>>& points) const;
+  std::size_t unknowns() const;
+
+ private:
+  struct Solution;
+  std::shared_ptr<const Solution> solution_;
+};
+
+}  // namespace arenite::continuum

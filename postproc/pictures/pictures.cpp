@@ -1,0 +1,218 @@
+#include "postproc/pictures/pictures.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace arenite::postproc {
+namespace {
+
+/// The part of a specimen that a picture shows.
+template <int dim>
+class PictureWindow {
+ public:
+  static constexpr int vertical = dim - 1;
+
+  PictureWindow(const dem::Specimen<dim>& specimen, const View<dim>& view)
+      : periodicity_(specimen.cell) {
+    if (specimen.grains.empty()) return;
+    dem::Vector<dim> low = periodicity_.wrap(specimen.grains.front().position);
+    dem::Vector<dim> high = low;
+    for (const auto& grain : specimen.grains) {
+      low = low.cwiseMin(periodicity_.wrap(grain.position));
+      high = high.cwiseMax(periodicity_.wrap(grain.position));
+    }
+    reach_ = std::max(low.cwiseAbs().maxCoeff(), high.cwiseAbs().maxCoeff());
+    centre_ = view.centre.value_or((low + high) / 2);
+    const auto count = std::ranges::count_if(specimen.grains, [&](const auto& grain) {
+      return depth(periodicity_.wrap(grain.position)) < grain.radius;
+    });
+    cropped_ = static_cast<std::size_t>(count) > view.most_grains;
+    if (cropped_) crop(high - low, static_cast<double>(view.most_grains) / count);
+  }
+
+  /// A window may straddle a periodic side.
+  [[nodiscard]] dem::Vector<dim> place(const dem::Vector<dim>& position) const {
+    if (!cropped_) return periodicity_.wrap(position);
+    return centre_ + periodicity_.nearest(position - centre_);
+  }
+  [[nodiscard]] bool holds(const dem::Vector<dim>& point) const {
+    return !cropped_ || (std::abs(point[0] - centre_[0]) <= width_ / 2 &&
+                         std::abs(point[vertical] - centre_[vertical]) <= height_ / 2);
+  }
+  /// Distance from the plane of the slice.
+  [[nodiscard]] double depth(const dem::Vector<dim>& point) const {
+    return dim == 2 ? 0
+                    : std::abs(periodicity_.nearest((point[1] - centre_[1]) *
+                                                    dem::Vector<dim>::Unit(1))[1]);
+  }
+  [[nodiscard]] bool cropped() const { return cropped_; }
+  [[nodiscard]] Panel panel(Layer layer, const Axis& colour) const {
+    return {"",
+            scaled_axis("x", "m", reach_),
+            scaled_axis(dim == 2 ? "y" : "z", "m", reach_),
+            {std::move(layer)},
+            colour};
+  }
+
+ private:
+  /// As square as the specimen allows.
+  void crop(const dem::Vector<dim>& extent, double share) {
+    const double area = share * extent[0] * extent[vertical];
+    height_ = std::min(extent[vertical], std::sqrt(area));
+    width_ = height_ > 0 ? std::min(extent[0], area / height_) : share * extent[0];
+    height_ = width_ > 0 ? area / width_ : share * extent[vertical];
+  }
+
+  dem::Periodicity<dim> periodicity_;
+  dem::Vector<dim> centre_ = dem::Vector<dim>::Zero();
+  double reach_ = 0;
+  double width_ = 0;
+  double height_ = 0;
+  bool cropped_ = false;
+};
+
+void append_picture_row(Table& table, std::initializer_list<double> row) {
+  auto column = table.columns.begin();
+  for (const double value : row) (column++)->values.push_back(value);
+}
+
+/// A layer whose roles are the table's column names.
+Layer picture_layer(Layer::Kind kind, const Table& table) {
+  Layer layer{kind, table.name, {}};
+  for (const Column& column : table.columns) layer.columns[column.name] = column.name;
+  return layer;
+}
+
+template <int dim>
+GrainColours default_colours(const dem::Specimen<dim>& specimen) {
+  const auto differ = [](const auto& a, const auto& b) { return a.material != b.material; };
+  const bool mixed = std::ranges::adjacent_find(specimen.grains, differ) != specimen.grains.end();
+  GrainColours colours{mixed ? Axis{"material, in the order of the case"}
+                             : scaled_axis("radius", "m", specimen.largest_radius())};
+  for (const auto& grain : specimen.grains) {
+    colours.values.push_back(mixed ? grain.material + 1 : grain.radius);
+  }
+  return colours;
+}
+
+template <int dim>
+std::vector<double> relative_normal_forces(const dem::Network<dim>& network) {
+  std::vector<double> weights;
+  double sum = 0;
+  for (const auto& contact : network.contacts) sum += weights.emplace_back(contact.normal_force);
+  for (double& weight : weights) weight *= static_cast<double>(weights.size()) / sum;
+  return weights;
+}
+
+std::string joined_caption(const std::string& lead, const std::string& view) {
+  return view.empty() ? lead : lead + " " + view;
+}
+
+}  // namespace
+
+Axis scaled_axis(const std::string& name, const std::string& unit, double largest) {
+  constexpr std::array prefixes{"p", "n", "µ", "m", "", "k", "M", "G", "T"};
+  const bool usable = largest != 0 && std::isfinite(largest);
+  const double thousands = usable ? std::floor(std::log10(std::abs(largest)) / 3 + 1e-9) : 0;
+  const int step = static_cast<int>(std::clamp(thousands, -4.0, 4.0));
+  return {fmt::format("{} ({}{})", name, prefixes[step + 4], unit), std::pow(1000.0, step)};
+}
+
+template <int dim>
+Panel force_chain_panel(Record& record, const std::string& name, const dem::Specimen<dim>& specimen,
+                        const dem::Network<dim>& network, const View<dim>& view,
+                        const std::vector<double>& weights) {
+  const PictureWindow<dim> window(specimen, view);
+  const std::vector<double> shown = weights.empty() ? relative_normal_forces(network) : weights;
+  const double half_slice = specimen.mean_diameter();
+  Table table{
+      name,
+      {{"x0", "m", {}}, {"y0", "m", {}}, {"x1", "m", {}}, {"y1", "m", {}}, {"weight", "", {}}},
+      false};
+  for (std::size_t i = 0; i < network.contacts.size(); ++i) {
+    const auto& contact = network.contacts[i];
+    const dem::Vector<dim> half = contact.branch / 2;
+    const dem::Vector<dim> middle = window.place(specimen.grains[contact.first].position - half);
+    if (std::isnan(shown.at(i)) || !window.holds(middle) || window.depth(middle) > half_slice) {
+      continue;
+    }
+    append_picture_row(table, {middle[0] - half[0], middle[dim - 1] - half[dim - 1],
+                               middle[0] + half[0], middle[dim - 1] + half[dim - 1], shown[i]});
+  }
+  record.tables.push_back(std::move(table));
+  return window.panel(picture_layer(Layer::Kind::segments, record.tables.back()),
+                      {"normal force / mean"});
+}
+
+template <int dim>
+Panel grain_panel(Record& record, const std::string& name, const dem::Specimen<dim>& specimen,
+                  const GrainColours& colours, const View<dim>& view) {
+  const PictureWindow<dim> window(specimen, view);
+  const GrainColours shown = colours.values.empty() ? default_colours(specimen) : colours;
+  Table table{
+      name, {{"x", "m", {}}, {"y", "m", {}}, {"radius", "m", {}}, {"colour", "", {}}}, false};
+  for (std::size_t i = 0; i < specimen.grains.size(); ++i) {
+    const double radius = specimen.grains[i].radius;
+    const dem::Vector<dim> point = window.place(specimen.grains[i].position);
+    const double depth = window.depth(point);
+    if (!window.holds(point) || depth >= radius) continue;
+    append_picture_row(table, {point[0], point[dim - 1], std::sqrt(radius * radius - depth * depth),
+                               shown.values.at(i)});
+  }
+  record.tables.push_back(std::move(table));
+  return window.panel(picture_layer(Layer::Kind::discs, record.tables.back()), shown.axis);
+}
+
+template <int dim>
+std::string describe_view(const dem::Specimen<dim>& specimen, const View<dim>& view) {
+  const bool cropped = PictureWindow<dim>(specimen, view).cropped();
+  if (dim == 2 && !cropped) return "";
+  const char* part = dim == 2  ? "A window on"
+                     : cropped ? "A window on a vertical slice through"
+                               : "A vertical slice through";
+  return fmt::format("{} the {} grains.", part, specimen.grains.size());
+}
+
+template <int dim>
+void add_force_chains(Record& record, const dem::Specimen<dim>& specimen,
+                      const dem::Network<dim>& network, const View<dim>& view) {
+  if (network.contacts.empty()) return;
+  Panel panel = force_chain_panel(record, "force_chains", specimen, network, view);
+  record.figures.push_back(
+      {"force_chains",
+       "Force chains",
+       joined_caption(
+           "Each line joins two grains that touch. Its width and colour show their normal force.",
+           describe_view(specimen, view)),
+       {std::move(panel)}});
+}
+
+template <int dim>
+void add_grain_picture(Record& record, const dem::Specimen<dim>& specimen,
+                       const GrainColours& colours, const View<dim>& view) {
+  Panel panel = grain_panel(record, "grains", specimen, colours, view);
+  record.figures.push_back({"grains",
+                            "Grains",
+                            joined_caption("Drawn to scale.", describe_view(specimen, view)),
+                            {std::move(panel)}});
+}
+
+#define ARENITE_PICTURES(dim)                                                                  \
+  template void add_force_chains(Record&, const dem::Specimen<dim>&, const dem::Network<dim>&, \
+                                 const View<dim>&);                                            \
+  template void add_grain_picture(Record&, const dem::Specimen<dim>&, const GrainColours&,     \
+                                  const View<dim>&);                                           \
+  template Panel force_chain_panel(Record&, const std::string&, const dem::Specimen<dim>&,     \
+                                   const dem::Network<dim>&, const View<dim>&,                 \
+                                   const std::vector<double>&);                                \
+  template Panel grain_panel(Record&, const std::string&, const dem::Specimen<dim>&,           \
+                             const GrainColours&, const View<dim>&);                           \
+  template std::string describe_view(const dem::Specimen<dim>&, const View<dim>&);
+ARENITE_PICTURES(2)
+ARENITE_PICTURES(3)
+#undef ARENITE_PICTURES
+
+}  // namespace arenite::postproc

@@ -1,0 +1,148 @@
+#include "postproc/results/results_file.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "postproc/files/replace.hpp"
+#include "postproc/results/csv.hpp"
+#include "postproc/results/record_file.hpp"
+#include "postproc/results/specimen_file.hpp"
+#include "postproc/results/specimen_meshes.hpp"
+#include "postproc/results/xdmf.hpp"
+
+namespace arenite::postproc {
+namespace {
+
+Group stages_of(const Group& root) {
+  if (const std::string content = root.text("content"); content != "results") {
+    throw std::invalid_argument(
+        fmt::format("it holds a {}; take the run's {}", content, results_file_name));
+  }
+  return root.open("stages");
+}
+
+Group stage_named(const Group& stages, const std::string& name) {
+  if (stages.has(name)) return stages.open(name);
+  throw std::invalid_argument(fmt::format("it has no stage \"{}\"; its stages are: {}", name,
+                                          fmt::join(stages.names(), ", ")));
+}
+
+std::string stage_grids(const Group& stage, const std::string& file, const std::string& prefix) {
+  return xdmf_meshes(stage.open("meshes"), file, prefix) +
+         xdmf_maps(stage.open("maps"), file, prefix);
+}
+
+std::string specimen_grids(const Group& stage, const std::string& file) {
+  return stage.has("view") ? xdmf_meshes(stage.open("view"), file, "") : "";
+}
+
+/// The last specimen, and the meshes and maps of every stage.
+std::string run_grids(const Group& stages) {
+  std::string specimen;
+  std::string others;
+  for (const std::string& name : stages.names()) {
+    const Group stage = stages.open(name);
+    if (stage.has("view")) specimen = specimen_grids(stage, results_file_name);
+    others += stage_grids(stage, results_file_name, name + ".");
+  }
+  return specimen + others;
+}
+
+void save_stage_with(const std::filesystem::path& folder, const std::string& name,
+                     const std::string& kind, const Record& record, const GroupVisitor& add) {
+  std::string own_grids;
+  std::string all_grids;
+  extend_hdf5(folder / results_file_name, "results", [&](const Group& root) {
+    const Group stages = root.has("stages") ? root.open("stages") : root.create("stages");
+    const Group stage = stages.create(name);
+    stage.set("kind", kind);
+    write_record(stage, record);
+    add(stage);
+    const std::string from_below = fmt::format("../{}", results_file_name);
+    own_grids = specimen_grids(stage, from_below) + stage_grids(stage, from_below, "");
+    all_grids = run_grids(stages);
+  });
+  const std::string stem = escape_name(name);
+  if (!own_grids.empty()) {
+    write_text(folder / "paraview" / (stem + ".xdmf"), xdmf_document(own_grids));
+    write_text(folder / "results.xdmf", xdmf_document(all_grids));
+  }
+  for (const Table& table : record.tables) {
+    if (!table.is_curve) continue;
+    write_text(folder / "curves" / (stem + "." + escape_name(table.name) + ".csv"), to_csv(table));
+  }
+}
+
+/// A specimen that a failed stage left, or one too small for its cell, is still saved.
+template <int dim>
+dem::Network<dim> network_if_any(const dem::Specimen<dim>& specimen) {
+  const auto finite = [](const dem::Grain<dim>& grain) { return grain.position.allFinite(); };
+  if (!std::ranges::all_of(specimen.grains, finite)) return {};
+  try {
+    return dem::find_network(specimen);
+  } catch (const std::invalid_argument&) {
+    return {};
+  }
+}
+
+}  // namespace
+
+void save_stage(const std::filesystem::path& folder, const std::string& name,
+                const std::string& kind, const Record& record) {
+  save_stage_with(folder, name, kind, record, [](const Group&) {});
+}
+
+template <int dim>
+void save_stage(const std::filesystem::path& folder, const std::string& name,
+                const std::string& kind, const Record& record, const dem::Specimen<dim>& specimen) {
+  if (specimen.grains.empty()) return save_stage(folder, name, kind, record);
+  const std::vector<Mesh> meshes = specimen_meshes(specimen, network_if_any(specimen));
+  save_stage_with(folder, name, kind, record, [&](const Group& stage) {
+    write_specimen(stage.create("specimen"), specimen);
+    const Group view = stage.create("view");
+    for (const Mesh& mesh : meshes) write_mesh(view.create(mesh.name), mesh);
+  });
+}
+
+std::vector<std::string> saved_stages(const std::filesystem::path& file) {
+  std::vector<std::string> names;
+  read_hdf5(file, [&](const Group& root) { names = stages_of(root).names(); });
+  return names;
+}
+
+Record load_record(const std::filesystem::path& file, const std::string& stage) {
+  Record record;
+  read_hdf5(file,
+            [&](const Group& root) { record = read_record(stage_named(stages_of(root), stage)); });
+  return record;
+}
+
+template <int dim>
+dem::Specimen<dim> load_specimen(const std::filesystem::path& file, const std::string& stage) {
+  dem::Specimen<dim> specimen;
+  read_hdf5(file, [&](const Group& root) {
+    const Group stages = stages_of(root);
+    std::vector<std::string> names = stage.empty() ? stages.names() : std::vector{stage};
+    std::erase_if(names,
+                  [&](const auto& name) { return !stage_named(stages, name).has("specimen"); });
+    if (names.empty()) {
+      throw std::invalid_argument(
+          stage.empty() ? "it holds no grains; those of a sweep are in its members' folders"
+                        : fmt::format("its stage \"{}\" holds no grains", stage));
+    }
+    specimen = read_specimen<dim>(stages.open(names.back()).open("specimen"));
+  });
+  return specimen;
+}
+
+template void save_stage(const std::filesystem::path&, const std::string&, const std::string&,
+                         const Record&, const dem::Specimen<2>&);
+template void save_stage(const std::filesystem::path&, const std::string&, const std::string&,
+                         const Record&, const dem::Specimen<3>&);
+template dem::Specimen<2> load_specimen(const std::filesystem::path&, const std::string&);
+template dem::Specimen<3> load_specimen(const std::filesystem::path&, const std::string&);
+
+}  // namespace arenite::postproc

@@ -1,0 +1,81 @@
+#include "postproc/results/specimen_meshes.hpp"
+
+#include <numeric>
+
+namespace arenite::postproc {
+namespace {
+
+template <class Item, class Value>
+Field field_of(const char* name, const char* unit, const std::vector<Item>& items,
+               Value Item::*member) {
+  Field field{name, unit, {}};
+  if constexpr (!std::is_arithmetic_v<Value>) field.components = Value::SizeAtCompileTime;
+  field.values.reserve(items.size() * field.components);
+  for (const Item& item : items) {
+    if constexpr (std::is_arithmetic_v<Value>) {
+      field.values.push_back(item.*member);
+    } else {
+      field.values.insert(field.values.end(), (item.*member).begin(), (item.*member).end());
+    }
+  }
+  return field;
+}
+
+template <int dim>
+Mesh grain_mesh(const dem::Specimen<dim>& specimen) {
+  using Grain = dem::Grain<dim>;
+  const auto& grains = specimen.grains;
+  const dem::Periodicity<dim> periodicity(specimen.cell);
+  Mesh mesh{"grains", dim, Mesh::Shape::point};
+  for (const Grain& grain : grains) {
+    const dem::Vector<dim> point = periodicity.wrap(grain.position);
+    mesh.points.insert(mesh.points.end(), point.begin(), point.end());
+  }
+  mesh.cells.resize(grains.size());
+  std::iota(mesh.cells.begin(), mesh.cells.end(), 0);
+  mesh.point_fields = {field_of("radius", "m", grains, &Grain::radius),
+                       field_of("velocity", "m/s", grains, &Grain::velocity),
+                       field_of("spin", "rad/s", grains, &Grain::spin),
+                       field_of("rotation", "rad", grains, &Grain::rotation),
+                       field_of("material", "", grains, &Grain::material),
+                       field_of("fixed", "", grains, &Grain::fixed)};
+  return mesh;
+}
+
+/// The first points are the grains'. A contact across a periodic side ends at an extra point, the
+/// image of its second grain.
+template <int dim>
+Mesh contact_mesh(const Mesh& grains, const std::vector<dem::Contact<dim>>& contacts) {
+  using Contact = dem::Contact<dim>;
+  Mesh mesh{"contacts", dim, Mesh::Shape::line, grains.points};
+  const auto point = [&](std::size_t grain) {
+    return dem::Vector<dim>(&grains.points[grain * dim]);
+  };
+  for (const Contact& contact : contacts) {
+    const dem::Vector<dim> end = point(contact.first) - contact.branch;
+    const bool crosses = (end - point(contact.second)).norm() > contact.branch.norm() / 2;
+    mesh.cells.push_back(contact.first);
+    mesh.cells.push_back(crosses ? mesh.points.size() / dim : contact.second);
+    if (crosses) mesh.points.insert(mesh.points.end(), end.begin(), end.end());
+  }
+  mesh.cell_fields = {field_of("normal_force", "N", contacts, &Contact::normal_force),
+                      field_of("force", "N", contacts, &Contact::force),
+                      field_of("mobilisation", "", contacts, &Contact::mobilisation)};
+  return mesh;
+}
+
+}  // namespace
+
+template <int dim>
+std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>& specimen,
+                                  const dem::Network<dim>& network) {
+  std::vector<Mesh> meshes;
+  meshes.push_back(grain_mesh(specimen));
+  meshes.push_back(contact_mesh(meshes.front(), network.contacts));
+  return meshes;
+}
+
+template std::vector<Mesh> specimen_meshes(const dem::Specimen<2>&, const dem::Network<2>&);
+template std::vector<Mesh> specimen_meshes(const dem::Specimen<3>&, const dem::Network<3>&);
+
+}  // namespace arenite::postproc

@@ -8,8 +8,8 @@
 namespace arenite::postproc {
 
 std::string csv_text(std::string_view text) {
-  std::string field(text);
-  if (field.find_first_of("=+-@\t\r") == 0) field.insert(0, "'");
+  std::string field(text.find_first_of("=+-@\t\r") == 0 ? "'" : "");
+  field += text;
   if (field.find_first_of(",;\"\n\r") == std::string::npos) return field;
   std::string quoted = "\"";
   for (const char letter : field) quoted.append(letter == '"' ? 2 : 1, letter);

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <memory>
+
+namespace arenite::continuum {
+
+/// Direct solver for matrices that share one pattern. It works on the calling thread alone, so its
+/// bits never depend on the thread count, and several may run at once.
+class SparseSolver {
+ public:
+  SparseSolver();
+  ~SparseSolver();
+
+  /// Cholesky, from the lower triangle. False unless the matrix is positive definite.
+  bool factorise_symmetric(const Eigen::SparseMatrix<double>& matrix);
+  /// LU; the matrix must outlive the solves. False if it is singular.
+  bool factorise(const Eigen::SparseMatrix<double>& matrix);
+  Eigen::VectorXd solve(const Eigen::VectorXd& right_side) const;
+
+ private:
+  struct Factors;
+  std::unique_ptr<Factors> factors_;
+};
+
+}  // namespace arenite::continuum

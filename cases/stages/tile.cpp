@@ -1,0 +1,44 @@
+#include <stdexcept>
+
+#include "cases/runner/stage.hpp"
+#include "dem/specimen/tiling.hpp"
+#include "postproc/results/specimen_results.hpp"
+
+namespace arenite::cases {
+namespace {
+
+template <int dim>
+class TileStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("counts", counts_, "Copies along each edge of the cell; 1 where it is not periodic.")
+        .at_least(1)
+        .one_for_all()
+        .required();
+  }
+
+  void check(const Keys& /*keys*/, Plan& plan) override {
+    for (const int count : counts_) plan.grains *= count;
+  }
+
+  void run(Context<dim>& context) override {
+    try {
+      context.specimen() = dem::tile(context.specimen(), counts_);
+    } catch (const std::invalid_argument& error) {
+      context.keys().fail("counts", error.what());
+    }
+    postproc::add_specimen_results(context.record(), context.specimen());
+  }
+
+ private:
+  std::array<int, dim> counts_{};
+};
+
+const RegisterStage<TileStage> tile_stage(
+    "tile", SpecimenUse::needs,
+    "Repeats a periodic specimen with the history of its contacts, so that one at rest stays at "
+    "rest. Results: `grains`, `mean_diameter`, `solid_fraction`, `contacts`, `coordination`, "
+    "`pressure`.");
+
+}  // namespace
+}  // namespace arenite::cases

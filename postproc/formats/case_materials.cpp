@@ -1,0 +1,159 @@
+#include "postproc/formats/case_materials.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace arenite::postproc {
+namespace {
+
+/// Wide enough for a density that a file rounds to six digits.
+bool values_differ(double a, double b) {
+  return std::abs(a - b) > 1e-5 * std::max(std::abs(a), std::abs(b));
+}
+
+/// But for the density, which is compared grain by grain.
+std::vector<std::string> material_changes(const dem::Material& stored, const dem::Material& given) {
+  std::vector<std::string> changes;
+  const auto compare = [&](const char* name, double dem::Material::*member) {
+    if (!values_differ(stored.*member, given.*member)) return;
+    changes.push_back(fmt::format("{} {:g} for {:g}", name, given.*member, stored.*member));
+  };
+  compare("shear_modulus", &dem::Material::shear_modulus);
+  compare("poisson_ratio", &dem::Material::poisson_ratio);
+  compare("normal_stiffness", &dem::Material::normal_stiffness);
+  compare("stiffness_ratio", &dem::Material::stiffness_ratio);
+  compare("tangential_factor", &dem::Material::tangential_factor);
+  compare("friction", &dem::Material::friction);
+  compare("rolling_friction", &dem::Material::rolling_friction);
+  compare("restitution", &dem::Material::restitution);
+  compare("relaxation_time", &dem::Material::relaxation_time);
+  return changes;
+}
+
+template <int dim>
+void impose_disc_length(Loaded<dim>& loaded, double disc_length, const std::string& file) {
+  dem::Specimen<dim>& specimen = loaded.specimen;
+  if (disc_length == 0 || disc_length == specimen.disc_length) return;
+  loaded.warnings.push_back(
+      fmt::format("{}: the case's disc length, {:g} m, replaces the file's {:g} m.", file,
+                  disc_length, specimen.disc_length));
+  for (auto& grain : specimen.grains) grain.mass /= specimen.grain_volume(grain.radius);
+  specimen.disc_length = disc_length;
+  for (auto& grain : specimen.grains) grain.mass *= specimen.grain_volume(grain.radius);
+}
+
+}  // namespace
+
+std::map<int, int> match_materials(const std::map<int, std::string>& types,
+                                   const std::vector<dem::Material>& materials,
+                                   const std::vector<int>& chosen, const std::string& file) {
+  if (materials.empty()) {
+    throw std::invalid_argument(file +
+                                ": the file holds no materials, so the case needs a [material]");
+  }
+  std::map<int, int> matches;
+  for (const auto& [type, name] : types) {
+    const auto named = std::ranges::find(materials, name, &dem::Material::name);
+    if (!chosen.empty() && type <= std::ssize(chosen)) {
+      matches[type] = chosen[type - 1];
+    } else if (chosen.empty() && (materials.size() == 1 || named != materials.end())) {
+      matches[type] = materials.size() == 1 ? 0 : static_cast<int>(named - materials.begin());
+    } else if (chosen.empty() && type <= std::ssize(materials)) {
+      matches[type] = type - 1;
+    } else {
+      throw std::invalid_argument(fmt::format(
+          "{}: type {} has no material; list one for each type under the key `materials`", file,
+          type));
+    }
+  }
+  return matches;
+}
+
+template <int dim>
+void settle_densities(Loaded<dim>& loaded, const std::string& file) {
+  struct Totals {
+    double mass = 0;
+    double volume = 0;
+    std::size_t changed = 0;
+    double former_density = 0;
+  };
+  dem::Specimen<dim>& specimen = loaded.specimen;
+  std::vector<Totals> totals(specimen.materials.size());
+  for (dem::Grain<dim>& grain : specimen.grains) {
+    const double density = specimen.materials[grain.material].density;
+    const double volume = specimen.grain_volume(grain.radius);
+    Totals& total = totals[grain.material];
+    if (density > 0 && grain.mass > 0 && values_differ(grain.mass, density * volume)) {
+      if (total.changed++ == 0) total.former_density = grain.mass / volume;
+    }
+    // A stored mass keeps its bits unless the density is really another.
+    if (density > 0 && std::abs(grain.mass / (density * volume) - 1) > 1e-12) {
+      grain.mass = density * volume;
+    }
+    total.mass += grain.mass;
+    total.volume += volume;
+  }
+  for (std::size_t i = 0; i < totals.size(); ++i) {
+    dem::Material& material = specimen.materials[i];
+    if (material.density == 0 && totals[i].volume > 0) {
+      material.density = totals[i].mass / totals[i].volume;
+    }
+    if (totals[i].changed == 0) continue;
+    loaded.warnings.push_back(fmt::format(
+        "{}: the density of \"{}\", {:g} kg/m3, replaces the file's ({:g} kg/m3) for {} grains.",
+        file, material.name, material.density, totals[i].former_density, totals[i].changed));
+  }
+}
+
+template <int dim>
+void impose_materials(Loaded<dim>& loaded, const dem::Specimen<dim>& base,
+                      const std::vector<int>& chosen, const std::string& file) {
+  dem::Specimen<dim>& specimen = loaded.specimen;
+  impose_disc_length(loaded, base.disc_length, file);
+  if (base.materials.empty()) return;
+  std::map<int, std::string> used;
+  const auto use = [&](int material) {
+    used.try_emplace(material + 1, specimen.materials[material].name);
+  };
+  for (const auto& grain : specimen.grains) use(grain.material);
+  for (const auto& wall : specimen.walls) {
+    if (wall.material != dem::rigid_material) use(wall.material);
+  }
+  const std::map<int, int> matches = match_materials(used, base.materials, chosen, file);
+  for (const auto& [type, match] : matches) {
+    const dem::Material& stored = specimen.materials[type - 1];
+    std::vector<std::string> changes = material_changes(stored, base.materials[match]);
+    if (stored.law != base.materials[match].law) {
+      changes = {"another contact law, so that contacts lose their history"};
+      specimen.contacts.clear();
+      specimen.wall_contacts.clear();
+    }
+    if (changes.empty()) continue;
+    loaded.warnings.push_back(
+        fmt::format("{}: the case's \"{}\" replaces the file's \"{}\", with {}.", file,
+                    base.materials[match].name, stored.name, fmt::join(changes, ", ")));
+  }
+  for (auto& grain : specimen.grains) grain.material = matches.at(grain.material + 1);
+  for (auto& wall : specimen.walls) {
+    if (wall.material != dem::rigid_material) wall.material = matches.at(wall.material + 1);
+  }
+  if (base.interfaces.empty() && !specimen.interfaces.empty()) {
+    loaded.warnings.push_back(file + ": the file's interfaces are dropped with its materials.");
+  }
+  specimen.materials = base.materials;
+  specimen.interfaces = base.interfaces;
+  settle_densities(loaded, file);
+}
+
+template void settle_densities(Loaded<2>&, const std::string&);
+template void settle_densities(Loaded<3>&, const std::string&);
+template void impose_materials(Loaded<2>&, const dem::Specimen<2>&, const std::vector<int>&,
+                               const std::string&);
+template void impose_materials(Loaded<3>&, const dem::Specimen<3>&, const std::vector<int>&,
+                               const std::string&);
+
+}  // namespace arenite::postproc

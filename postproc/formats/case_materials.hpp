@@ -1,0 +1,28 @@
+#pragma once
+
+// How a case's materials take over from those of a file.
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "postproc/formats/load.hpp"
+
+namespace arenite::postproc {
+
+/// The case's material for each of a file's types, which count from 1 and may have names: as
+/// `chosen` lists them, else the only one, else the one of that name, else by their order.
+std::map<int, int> match_materials(const std::map<int, std::string>& types,
+                                   const std::vector<dem::Material>& materials,
+                                   const std::vector<int>& chosen, const std::string& file);
+
+/// Gives grains the density of their material. One without a density takes its grains' mean.
+template <int dim>
+void settle_densities(Loaded<dim>& loaded, const std::string& file);
+
+/// Replaces the materials, interfaces and disc length of a stored specimen by the case's.
+template <int dim>
+void impose_materials(Loaded<dim>& loaded, const dem::Specimen<dim>& base,
+                      const std::vector<int>& chosen, const std::string& file);
+
+}  // namespace arenite::postproc

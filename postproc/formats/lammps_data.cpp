@@ -1,0 +1,275 @@
+#include "postproc/formats/lammps_data.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+#include <set>
+#include <stdexcept>
+
+#include "postproc/formats/lines.hpp"
+
+namespace arenite::postproc {
+namespace {
+
+std::string first_word_of(std::string_view text) {
+  Lines lines(text, "");
+  return lines.next() ? std::string(lines.fields().front()) : "";
+}
+
+/// write_data ends its title with "units = si".
+std::string units_in_title(std::string_view text) {
+  const std::string_view title = text.substr(0, text.find('\n'));
+  constexpr std::string_view lead = "units = ";
+  const std::size_t at = title.rfind(lead);
+  return at == std::string_view::npos ? "" : first_word_of(title.substr(at + lead.size()));
+}
+
+bool is_lammps_section(const std::string& words) {
+  static const std::set<std::string> names{"atoms",  "velocities", "masses",   "bonds",
+                                           "angles", "dihedrals",  "impropers"};
+  return names.contains(words) || words.ends_with(" coeffs") || words.ends_with(" type labels");
+}
+
+class LammpsDataParser {
+ public:
+  LammpsDataParser(std::string_view text, const std::string& file) : lines_(text, file) {
+    packing_.file = file;
+    packing_.units = units_in_title(text);
+  }
+
+  ForeignPacking parse() {
+    read_header();
+    std::set<std::string> seen;
+    while (!lines_.fields().empty()) {
+      const std::string section = lines_.words();
+      if (!is_lammps_section(section)) {
+        lines_.fail(fmt::format("{} is no section of a data file of spheres{}",
+                                quoted_excerpt(section), cut_hint()));
+      }
+      if (!seen.insert(section).second) lines_.fail(fmt::format("a second section of {}", section));
+      read_section(section);
+    }
+    if (packing_.grains.empty())
+      lines_.fail("the file ends without an Atoms section; is it cut off?");
+    return std::move(packing_);
+  }
+
+ private:
+  [[nodiscard]] const char* cut_hint() const {
+    return lines_.ends_abruptly() ? "; the file seems to be cut off" : "";
+  }
+
+  void read_header() {
+    if (!lines_.next()) lines_.fail("the file is empty");
+    if (lines_.words().starts_with("item:")) lines_.fail("this is a dump file; give a data file");
+    // The first line is a title, whatever it holds, unless the file plainly has none.
+    const bool titled = lines_.line() == 1 ? lines_.words(1) != "atoms" || !lines_.is_number(0)
+                                           : !lines_.is_number(0);
+    if (titled) lines_.next();
+    for (; !lines_.fields().empty() && !is_lammps_section(lines_.words()); lines_.next()) {
+      read_header_line();
+    }
+    if (!atoms_) lines_.fail("the header has no line \"N atoms\"; is this a LAMMPS data file?");
+    if (*atoms_ < 1) lines_.fail("the header announces no atoms");
+  }
+
+  void read_header_line() {
+    const std::string counted = lines_.words(1);
+    if (counted == "atoms") {
+      atoms_ = lines_.integer(0, "the number of atoms");
+    } else if (counted == "atom types") {
+      types_ = std::min(types_, lines_.integer(0, "the number of atom types"));
+    } else if (counted == "ellipsoids" || counted == "lines" || counted == "triangles" ||
+               counted == "bodies") {
+      if (lines_.integer(0, "the count") > 0) lines_.fail("only spheres are read, not " + counted);
+    } else if (is_lammps_section(counted) || counted.ends_with(" types") ||
+               counted.starts_with("extra ")) {
+      static_cast<void>(lines_.integer(0, "the count"));
+    } else if (!read_box_line()) {
+      lines_.fail(fmt::format("{} is no header line of a LAMMPS data file{}",
+                              quoted_excerpt(lines_.words()), cut_hint()));
+    }
+  }
+
+  bool read_box_line() {
+    const std::string of_three = lines_.words(3);
+    if (of_three == "xy xz yz") {
+      packing_.edges(0, 1) = lines_.number(0, "the tilt xy");
+      packing_.edges(0, 2) = lines_.number(1, "the tilt xz");
+      packing_.edges(1, 2) = lines_.number(2, "the tilt yz");
+      return true;
+    }
+    if (of_three == "abc origin") {
+      packing_.origin = vector_at(0, "the origin");
+      return true;
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      if (lines_.words(2) == fmt::format("{0}lo {0}hi", "xyz"[axis])) {
+        packing_.origin[axis] = lines_.number(0, "the lower bound");
+        packing_.edges(axis, axis) = lines_.number(1, "the upper bound") - packing_.origin[axis];
+        // A plane packing may have a box of no thickness.
+        if (packing_.edges(axis, axis) <= 0 && (axis < 2 || packing_.edges(2, 2) < 0)) {
+          lines_.fail("the box's upper bound must lie above its lower bound");
+        }
+      } else if (of_three == fmt::format("{}vec", "abc"[axis])) {
+        packing_.edges.col(axis) = vector_at(0, "the edge");
+      } else {
+        continue;
+      }
+      packing_.has_edge[axis] = !packing_.edges.col(axis).isZero(0);
+      return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] dem::Vector<3> vector_at(std::size_t field, std::string_view what) const {
+    return {lines_.number(field, what), lines_.number(field + 1, what),
+            lines_.number(field + 2, what)};
+  }
+
+  /// Leaves the cursor on the next section's name, or at the end.
+  void read_section(const std::string& section) {
+    if (section == "atoms") return read_atoms();
+    if (section == "velocities") return read_velocities();
+    if (section != "atom type labels" && !section.ends_with(" coeffs")) {
+      packing_.warnings.push_back(fmt::format("{}:{}: the section of {} is not used.",
+                                              packing_.file, lines_.line(), section));
+    }
+    while (lines_.next() && !is_lammps_section(lines_.words())) {
+      if (section != "atom type labels" || lines_.fields().size() != 2) continue;
+      packing_.type_names[type_at(0)] = lines_.fields()[1];
+    }
+  }
+
+  /// Calls read_row on one row for each atom. All have the same one of the two widths.
+  template <class ReadRow>
+  void read_rows(const char* section, std::array<std::size_t, 2> widths, const std::string& layout,
+                 const ReadRow& read_row) {
+    std::size_t width = 0;
+    std::string_view last_value;
+    std::size_t shortest = std::string_view::npos;
+    for (std::int64_t row = 0; row < *atoms_; ++row) {
+      const bool ended = !lines_.next();
+      if (ended || (!lines_.is_number(0) && is_lammps_section(lines_.words()))) {
+        lines_.fail(fmt::format("{} has only {} rows, but the header announces {} atoms{}", section,
+                                row, *atoms_, ended ? "; the file seems to be cut off" : ""));
+      }
+      const std::size_t count = lines_.fields().size();
+      if (row == 0 && (count == widths[0] || count == widths[1])) width = count;
+      if (count != width) {
+        lines_.fail(fmt::format("this row of {} has {} values, not {} ({}){}", section, count,
+                                row == 0 ? widths[0] : width, layout, cut_hint()));
+      }
+      read_row();
+      if (lines_.ends_abruptly() && lines_.fields().back() != last_value) {
+        judge_last_value(row >= 50 && lines_.fields().back().size() < shortest);
+      }
+      last_value = lines_.fields().back();
+      shortest = std::min(shortest, last_value.size());
+    }
+    if (lines_.next() && lines_.is_number(0)) {
+      lines_.fail(fmt::format("{} has more rows than the header's {} atoms", section, *atoms_));
+    }
+  }
+
+  /// A file without a last line break may be whole, or cut inside its last number.
+  void judge_last_value(bool shorter_than_all_others) {
+    const std::string value = quoted_excerpt(lines_.fields().back());
+    if (shorter_than_all_others) {
+      lines_.fail(
+          fmt::format("the file seems to be cut off inside the value {}; if it is whole, end it "
+                      "with a line break",
+                      value));
+    }
+    packing_.warnings.push_back(fmt::format(
+        "{}:{}: the file ends without a line break; check that its last value, {}, is whole.",
+        packing_.file, lines_.line(), value));
+  }
+
+  [[nodiscard]] int type_at(std::size_t field) const {
+    for (const auto& [type, name] : packing_.type_names) {
+      if (name == lines_.fields()[field]) return type;
+    }
+    const std::int64_t type = lines_.integer(field, "the type");
+    if (type < 1 || type > types_) {
+      lines_.fail(fmt::format("the type {} is not one of the header's atom types", type));
+    }
+    return static_cast<int>(type);
+  }
+
+  [[nodiscard]] double positive_at(std::size_t field, std::string_view what) const {
+    const double value = lines_.number(field, what);
+    if (value <= 0) lines_.fail(fmt::format("{} is {}, but must be positive", what, value));
+    return value;
+  }
+
+  void read_atoms() {
+    const std::string style = first_word_of(lines_.comment());
+    static const std::set<std::string> other_styles{
+        "angle",     "atomic", "body",   "bond",         "charge",    "dipole",
+        "ellipsoid", "full",   "hybrid", "line",         "molecular", "peri",
+        "sph",       "smd",    "tri",    "superquadric", "template"};
+    if (other_styles.contains(style)) {
+      lines_.fail(fmt::format("the atom style is {}; only sphere, granular and bpm/sphere are read",
+                              style));
+    }
+    const std::size_t shift = style == "bpm/sphere" ? 1 : 0;
+    const std::string layout =
+        fmt::format("id {}type diameter density x y z, and three image flags or none",
+                    shift ? "molecule " : "");
+    read_rows("Atoms", {7 + shift, 10 + shift}, layout, [&] {
+      packing_.grains.push_back({lines_.integer(0, "the id"), lines_.line(), type_at(1 + shift),
+                                 positive_at(2 + shift, "the diameter (twice the radius)") / 2,
+                                 positive_at(3 + shift, "the density"),
+                                 vector_at(4 + shift, "a coordinate")});
+      // Image flags count past crossings of the box, and do not move a grain.
+      for (std::size_t field = 7 + shift; field < lines_.fields().size(); ++field) {
+        static_cast<void>(lines_.integer(field, "an image flag"));
+      }
+    });
+    sort_by_id();
+  }
+
+  void sort_by_id() {
+    auto& grains = packing_.grains;
+    std::ranges::stable_sort(grains, {}, &ForeignGrain::id);
+    // LAMMPS writes zeros where ids are switched off.
+    if (grains.front().id == 0 && grains.back().id == 0) return;
+    const auto twin = std::ranges::adjacent_find(grains, {}, &ForeignGrain::id);
+    if (twin == grains.end()) return;
+    throw std::invalid_argument(fmt::format("{}:{}: duplicate id {}, first given on line {}",
+                                            packing_.file, twin[1].line, twin->id, twin->line));
+  }
+
+  void read_velocities() {
+    auto& grains = packing_.grains;
+    if (grains.empty()) lines_.fail("Velocities must come after Atoms");
+    std::vector<bool> given(grains.size(), false);
+    read_rows("Velocities", {7, 4}, "id vx vy vz wx wy wz", [&] {
+      const std::int64_t id = lines_.integer(0, "the id");
+      const auto grain = std::ranges::lower_bound(grains, id, {}, &ForeignGrain::id);
+      if (grain == grains.end() || grain->id != id)
+        lines_.fail(fmt::format("no atom has the id {}", id));
+      if (given[grain - grains.begin()])
+        lines_.fail(fmt::format("duplicate id {} in Velocities", id));
+      given[grain - grains.begin()] = true;
+      grain->velocity = vector_at(1, "a velocity");
+      if (lines_.fields().size() == 7) grain->spin = vector_at(4, "a spin");
+    });
+  }
+
+  Lines lines_;
+  ForeignPacking packing_;
+  std::optional<std::int64_t> atoms_;
+  std::int64_t types_ = std::numeric_limits<int>::max();
+};
+
+}  // namespace
+
+ForeignPacking parse_lammps_data(std::string_view text, const std::string& file) {
+  return LammpsDataParser(text, file).parse();
+}
+
+}  // namespace arenite::postproc

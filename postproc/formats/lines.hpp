@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace arenite::postproc {
+
+/// Walks a decoded text line by line, splitting each at blanks and at its # comment.
+class Lines {
+ public:
+  /// `file` names the text in errors. The text must outlive this.
+  Lines(std::string_view text, std::string file) : rest_(text), file_(std::move(file)) {}
+
+  /// Moves to the next line that has fields; false at the end.
+  bool next();
+
+  [[nodiscard]] const std::vector<std::string_view>& fields() const { return fields_; }
+  /// The fields from one on, in lower case with single blanks between.
+  [[nodiscard]] std::string words(std::size_t first = 0) const;
+  [[nodiscard]] std::string_view comment() const { return comment_; }
+  [[nodiscard]] std::size_t line() const { return line_; }
+  /// Whether the text stops right after this line's last field, as a cut-off file does.
+  [[nodiscard]] bool ends_abruptly() const { return abrupt_; }
+
+  [[nodiscard]] bool is_number(std::size_t field) const;
+  /// A finite number. `what` names it in the error.
+  [[nodiscard]] double number(std::size_t field, std::string_view what) const;
+  [[nodiscard]] std::int64_t integer(std::size_t field, std::string_view what) const;
+
+  /// Throws std::invalid_argument with "file:line: cause".
+  [[noreturn]] void fail(std::string_view cause) const;
+
+ private:
+  void split(std::string_view line);
+
+  std::string_view rest_;
+  std::string file_;
+  std::vector<std::string_view> fields_;
+  std::string_view comment_;
+  std::size_t line_ = 0;
+  bool abrupt_ = false;
+};
+
+/// A user's text in quotes, cut short and without control characters, for a message.
+std::string quoted_excerpt(std::string_view text);
+
+}  // namespace arenite::postproc

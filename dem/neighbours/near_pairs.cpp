@@ -147,14 +147,8 @@ std::vector<NearPair<dim>> find_near_pairs(const Specimen<dim>& specimen, double
         4 * specimen.largest_radius() + 2 * gap));
   }
   const NeighbourGrid<dim> grid(specimen, gap);
-  const auto found = ordered_collect<NearPair<dim>>(
-      count, [&](std::size_t k, auto& pairs) { grid.search(k, pairs); });
-  const Groups order = group_items(
-      found.size(), count, [&](std::size_t pair) { return found[pair].first; },
-      [&](std::uint32_t a, std::uint32_t b) { return found[a].second < found[b].second; });
-  std::vector<NearPair<dim>> pairs(found.size());
-  parallel_for(found.size(), [&](std::size_t pair) { pairs[pair] = found[order.items[pair]]; });
-  return pairs;
+  const auto search = [&](std::size_t k, auto& pairs) { grid.search(k, pairs); };
+  return sorted_pairs(collect_parts<NearPair<dim>>(count, search), count);
 }
 
 template <int dim>

@@ -59,24 +59,37 @@ double parallel_max(std::size_t count, const Term& term) {
                       [](double& total, double value) { total = std::max(total, value); });
 }
 
-/// All that emit(i, items) appends, in the order of i.
+/// All that emit(i, items) appends, chunk by chunk.
 template <class Item, class Emit>
-std::vector<Item> ordered_collect(std::size_t count, const Emit& emit) {
+std::vector<std::vector<Item>> collect_parts(std::size_t count, const Emit& emit) {
   std::vector<std::vector<Item>> parts(chunk_count(count));
   for_chunks(count, [&](std::size_t chunk, std::size_t begin, std::size_t end) {
     std::vector<Item> items;
     for (std::size_t i = begin; i < end; ++i) emit(i, items);
     parts[chunk] = std::move(items);
   });
+  return parts;
+}
+
+/// convert(item) for the items of one part after another.
+template <class Item, class Convert>
+auto join_parts(const std::vector<std::vector<Item>>& parts, const Convert& convert) {
   std::vector<std::size_t> starts(parts.size() + 1, 0);
-  for (std::size_t chunk = 0; chunk < parts.size(); ++chunk) {
-    starts[chunk + 1] = starts[chunk] + parts[chunk].size();
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    starts[part + 1] = starts[part] + parts[part].size();
   }
-  std::vector<Item> all(starts.back());
-  for_chunks(count, [&](std::size_t chunk, std::size_t, std::size_t) {
-    std::ranges::copy(parts[chunk], all.begin() + starts[chunk]);
-  });
+  std::vector<decltype(convert(parts[0][0]))> all(starts.back());
+#pragma omp parallel for schedule(static) if (parts.size() > 1)
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    std::transform(parts[part].begin(), parts[part].end(), all.begin() + starts[part], convert);
+  }
   return all;
+}
+
+/// All that emit(i, items) appends, in the order of i.
+template <class Item, class Emit>
+std::vector<Item> ordered_collect(std::size_t count, const Emit& emit) {
+  return join_parts(collect_parts<Item>(count, emit), [](const Item& item) { return item; });
 }
 
 }  // namespace arenite::dem

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "dem/step/drive.hpp"
+
+namespace arenite::dem {
+
+template <int dim>
+struct EquilibrationSettings {
+  CellControl<dim> cell;  ///< the stresses to reach; other entries keep their length or tilt
+  bool frictionless = false;
+  double inertial_number = 0.01;  ///< strain rate × d √(ρ/p) on the way to the stresses
+  double tolerance = 1e-5;        ///< of Sample::residual, and of the stresses over the largest
+  double step_limit = 5e6;
+};
+
+/// Brings a specimen to set stresses by true dynamics, then to rest by FIRE.
+template <int dim>
+class Equilibration {
+ public:
+  explicit Equilibration(const EquilibrationSettings<dim>& settings) : settings_(settings) {}
+
+  /// Runs one leg, and returns whether the specimen is at rest. Throws std::runtime_error at the
+  /// step limit, or if the packing flows under the stresses.
+  bool advance(Specimen<dim>& specimen);
+
+  /// Of the last leg's last step.
+  [[nodiscard]] const Sample<dim>& sample() const { return sample_; }
+  [[nodiscard]] double steps() const { return stepper_.steps; }
+  [[nodiscard]] bool minimising() const { return minimising_; }
+  /// A guess from 0 to 1.
+  [[nodiscard]] double progress() const;
+
+  [[nodiscard]] std::vector<double> to_numbers() const;
+  void restore(const std::vector<double>& numbers);
+
+ private:
+  [[nodiscard]] double pressure() const;
+  [[nodiscard]] double stress_error() const;
+  [[nodiscard]] Drive<dim> drive_for(const Specimen<dim>& specimen) const;
+  bool run_leg(Specimen<dim>& specimen);
+
+  EquilibrationSettings<dim> settings_;
+  StepperState<dim> stepper_;
+  Sample<dim> sample_;
+  bool minimising_ = false;
+};
+
+/// d √(ρ/p) in s: an inertial number is a strain rate times this.
+template <int dim>
+double inertial_time(const Specimen<dim>& specimen, double pressure);
+
+}  // namespace arenite::dem

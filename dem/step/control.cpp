@@ -1,0 +1,110 @@
+#include "dem/step/control.hpp"
+
+#include <algorithm>
+
+namespace arenite::dem {
+namespace {
+
+/// The rate that closes an eighth of the error in a step. The dashpots answer at once, and so
+/// count for a quarter. Without contacts it is the largest rate.
+double closing_rate(double error, double stiffness, double dashpot, double time_step,
+                    double largest) {
+  const double resistance = 8 * time_step * stiffness + 4 * dashpot;
+  if (error == 0) return 0;
+  return std::clamp(error / resistance, -largest, largest);
+}
+
+/// FIRE's share of the velocity that is turned downhill in a step.
+double steering_share(double downhill_steps) {
+  return 0.1 * std::pow(0.99, downhill_steps);
+}
+
+}  // namespace
+
+template <int dim>
+StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& drive,
+                               const StepperState<dim>& state, Measure measure) {
+  StepInput<dim> input;
+  const double step = input.time_step = drive.time_step;
+  input.measure = measure;
+  input.minimising = drive.minimise;
+  input.inverse_inertia = 1 / specimen.inertia_factor();
+  if (drive.minimise) {
+    const double share = steering_share(state.downhill_steps);
+    input.keep = state.downhill_steps == 0 ? 0 : 1 - share;
+    input.kick = step + std::min(share * state.steering, 0.3 * step);
+  } else {
+    input.keep = (1 - drive.drag * step / 2) / (1 + drive.drag * step / 2);
+    input.kick = step / (1 + drive.drag * step / 2);
+  }
+  const Tensor<dim> gradient = -current_strain_rate(drive, state);
+  input.straining = !gradient.isZero(0);
+  Eigen::Map<Vector<dim>>(input.gravity.data()) = specimen.gravity;
+  Eigen::Map<Vector<dim>>(input.origin.data()) = specimen.cell.origin;
+  Eigen::Map<Tensor<dim>>(input.velocity_gradient.data()) = gradient.transpose();
+  Eigen::Map<Tensor<dim>>(input.step_strain.data()) =
+      (step * gradient + step * step / 2 * gradient * gradient).transpose();
+  return input;
+}
+
+template <int dim>
+void steer_boundaries(const StepTotals<dim>& totals, double volume, const Drive<dim>& drive,
+                      StepperState<dim>& state, std::vector<Wall<dim>>& walls) {
+  using Sums = ContactSums<dim>;
+  const Tensor<dim> error = drive.cell.stress * volume - totals.virial();
+  for (int k = 0; k < dim * dim; ++k) {
+    if (!drive.cell.holds_stress(k)) continue;
+    state.strain_rate(k) = closing_rate(error(k), totals.contacts[Sums::stiffness_moment] / dim,
+                                        totals.contacts[Sums::dashpot_moment] / dim,
+                                        drive.time_step, drive.cell.largest_rate);
+  }
+  for (const WallControl& control : drive.walls) {
+    Wall<dim>& wall = walls[control.wall];
+    const auto& sums = totals.walls[control.wall];
+    const double speed = closing_rate(
+        control.force - wall.normal.dot(totals.wall_force(control.wall)), sums[Sums::stiffness],
+        sums[Sums::dashpot], drive.time_step, control.largest_speed);
+    wall.velocity += (speed - wall.velocity.dot(wall.normal)) * wall.normal;
+  }
+}
+
+template <int dim>
+void steer_minimiser(const StepTotals<dim>& totals, StepperState<dim>& state) {
+  const double pull = totals.grains[GrainSums::acceleration_squares];
+  const bool downhill = state.downhill_steps == 0 || totals.grains[GrainSums::power] > 0;
+  state.downhill_steps = downhill ? state.downhill_steps + 1 : 0;
+  state.steering =
+      downhill && pull > 0 ? std::sqrt(totals.grains[GrainSums::momentum_squares] / pull) : 0;
+}
+
+template <int dim>
+void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive,
+                   const std::vector<Wall<dim>>& walls, double applied_power,
+                   StepperState<dim>& state) {
+  double power = applied_power + totals.grains[GrainSums::outside_power] +
+                 totals.virial().cwiseProduct(current_strain_rate(drive, state)).sum();
+  for (std::size_t wall = 0; wall < walls.size(); ++wall) {
+    power += totals.wall_force(wall).dot(walls[wall].velocity);
+  }
+  const double duration = drive.budget_stride * drive.time_step;
+  const double kinetic_energy =
+      totals.grains[GrainSums::translation_energy] + totals.grains[GrainSums::rotation_energy];
+  state.budget.work += duration * power;
+  state.budget.drag_loss += duration * 2 * drive.drag * kinetic_energy;
+  state.budget.viscous_loss +=
+      drive.budget_stride * totals.contacts[ContactSums<dim>::viscous_loss];
+  state.budget.slip_loss += drive.budget_stride * totals.contacts[ContactSums<dim>::slip_loss];
+}
+
+#define ARENITE_INSTANTIATE_CONTROL(dim)                                            \
+  template StepInput<dim> make_step_input(const Specimen<dim>&, const Drive<dim>&,  \
+                                          const StepperState<dim>&, Measure);       \
+  template void steer_boundaries(const StepTotals<dim>&, double, const Drive<dim>&, \
+                                 StepperState<dim>&, std::vector<Wall<(dim)>>&);    \
+  template void steer_minimiser(const StepTotals<dim>&, StepperState<dim>&);        \
+  template void add_to_budget(const StepTotals<dim>&, const Drive<dim>&,            \
+                              const std::vector<Wall<(dim)>>&, double, StepperState<dim>&);
+ARENITE_INSTANTIATE_CONTROL(2)
+ARENITE_INSTANTIATE_CONTROL(3)
+
+}  // namespace arenite::dem

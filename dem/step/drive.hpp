@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "dem/specimen/specimen.hpp"
+
+namespace arenite::dem {
+
+/// How the cell is strained, entry by entry. Compression is positive, so the velocity gradient is
+/// minus the strain rate; a simple shear along x is the one entry (0, 1).
+template <int dim>
+struct CellControl {
+  Tensor<dim> strain_rate = Tensor<dim>::Zero();  ///< 1/s, true strain
+  Tensor<dim> stress = Tensor<dim>::Zero();       ///< Pa
+  /// Where set, the stress is held and the strain rate is whatever that takes.
+  Eigen::Matrix<bool, dim, dim> holds_stress = Eigen::Matrix<bool, dim, dim>::Constant(false);
+  double largest_rate = HUGE_VAL;  ///< 1/s, for the entries that hold a stress
+};
+
+/// Moves a wall along its normal so that it pushes with a set force.
+struct WallControl {
+  int wall = 0;
+  double force = 0;          ///< N
+  double largest_speed = 0;  ///< m/s
+};
+
+/// What acts on a specimen while it is stepped.
+template <int dim>
+struct Drive {
+  double time_step = 0;  ///< s
+  CellControl<dim> cell;
+  std::vector<WallControl> walls;
+  double drag = 0;  ///< 1/s: a force of -drag × m v, and the like on spins
+  /// Seeks the nearest rest by FIRE (Bitzek and others, 2006), in place of true dynamics.
+  bool minimise = false;
+  bool track_rotation = false;
+  /// The energy budget takes every n-th step as typical of the n; 0 keeps no budget.
+  int budget_stride = 0;
+};
+
+/// J, summed from the start of a StepperState.
+struct EnergyBudget {
+  double work = 0;  ///< by the cell, walls, moving fixed grains, gravity and applied forces
+  double viscous_loss = 0;
+  double slip_loss = 0;  ///< by sliding and rolling
+  double drag_loss = 0;
+};
+
+/// What stepping remembers besides the specimen. With both, a run goes on bit for bit.
+template <int dim>
+struct StepperState {
+  double steps = 0;
+  double list_builds = 0;
+  double skin = 0.04;                             ///< in mean diameters; it adapts
+  Tensor<dim> strain = Tensor<dim>::Zero();       ///< true strain so far, as in CellControl
+  Tensor<dim> strain_rate = Tensor<dim>::Zero();  ///< 1/s, of the next step's held stresses
+  EnergyBudget budget;
+  double downhill_steps = 0;  ///< FIRE's steps since it last stopped the grains
+  double steering = 0;        ///< s; FIRE's |v|/|a|
+
+  [[nodiscard]] std::vector<double> to_numbers() const;
+  static StepperState from_numbers(const std::vector<double>& numbers);
+};
+
+/// The state at the time of a step's forces.
+template <int dim>
+struct Sample {
+  double time = 0;                           ///< s
+  Tensor<dim> strain = Tensor<dim>::Zero();  ///< as in StepperState
+  Tensor<dim> stress = Tensor<dim>::Zero();  ///< Pa, of all contact forces, over the cell's volume
+  double contacts = 0;                       ///< between grains
+  double sliding_contacts = 0;
+  double wall_contacts = 0;
+  double mean_normal_force = 0;  ///< N
+  double largest_force = 0;      ///< N
+  double largest_overlap = 0;    ///< m
+  double residual = 0;           ///< as force_residual, with dashpots and applied forces
+  double elastic_energy = 0;     ///< J
+  double translation_energy = 0;
+  double rotation_energy = 0;
+  std::vector<Vector<dim>> wall_forces;  ///< N, from each wall on the grains
+
+  [[nodiscard]] double kinetic_energy() const { return translation_energy + rotation_energy; }
+};
+
+template <int dim>
+struct AppliedForce {
+  GrainIndex grain = 0;
+  Vector<dim> force = Vector<dim>::Zero();  ///< N
+};
+
+}  // namespace arenite::dem

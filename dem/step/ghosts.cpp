@@ -1,0 +1,49 @@
+#include "dem/step/ghosts.hpp"
+
+#include "dem/step/layout.hpp"
+
+namespace arenite::dem {
+
+template <int dim>
+ImageShifts<dim> image_shifts(const Cell<dim>& cell) {
+  ImageShifts<dim> shifts{};
+  for (std::size_t image = 0; image < shifts.size(); ++image) {
+    Vector<dim> edges;
+    for (int axis = 0, digits = static_cast<int>(image); axis < dim; ++axis, digits /= 3) {
+      edges[axis] = digits % 3 - 1;
+    }
+    row_values<dim>(shifts[image].data()) = cell.edges * edges;
+  }
+  return shifts;
+}
+
+template <int dim>
+void refresh_ghosts(Block<dim>& block, const ImageShifts<dim>& shifts,
+                    const std::vector<Wall<dim>>& walls) {
+  using Values = Row<dim>;
+  double* row = block.row(block.first_ghost_row());
+  for (const Ghost& ghost : block.ghosts) {
+    row_values<4>(row) = row_values<4>(ghost.source) + row_values<4>(shifts[ghost.image].data());
+    row_values<Values::size - 4>(row + 4) = row_values<Values::size - 4>(ghost.source + 4);
+    row += Values::size;
+  }
+  for (const Segment<dim>& segment : block.segments) {
+    if (segment.kind != Segment<dim>::Kind::wall) continue;
+    const Wall<dim>& wall = walls[segment.wall];
+    for (std::uint32_t pair = segment.begin;
+         pair < segment.end && block.first[pair] / 4 != block.blank_row(); ++pair) {
+      const Vector<dim> centre = row_values<dim>(block.row(block.first[pair] / 4));
+      double* point = block.row(block.second[pair] / 4);
+      row_values<dim>(point + Values::position) =
+          centre - wall.normal.dot(centre - wall.point) * wall.normal;
+      row_values<dim>(point + Values::velocity) = wall.velocity;
+    }
+  }
+}
+
+template ImageShifts<2> image_shifts(const Cell<2>&);
+template ImageShifts<3> image_shifts(const Cell<3>&);
+template void refresh_ghosts(Block<2>&, const ImageShifts<2>&, const std::vector<Wall<2>>&);
+template void refresh_ghosts(Block<3>&, const ImageShifts<3>&, const std::vector<Wall<3>>&);
+
+}  // namespace arenite::dem

@@ -1,0 +1,89 @@
+#include "dem/step/kernel.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+// Two lanes would gain little over one, and vectors of unknown length cannot be kept in arrays.
+#define HWY_DISABLED_TARGETS \
+  (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dem/step/kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "dem/step/move_grains-inl.hpp"
+#include "dem/step/pair_forces-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace arenite::dem::HWY_NAMESPACE {
+
+template <int dim>
+void step_block_in_lanes(Block<dim>& block, const StepInput<dim>& input, double* loads) {
+  for (Segment<dim>& segment : block.segments) {
+    if (segment.law.rolling_friction > 0) {
+      PairForces<dim, true>(block, segment, input, loads).run();
+    } else {
+      PairForces<dim, false>(block, segment, input, loads).run();
+    }
+  }
+  for (const RowForce<dim>& applied : block.applied_forces) {
+    for (int k = 0; k < dim; ++k) loads[applied.row * Row<dim>::load_size + k] += applied.force[k];
+  }
+  if (input.minimising || input.measure == Measure::everything) {
+    move_grains<dim, true>(block, input, loads);
+  } else {
+    move_grains<dim, false>(block, input, loads);
+  }
+}
+
+void step_block_2d(Block<2>& block, const StepInput<2>& input, double* loads) {
+  step_block_in_lanes(block, input, loads);
+}
+
+void step_block_3d(Block<3>& block, const StepInput<3>& input, double* loads) {
+  step_block_in_lanes(block, input, loads);
+}
+
+}  // namespace arenite::dem::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace arenite::dem {
+
+HWY_EXPORT(step_block_2d);
+HWY_EXPORT(step_block_3d);
+
+namespace {
+
+/// Read once, before use_instruction_set can narrow it.
+const std::vector<std::int64_t>& runnable_targets() {
+  static const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  return targets;
+}
+
+}  // namespace
+
+void step_block(Block<2>& block, const StepInput<2>& input, double* loads) {
+  HWY_DYNAMIC_DISPATCH(step_block_2d)(block, input, loads);
+}
+
+void step_block(Block<3>& block, const StepInput<3>& input, double* loads) {
+  HWY_DYNAMIC_DISPATCH(step_block_3d)(block, input, loads);
+}
+
+std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names;
+  for (const std::int64_t target : runnable_targets()) names.emplace_back(hwy::TargetName(target));
+  return names;
+}
+
+void use_instruction_set(const std::string& name) {
+  const auto& targets = runnable_targets();
+  const auto chosen = std::ranges::find(targets, name, hwy::TargetName);
+  if (!name.empty() && chosen == targets.end()) {
+    throw std::invalid_argument("this processor has no instruction set '" + name + "'");
+  }
+  hwy::SetSupportedTargetsForTest(name.empty() ? 0 : *chosen);
+}
+
+}  // namespace arenite::dem
+#endif

@@ -1,0 +1,219 @@
+// Vectors of doubles for the current instruction set, and moves between rows and lanes.
+// Highway includes this file once for each instruction set.
+
+#if defined(ARENITE_LANES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef ARENITE_LANES_INL
+#undef ARENITE_LANES_INL
+#else
+#define ARENITE_LANES_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <array>
+#include <cstddef>
+
+HWY_BEFORE_NAMESPACE();
+namespace arenite::dem::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+#if HWY_TARGET == HWY_AVX3
+inline constexpr int lane_count = 8;
+#elif HWY_TARGET == HWY_AVX2
+inline constexpr int lane_count = 4;
+#else
+inline constexpr int lane_count = 1;
+#endif
+
+using Tag = hn::CappedTag<double, lane_count>;
+using Lanes = hn::Vec<Tag>;
+template <int count>
+using LaneArray = std::array<Lanes, count>;
+
+HWY_INLINE Lanes all(double value) {
+  return hn::Set(Tag(), value);
+}
+HWY_INLINE Lanes load(const double* from) {
+  return hn::Load(Tag(), from);
+}
+HWY_INLINE void store(Lanes values, double* to) {
+  hn::Store(values, Tag(), to);
+}
+HWY_INLINE double lane_sum(Lanes values) {
+  return hn::GetLane(hn::SumOfLanes(Tag(), values));
+}
+HWY_INLINE double lane_max(Lanes values) {
+  return hn::GetLane(hn::MaxOfLanes(Tag(), values));
+}
+
+/// Added under roots and below fractions, so that a pair that is apart gives 0 and not NaN.
+inline constexpr double tiny = 1e-280;
+
+HWY_INLINE Lanes inverse_root(Lanes x) {
+#if HWY_TARGET == HWY_AVX3
+  // 14 bits, then the series of (1 - e)^(-1/2) to third order: full precision.
+  const Lanes guess{_mm512_maskz_rsqrt14_pd(0xff, x.raw)};
+  const Lanes error = NegMulAdd(x * guess, guess, all(1));
+  const Lanes series = MulAdd(MulAdd(all(0.3125), error, all(0.375)), error, all(0.5));
+  return MulAdd(guess * error, series, guess);
+#else
+  return all(1) / Sqrt(x);
+#endif
+}
+
+template <std::size_t count>
+HWY_INLINE Lanes dot(const std::array<Lanes, count>& a, const std::array<Lanes, count>& b) {
+  Lanes sum = a[0] * b[0];
+  for (std::size_t k = 1; k < count; ++k) sum = MulAdd(a[k], b[k], sum);
+  return sum;
+}
+
+HWY_INLINE LaneArray<3> cross(const LaneArray<3>& a, const LaneArray<3>& b) {
+  return {MulSub(a[1], b[2], a[2] * b[1]), MulSub(a[2], b[0], a[0] * b[2]),
+          MulSub(a[0], b[1], a[1] * b[0])};
+}
+
+/// `count` values from `begin` on.
+template <int begin, int count, std::size_t size>
+HWY_INLINE LaneArray<count> part(const std::array<Lanes, size>& values) {
+  LaneArray<count> result;
+  for (int k = 0; k < count; ++k) result[k] = values[begin + k];
+  return result;
+}
+
+/// Where each lane's row starts, in doubles.
+using RowOffsets = std::array<std::size_t, lane_count>;
+
+// Rows move four doubles at a time. A Quad holds four of them for each lane, row-wise until it
+// is transposed.
+using Quad = LaneArray<4>;
+
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+
+using QuadTag = hn::FixedTag<double, 4>;
+using RowPart = hn::Vec<QuadTag>;
+
+/// Its own inverse.
+HWY_INLINE Quad transpose(const Quad& rows) {
+  const Quad mixed = {
+      InterleaveLower(Tag(), rows[0], rows[1]), InterleaveUpper(Tag(), rows[0], rows[1]),
+      InterleaveLower(Tag(), rows[2], rows[3]), InterleaveUpper(Tag(), rows[2], rows[3])};
+  Quad columns;
+  for (int k = 0; k < 2; ++k) {
+#if HWY_TARGET == HWY_AVX3
+    const __m512i lower = _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13);
+    const __m512i upper = _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15);
+    columns[k] = Lanes{_mm512_permutex2var_pd(mixed[k].raw, lower, mixed[k + 2].raw)};
+    columns[k + 2] = Lanes{_mm512_permutex2var_pd(mixed[k].raw, upper, mixed[k + 2].raw)};
+#else
+    columns[k] = ConcatLowerLower(Tag(), mixed[k + 2], mixed[k]);
+    columns[k + 2] = ConcatUpperUpper(Tag(), mixed[k + 2], mixed[k]);
+#endif
+  }
+  return columns;
+}
+
+HWY_INLINE RowPart row_part(const Quad& rows, int lane) {
+#if HWY_TARGET == HWY_AVX3
+  return lane < 4 ? LowerHalf(QuadTag(), rows[lane]) : UpperHalf(QuadTag(), rows[lane - 4]);
+#else
+  return rows[lane];
+#endif
+}
+
+HWY_INLINE Quad load_rows(const double* base, const RowOffsets& offsets) {
+  Quad rows;
+  for (int k = 0; k < 4; ++k) {
+#if HWY_TARGET == HWY_AVX3
+    rows[k] = Lanes{_mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_load_pd(base + offsets[k])),
+                                       _mm256_load_pd(base + offsets[k + 4]), 1)};
+#else
+    rows[k] = load(base + offsets[k]);
+#endif
+  }
+  return rows;
+}
+
+/// -1 for the first `negative` of four values and 1 for the rest.
+HWY_INLINE RowPart row_signs(int negative) {
+  return IfThenElse(FirstN(QuadTag(), HWY_MAX(negative, 0)), Set(QuadTag(), -1), Set(QuadTag(), 1));
+}
+
+/// a - b for the first `negative` values of each row, a + b for the rest.
+HWY_INLINE Quad combine_rows(const Quad& a, const Quad& b, int negative) {
+#if HWY_TARGET == HWY_AVX3
+  const Lanes signs = Combine(Tag(), row_signs(negative), row_signs(negative));
+#else
+  const Lanes signs = row_signs(negative);
+#endif
+  return {MulAdd(signs, b[0], a[0]), MulAdd(signs, b[1], a[1]), MulAdd(signs, b[2], a[2]),
+          MulAdd(signs, b[3], a[3])};
+}
+
+HWY_INLINE void store_row(const Quad& rows, int lane, double* to) {
+  Store(row_part(rows, lane), QuadTag(), to);
+}
+
+/// Subtracts the first `negative` values of a lane's row from memory, and adds the rest.
+HWY_INLINE void add_row(const Quad& rows, int lane, int negative, double* to) {
+  const RowPart held = Load(QuadTag(), to);
+  const RowPart values = row_part(rows, lane);
+  Store(negative > 0 ? MulAdd(row_signs(negative), values, held) : held + values, QuadTag(), to);
+}
+
+#else
+
+HWY_INLINE Quad transpose(const Quad& rows) {
+  return rows;
+}
+
+HWY_INLINE Quad load_rows(const double* base, const RowOffsets& offsets) {
+  const double* row = base + offsets[0];
+  return {load(row), load(row + 1), load(row + 2), load(row + 3)};
+}
+
+HWY_INLINE Quad combine_rows(const Quad& a, const Quad& b, int negative) {
+  Quad rows;
+  for (int k = 0; k < 4; ++k) rows[k] = k < negative ? a[k] - b[k] : a[k] + b[k];
+  return rows;
+}
+
+HWY_INLINE void store_row(const Quad& rows, int /*lane*/, double* to) {
+  for (int k = 0; k < 4; ++k) store(rows[k], to + k);
+}
+
+HWY_INLINE void add_row(const Quad& rows, int lane, int negative, double* to) {
+  store_row(combine_rows(load_rows(to, {}), rows, negative), lane, to);
+}
+
+#endif
+
+/// The offsets of rows that follow one another.
+HWY_INLINE RowOffsets consecutive_rows(std::size_t row_size) {
+  RowOffsets offsets;
+  for (int lane = 0; lane < lane_count; ++lane) offsets[lane] = lane * row_size;
+  return offsets;
+}
+
+/// Whole rows, one to a lane.
+template <int size>
+HWY_INLINE LaneArray<size> load_columns(const double* base, const RowOffsets& offsets) {
+  LaneArray<size> columns;
+  for (int quad = 0; quad < size; quad += 4) {
+    const Quad values = transpose(load_rows(base + quad, offsets));
+    for (int k = 0; k < 4; ++k) columns[quad + k] = values[k];
+  }
+  return columns;
+}
+
+/// Four columns from `begin` on, as rows.
+template <std::size_t size>
+HWY_INLINE Quad rows_of(const std::array<Lanes, size>& columns, int begin) {
+  return transpose({columns[begin], columns[begin + 1], columns[begin + 2], columns[begin + 3]});
+}
+
+}  // namespace arenite::dem::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,98 @@
+#include "dem/step/list_guard.hpp"
+
+#include <fmt/format.h>
+
+#include <Eigen/LU>
+#include <stdexcept>
+
+#include "dem/parallel/loops.hpp"
+
+namespace arenite::dem {
+
+template <int dim>
+ListGuard<dim>::ListGuard(const Specimen<dim>& specimen, const Layout<dim>& layout, double skin)
+    : skin_(skin),
+      reach_(2 * specimen.largest_radius() + skin),
+      inverse_edges_(specimen.cell.edges.inverse()),
+      offsets_(layout.blocks.size()) {
+  for (const Wall<dim>& wall : specimen.walls) {
+    wall_points_.push_back(wall.point - specimen.cell.origin);
+  }
+#pragma omp parallel for schedule(static) if (offsets_.size() > 1)
+  for (std::size_t number = 0; number < offsets_.size(); ++number) {
+    const Block<dim>& block = layout.blocks[number];
+    offsets_[number].resize(block.grains.size());
+    for (std::size_t row = 0; row < block.grains.size(); ++row) {
+      offsets_[number][row] = row_values<dim>(block.row(row)) - specimen.cell.origin;
+    }
+  }
+}
+
+template <int dim>
+bool ListGuard<dim>::in_doubt(const Specimen<dim>& specimen, double spare_share) const {
+  const Tensor<dim> deformation = specimen.cell.edges * inverse_edges_;
+  // Gershgorin's bound on how far any length has shrunk.
+  const Tensor<dim> strain = (deformation + deformation.transpose()) / 2 - Tensor<dim>::Identity();
+  const double shrinking =
+      (strain.cwiseAbs().rowwise().sum() - strain.diagonal().cwiseAbs() - strain.diagonal())
+          .maxCoeff();
+  double other_move = largest_move_;
+  for (std::size_t w = 0; w < wall_points_.size(); ++w) {
+    const Wall<dim>& wall = specimen.walls[w];
+    other_move = std::max(other_move, wall.normal.dot(wall.point - specimen.cell.origin -
+                                                      deformation * wall_points_[w]));
+  }
+  return largest_move_ + other_move + std::max(shrinking, 0.0) * reach_ > (1 - spare_share) * skin_;
+}
+
+template <int dim>
+void ListGuard<dim>::measure(const Specimen<dim>& specimen, const Layout<dim>& layout) {
+  const Tensor<dim> deformation = specimen.cell.edges * inverse_edges_;
+  double largest = 0;
+#pragma omp parallel for schedule(static) reduction(max : largest) if (offsets_.size() > 1)
+  for (std::size_t number = 0; number < offsets_.size(); ++number) {
+    for (std::size_t row = 0; row < offsets_[number].size(); ++row) {
+      const Vector<dim> move = row_values<dim>(layout.blocks[number].row(row)) -
+                               specimen.cell.origin - deformation * offsets_[number][row];
+      largest = std::max(largest, move.squaredNorm());
+    }
+  }
+  largest_move_ = std::sqrt(largest);
+}
+
+template <int dim>
+void check_no_escape(const Specimen<dim>& specimen) {
+  if (specimen.cell.fully_periodic() && specimen.walls.empty()) return;
+  const Periodicity<dim> periodicity(specimen.cell);
+  const Vector<dim> margin =
+      specimen.cell.edges.colwise().norm().maxCoeff() * specimen.cell.widths().cwiseInverse();
+  const auto escapes =
+      ordered_collect<std::string>(specimen.grains.size(), [&](std::size_t i, auto& found) {
+        const Vector<dim>& position = specimen.grains[i].position;
+        for (const Wall<dim>& wall : specimen.walls) {
+          if (wall.normal.dot(position - wall.point) > 0) continue;
+          found.push_back(
+              fmt::format("grain {} has escaped through the wall '{}': it hit too hard "
+                          "for its stiffness or the time step",
+                          i + 1, wall.name));
+        }
+        const Vector<dim> place = periodicity.fractional(position);
+        for (int axis = 0; axis < dim; ++axis) {
+          if (specimen.cell.periodic[axis] || std::abs(place[axis] - 0.5) < 0.5 + margin[axis])
+            continue;
+          found.push_back(
+              fmt::format("grain {} has escaped far beyond the open side of the cell along "
+                          "{}: add a wall, or make the cell larger or periodic",
+                          i + 1, "xyz"[axis]));
+        }
+      });
+  if (escapes.empty()) return;
+  throw std::runtime_error(fmt::format("at {:.6g} s, {}", specimen.time, escapes.front()));
+}
+
+template class ListGuard<2>;
+template class ListGuard<3>;
+template void check_no_escape(const Specimen<2>&);
+template void check_no_escape(const Specimen<3>&);
+
+}  // namespace arenite::dem

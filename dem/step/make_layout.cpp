@@ -1,0 +1,310 @@
+#include <algorithm>
+#include <bit>
+#include <map>
+#include <tuple>
+
+#include "dem/neighbours/hilbert_order.hpp"
+#include "dem/neighbours/near_pairs.hpp"
+#include "dem/parallel/groups.hpp"
+#include "dem/step/history.hpp"
+#include "dem/step/layout.hpp"
+
+namespace arenite::dem {
+namespace {
+
+/// A power of two, which cuts the Hilbert curve into boxes and shares out evenly. A block fits a
+/// core's second-level cache; smaller ones would compute more border pairs twice.
+std::size_t count_blocks(std::size_t grain_count) {
+  constexpr std::size_t largest_block = 3000;
+  constexpr std::size_t least_to_share = 1200;
+  if (grain_count < least_to_share) return 1;
+  return std::max<std::size_t>(2, std::bit_ceil((grain_count + largest_block - 1) / largest_block));
+}
+
+/// Near pairs of one kind, with their histories, as each grain sees them.
+template <int dim>
+struct PairSource {
+  std::vector<NearPair<dim>> pairs;
+  std::vector<const ContactHistory<dim>*> histories;
+  Groups by_grain;
+};
+
+/// Fills one block, once every block has its grains.
+template <int dim>
+class BlockBuilder {
+ public:
+  struct Shared {
+    const Specimen<dim>& specimen;
+    const LayoutOptions& options;
+    LawTable laws;
+    Periodicity<dim> periodicity;
+    PairSource<dim> grain_pairs;
+    PairSource<dim> wall_pairs;
+  };
+
+  BlockBuilder(const Shared& shared, Layout<dim>& layout, std::uint32_t number)
+      : shared_(shared),
+        grains_(shared.specimen.grains),
+        places_(layout.places),
+        number_(number),
+        block_(layout.blocks[number]) {}
+
+  void build() {
+    for (std::uint32_t row = 0; row < block_.grains.size(); ++row) {
+      list_grain_pairs(row);
+      if (!shared_.wall_pairs.pairs.empty()) list_wall_pairs(row);
+    }
+    number_ghosts();
+    write_rows();
+    std::size_t pair_count = 0;
+    std::size_t history_size = 0;
+    for (const auto& [key, list] : lists_) {
+      const std::size_t count = whole_batches(list.touching.size() + list.apart.size());
+      block_.segments.push_back({std::get<Kind>(key), std::get<2>(key), law_of(key),
+                                 static_cast<std::uint32_t>(pair_count),
+                                 static_cast<std::uint32_t>(pair_count + count), history_size});
+      pair_count += count;
+      history_size +=
+          count * HistoryLayout<dim>::size(block_.segments.back().law.rolling_friction > 0);
+    }
+    block_.first.assign(pair_count, 4 * block_.blank_row());
+    block_.second.assign(pair_count, 4 * (block_.blank_row() + 1));
+    block_.history.assign(history_size, 0);
+    auto segment = block_.segments.begin();
+    for (const auto& [key, list] : lists_) {
+      std::uint32_t pair = segment->begin;
+      for (const Entry& entry : list.touching) write_pair(*segment, pair++, entry);
+      for (const Entry& entry : list.apart) write_pair(*segment, pair++, entry);
+      ++segment;
+    }
+  }
+
+ private:
+  using Kind = typename Segment<dim>::Kind;
+  using Values = Row<dim>;
+  /// The kind, a material, and the other material or the wall.
+  using Key = std::tuple<Kind, int, int>;
+
+  struct Entry {
+    std::uint32_t row;
+    std::uint32_t other;  ///< a row, or a place in wanted_ghosts_
+    std::uint32_t item;   ///< 2 × pair, plus 1 if the own grain is its second
+  };
+  /// Pairs that are apart come last, where the kernel can skip whole vectors of them.
+  struct List {
+    std::vector<Entry> touching;
+    std::vector<Entry> apart;
+  };
+
+  void list_grain_pairs(std::uint32_t row) {
+    const GrainIndex own = block_.grains[row];
+    for (const std::uint32_t item : shared_.grain_pairs.by_grain[own]) {
+      const NearPair<dim>& pair = shared_.grain_pairs.pairs[item / 2];
+      const GrainIndex other = item % 2 == 0 ? pair.second : pair.first;
+      const Vector<dim> shift =
+          grains_[own].position - grains_[other].position + (item % 2 == 0 ? -1 : 1) * pair.branch;
+      const double reach = grains_[own].radius + grains_[other].radius;
+      const bool inner = places_[other].block == number_ && shift.squaredNorm() < reach * reach;
+      if (inner && places_[other].row < row) continue;
+      Entry entry{row, places_[other].row, item};
+      if (!inner) {
+        entry.other = wanted_ghosts_.size();
+        wanted_ghosts_.push_back({nullptr, other, image_code(shift)});
+      }
+      const auto [low, high] = std::minmax(grains_[own].material, grains_[other].material);
+      add_entry({inner ? Kind::inner : Kind::border, low, high}, entry,
+                pair.branch.squaredNorm() < reach * reach);
+    }
+  }
+
+  void list_wall_pairs(std::uint32_t row) {
+    const Grain<dim>& grain = grains_[block_.grains[row]];
+    for (const std::uint32_t number : shared_.wall_pairs.by_grain[block_.grains[row]]) {
+      const NearPair<dim>& pair = shared_.wall_pairs.pairs[number];
+      add_entry({Kind::wall, grain.material, pair.second}, {row, wall_pair_count_++, 2 * number},
+                pair.branch.norm() < grain.radius);
+    }
+  }
+
+  void add_entry(const Key& key, const Entry& entry, bool touching) {
+    List& list = lists_[key];
+    (touching ? list.touching : list.apart).push_back(entry);
+  }
+
+  [[nodiscard]] std::uint32_t image_code(const Vector<dim>& shift) const {
+    const Vector<dim> edges = shared_.periodicity.fractional(shift + shared_.specimen.cell.origin);
+    std::uint32_t code = 0;
+    for (int axis = dim - 1; axis >= 0; --axis) {
+      code = 3 * code + (edges[axis] < -0.5 ? 0 : edges[axis] < 0.5 ? 1 : 2);
+    }
+    return code;
+  }
+
+  /// Keeps one ghost of each grain and image, in the order of their sources in memory.
+  void number_ghosts() {
+    std::vector<std::pair<std::uint64_t, std::uint32_t>> order(wanted_ghosts_.size());
+    for (std::uint32_t k = 0; k < order.size(); ++k) {
+      const RowPlace place = places_[wanted_ghosts_[k].grain];
+      order[k] = {std::uint64_t{place.block} << 40 | std::uint64_t{place.row} << 8 |
+                      wanted_ghosts_[k].image,
+                  k};
+    }
+    std::ranges::sort(order);
+    ghost_rows_.resize(order.size());
+    for (std::size_t k = 0; k < order.size(); ++k) {
+      if (k == 0 || order[k].first != order[k - 1].first) {
+        block_.ghosts.push_back(wanted_ghosts_[order[k].second]);
+      }
+      ghost_rows_[order[k].second] = block_.first_ghost_row() + block_.ghosts.size() - 1;
+    }
+  }
+
+  [[nodiscard]] std::uint32_t first_wall_row() const {
+    return block_.first_ghost_row() + block_.ghosts.size();
+  }
+
+  void write_rows() {
+    block_.rows.assign(std::size_t{first_wall_row() + wall_pair_count_} * Values::size, 0);
+    for (std::uint32_t row = 0; row < block_.grains.size(); ++row) {
+      const Grain<dim>& grain = grains_[block_.grains[row]];
+      double* values = block_.row(row);
+      row_values<dim>(values + Values::position) = grain.position;
+      row_values<dim>(values + Values::velocity) = grain.velocity;
+      row_values<Values::spins>(values + Values::rim_speed) = grain.radius * grain.spin;
+      values[Values::radius] = grain.radius;
+      values[Values::inverse_radius] = 1 / grain.radius;
+      values[Values::inverse_mass] = grain.fixed ? 0 : 1 / grain.mass;
+    }
+    // The blank rows are two grains that never touch.
+    for (int blank = 0; blank < 2; ++blank) {
+      double* values = block_.row(block_.blank_row() + blank);
+      values[Values::position] = 4 * blank;
+      values[Values::radius] = values[Values::inverse_radius] = 1;
+    }
+    if (!shared_.options.track_rotation) return;
+    block_.rotation.assign(std::size_t{block_.blank_row()} * Values::spins, 0);
+    for (std::uint32_t row = 0; row < block_.grains.size(); ++row) {
+      for (int k = 0; k < Values::spins; ++k) {
+        block_.rotation[batched_place(row, k, Values::spins)] =
+            grains_[block_.grains[row]].rotation[k];
+      }
+    }
+  }
+
+  [[nodiscard]] PairLaw law_of(const Key& key) const {
+    const auto [kind, material, other] = key;
+    PairLaw law;
+    if (kind == Kind::wall) {
+      const Wall<dim>& wall = shared_.specimen.walls[other];
+      law = shared_.laws.on_wall(material, wall.material, wall.smooth);
+    } else {
+      law = shared_.laws.between(material, other);
+    }
+    if (!shared_.options.damped) law.impact_damping = law.relaxation = 0;
+    return law;
+  }
+
+  void write_pair(const Segment<dim>& segment, std::uint32_t pair, const Entry& entry) {
+    const bool on_wall = segment.kind == Kind::wall;
+    std::uint32_t other_row = entry.other;
+    if (segment.kind == Kind::border) other_row = ghost_rows_[entry.other];
+    if (on_wall) other_row += first_wall_row();
+    block_.first[pair] = 4 * entry.row;
+    block_.second[pair] = 4 * other_row;
+
+    const PairSource<dim>& source = on_wall ? shared_.wall_pairs : shared_.grain_pairs;
+    const ContactHistory<dim>* history = source.histories[entry.item / 2];
+    const bool rolling = segment.law.rolling_friction > 0;
+    if (history == nullptr || (segment.law.friction == 0 && !rolling)) return;
+    const NearPair<dim>& near = source.pairs[entry.item / 2];
+    const bool flipped = entry.item % 2 == 1;
+    double reduced_radius = 0;
+    if (rolling) {
+      reduced_radius =
+          1 / (1 / grains_[near.first].radius + (on_wall ? 0 : 1 / grains_[near.second].radius));
+    }
+    const std::size_t place =
+        batched_place(pair - segment.begin, 0, HistoryLayout<dim>::size(rolling));
+    const Vector<dim> normal = (flipped ? -1 : 1) * near.branch.normalized();
+    HistorySlot<dim, double>(&block_.history[segment.history_begin + place], rolling, normal,
+                             reduced_radius, flipped)
+        .write(*history);
+  }
+
+  const Shared& shared_;
+  const std::vector<Grain<dim>>& grains_;
+  const std::vector<RowPlace>& places_;
+  std::uint32_t number_;
+  Block<dim>& block_;
+  std::map<Key, List> lists_;
+  std::vector<Ghost> wanted_ghosts_;
+  std::vector<std::uint32_t> ghost_rows_;
+  std::uint32_t wall_pair_count_ = 0;
+};
+
+template <int dim>
+PairSource<dim> list_grain_pairs(const Specimen<dim>& specimen, double skin) {
+  PairSource<dim> source;
+  source.pairs = find_near_pairs(specimen, skin);
+  source.histories = match_pairs(source.pairs, specimen.contacts);
+  source.by_grain = pairs_by_grain(source.pairs, specimen.grains.size());
+  return source;
+}
+
+template <int dim>
+PairSource<dim> list_wall_pairs(const Specimen<dim>& specimen, double skin) {
+  PairSource<dim> source;
+  source.pairs = find_near_walls(specimen, skin);
+  if (source.pairs.empty()) return source;
+  source.histories = match_pairs(source.pairs, specimen.wall_contacts);
+  source.by_grain = group_items(source.pairs.size(), specimen.grains.size(),
+                                [&](std::size_t pair) { return source.pairs[pair].first; });
+  return source;
+}
+
+}  // namespace
+
+template <int dim>
+Layout<dim> make_layout(const Specimen<dim>& specimen, const LayoutOptions& options) {
+  const typename BlockBuilder<dim>::Shared shared{specimen,
+                                                  options,
+                                                  LawTable(specimen.materials, specimen.interfaces),
+                                                  Periodicity<dim>(specimen.cell),
+                                                  list_grain_pairs(specimen, options.skin),
+                                                  list_wall_pairs(specimen, options.skin)};
+  const std::vector<GrainIndex> order = hilbert_order(specimen.grains);
+  const std::size_t count = order.size();
+  const std::uint32_t block_count = count_blocks(count);
+  Layout<dim> layout;
+  layout.blocks.resize(block_count);
+  layout.places.resize(count);
+  // The static schedule is the step's, so each block is first touched by the thread that runs it.
+#pragma omp parallel if (block_count > 1)
+  {
+#pragma omp for schedule(static)
+    for (std::uint32_t number = 0; number < block_count; ++number) {
+      auto& grains = layout.blocks[number].grains;
+      grains.assign(order.begin() + count * number / block_count,
+                    order.begin() + count * (number + 1) / block_count);
+      for (std::uint32_t row = 0; row < grains.size(); ++row)
+        layout.places[grains[row]] = {number, row};
+    }
+#pragma omp for schedule(static)
+    for (std::uint32_t number = 0; number < block_count; ++number) {
+      BlockBuilder<dim>(shared, layout, number).build();
+    }
+#pragma omp for schedule(static)
+    for (std::uint32_t number = 0; number < block_count; ++number) {
+      for (Ghost& ghost : layout.blocks[number].ghosts) {
+        const RowPlace place = layout.places[ghost.grain];
+        ghost.source = layout.blocks[place.block].row(place.row);
+      }
+    }
+  }
+  return layout;
+}
+
+template Layout<2> make_layout(const Specimen<2>&, const LayoutOptions&);
+template Layout<3> make_layout(const Specimen<3>&, const LayoutOptions&);
+
+}  // namespace arenite::dem

@@ -1,0 +1,122 @@
+// The leapfrog step of one block's grains. Highway includes this file once for each instruction
+// set.
+
+#if defined(ARENITE_MOVE_GRAINS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef ARENITE_MOVE_GRAINS_INL
+#undef ARENITE_MOVE_GRAINS_INL
+#else
+#define ARENITE_MOVE_GRAINS_INL
+#endif
+
+#include "dem/step/block.hpp"
+#include "dem/step/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace arenite::dem::HWY_NAMESPACE {
+
+/// Velocities and rim speeds of a vector of grains, before and after the kick.
+template <int dim>
+struct Kick {
+  static constexpr int size = dim + Row<dim>::spins;
+  LaneArray<size> before;
+  LaneArray<size> acceleration;
+  LaneArray<size> after;
+};
+
+/// The place in a row of the k-th speed of a Kick.
+template <int dim>
+constexpr int speed_column(int k) {
+  return k < dim ? Row<dim>::velocity + k : Row<dim>::rim_speed + k - dim;
+}
+
+template <int dim>
+HWY_INLINE void sum_grain_energies(const Kick<dim>& kick,
+                                   const LaneArray<Row<dim>::load_size>& loads, Lanes inverse_mass,
+                                   const StepInput<dim>& input, LaneArray<GrainSums::size>& sums) {
+  const auto free = inverse_mass > all(0);
+  const Lanes mass = IfThenElseZero(free, all(1) / inverse_mass);
+  for (int k = 0; k < Kick<dim>::size; ++k) {
+    const Lanes inertia = k < dim ? mass : mass * all(1 / input.inverse_inertia);
+    const Lanes force = inertia * kick.acceleration[k];
+    const Lanes speed = all(0.5) * (kick.before[k] + kick.after[k]);
+    sums[GrainSums::power] += force * speed;
+    sums[GrainSums::momentum_squares] += inertia * kick.after[k] * kick.after[k];
+    sums[GrainSums::acceleration_squares] += force * kick.acceleration[k];
+    sums[GrainSums::force_squares] += force * force;
+    sums[k < dim ? GrainSums::translation_energy : GrainSums::rotation_energy] +=
+        all(0.5) * inertia * speed * speed;
+    const Lanes weight = k < dim ? mass * all(input.gravity[k]) : all(0);
+    sums[GrainSums::outside_power] += IfThenElse(free, weight, Neg(loads[k])) * speed;
+  }
+}
+
+template <int dim>
+HWY_INLINE void drift(LaneArray<Row<dim>::size>& grains, const StepInput<dim>& input) {
+  LaneArray<dim> move;
+  for (int k = 0; k < dim; ++k) move[k] = all(input.time_step) * grains[Row<dim>::velocity + k];
+  if (input.straining) {
+    for (int k = 0; k < dim * dim; ++k) {
+      const Lanes offset = grains[Row<dim>::position + k % dim] - all(input.origin[k % dim]);
+      move[k / dim] = MulAdd(all(input.step_strain[k]), offset, move[k / dim]);
+    }
+  }
+  for (int k = 0; k < dim; ++k) grains[Row<dim>::position + k] += move[k];
+}
+
+template <int dim, bool energies>
+void move_grains(Block<dim>& block, const StepInput<dim> input, double* loads) {
+  using Values = Row<dim>;
+  LaneArray<GrainSums::size> sums;
+  sums.fill(all(0));
+  double* const rows = block.rows.data();
+  double* const rotation = block.rotation.empty() ? nullptr : block.rotation.data();
+  const std::size_t count = block.blank_row();
+  for (std::size_t row = 0; row < count; row += lane_count) {
+    double* const own_rows = rows + row * Values::size;
+    double* const own_loads = loads + row * Values::load_size;
+    auto grains = load_columns<Values::size>(own_rows, consecutive_rows(Values::size));
+    const auto forces =
+        load_columns<Values::load_size>(own_loads, consecutive_rows(Values::load_size));
+    for (int k = 0; k < Values::load_size; ++k) store(all(0), own_loads + k * lane_count);
+
+    const Lanes inverse_mass = grains[Values::inverse_mass];
+    Kick<dim> kick;
+    for (int k = 0; k < Kick<dim>::size; ++k) {
+      kick.before[k] = grains[speed_column<dim>(k)];
+      kick.acceleration[k] = k < dim ? MulAdd(inverse_mass, forces[k], all(input.gravity[k]))
+                                     : inverse_mass * all(input.inverse_inertia) * forces[k];
+      const Lanes kicked =
+          MulAdd(all(input.kick), kick.acceleration[k], all(input.keep) * kick.before[k]);
+      grains[speed_column<dim>(k)] = kick.after[k] =
+          IfThenElse(inverse_mass > all(0), kicked, kick.before[k]);
+    }
+    drift<dim>(grains, input);
+    for (int quad = 0; quad < Values::size; quad += 4) {
+      const Quad values = rows_of(grains, quad);
+      for (int lane = 0; lane < lane_count; ++lane) {
+        store_row(values, lane, own_rows + lane * Values::size + quad);
+      }
+    }
+
+    if (rotation != nullptr) {
+      const Lanes step = all(input.time_step) * grains[Values::inverse_radius];
+      for (int k = 0; k < Values::spins; ++k) {
+        double* angle = rotation + batched_place(row, k, Values::spins);
+        store(MulAdd(step, kick.after[dim + k], load(angle)), angle);
+      }
+    }
+    const Lanes speed_squared = dot(part<0, dim>(kick.after), part<0, dim>(kick.after));
+    sums[GrainSums::speed_squares] += speed_squared;
+    sums[GrainSums::largest_speed_square] =
+        Max(sums[GrainSums::largest_speed_square], speed_squared);
+    if constexpr (energies) sum_grain_energies<dim>(kick, forces, inverse_mass, input, sums);
+  }
+  for (int k = 0; k < GrainSums::size; ++k) {
+    block.sums[k] = k < GrainSums::largest_speed_square ? lane_sum(sums[k]) : lane_max(sums[k]);
+  }
+}
+
+}  // namespace arenite::dem::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

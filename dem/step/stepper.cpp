@@ -1,0 +1,286 @@
+#include "dem/step/stepper.hpp"
+
+#include <fmt/format.h>
+#include <omp.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "dem/neighbours/near_pairs.hpp"
+#include "dem/parallel/barrier.hpp"
+#include "dem/step/control.hpp"
+#include "dem/step/ghosts.hpp"
+#include "dem/step/kernel.hpp"
+#include "dem/step/list_guard.hpp"
+
+namespace arenite::dem {
+
+template <int dim>
+class Stepper<dim>::Engine {
+ public:
+  Engine(Specimen<dim>& specimen, StepperState<dim>& state, const Drive<dim>& drive)
+      : specimen_(specimen),
+        state_(state),
+        drive_(drive),
+        mean_diameter_(specimen.mean_diameter()),
+        thickness_(specimen.thickness()) {
+    if (specimen.grains.empty()) throw std::invalid_argument("the specimen has no grains");
+    totals_.walls.resize(specimen.walls.size());
+    build_lists();
+  }
+
+  void advance(std::int64_t steps) {
+    if (!(drive_.time_step > 0)) throw std::invalid_argument("the time step must be positive");
+    steps_left_ = std::max<std::int64_t>(steps, 1);
+    while (steps_left_ > 0) {
+      if (guard_.in_doubt(specimen_)) renew_lists_if_needed();
+      run_steps();
+      if (blown_up_) report_blow_up();
+    }
+  }
+
+  void store() {
+    store_layout(layout_, specimen_);
+    check_no_escape(specimen_);
+  }
+
+  void set_applied_forces(std::vector<AppliedForce<dim>> forces) {
+    applied_forces_ = std::move(forces);
+    share_applied_forces();
+  }
+
+  [[nodiscard]] Vector<dim> grain_values(GrainIndex grain, int column) const {
+    const RowPlace place = layout_.places[grain];
+    return row_values<dim>(layout_.blocks[place.block].row(place.row) + column);
+  }
+
+  Drive<dim>& drive() { return drive_; }
+  [[nodiscard]] const Sample<dim>& sample() const { return sample_; }
+
+ private:
+  void build_lists() {
+    check_no_escape(specimen_);
+    specimen_.cell.reduce_tilt();
+    const Periodicity<dim> periodicity(specimen_.cell);
+    parallel_for(specimen_.grains.size(), [&](std::size_t i) {
+      specimen_.grains[i].position = periodicity.wrap(specimen_.grains[i].position);
+    });
+    const double skin =
+        std::min(state_.skin * mean_diameter_, std::max(0.9 * largest_search_gap(specimen_), 0.0));
+    layout_ = {};
+    layout_ = make_layout(specimen_, {skin, !drive_.minimise, drive_.track_rotation});
+    guard_ = ListGuard<dim>(specimen_, layout_, skin);
+    share_applied_forces();
+    list_age_ = 0;
+    ++state_.list_builds;
+  }
+
+  void renew_lists_if_needed() {
+    guard_.measure(specimen_, layout_);
+    if (!guard_.in_doubt(specimen_, 0.1)) return;
+    // A list costs some 30 steps, and a wider skin slows every step a little.
+    if (list_age_ < 150) state_.skin = std::min(state_.skin * 1.4, 0.6);
+    if (list_age_ > 800) state_.skin = std::max(state_.skin / 1.4, 0.02);
+    store_layout(layout_, specimen_);
+    build_lists();
+  }
+
+  void share_applied_forces() {
+    for (Block<dim>& block : layout_.blocks) block.applied_forces.clear();
+    for (const AppliedForce<dim>& applied : applied_forces_) {
+      const RowPlace place = layout_.places.at(applied.grain);
+      RowForce<dim> force{place.row};
+      row_values<dim>(force.force.data()) = applied.force;
+      layout_.blocks[place.block].applied_forces.push_back(force);
+    }
+  }
+
+  /// Steps inside one parallel region until the steps are done or the lists are in doubt.
+  void run_steps() {
+    auto& blocks = layout_.blocks;
+    const int block_count = static_cast<int>(blocks.size());
+    const int wanted_threads = std::min(omp_get_max_threads(), block_count);
+    loads_.resize(wanted_threads);
+    begin_step();
+    pausing_ = false;
+#pragma omp parallel if (wanted_threads > 1)
+    {
+      const int threads = std::min(omp_get_num_threads(), wanted_threads);
+      const int thread = omp_get_thread_num();
+      if (thread < threads) {
+        const int begin = block_count * thread / threads;
+        const int end = block_count * (thread + 1) / threads;
+        const std::size_t rows = whole_batches(specimen_.grains.size() / block_count + 1) + 2;
+        loads_[thread].resize(rows * Row<dim>::load_size);
+        while (!pausing_) {
+          for (int b = begin; b < end; ++b) refresh_ghosts(blocks[b], shifts_, specimen_.walls);
+          barrier_.meet(threads, [] {});
+          for (int b = begin; b < end; ++b) step_block(blocks[b], input_, loads_[thread].data());
+          barrier_.meet(threads, [&] { end_step(); });
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] bool budget_is_due() const {
+    const int stride = drive_.budget_stride;
+    return stride > 0 && static_cast<std::int64_t>(state_.steps) % stride == stride / 2;
+  }
+
+  [[nodiscard]] bool steers() const {
+    return drive_.cell.holds_stress.any() || !drive_.walls.empty();
+  }
+
+  void begin_step() {
+    Measure measure = steers() ? Measure::stress : Measure::nothing;
+    if (steps_left_ == 1 || budget_is_due()) measure = Measure::everything;
+    input_ = make_step_input(specimen_, drive_, state_, measure);
+    shifts_ = image_shifts(specimen_.cell);
+    if (budget_is_due()) applied_power_ = applied_power() / 2;
+  }
+
+  void end_step() {
+    totals_.gather(layout_.blocks, input_.measure);
+    const double volume = specimen_.cell.measure() * thickness_;
+    if (steps_left_ == 1) take_sample(volume);
+    if (budget_is_due()) {
+      add_to_budget(totals_, drive_, specimen_.walls, applied_power_ + applied_power() / 2, state_);
+    }
+    move_boundaries();
+    if (steers()) steer_boundaries(totals_, volume, drive_, state_, specimen_.walls);
+    if (drive_.minimise) steer_minimiser(totals_, state_);
+
+    const double move =
+        std::sqrt(totals_.grains[GrainSums::largest_speed_square]) * drive_.time_step;
+    guard_.add_move(move);
+    blown_up_ = !std::isfinite(totals_.grains[GrainSums::speed_squares]) ||
+                !specimen_.cell.edges.allFinite() || move > mean_diameter_ / 2;
+    ++state_.steps;
+    ++list_age_;
+    --steps_left_;
+    pausing_ = steps_left_ == 0 || blown_up_ || guard_.in_doubt(specimen_);
+    if (!pausing_) begin_step();
+  }
+
+  void move_boundaries() {
+    const Tensor<dim> strain = Eigen::Map<const Tensor<dim>>(input_.step_strain.data()).transpose();
+    for (Wall<dim>& wall : specimen_.walls) {
+      wall.point +=
+          drive_.time_step * wall.velocity + strain * (wall.point - specimen_.cell.origin);
+    }
+    specimen_.cell.edges += strain * specimen_.cell.edges;
+    state_.strain += drive_.time_step * current_strain_rate(drive_, state_);
+    if (!drive_.minimise) specimen_.time += drive_.time_step;
+  }
+
+  [[nodiscard]] double applied_power() const {
+    double power = 0;
+    for (const AppliedForce<dim>& applied : applied_forces_) {
+      power += applied.force.dot(grain_values(applied.grain, Row<dim>::velocity));
+    }
+    return power;
+  }
+
+  void take_sample(double volume) {
+    using Sums = ContactSums<dim>;
+    const auto& contacts = totals_.contacts;
+    sample_ = {specimen_.time, state_.strain, totals_.virial() / volume};
+    sample_.sliding_contacts = contacts[Sums::sliding_count];
+    for (std::size_t wall = 0; wall < totals_.walls.size(); ++wall) {
+      sample_.wall_contacts += totals_.walls[wall][Sums::count];
+      sample_.sliding_contacts -= totals_.walls[wall][Sums::sliding_count];
+      sample_.wall_forces.push_back(totals_.wall_force(wall));
+    }
+    sample_.contacts = contacts[Sums::count] - sample_.wall_contacts;
+    sample_.mean_normal_force = contacts[Sums::normal_force] / std::max(contacts[Sums::count], 1.0);
+    sample_.largest_force = contacts[Sums::largest_force];
+    sample_.largest_overlap = contacts[Sums::largest_overlap];
+    const double unbalanced =
+        std::sqrt(totals_.grains[GrainSums::force_squares] / specimen_.grains.size());
+    sample_.residual = unbalanced == 0 ? 0 : unbalanced / sample_.mean_normal_force;
+    sample_.elastic_energy = contacts[Sums::stored_energy];
+    sample_.translation_energy = totals_.grains[GrainSums::translation_energy];
+    sample_.rotation_energy = totals_.grains[GrainSums::rotation_energy];
+  }
+
+  [[noreturn]] void report_blow_up() const {
+    throw std::runtime_error(fmt::format(
+        "at {:.6g} s the step became unstable: a grain's speed is not a number, or takes it over "
+        "half a diameter in one step of {:.3g} s. Use a smaller time step, and check that no "
+        "grains "
+        "start deep inside each other",
+        specimen_.time, drive_.time_step));
+  }
+
+  SpinBarrier barrier_;
+  Specimen<dim>& specimen_;
+  StepperState<dim>& state_;
+  Drive<dim> drive_;
+  double mean_diameter_;
+  double thickness_;
+  Layout<dim> layout_;
+  ListGuard<dim> guard_;
+  std::vector<AppliedForce<dim>> applied_forces_;
+  std::vector<AlignedVector<double>> loads_;  ///< one block's worth for each thread
+  StepInput<dim> input_;
+  ImageShifts<dim> shifts_{};
+  StepTotals<dim> totals_;
+  Sample<dim> sample_;
+  double applied_power_ = 0;
+  std::int64_t steps_left_ = 0;
+  std::int64_t list_age_ = 0;
+  bool pausing_ = false;
+  bool blown_up_ = false;
+};
+
+template <int dim>
+Stepper<dim>::Stepper(Specimen<dim>& specimen, StepperState<dim>& state, const Drive<dim>& drive)
+    : engine_(std::make_unique<Engine>(specimen, state, drive)) {}
+
+template <int dim>
+Stepper<dim>::~Stepper() = default;
+
+template <int dim>
+Drive<dim>& Stepper<dim>::drive() {
+  return engine_->drive();
+}
+
+template <int dim>
+void Stepper<dim>::set_applied_forces(std::vector<AppliedForce<dim>> forces) {
+  engine_->set_applied_forces(std::move(forces));
+}
+
+template <int dim>
+const Sample<dim>& Stepper<dim>::advance(std::int64_t steps) {
+  engine_->advance(steps);
+  return engine_->sample();
+}
+
+template <int dim>
+Vector<dim> Stepper<dim>::position(GrainIndex grain) const {
+  return engine_->grain_values(grain, Row<dim>::position);
+}
+
+template <int dim>
+Vector<dim> Stepper<dim>::velocity(GrainIndex grain) const {
+  return engine_->grain_values(grain, Row<dim>::velocity);
+}
+
+template <int dim>
+void Stepper<dim>::store() {
+  engine_->store();
+}
+
+std::int64_t leg_steps(std::size_t grain_count) {
+  return grain_count > 1000000 ? 1000 : 2000;
+}
+
+int budget_stride_for(std::size_t grain_count) {
+  // Odd, so that it cannot lock on to the fastest vibration, whose period is near two steps.
+  return static_cast<int>(std::min<std::size_t>(grain_count / 500, 30)) | 1;
+}
+
+template class Stepper<2>;
+template class Stepper<3>;
+
+}  // namespace arenite::dem

@@ -1,0 +1,175 @@
+#include "dem/step/time_step.hpp"
+
+#include <cmath>
+
+#include "dem/contact/pair_law.hpp"
+#include "dem/neighbours/near_pairs.hpp"
+#include "dem/parallel/groups.hpp"
+
+namespace arenite::dem {
+namespace {
+
+/// The springs (N/m) or the dashpots (N s/m) on one grain.
+struct Restraint {
+  double normal = 0;
+  double largest_normal = 0;
+  double tangential = 0;  ///< rolling included, as felt at the rim
+
+  void add(double count, double along, double across) {
+    normal += count * along;
+    largest_normal = std::max(largest_normal, along);
+    tangential += count * across;
+  }
+  /// The fastest mode has neighbours in opposition, which doubles each restraint. Contacts point
+  /// all ways, so only a share of them acts along any one axis or about it.
+  [[nodiscard]] double fastest_mode(int dim, double inertia_factor) const {
+    return 2 * (std::max(largest_normal, 0.6 * normal) +
+                (dim == 2 ? 1 : 0.75) * tangential / inertia_factor);
+  }
+  /// A lower bound: the grain alone moves, on its best axis.
+  [[nodiscard]] double own_mode(int dim, double inertia_factor) const {
+    return std::max(
+        {largest_normal, normal / dim, (dim == 2 ? 1 : 2.0 / 3) * tangential / inertia_factor});
+  }
+};
+
+struct Suspension {
+  Restraint springs;
+  Restraint dashpots;
+
+  void add(double count, const PairLaw& law, double overlap, double reduced_radius,
+           double inverse_mass) {
+    const double stiffness = law.normal * law.contact_radius(overlap, reduced_radius);
+    const double dashpot = law.dashpot(stiffness, inverse_mass);
+    const double rolling = law.rolling_friction > 0 ? 0.5 : 0;
+    springs.add(count, stiffness, stiffness * (law.tangential / law.normal + rolling));
+    dashpots.add(count, dashpot, dashpot * (law.tangential_damping + rolling));
+  }
+};
+
+/// Leapfrog's limit for an oscillator with this ω² and damping rate.
+double leapfrog_limit(double frequency_squared, double damping_rate) {
+  return 4 / (damping_rate + std::sqrt(damping_rate * damping_rate + 4 * frequency_squared));
+}
+
+template <int dim>
+class TimeStepSurvey {
+ public:
+  TimeStepSurvey(const Specimen<dim>& specimen, const Outlook& outlook)
+      : specimen_(specimen),
+        outlook_(outlook),
+        laws_(specimen.materials, specimen.interfaces),
+        thickness_(specimen.thickness()),
+        pairs_(find_near_pairs(specimen, 0)),
+        around_(pairs_by_grain(pairs_, specimen.grains.size())) {
+    const auto& grains = specimen.grains;
+    const double own_speed = parallel_max(grains.size(), [&](std::size_t i) {
+      return grains[i].velocity.norm() + grains[i].radius * grains[i].spin.norm();
+    });
+    const double fall = (specimen.cell.edges.transpose() * specimen.gravity).cwiseAbs().sum();
+    double wall_speed = 0;
+    for (const Wall<dim>& wall : specimen.walls)
+      wall_speed = std::max(wall_speed, wall.velocity.norm());
+    outlook_.speed += 2 * (own_speed + wall_speed) + std::sqrt(2 * fall);
+    outlook_.stress += specimen.total_mass() / (specimen.solid_measure() * thickness_) * fall;
+  }
+
+  [[nodiscard]] TimeStepLimits limits_of(std::size_t i) const {
+    const Grain<dim>& grain = specimen_.grains[i];
+    if (grain.fixed) return {HUGE_VAL, HUGE_VAL};
+    const Suspension present = contacts_of(i, 0);
+    TimeStepLimits limits;
+    limits.unstable = limit(present, grain, &Restraint::own_mode);
+    limits.safe =
+        std::min(safe_limit(outlook_.strain > 0 ? contacts_of(i, outlook_.strain) : present, grain),
+                 foreseen_limit(grain));
+    return limits;
+  }
+
+ private:
+  [[nodiscard]] double limit(const Suspension& suspension, const Grain<dim>& grain,
+                             double (Restraint::*mode)(int, double) const) const {
+    const double inertia = specimen_.inertia_factor();
+    return leapfrog_limit(
+        (suspension.springs.*mode)(dim, inertia) / grain.mass,
+        outlook_.damped ? (suspension.dashpots.*mode)(dim, inertia) / grain.mass : 0);
+  }
+
+  [[nodiscard]] double safe_limit(const Suspension& suspension, const Grain<dim>& grain) const {
+    return 0.85 * limit(suspension, grain, &Restraint::fastest_mode);
+  }
+
+  [[nodiscard]] Suspension contacts_of(std::size_t i, double strain) const {
+    const Grain<dim>& grain = specimen_.grains[i];
+    Suspension suspension;
+    for (const std::uint32_t item : around_[i]) {
+      const NearPair<dim>& pair = pairs_[item / 2];
+      const Grain<dim>& other = specimen_.grains[item % 2 == 0 ? pair.second : pair.first];
+      const double reach = grain.radius + other.radius;
+      suspension.add(1, laws_.between(grain.material, other.material),
+                     std::max(reach * (1 + strain) - pair.branch.norm(), 0.0),
+                     grain.radius * other.radius / reach,
+                     1 / grain.mass + (other.fixed ? 0 : 1 / other.mass));
+    }
+    for (const Wall<dim>& wall : specimen_.walls) {
+      const double overlap = grain.radius - wall.normal.dot(grain.position - wall.point);
+      if (overlap <= 0) continue;
+      suspension.add(1, laws_.on_wall(grain.material, wall.material, wall.smooth),
+                     overlap + strain * grain.radius, grain.radius, 1 / grain.mass);
+    }
+    return suspension;
+  }
+
+  /// The limit were the grain fully surrounded, at the deepest overlap in the outlook.
+  [[nodiscard]] double foreseen_limit(const Grain<dim>& grain) const {
+    double step = HUGE_VAL;
+    const auto foresee = [&](const PairLaw& law, double bodies, int count) {
+      const double reduced_radius = grain.radius / bodies;
+      const double mass = grain.mass / bodies;
+      const double diameter = 2 * grain.radius;
+      const double force = 2 * outlook_.stress * diameter * (dim == 2 ? thickness_ : diameter);
+      const double impact =
+          law.overlap_storing(mass * outlook_.speed * outlook_.speed / 2, reduced_radius);
+      // The last entry keeps the step finite where nothing moves at all.
+      const double overlap = std::max({impact, law.overlap_under(force, reduced_radius),
+                                       outlook_.strain * diameter, 1e-6 * diameter});
+      Suspension suspension;
+      suspension.add(count, law, overlap, reduced_radius, 1 / mass);
+      step = std::min(step, safe_limit(suspension, grain));
+      if (outlook_.steps_per_impact == 0 || outlook_.speed == 0) return;
+      step = std::min(step, 3 * impact / outlook_.speed / outlook_.steps_per_impact);
+    };
+    for (std::size_t other = 0; other < specimen_.materials.size(); ++other) {
+      foresee(laws_.between(grain.material, static_cast<int>(other)), 2, 3 * dim);
+    }
+    for (const Wall<dim>& wall : specimen_.walls) {
+      foresee(laws_.on_wall(grain.material, wall.material, wall.smooth), 1, dim);
+    }
+    return step;
+  }
+
+  const Specimen<dim>& specimen_;
+  Outlook outlook_;
+  LawTable laws_;
+  double thickness_;
+  std::vector<NearPair<dim>> pairs_;
+  Groups around_;
+};
+
+}  // namespace
+
+template <int dim>
+TimeStepLimits time_step_limits(const Specimen<dim>& specimen, const Outlook& outlook) {
+  const TimeStepSurvey<dim> survey(specimen, outlook);
+  return ordered_fold(
+      specimen.grains.size(), TimeStepLimits{HUGE_VAL, HUGE_VAL},
+      [&](std::size_t i) { return survey.limits_of(i); },
+      [](TimeStepLimits& total, const TimeStepLimits& own) {
+        total = {std::min(total.safe, own.safe), std::min(total.unstable, own.unstable)};
+      });
+}
+
+template TimeStepLimits time_step_limits(const Specimen<2>&, const Outlook&);
+template TimeStepLimits time_step_limits(const Specimen<3>&, const Outlook&);
+
+}  // namespace arenite::dem

@@ -47,6 +47,14 @@ struct Format<double> {
   static std::string show(const Key& key, double field) { return key.show_number(field); }
 };
 
+/// A number whose unit is not known until the run has given its results.
+template <>
+struct Format<Quantity> {
+  static Quantity read(const Key& key, Value& value) { return key.read_quantity(value); }
+  static std::string type(const Key&) { return "number"; }
+  static std::string show(const Key&, const Quantity&) { return ""; }
+};
+
 template <>
 struct Format<std::string> {
   static std::string read(const Key& key, Value& value) { return key.read_text(value); }

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "cases/runner/input/units.hpp"
 #include "cases/runner/input/value.hpp"
 
 namespace arenite::cases {
@@ -50,8 +51,9 @@ class Key {
   // For the formats of fields.
   [[nodiscard]] bool read_boolean(const Value& value) const;
   [[nodiscard]] std::int64_t read_integer(Value& value, double lowest, double highest) const;
+  [[nodiscard]] Quantity read_quantity(const Value& value) const;
   [[nodiscard]] double read_number(Value& value) const;
-  [[nodiscard]] std::string read_text(const Value& value) const;
+  [[nodiscard]] std::string read_text(Value& value) const;
   [[nodiscard]] std::filesystem::path read_file(Value& value) const;
   /// The entries of a list; a lone value is a list of one.
   [[nodiscard]] std::vector<Value*> read_list(Value& value) const;

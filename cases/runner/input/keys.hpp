@@ -94,4 +94,12 @@ class Keys {
   Value table_;
 };
 
+/// The reference of anything that has declare(Keys&).
+template <class Declarer>
+std::vector<KeyManual> manual_of(Declarer&& declarer) {
+  Keys keys;
+  declarer.declare(keys);
+  return keys.manual();
+}
+
 }  // namespace arenite::cases

@@ -1,0 +1,38 @@
+#pragma once
+
+// The program's commands. Each returns its exit status, and throws std::invalid_argument for bad
+// input.
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "cases/runner/run/folder.hpp"
+
+namespace arenite::cases {
+
+inline constexpr int exit_done = 0;
+inline constexpr int exit_failed = 1;
+inline constexpr int exit_bad_input = 2;
+
+struct RunOptions {
+  std::filesystem::path case_file;
+  std::vector<std::string> settings;
+  std::filesystem::path out;  ///< empty: results/NAME, after the case's file
+  int threads = 1;
+  Reuse reuse = Reuse::refuse;
+  bool report = true;
+};
+
+int run_command(const RunOptions& options);
+int check_command(const RunOptions& options);
+
+/// Lists the shipped cases, or copies the named one with its input files.
+int new_command(const std::string& name, const std::filesystem::path& target);
+
+/// Prints the reference: all of it, or that of one table or kind.
+int keys_command(const std::string& topic, bool markdown);
+
+int report_command(const std::filesystem::path& folder);
+
+}  // namespace arenite::cases

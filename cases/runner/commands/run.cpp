@@ -1,0 +1,135 @@
+#include <fmt/format.h>
+
+#include <stdexcept>
+
+#include "cases/runner/commands/commands.hpp"
+#include "cases/runner/input/case.hpp"
+#include "cases/runner/run/chain_run.hpp"
+#include "cases/runner/run/machine.hpp"
+#include "cases/runner/run/report.hpp"
+#include "cases/runner/run/sweep_run.hpp"
+
+namespace arenite::cases {
+namespace {
+
+/// The program with its libraries.
+constexpr double bytes_at_start = 150e6;
+
+/// Refuses a case that cannot fit, before it allocates anything.
+double estimate_memory(const Case& whole, int threads) {
+  const double one = whole.sweep ? std::ranges::max(whole.sweep->memory) : whole.chain.memory;
+  if (one > usable_memory()) {
+    throw std::invalid_argument(
+        fmt::format("{}: the case needs about {} of memory, and only {} is there; use fewer grains",
+                    whole.file.string(), show_bytes(one), show_bytes(usable_memory())));
+  }
+  if (!whole.sweep) return bytes_at_start + one;
+  return bytes_at_start +
+         one * members_at_once(*whole.sweep, whole.sweep->ensemble.members.size(), threads);
+}
+
+Outcome run_plain(const Case& whole, const std::filesystem::path& folder, const RunFacts& facts,
+                  Console& console) {
+  const ChainListener listener{
+      [&](std::size_t stage, double fraction, std::string_view text) {
+        console.progress(whole.chain.names[stage].name, fraction, text);
+      },
+      [&](const std::string& text) { console.line(text); },
+      [&](const std::string& text) { console.line("warning: " + text); },
+      [&](const Outcome& so_far) { write_summary(folder, facts, so_far); }};
+  return run_chain(whole.chain, folder, listener);
+}
+
+/// False if the report's own code failed. A missing Python is no failure of the run.
+bool finish_with_report(const std::filesystem::path& folder, bool wanted, Console& console) {
+  const ReportStatus status = wanted ? draw_report(folder) : ReportStatus::no_python;
+  if (status == ReportStatus::drawn) {
+    print_out(fmt::format("\nThe report is {}\n",
+                          std::filesystem::absolute(folder / report_file_name).string()));
+    return true;
+  }
+  if (wanted) console.line("warning: " + explain_missing_report(status, folder));
+  print_out(fmt::format("\nThe results are in {}\n", folder.string()));
+  return status != ReportStatus::failed;
+}
+
+int run_case(const Case& whole, const RunOptions& options, const Stopwatch& clock) {
+  estimate_memory(whole, options.threads);
+  catch_stop_signals();
+  const RunFolder folder(options.out.empty() ? "results" / whole.file.stem() : options.out,
+                         options.reuse, whole.tree);
+  const CaseHeading& heading = whole.chain.heading;
+  RunFacts facts{heading.title, whole.file.string(), heading.dimension,
+                 heading.seed,  options.threads,     folder.is_resumed()};
+  Console console;
+  SweepOutcome run;
+  if (whole.sweep) {
+    run = run_sweep(whole, folder.path(), facts, console);
+  } else {
+    run.outcome = run_plain(whole, folder.path(), facts, console);
+  }
+  facts.seconds = clock.seconds();
+  const Outcome& outcome = run.outcome;
+  if (!outcome.error.empty()) console.line("error: " + outcome.error);
+
+  std::vector<Verdict> verdicts;
+  verdicts.reserve(whole.expectations.size());
+  for (const Expectation& expectation : whole.expectations) {
+    verdicts.push_back(judge(expectation, outcome.stages, run.finished));
+  }
+  write_summary(folder.path(), facts, outcome, verdicts, run.members);
+  if (outcome.status == Status::interrupted) {
+    console.line("Stopped by a signal. The same command with --resume goes on from here.");
+    return exit_failed;
+  }
+  print_out(show_results(outcome, verdicts));
+  const bool reported =
+      finish_with_report(folder.path(), options.report && whole.chain.output.report, console);
+  if (outcome.status == Status::refused) return exit_bad_input;
+  return outcome.status == Status::done && reported ? exit_done : exit_failed;
+}
+
+}  // namespace
+
+int run_command(const RunOptions& options) {
+  const Stopwatch clock;
+  int status = exit_failed;
+  with_threads(options.threads, [&] {
+    status = run_case(read_case(options.case_file, options.settings), options, clock);
+  });
+  return status;
+}
+
+int check_command(const RunOptions& options) {
+  with_threads(options.threads, [&] {
+    const Case whole = read_case(options.case_file, options.settings);
+    const double memory = estimate_memory(whole, options.threads);
+    std::vector<std::string> names;
+    for (const StageName& stage : whole.chain.names) names.push_back(stage.name);
+    std::string text =
+        fmt::format("{} is valid.\n  stages: {}\n", whole.file.string(), fmt::join(names, ", "));
+    if (whole.sweep) {
+      text += fmt::format("  members: {}\n", whole.sweep->ensemble.members.size());
+    } else if (whole.chain.grains > 0) {
+      text += fmt::format("  grains: about {:.0f}\n", whole.chain.grains);
+    }
+    print_out(text + fmt::format("  memory: about {}, of {}\n", show_bytes(memory),
+                                 show_bytes(usable_memory())));
+  });
+  return exit_done;
+}
+
+int report_command(const std::filesystem::path& folder) {
+  if (!std::filesystem::is_regular_file(folder / summary_file_name)) {
+    throw std::invalid_argument(fmt::format("{}: is not the folder of a run, as it has no {}",
+                                            folder.string(), summary_file_name));
+  }
+  const ReportStatus status = draw_report(folder);
+  if (status != ReportStatus::drawn)
+    throw std::runtime_error(explain_missing_report(status, folder));
+  print_out(fmt::format("The report is {}\n",
+                        std::filesystem::absolute(folder / report_file_name).string()));
+  return exit_done;
+}
+
+}  // namespace arenite::cases

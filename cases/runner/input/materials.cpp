@@ -1,0 +1,179 @@
+#include "cases/runner/input/materials.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cases/runner/input/address.hpp"
+
+namespace arenite::cases {
+namespace {
+
+struct MaterialKeys {
+  dem::Material material{.friction = 0.3, .restitution = 0.5};
+  std::optional<double> young_modulus;
+
+  void declare(Keys& keys) {
+    keys.add("law", material.law, "The contact law, the same in all materials.")
+        .choices({"hertz_mindlin", "linear"});
+    keys.add("shear_modulus", material.shear_modulus, "Of the grains' solid, under Hertz-Mindlin.")
+        .unit("Pa")
+        .positive()
+        .by_default("this or young_modulus");
+    keys.add("young_modulus", young_modulus, "In place of shear_modulus.").unit("Pa").positive();
+    keys.add("poisson_ratio", material.poisson_ratio, "Of the grains' solid.")
+        .above(-1)
+        .at_most(0.5)
+        .by_default("required by Hertz-Mindlin");
+    keys.add("normal_stiffness", material.normal_stiffness, "Between two grains of this material.")
+        .unit("N/m")
+        .positive()
+        .by_default("required by the linear law");
+    keys.add("stiffness_ratio", material.stiffness_ratio,
+             "Tangential over normal stiffness, under the linear law.")
+        .at_least(0);
+    keys.add("tangential_factor", material.tangential_factor,
+             "Scales the tangential stiffness of either law.")
+        .at_least(0);
+    keys.add("density", material.density, "Of the grains' solid.")
+        .unit("kg/m3")
+        .positive()
+        .by_default("from the grains' file");
+    keys.add("friction", material.friction, "Coulomb's coefficient.").at_least(0);
+    keys.add("rolling_friction", material.rolling_friction,
+             "Caps the rolling moment at this × the sum of the radii × the normal force.")
+        .at_least(0);
+    keys.add("restitution", material.restitution, "Of a head-on impact; sets the damping.")
+        .above(0)
+        .at_most(1);
+    keys.add("relaxation_time", material.relaxation_time,
+             "Dashpot over spring, in place of restitution.")
+        .unit("s")
+        .at_least(0)
+        .by_default("none");
+  }
+};
+
+void refuse_other_law(const Keys& keys, const std::vector<std::string>& names,
+                      std::string_view law) {
+  for (const std::string& name : names) {
+    if (keys.given(name)) keys.fail(name, fmt::format("applies only with law = \"{}\"", law));
+  }
+}
+
+dem::Material read_material(Value& table, const std::string& scope) {
+  MaterialKeys fields;
+  Keys keys(scope);
+  fields.declare(keys);
+  keys.read(table);
+  dem::Material& material = fields.material;
+  material.name = table.key;
+  if (material.law == dem::ContactLaw::linear) {
+    refuse_other_law(keys, {"shear_modulus", "young_modulus", "poisson_ratio"}, "hertz_mindlin");
+    keys.exactly_one_of({"normal_stiffness"});
+  } else {
+    refuse_other_law(keys, {"normal_stiffness", "stiffness_ratio"}, "linear");
+    keys.exactly_one_of({"shear_modulus", "young_modulus"});
+    keys.exactly_one_of({"poisson_ratio"});
+  }
+  if (fields.young_modulus) {
+    material.shear_modulus = *fields.young_modulus / (2 * (1 + material.poisson_ratio));
+  }
+  keys.at_most_one_of({"restitution", "relaxation_time"});
+  if (keys.given("relaxation_time")) material.restitution = 1;
+  std::erase_if(table.defaults, [&](const std::string& line) {
+    return (line.starts_with("restitution") && keys.given("relaxation_time")) ||
+           (line.starts_with("stiffness_ratio") && material.law != dem::ContactLaw::linear);
+  });
+  return material;
+}
+
+/// Each material's table, with its path.
+std::vector<std::pair<Value*, std::string>> material_tables(Value& root) {
+  Value* one = root.find("material");
+  Value* several = root.find("materials");
+  if (one != nullptr && several != nullptr) {
+    one->fail("material", "cannot stand beside [materials.NAME]; give each material a name");
+  }
+  if (one != nullptr) return {{one, "material"}};
+  std::vector<std::pair<Value*, std::string>> tables;
+  if (several == nullptr) return tables;
+  for (Value& table : several->items) {
+    if (table.type != Value::Type::table || table.key.empty()) {
+      table.fail("materials", "write [materials.NAME] for each of several, or [material] for one");
+    }
+    tables.emplace_back(&table, "materials." + table.key);
+  }
+  return tables;
+}
+
+struct InterfaceKeys {
+  dem::Interface interface;
+  std::array<int, 2> materials{};
+
+  void declare(Keys& keys) {
+    const std::string mixed = "mixed from the two";
+    keys.add("materials", materials, "The two materials that touch.").material().required();
+    keys.add("friction", interface.friction, "As in a material.").at_least(0).by_default(mixed);
+    keys.add("rolling_friction", interface.rolling_friction, "As in a material.")
+        .at_least(0)
+        .by_default(mixed);
+    keys.add("restitution", interface.restitution, "As in a material.")
+        .above(0)
+        .at_most(1)
+        .by_default(mixed);
+  }
+};
+
+}  // namespace
+
+std::vector<dem::Material> read_materials(Value& root) {
+  std::vector<dem::Material> materials;
+  for (const auto& [table, scope] : material_tables(root)) {
+    materials.push_back(read_material(*table, scope));
+    if (materials.back().law != materials.front().law) {
+      table->fail(scope + ".law",
+                  fmt::format("differs from that of \"{}\"; all materials share one",
+                              materials.front().name));
+    }
+  }
+  return materials;
+}
+
+std::vector<dem::Interface> read_interfaces(Value& root, const Surroundings& surroundings) {
+  std::vector<dem::Interface> interfaces;
+  for (Value* table : tables_of(root, "interface")) {
+    InterfaceKeys fields;
+    Keys keys("interface", surroundings);
+    fields.declare(keys);
+    keys.read(*table);
+    fields.interface.first_material = std::ranges::min(fields.materials);
+    fields.interface.second_material = std::ranges::max(fields.materials);
+    for (const dem::Interface& earlier : interfaces) {
+      if (earlier.first_material == fields.interface.first_material &&
+          earlier.second_material == fields.interface.second_material) {
+        keys.fail("materials", "this pair has an [[interface]] already");
+      }
+    }
+    interfaces.push_back(fields.interface);
+  }
+  return interfaces;
+}
+
+void require_densities(Value& root, const std::string& stage) {
+  for (const auto& [table, scope] : material_tables(root)) {
+    if (table->find("density") == nullptr) {
+      table->fail(scope + ".density", fmt::format("is missing, and {} makes new grains", stage));
+    }
+  }
+}
+
+std::vector<KeyManual> material_manual() {
+  return manual_of(MaterialKeys());
+}
+
+std::vector<KeyManual> interface_manual() {
+  return manual_of(InterfaceKeys());
+}
+
+}  // namespace arenite::cases

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <vector>
+
+#include "cases/runner/input/keys.hpp"
+#include "dem/specimen/material.hpp"
+
+namespace arenite::cases {
+
+/// From [material], or [materials.NAME] in the order of the file.
+std::vector<dem::Material> read_materials(Value& root);
+
+/// From [[interface]].
+std::vector<dem::Interface> read_interfaces(Value& root, const Surroundings& surroundings);
+
+/// Refuses a material without a density, which the stage that makes grains needs.
+void require_densities(Value& root, const std::string& stage);
+
+std::vector<KeyManual> material_manual();
+std::vector<KeyManual> interface_manual();
+
+}  // namespace arenite::cases

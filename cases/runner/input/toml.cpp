@@ -1,0 +1,152 @@
+#include "cases/runner/input/toml.hpp"
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "postproc/files/text.hpp"
+
+namespace arenite::cases {
+namespace {
+
+constexpr std::uintmax_t largest_case_bytes = 4 << 20;
+constexpr int deepest_nesting = 32;
+constexpr std::ptrdiff_t most_dots_in_a_key = 1000;
+
+struct TomlOrigin {
+  std::string name;
+  std::filesystem::path folder;
+  bool has_lines = true;
+};
+
+Value from_toml(const toml::node& node, const TomlOrigin& origin, int depth) {
+  Value value;
+  value.folder = origin.folder;
+  value.place = origin.name;
+  if (origin.has_lines && depth > 0) value.place += fmt::format(":{}", node.source().begin.line);
+  if (depth > deepest_nesting) {
+    value.fail("", fmt::format("lists and tables nest over {} deep", deepest_nesting));
+  }
+  if (const toml::table* table = node.as_table()) {
+    std::vector<std::pair<const toml::key*, const toml::node*>> entries;
+    for (const auto& [key, child] : *table) entries.emplace_back(&key, &child);
+    std::stable_sort(entries.begin(), entries.end(), [](const auto& a, const auto& b) {
+      return a.second->source().begin < b.second->source().begin;
+    });
+    for (const auto& [key, child] : entries) {
+      value.items.push_back(from_toml(*child, origin, depth + 1));
+      value.items.back().key = key->str();
+    }
+  } else if (const toml::array* list = node.as_array()) {
+    value.type = Value::Type::list;
+    for (const toml::node& child : *list)
+      value.items.push_back(from_toml(child, origin, depth + 1));
+  } else if (node.is_boolean()) {
+    value.type = Value::Type::boolean;
+    value.boolean = node.as_boolean()->get();
+  } else if (node.is_integer()) {
+    value.type = Value::Type::integer;
+    value.integer = node.as_integer()->get();
+  } else if (node.is_floating_point()) {
+    value.type = Value::Type::real;
+    value.real = node.as_floating_point()->get();
+  } else if (node.is_string()) {
+    value.type = Value::Type::text;
+    value.text = node.as_string()->get();
+  } else {
+    value.fail("", "no key takes a date or a time of day; write a duration as \"5 min\"");
+  }
+  return value;
+}
+
+/// toml++ bounds the nesting of values but not of dotted keys, on which it recurses.
+void refuse_endless_keys(std::string_view text, const std::string& name) {
+  std::ptrdiff_t dots = 0;
+  std::size_t line = 1;
+  for (const char letter : text) {
+    if (letter == '\n') ++line;
+    if (letter == '\n' || letter == ',') dots = 0;
+    if (letter == '.' && ++dots > most_dots_in_a_key) {
+      throw std::invalid_argument(fmt::format("{}:{}: a key has too many parts", name, line));
+    }
+  }
+}
+
+std::string explain_syntax_error(const toml::parse_error& error, std::string_view text,
+                                 const std::string& name) {
+  const std::size_t line = error.source().begin.line;
+  for (std::size_t i = 1; i < line && text.find('\n') != std::string_view::npos; ++i) {
+    text.remove_prefix(text.find('\n') + 1);
+  }
+  text = text.substr(0, std::min<std::size_t>(text.find('\n'), 160));
+  std::string message = fmt::format("{}:{}: {}\n    {}", name, line, error.description(), text);
+  if (text.find('=') != std::string_view::npos && text.find('"') == std::string_view::npos) {
+    message +=
+        "\n  Words and numbers with units stand in straight quotes, as in \"30 GPa\", and a "
+        "decimal number has a point.";
+  }
+  return message;
+}
+
+/// The entries of "[a, [b, c]]", cut at its own commas.
+std::vector<std::string> split_loose_list(std::string_view text) {
+  std::vector<std::string> entries(1);
+  int depth = 0;
+  for (const char letter : text.substr(1, text.size() - 2)) {
+    depth += static_cast<int>(letter == '[') - static_cast<int>(letter == ']');
+    if (letter == ',' && depth == 0) {
+      entries.emplace_back();
+    } else {
+      entries.back() += letter;
+    }
+  }
+  return entries;
+}
+
+}  // namespace
+
+Value read_toml(const std::filesystem::path& file) {
+  postproc::require_readable(file);
+  if (std::filesystem::file_size(file) > largest_case_bytes) {
+    throw std::invalid_argument(fmt::format("{}: is over {} MiB, too large for a case",
+                                            file.string(), largest_case_bytes >> 20));
+  }
+  const std::string text = postproc::read_text(file);
+  refuse_endless_keys(text, file.string());
+  try {
+    return from_toml(toml::parse(text),
+                     {file.string(), std::filesystem::absolute(file).parent_path()}, 0);
+  } catch (const toml::parse_error& error) {
+    throw std::invalid_argument(explain_syntax_error(error, text, file.string()));
+  }
+}
+
+Value parse_loose_value(const std::string& text, const std::string& place) {
+  const std::size_t begin = std::min(text.find_first_not_of(' '), text.size());
+  Value value;
+  value.place = place;
+  value.type = Value::Type::text;
+  value.text = text.substr(begin, text.find_last_not_of(' ') + 1 - begin);
+  if (value.text.starts_with(std::string(deepest_nesting, '['))) value.fail("", "nests too deep");
+  refuse_endless_keys(text, place);
+  try {
+    const toml::table table = toml::parse("value = " + value.text);
+    const toml::node& node = *table.get("value");
+    if (table.size() > 1 || node.is_date() || node.is_time() || node.is_date_time()) return value;
+    Value parsed = from_toml(node, {place, {}, false}, 0);
+    if (node.is_number() || node.is_boolean()) parsed.text = value.text;
+    return parsed;
+  } catch (const toml::parse_error&) {
+    if (!value.text.starts_with('[') || !value.text.ends_with(']')) return value;
+  }
+  value.type = Value::Type::list;
+  for (const std::string& entry : split_loose_list(value.text)) {
+    value.items.push_back(parse_loose_value(entry, place));
+  }
+  value.text.clear();
+  return value;
+}
+
+}  // namespace arenite::cases

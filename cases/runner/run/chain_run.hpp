@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "cases/runner/input/chain.hpp"
+#include "cases/runner/run/outcome.hpp"
+
+namespace arenite::cases {
+
+/// Where a chain tells how it is getting on.
+struct ChainListener {
+  std::function<void(std::size_t stage, double fraction, std::string_view text)> progress;
+  std::function<void(const std::string&)> news;
+  std::function<void(const std::string&)> warning;
+  /// Before each stage that has to run, with all that is finished.
+  std::function<void(const Outcome&)> milestone;
+};
+
+/// Runs the stages that the folder does not hold yet, and saves each. A failure or a signal ends
+/// up in the outcome.
+Outcome run_chain(const Chain& chain, const std::filesystem::path& folder,
+                  const ChainListener& listener);
+
+}  // namespace arenite::cases

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <chrono>
+#include <mutex>
+#include <string>
+#include <string_view>
+
+namespace arenite::cases {
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+/// Standard error, for any thread: a live line on a terminal, and sparse plain lines in a log.
+class Console {
+ public:
+  Console();
+
+  void line(std::string_view text);
+  /// The time left is reckoned from the first call with this label. A negative fraction is unknown.
+  void progress(std::string_view label, double fraction, std::string_view text);
+
+ private:
+  std::mutex mutex_;
+  bool terminal_;
+  Stopwatch clock_;
+  double shown_at_ = 0;
+  std::string label_;
+  double first_time_ = 0;
+  double first_fraction_ = 0;
+};
+
+/// "4.2 s", "3 min 05 s" or "2 h 10 min".
+std::string show_duration(double seconds);
+/// "150 MB" or "1.2 GB".
+std::string show_bytes(double bytes);
+/// Writes to standard output, and does not mind if that is closed.
+void print_out(std::string_view text);
+
+}  // namespace arenite::cases

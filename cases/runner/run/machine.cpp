@@ -1,0 +1,119 @@
+#include "cases/runner/run/machine.hpp"
+
+#include <dlfcn.h>
+#include <omp.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <csignal>
+#include <cstdlib>
+#include <ctime>
+#include <exception>
+#include <filesystem>
+#include <fstream>
+#include <limits>
+#include <string>
+
+namespace arenite::cases {
+namespace {
+
+/// Whole seconds on the monotonic clock, plus one; 0 before any signal.
+std::atomic<long> first_signal_time = 0;
+
+void on_stop_signal(int signal) {
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  long first = 0;
+  if (first_signal_time.compare_exchange_strong(first, now.tv_sec + 1)) return;
+  // A wrapper may pass one signal on twice, so only a late repeat counts as impatience.
+  if (signal == SIGINT && now.tv_sec > first) _exit(1);
+}
+
+/// The least limit in a file of the process's control group and of those above it. The file holds
+/// a number, or a number and its divisor.
+double control_group_limit(const std::string& name) {
+  std::filesystem::path group = "/";
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    if (line.starts_with("0::/")) group = line.substr(3);
+  }
+  double limit = std::numeric_limits<double>::infinity();
+  for (;; group = group.parent_path()) {
+    std::ifstream file("/sys/fs/cgroup" / group.relative_path() / name);
+    double amount = 0;
+    double divisor = 0;
+    if (file >> amount) limit = std::min(limit, file >> divisor ? amount / divisor : amount);
+    if (!group.has_relative_path()) return limit;
+  }
+}
+
+/// OpenBLAS starts a spinning thread for each core as it is loaded, before main.
+void stop_blas_threads() {
+  if (void* set = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
+    reinterpret_cast<void (*)(int)>(set)(1);
+  }
+  if (void* shut_down = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_")) {
+    reinterpret_cast<int (*)()>(shut_down)();
+  }
+}
+
+std::exception_ptr try_with_threads(int threads, const std::function<void()>& work) {
+  try {
+    omp_set_dynamic(0);
+    omp_set_max_active_levels(1);
+    omp_set_num_threads(threads);
+    work();
+    return nullptr;
+  } catch (...) {
+    return std::current_exception();
+  }
+}
+
+}  // namespace
+
+int default_threads() {
+  if (std::getenv("OMP_NUM_THREADS") != nullptr) return omp_get_max_threads();
+  const double quota = std::ceil(control_group_limit("cpu.max"));
+  return static_cast<int>(std::clamp<double>(quota, 1, omp_get_num_procs()));
+}
+
+double usable_memory() {
+  const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
+  return std::min(pages * static_cast<double>(sysconf(_SC_PAGESIZE)),
+                  control_group_limit("memory.max"));
+}
+
+double peak_memory() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return 1024 * static_cast<double>(usage.ru_maxrss);
+}
+
+void with_threads(int threads, const std::function<void()>& work) {
+  stop_blas_threads();
+  std::exception_ptr error;
+  // CHOLMOD asks for a fixed number of threads, which only a thread limit overrules.
+#pragma omp teams num_teams(1) thread_limit(threads) shared(error, work)
+  error = try_with_threads(threads, work);
+  if (error) std::rethrow_exception(error);
+}
+
+void catch_stop_signals() {
+  struct sigaction action {};
+  action.sa_handler = on_stop_signal;
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+  // A closed pipe must not end a long run, and a file size limit is better told as an error.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+bool stop_requested() {
+  return first_signal_time.load(std::memory_order_relaxed) != 0;
+}
+
+}  // namespace arenite::cases

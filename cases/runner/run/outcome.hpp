@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <new>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cases/runner/stage.hpp"
+
+namespace arenite::cases {
+
+/// How a note of a record begins if it is a warning.
+inline constexpr std::string_view warning_prefix = "Warning: ";
+
+enum class Status { running, done, failed, refused, interrupted };
+
+using Timings = std::map<std::string, double>;
+
+/// What came of a list of stages or analyses.
+struct Outcome {
+  Status status = Status::running;  ///< `refused` is a failure that bad input caused
+  std::string error;
+  std::vector<StageRecord> stages;  ///< those that finished, and one that failed
+  std::map<std::string, Timings> timings;
+
+  /// Notes the exception that is being handled.
+  void note_current_exception(const std::string& subject) {
+    status = Status::failed;
+    try {
+      throw;
+    } catch (const std::bad_alloc&) {
+      error = subject + ": out of memory";
+    } catch (const std::exception& cause) {
+      if (dynamic_cast<const std::invalid_argument*>(&cause) != nullptr) status = Status::refused;
+      error = subject + ": " + cause.what();
+    }
+  }
+};
+
+}  // namespace arenite::cases

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "cases/runner/input/expectation.hpp"
+#include "cases/runner/run/outcome.hpp"
+
+namespace arenite::cases {
+
+/// What summary.json says of how a run went about it.
+struct RunFacts {
+  std::string title;
+  std::string case_file;
+  int dimension = 0;
+  std::uint64_t seed = 0;
+  int threads = 1;
+  bool resumed = false;
+  double seconds = 0;
+};
+
+struct MemberOutcome {
+  const Member* member = nullptr;
+  Outcome outcome;
+};
+
+/// The warnings in the records, each behind its stage's name.
+std::vector<std::string> warnings_of(const Outcome& outcome);
+
+void write_summary(const std::filesystem::path& folder, const RunFacts& facts,
+                   const Outcome& outcome, const std::vector<Verdict>& verdicts = {},
+                   const std::vector<MemberOutcome>& members = {});
+
+/// The results and verdicts as a plain table.
+std::string show_results(const Outcome& outcome, const std::vector<Verdict>& verdicts);
+
+}  // namespace arenite::cases

@@ -53,7 +53,7 @@ template <int dim>
 struct StepperState {
   double steps = 0;
   double list_builds = 0;
-  double skin = 0.04;                             ///< in mean diameters; it adapts
+  double skin = 0.025;                            ///< in mean diameters; it adapts
   Tensor<dim> strain = Tensor<dim>::Zero();       ///< true strain so far, as in CellControl
   Tensor<dim> strain_rate = Tensor<dim>::Zero();  ///< 1/s, of the next step's held stresses
   EnergyBudget budget;

@@ -22,7 +22,11 @@ void refresh_ghosts(Block<dim>& block, const ImageShifts<dim>& shifts,
                     const std::vector<Wall<dim>>& walls) {
   using Values = Row<dim>;
   double* row = block.row(block.first_ghost_row());
-  for (const Ghost& ghost : block.ghosts) {
+  for (std::size_t k = 0; k < block.ghosts.size(); ++k) {
+    const Ghost& ghost = block.ghosts[k];
+    const double* ahead = block.ghosts[std::min(k + 24, block.ghosts.size() - 1)].source;
+    __builtin_prefetch(ahead);
+    __builtin_prefetch(ahead + Values::size - 1);
     row_values<4>(row) = row_values<4>(ghost.source) + row_values<4>(shifts[ghost.image].data());
     row_values<Values::size - 4>(row + 4) = row_values<Values::size - 4>(ghost.source + 4);
     row += Values::size;

@@ -12,6 +12,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 
 HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE {
@@ -82,9 +83,6 @@ HWY_INLINE LaneArray<count> part(const std::array<Lanes, size>& values) {
   return result;
 }
 
-/// Where each lane's row starts, in doubles.
-using RowOffsets = std::array<std::size_t, lane_count>;
-
 // Rows move four doubles at a time. A Quad holds four of them for each lane, row-wise until it
 // is transposed.
 using Quad = LaneArray<4>;
@@ -122,17 +120,15 @@ HWY_INLINE RowPart row_part(const Quad& rows, int lane) {
 #endif
 }
 
-HWY_INLINE Quad load_rows(const double* base, const RowOffsets& offsets) {
-  Quad rows;
-  for (int k = 0; k < 4; ++k) {
+/// Entry k of a Quad: four values from row(lane) on, for each lane that the entry holds.
+template <class RowOfLane>
+HWY_INLINE Lanes load_entry(const RowOfLane& row, int k, int column) {
 #if HWY_TARGET == HWY_AVX3
-    rows[k] = Lanes{_mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_load_pd(base + offsets[k])),
-                                       _mm256_load_pd(base + offsets[k + 4]), 1)};
+  return Lanes{_mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_load_pd(row(k) + column)),
+                                  _mm256_load_pd(row(k + 4) + column), 1)};
 #else
-    rows[k] = load(base + offsets[k]);
+  return load(row(k) + column);
 #endif
-  }
-  return rows;
 }
 
 /// -1 for the first `negative` of four values and 1 for the rest.
@@ -140,15 +136,15 @@ HWY_INLINE RowPart row_signs(int negative) {
   return IfThenElse(FirstN(QuadTag(), HWY_MAX(negative, 0)), Set(QuadTag(), -1), Set(QuadTag(), 1));
 }
 
-/// a - b for the first `negative` values of each row, a + b for the rest.
-HWY_INLINE Quad combine_rows(const Quad& a, const Quad& b, int negative) {
+/// Entry k of a - b for the first `negative` values of each row, and of a + b for the rest.
+HWY_INLINE Lanes combine_entries(Lanes a, Lanes b, int /*k*/, int negative) {
+  if (negative <= 0) return a + b;
+  if (negative >= 4) return a - b;
 #if HWY_TARGET == HWY_AVX3
-  const Lanes signs = Combine(Tag(), row_signs(negative), row_signs(negative));
+  return MulAdd(Combine(Tag(), row_signs(negative), row_signs(negative)), b, a);
 #else
-  const Lanes signs = row_signs(negative);
+  return MulAdd(row_signs(negative), b, a);
 #endif
-  return {MulAdd(signs, b[0], a[0]), MulAdd(signs, b[1], a[1]), MulAdd(signs, b[2], a[2]),
-          MulAdd(signs, b[3], a[3])};
 }
 
 HWY_INLINE void store_row(const Quad& rows, int lane, double* to) {
@@ -168,43 +164,74 @@ HWY_INLINE Quad transpose(const Quad& rows) {
   return rows;
 }
 
-HWY_INLINE Quad load_rows(const double* base, const RowOffsets& offsets) {
-  const double* row = base + offsets[0];
-  return {load(row), load(row + 1), load(row + 2), load(row + 3)};
+template <class RowOfLane>
+HWY_INLINE Lanes load_entry(const RowOfLane& row, int k, int column) {
+  return load(row(0) + column + k);
 }
 
-HWY_INLINE Quad combine_rows(const Quad& a, const Quad& b, int negative) {
-  Quad rows;
-  for (int k = 0; k < 4; ++k) rows[k] = k < negative ? a[k] - b[k] : a[k] + b[k];
-  return rows;
+HWY_INLINE Lanes combine_entries(Lanes a, Lanes b, int k, int negative) {
+  return k < negative ? a - b : a + b;
 }
 
 HWY_INLINE void store_row(const Quad& rows, int /*lane*/, double* to) {
   for (int k = 0; k < 4; ++k) store(rows[k], to + k);
 }
 
-HWY_INLINE void add_row(const Quad& rows, int lane, int negative, double* to) {
-  store_row(combine_rows(load_rows(to, {}), rows, negative), lane, to);
+HWY_INLINE void add_row(const Quad& rows, int /*lane*/, int negative, double* to) {
+  for (int k = 0; k < 4; ++k) store(combine_entries(load(to + k), rows[k], k, negative), to + k);
 }
 
 #endif
 
-/// The offsets of rows that follow one another.
-HWY_INLINE RowOffsets consecutive_rows(std::size_t row_size) {
-  RowOffsets offsets;
-  for (int lane = 0; lane < lane_count; ++lane) offsets[lane] = lane * row_size;
-  return offsets;
-}
-
-/// Whole rows, one to a lane.
+/// Rows that follow one another.
 template <int size>
-HWY_INLINE LaneArray<size> load_columns(const double* base, const RowOffsets& offsets) {
-  LaneArray<size> columns;
-  for (int quad = 0; quad < size; quad += 4) {
-    const Quad values = transpose(load_rows(base + quad, offsets));
-    for (int k = 0; k < 4; ++k) columns[quad + k] = values[k];
+struct ConsecutiveRows {
+  const double* base;
+  HWY_INLINE const double* operator()(int lane) const { return base + lane * size; }
+};
+
+/// Rows picked by their numbers times 4.
+template <int size>
+struct PickedRows {
+  const double* base;
+  const std::uint32_t* numbers;
+  HWY_INLINE const double* operator()(int lane) const {
+    return base + std::size_t{numbers[lane]} * (size / 4);
+  }
+};
+
+template <std::size_t quads>
+HWY_INLINE LaneArray<4 * quads> columns_of(const std::array<Quad, quads>& rows) {
+  LaneArray<4 * quads> columns;
+  for (std::size_t quad = 0; quad < quads; ++quad) {
+    const Quad values = transpose(rows[quad]);
+    for (int k = 0; k < 4; ++k) columns[4 * quad + k] = values[k];
   }
   return columns;
+}
+
+/// The first `size` values of one row for each lane.
+template <int size, class RowOfLane>
+HWY_INLINE LaneArray<size> load_columns(const RowOfLane& row) {
+  std::array<Quad, size / 4> rows;
+  for (int k = 0; k < 4; ++k) {
+    for (int quad = 0; quad < size / 4; ++quad) rows[quad][k] = load_entry(row, k, 4 * quad);
+  }
+  return columns_of(rows);
+}
+
+/// Likewise for two rows: the differences of their first `negative` values, and the others' sums.
+template <int size>
+HWY_INLINE LaneArray<size> load_joint_columns(const PickedRows<size>& first,
+                                              const PickedRows<size>& second, int negative) {
+  std::array<Quad, size / 4> rows;
+  for (int k = 0; k < 4; ++k) {
+    for (int quad = 0; quad < size / 4; ++quad) {
+      rows[quad][k] = combine_entries(load_entry(first, k, 4 * quad),
+                                      load_entry(second, k, 4 * quad), k, negative - 4 * quad);
+    }
+  }
+  return columns_of(rows);
 }
 
 /// Four columns from `begin` on, as rows.

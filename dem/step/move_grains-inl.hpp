@@ -74,9 +74,9 @@ void move_grains(Block<dim>& block, const StepInput<dim> input, double* loads) {
   for (std::size_t row = 0; row < count; row += lane_count) {
     double* const own_rows = rows + row * Values::size;
     double* const own_loads = loads + row * Values::load_size;
-    auto grains = load_columns<Values::size>(own_rows, consecutive_rows(Values::size));
+    auto grains = load_columns<Values::size>(ConsecutiveRows<Values::size>{own_rows});
     const auto forces =
-        load_columns<Values::load_size>(own_loads, consecutive_rows(Values::load_size));
+        load_columns<Values::load_size>(ConsecutiveRows<Values::load_size>{own_loads});
     for (int k = 0; k < Values::load_size; ++k) store(all(0), own_loads + k * lane_count);
 
     const Lanes inverse_mass = grains[Values::inverse_mass];

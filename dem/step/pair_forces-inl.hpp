@@ -24,7 +24,10 @@ class PairForces {
     if (input_.measure != Measure::nothing) sums_.fill(all(0));
     for (std::uint32_t begin = segment_.begin; begin < segment_.end; begin += round_size) {
       const int count = gather(begin, HWY_MIN(begin + round_size, segment_.end));
-      for (int k = 0; k < count; ++k) find_motion(pairs_[k]);
+      for (int k = 0; k < count; ++k) {
+        fetch_ahead(pairs_[k]);
+        find_motion(pairs_[k]);
+      }
       for (int k = 0; k < count; ++k) find_normal_force(pairs_[k]);
       if (input_.measure == Measure::everything) {
         for (int k = 0; k < count; ++k) find_tangential_forces<true>(pairs_[k]);
@@ -61,12 +64,21 @@ class PairForces {
     std::uint32_t begin;
   };
 
-  HWY_INLINE static RowOffsets row_offsets(const std::uint32_t* load_offsets) {
-    RowOffsets offsets;
+  using Rows = PickedRows<Values::size>;
+
+  /// Large specimens live in main memory, and the processor cannot guess which rows come next.
+  HWY_INLINE void fetch_ahead(const Pairs& pairs) const {
+    constexpr std::uint32_t distance = 2 * round_vectors * batch_size;
+    const std::uint32_t ahead = pairs.begin + distance;
+    if (ahead >= block_.second.size()) return;
+    const Rows rows{block_.rows.data(), &block_.second[ahead]};
     for (int lane = 0; lane < lane_count; ++lane) {
-      offsets[lane] = std::size_t{load_offsets[lane]} * (Values::size / 4);
+      __builtin_prefetch(rows(lane));
+      if constexpr (dim == 3) __builtin_prefetch(rows(lane) + 8);
     }
-    return offsets;
+    for (int k = 0; k < History::size(rolling); ++k) {
+      __builtin_prefetch(pairs.history + distance * History::size(rolling) + k * batch_size);
+    }
   }
 
   /// Loads the vectors that hold a touching pair, and clears the history of the others.
@@ -76,18 +88,14 @@ class PairForces {
     int count = 0;
     for (std::uint32_t pair = begin; pair < end; pair += lane_count) {
       Pairs& pairs = pairs_[count];
-      const RowOffsets first = row_offsets(&block_.first[pair]);
-      const RowOffsets second = row_offsets(&block_.second[pair]);
-      for (int quad = 0; quad < Values::size; quad += 4) {
-        const Quad values = transpose(combine_rows(
-            load_rows(rows + quad, first), load_rows(rows + quad, second), Values::radius - quad));
-        for (int k = 0; k < 4; ++k) pairs.joint[quad + k] = values[k];
-      }
+      const auto joint = load_joint_columns(Rows{rows, &block_.first[pair]},
+                                            Rows{rows, &block_.second[pair]}, Values::radius);
+      for (int k = 0; k < Values::size; ++k) pairs.joint[k] = joint[k];
       pairs.begin = pair;
       pairs.history = &block_.history[segment_.history_begin +
                                       batched_place(pair - segment_.begin, 0, history_size)];
-      const auto branch = part<Values::position, dim>(pairs.joint);
-      const Lanes reach = pairs.joint[Values::radius];
+      const auto branch = part<Values::position, dim>(joint);
+      const Lanes reach = joint[Values::radius];
       if (hn::AllFalse(Tag(), dot(branch, branch) < reach * reach)) {
         for (int k = 0; k < history_size; ++k) store(all(0), pairs.history + k * batch_size);
       } else {
@@ -133,8 +141,8 @@ class PairForces {
   /// R* (ωᵢ - ωⱼ) × n. The second spin is what the first leaves of the sums.
   HWY_INLINE void find_rolling_speed(Pairs& pairs) const {
     constexpr int last_quad = Values::size - 4;
-    const Quad first = transpose(
-        load_rows(block_.rows.data() + last_quad, row_offsets(&block_.first[pairs.begin])));
+    const Quad first =
+        load_columns<4>(Rows{block_.rows.data() + last_quad, &block_.first[pairs.begin]});
     const Lanes first_share = first[3] / pairs.joint[Values::inverse_radius];
     Axial<dim> spins;
     for (int k = 0; k < Values::spins; ++k) {
@@ -255,8 +263,8 @@ class PairForces {
     return rows;
   }
 
-  template <class Rows>
-  HWY_INLINE void add_loads(const Rows& rows, const std::uint32_t* offsets, int negative) const {
+  template <class Quads>
+  HWY_INLINE void add_loads(const Quads& rows, const std::uint32_t* offsets, int negative) const {
     double* const loads = loads_;
     for (int lane = 0; lane < lane_count; ++lane) {
       double* const to = loads + std::size_t{offsets[lane]} * (Values::load_size / 4);

@@ -6,6 +6,8 @@
 #include <array>
 #include <cmath>
 
+#include "postproc/structure/forces.hpp"
+
 namespace arenite::postproc {
 namespace {
 
@@ -74,11 +76,6 @@ class PictureWindow {
   bool cropped_ = false;
 };
 
-void append_picture_row(Table& table, std::initializer_list<double> row) {
-  auto column = table.columns.begin();
-  for (const double value : row) (column++)->values.push_back(value);
-}
-
 /// A layer whose roles are the table's column names.
 Layer picture_layer(Layer::Kind kind, const Table& table) {
   Layer layer{kind, table.name, {}};
@@ -96,15 +93,6 @@ GrainColours default_colours(const dem::Specimen<dim>& specimen) {
     colours.values.push_back(mixed ? grain.material + 1 : grain.radius);
   }
   return colours;
-}
-
-template <int dim>
-std::vector<double> relative_normal_forces(const dem::Network<dim>& network) {
-  std::vector<double> weights;
-  double sum = 0;
-  for (const auto& contact : network.contacts) sum += weights.emplace_back(contact.normal_force);
-  for (double& weight : weights) weight *= static_cast<double>(weights.size()) / sum;
-  return weights;
 }
 
 std::string joined_caption(const std::string& lead, const std::string& view) {
@@ -126,7 +114,7 @@ Panel force_chain_panel(Record& record, const std::string& name, const dem::Spec
                         const dem::Network<dim>& network, const View<dim>& view,
                         const std::vector<double>& weights) {
   const PictureWindow<dim> window(specimen, view);
-  const std::vector<double> shown = weights.empty() ? relative_normal_forces(network) : weights;
+  const std::vector<double> shown = weights.empty() ? relative_forces(network.contacts) : weights;
   const double half_slice = specimen.mean_diameter();
   Table table{
       name,
@@ -139,8 +127,8 @@ Panel force_chain_panel(Record& record, const std::string& name, const dem::Spec
     if (std::isnan(shown.at(i)) || !window.holds(middle) || window.depth(middle) > half_slice) {
       continue;
     }
-    append_picture_row(table, {middle[0] - half[0], middle[dim - 1] - half[dim - 1],
-                               middle[0] + half[0], middle[dim - 1] + half[dim - 1], shown[i]});
+    table.add_row({middle[0] - half[0], middle[dim - 1] - half[dim - 1], middle[0] + half[0],
+                   middle[dim - 1] + half[dim - 1], shown[i]});
   }
   record.tables.push_back(std::move(table));
   return window.panel(picture_layer(Layer::Kind::segments, record.tables.back()),
@@ -159,8 +147,8 @@ Panel grain_panel(Record& record, const std::string& name, const dem::Specimen<d
     const dem::Vector<dim> point = window.place(specimen.grains[i].position);
     const double depth = window.depth(point);
     if (!window.holds(point) || depth >= radius) continue;
-    append_picture_row(table, {point[0], point[dim - 1], std::sqrt(radius * radius - depth * depth),
-                               shown.values.at(i)});
+    table.add_row(
+        {point[0], point[dim - 1], std::sqrt(radius * radius - depth * depth), shown.values.at(i)});
   }
   record.tables.push_back(std::move(table));
   return window.panel(picture_layer(Layer::Kind::discs, record.tables.back()), shown.axis);

@@ -29,6 +29,11 @@ struct Table {
   std::string name;
   std::vector<Column> columns;
   bool is_curve = true;  ///< a curve also gets a CSV; a long table of grains or contacts does not
+
+  /// Appends one value to each column.
+  void add_row(std::initializer_list<double> row) {
+    for (std::size_t i = 0; i < row.size(); ++i) columns.at(i).values.push_back(row.begin()[i]);
+  }
 };
 
 /// Values on a regular plane grid; x runs fastest.

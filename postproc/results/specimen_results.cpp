@@ -1,29 +1,44 @@
 #include "postproc/results/specimen_results.hpp"
 
-#include "dem/contact/network.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 
 namespace arenite::postproc {
+namespace {
 
 template <int dim>
-void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen) {
+void add_grain_results(Record& record, const dem::Specimen<dim>& specimen) {
   auto& results = record.results;
-  const auto grains = static_cast<double>(specimen.grains.size());
-  results.push_back({"grains", grains, "", "Number of grains"});
+  results.push_back(
+      {"grains", static_cast<double>(specimen.grains.size()), "", "Number of grains"});
   results.push_back({"mean_diameter", specimen.mean_diameter(), "m", "Mean diameter, by number"});
   results.push_back({"solid_fraction", specimen.solid_fraction(), "",
                      "Share of the cell that grains fill, overlaps counted twice"});
-  if (dem::largest_search_gap(specimen) < 0) return;
-  const dem::Network<dim> network = dem::find_network(specimen);
+}
+
+}  // namespace
+
+template <int dim>
+void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen) {
+  if (dem::largest_search_gap(specimen) < 0) return add_grain_results(record, specimen);
+  add_specimen_results(record, specimen, dem::find_network(specimen));
+}
+
+template <int dim>
+void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen,
+                          const dem::Network<dim>& network) {
+  add_grain_results(record, specimen);
+  auto& results = record.results;
   const auto contacts = static_cast<double>(network.contacts.size());
   results.push_back({"contacts", contacts, "", "Pairs of grains that touch"});
-  results.push_back(
-      {"coordination", 2 * contacts / grains, "", "Contacts a grain, all grains counted"});
+  results.push_back({"coordination", 2 * contacts / static_cast<double>(specimen.grains.size()), "",
+                     "Contacts per grain, every grain counted"});
   results.push_back({"pressure", dem::mean_stress(network, specimen.volume()).trace() / dim, "Pa",
                      "Mean stress of the contacts, over the cell"});
 }
 
 template void add_specimen_results(Record&, const dem::Specimen<2>&);
 template void add_specimen_results(Record&, const dem::Specimen<3>&);
+template void add_specimen_results(Record&, const dem::Specimen<2>&, const dem::Network<2>&);
+template void add_specimen_results(Record&, const dem::Specimen<3>&, const dem::Network<3>&);
 
 }  // namespace arenite::postproc

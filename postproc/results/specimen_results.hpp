@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dem/specimen/specimen.hpp"
+#include "dem/contact/network.hpp"
 #include "postproc/results/record.hpp"
 
 namespace arenite::postproc {
@@ -9,5 +9,10 @@ namespace arenite::postproc {
 /// `pressure` unless the periodic cell is too narrow to have contacts.
 template <int dim>
 void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen);
+
+/// The same, where the contacts are known.
+template <int dim>
+void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen,
+                          const dem::Network<dim>& network);
 
 }  // namespace arenite::postproc

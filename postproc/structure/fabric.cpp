@@ -1,0 +1,51 @@
+#include "postproc/structure/fabric.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <cmath>
+#include <numbers>
+
+#include "dem/parallel/loops.hpp"
+
+namespace arenite::postproc {
+
+template <int dim>
+Fabric<dim> measure_fabric(const std::vector<dem::Contact<dim>>& contacts) {
+  using Tensor = dem::Tensor<dim>;
+  if (contacts.empty()) return {};
+  const Tensor sum = dem::ordered_sum<Tensor>(contacts.size(), Tensor::Zero(), [&](std::size_t c) {
+    const dem::Vector<dim>& branch = contacts[c].branch;
+    return Tensor(branch * branch.transpose() / branch.squaredNorm());
+  });
+  const Tensor mean = sum / static_cast<double>(contacts.size());
+  Eigen::SelfAdjointEigenSolver<Tensor> solver;
+  solver.computeDirect(mean);
+  dem::Vector<dim> main = solver.eigenvectors().col(dim - 1);
+  if (main[dim - 1] < 0) main = -main;
+  const double across = dim == 2 ? main[0] : main.template head<2>().norm();
+  return {mean, solver.eigenvalues()[dim - 1] - solver.eigenvalues()[0],
+          std::fmod(std::atan2(std::abs(main[dim - 1]), across), std::numbers::pi)};
+}
+
+template <int dim>
+Histogram contact_rose(const std::vector<dem::Contact<dim>>& contacts, int bins) {
+  constexpr double turn = 2 * std::numbers::pi;
+  const double half_bin = turn / bins / 2;
+  std::vector<double> angles;
+  angles.reserve(2 * contacts.size());
+  for (const dem::Contact<dim>& contact : contacts) {
+    const dem::Vector<dim>& branch = contact.branch;
+    if (std::hypot(branch[0], branch[dim - 1]) < 1e-9 * branch.norm()) continue;
+    const double angle = std::atan2(branch[dim - 1], branch[0]);
+    for (const double sense : {turn / 2, turn}) {
+      angles.push_back(std::fmod(angle + sense + half_bin, turn) - half_bin);
+    }
+  }
+  return histogram_of(angles, -half_bin, turn - half_bin, bins);
+}
+
+template Fabric<2> measure_fabric(const std::vector<dem::Contact<2>>&);
+template Fabric<3> measure_fabric(const std::vector<dem::Contact<3>>&);
+template Histogram contact_rose(const std::vector<dem::Contact<2>>&, int);
+template Histogram contact_rose(const std::vector<dem::Contact<3>>&, int);
+
+}  // namespace arenite::postproc

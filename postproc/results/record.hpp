@@ -3,6 +3,7 @@
 // What a stage or an analysis hands back: numbers, arrays, and figures that name those arrays.
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -72,6 +73,9 @@ struct Axis {
   double unit_size = 1;  ///< values are divided by it: 1e6 shows Pa as MPa
   bool log = false;
   bool reversed = false;  ///< for depth
+  /// Limits in the data's units; left out, they follow the data.
+  std::optional<double> low = {};
+  std::optional<double> high = {};
 };
 
 struct Panel {
@@ -79,7 +83,8 @@ struct Panel {
   Axis x;
   Axis y;
   std::vector<Layer> layers;
-  Axis colour = {};  ///< panels of one figure with the same colour label share one scale
+  Axis colour = {};           ///< panels of one figure with the same colour label share one scale
+  bool equal_aspect = false;  ///< as for circles; discs, segments, arrows, maps and meshes imply it
 };
 
 struct Figure {

@@ -108,11 +108,20 @@ void write_axis(const Group& group, const Axis& axis) {
   group.set("unit_size", axis.unit_size);
   group.set("log", axis.log ? 1 : 0);
   group.set("reversed", axis.reversed ? 1 : 0);
+  if (axis.low) group.set("low", *axis.low);
+  if (axis.high) group.set("high", *axis.high);
 }
 
 Axis read_axis(const Group& group) {
-  return {group.text("label"), group.number("unit_size"), group.number("log") != 0,
-          group.number("reversed") != 0};
+  const auto limit = [&](const char* name) {
+    return group.has_attribute(name) ? std::optional(group.number(name)) : std::nullopt;
+  };
+  return {group.text("label"),
+          group.number("unit_size"),
+          group.number("log") != 0,
+          group.number("reversed") != 0,
+          limit("low"),
+          limit("high")};
 }
 
 void write_layer(const Group& group, const Layer& layer) {
@@ -139,6 +148,7 @@ Layer read_layer(const Group& group, const std::string& /*place*/) {
 
 void write_panel(const Group& group, const Panel& panel) {
   group.set("title", panel.title);
+  group.set("equal_aspect", panel.equal_aspect ? 1 : 0);
   write_axis(group.create("x"), panel.x);
   write_axis(group.create("y"), panel.y);
   write_axis(group.create("colour"), panel.colour);
@@ -146,8 +156,12 @@ void write_panel(const Group& group, const Panel& panel) {
 }
 
 Panel read_panel(const Group& group, const std::string& /*place*/) {
-  return {group.text("title"), read_axis(group.open("x")), read_axis(group.open("y")),
-          read_each(group, "layers", read_layer), read_axis(group.open("colour"))};
+  return {group.text("title"),
+          read_axis(group.open("x")),
+          read_axis(group.open("y")),
+          read_each(group, "layers", read_layer),
+          read_axis(group.open("colour")),
+          group.number("equal_aspect") != 0};
 }
 
 void write_figure(const Group& group, const Figure& figure) {

@@ -47,6 +47,7 @@ ReportStatus try_python(const std::string& python, const std::filesystem::path& 
                                  "-c",
                                  report_script,
                                  shipped_python_folder().string(),
+                                 "report",
                                  std::filesystem::absolute(folder).string()};
   std::vector<char*> arguments;
   arguments.reserve(words.size() + 1);

@@ -123,7 +123,7 @@ def stroke_by_weight(axes: Axes, layer: Layer, ends: Array, weight: Array | None
     norm = layer.scale.norm
     length = np.nanmedian(np.hypot(*((ends[:, 1] - ends[:, 0]) * [1, layer.aspect]).T))
     widest = float(np.clip(0.6 * length * points_per_unit(axes), 0.7, 6))
-    shade = np.ma.filled(norm(weight), np.nan)
+    shade = norm(weight).filled(np.nan)
     classes = np.floor(np.clip(shade, 0, 1 - 1e-9) * WEIGHT_CLASSES)
     zero = float(np.clip(norm(0.0), 0, 1)) if norm.vmin <= 0 else 0.0
     middles = (np.arange(WEIGHT_CLASSES) + 0.5) / WEIGHT_CLASSES
@@ -154,8 +154,8 @@ def draw_arrows(axes: Axes, layer: Layer) -> Any:
 
 def draw_map(axes: Axes, layer: Layer) -> Any:
     assert layer.scale is not None
-    axes.pcolormesh(layer["x"], layer["y"], np.ma.masked_invalid(layer["colour"]),
-                    shading="nearest", rasterized=True, **layer.scale.style)
+    axes.pcolormesh(layer["x"], layer["y"], layer["colour"], shading="nearest",
+                    rasterized=True, **layer.scale.style)
 
 
 def draw_mesh(axes: Axes, layer: Layer) -> Any:

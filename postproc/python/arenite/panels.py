@@ -46,7 +46,8 @@ class Panel:
 
     def _limits(self, name: str) -> tuple[float, float]:
         """A picture fills its panel, and curves drawn over it do not widen it."""
-        values = np.concatenate([[], *(layer.extent(name) for layer in self.spatial or self.layers)])
+        layers = self.spatial or self.layers
+        values = np.concatenate([[], *(layer.extent(name) for layer in layers)])
         values = values[np.isfinite(values)]
         low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
         snug = any(layer.kind in ("map", "discs") for layer in self.layers)

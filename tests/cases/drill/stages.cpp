@@ -1,0 +1,134 @@
+// Stages without physics, with which the runner's suites fail, stop and crash at chosen steps.
+
+#include <fmt/format.h>
+#include <omp.h>
+
+#include <cmath>
+#include <csignal>
+#include <cstdlib>
+#include <stdexcept>
+
+#include "cases/runner/stage.hpp"
+#include "dem/parallel/loops.hpp"
+#include "dem/parallel/random.hpp"
+
+namespace arenite::cases {
+namespace {
+
+/// DRILL_SIGNAL="STAGE STEP SIGNAL" raises that signal at that step.
+void raise_if_asked(const std::string& stage, int step) {
+  const char* order = std::getenv("DRILL_SIGNAL");
+  const std::string start = fmt::format("{} {} ", stage, step);
+  if (order != nullptr && std::string_view(order).starts_with(start)) {
+    std::raise(std::stoi(order + start.size()));
+  }
+}
+
+template <int dim>
+class RowStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("grains", grains_, "How many.").positive();
+    keys.add("radius", radius_, "Of each.").unit("m").positive();
+  }
+  void check(const Keys& /*keys*/, Plan& plan) override { plan.grains = static_cast<double>(grains_); }
+
+  void run(Context<dim>& context) override {
+    dem::Specimen<dim>& specimen = context.specimen();
+    for (std::int64_t i = 0; i < grains_; ++i) {
+      dem::Grain<dim>& grain = specimen.grains.emplace_back();
+      grain.position[0] = 3 * radius_ * static_cast<double>(i);
+      grain.radius = radius_;
+      grain.mass = specimen.materials[0].density * specimen.grain_volume(radius_);
+    }
+    const dem::Material& last = specimen.materials.back();
+    context.record().results = {{"mass", specimen.total_mass(), "kg", ""},
+                                {"shear_modulus", last.shear_modulus, "Pa", ""},
+                                {"friction", last.friction, "", ""},
+                                {"restitution", last.restitution, "", ""}};
+    for (const dem::Interface& interface : specimen.interfaces) {
+      context.record().results.push_back({"interface", interface.friction.value_or(-1), "", ""});
+    }
+  }
+
+ private:
+  std::int64_t grains_ = 10;
+  double radius_ = 1e-3;
+};
+
+/// Each step's kick depends on all the steps before it.
+template <int dim>
+class WalkStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("steps", steps_, "How many.").positive();
+    keys.add("fail_at", fail_at_, "The step that throws.");
+  }
+
+  void run(Context<dim>& context) override {
+    const SavedState* saved = context.resumed();
+    const int first = saved != nullptr ? static_cast<int>(saved->at("step")[0]) : 0;
+    if (saved == nullptr) context.record().tables.push_back({"path", {{"step", "", {}}, {"speed", "m/s", {}}}});
+    context.timing("first_step", first);
+    context.timing("threads", omp_get_max_threads());
+    context.warn("a drill");
+    for (int step = first + 1; step <= steps_; ++step) {
+      if (step == fail_at_) throw std::runtime_error("the drill fails here");
+      advance(context, step);
+      raise_if_asked(context.name(), step);
+      context.offer_checkpoint([&] { return SavedState{{"step", {static_cast<double>(step)}}}; });
+      context.progress(static_cast<double>(step) / steps_, "walking");
+    }
+    context.record().results = {{"speed", context.record().tables[0].columns[1].values.back(), "m/s", ""},
+                                {"seed", static_cast<double>(context.seed()), "", ""}};
+  }
+
+ private:
+  static void advance(Context<dim>& context, int step) {
+    auto& grains = context.specimen().grains;
+    const dem::KeyedRandom random(context.seed(), "walk");
+    const double speed = dem::ordered_sum(grains.size(), 0.0, [&](std::size_t i) {
+      return grains[i].velocity[0] = std::sin(grains[i].velocity[0] + random.normal(i, step));
+    });
+    context.specimen().time += 1;
+    context.record().tables[0].columns[0].values.push_back(step);
+    context.record().tables[0].columns[1].values.push_back(speed);
+    if (step % 5 == 0) context.write_frame();
+  }
+
+  int steps_ = 10;
+  std::optional<int> fail_at_;
+};
+
+/// Gives y = factor × √(pressure / Pa) + noise, and the line y × t on rows of its seed's own.
+template <int dim>
+class FormulaStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("pressure", pressure_, "The argument.").unit("Pa").positive().required();
+    keys.add("factor", factor_, "Of the root.");
+    keys.add("noise", noise_, "Its standard deviation.");
+    keys.add("file", file_, "Any file.");
+  }
+
+  void run(Context<dim>& context) override {
+    const dem::KeyedRandom random(context.seed(), "noise");
+    const double y = factor_ * std::sqrt(pressure_) + noise_ * random.normal(0);
+    const double middle = random.uniform(5);
+    context.record().results = {{"y", y, "m", ""}, {"twice", 2 * y, "m", ""}};
+    context.record().tables = {{"line", {{"t", "s", {0, middle, 1}}, {"z", "m", {0, y * middle, y}}}}};
+  }
+
+ private:
+  double pressure_ = 0;
+  double factor_ = 1;
+  double noise_ = 0;
+  std::filesystem::path file_;
+};
+
+const RegisterStage<RowStage> row_stage("row", SpecimenUse::makes, "A row of grains.");
+const RegisterStage<WalkStage> walk_stage("walk", SpecimenUse::needs, "Kicks them at random.");
+const RegisterStage<FormulaStage> formula_stage("formula", SpecimenUse::ignores, "A known curve.");
+
+}  // namespace
+}  // namespace arenite::cases

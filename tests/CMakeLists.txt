@@ -7,6 +7,7 @@ target_compile_definitions(arenite_test_main PUBLIC ARENITE_SOURCE_DIR="${PROJEC
 # One program per folder. Each file NAME_test.cpp holds the suite NAME, which is one CTest test.
 foreach(folder dem continuum coupling postproc cases)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/tests/cases/drill/")
   if(NOT sources)
     continue()
   endif()
@@ -18,3 +19,12 @@ foreach(folder dem continuum coupling postproc cases)
     endif()
   endforeach()
 endforeach()
+
+# The suites of cases drive two programs: the real one, and the runner with stages that only drill.
+add_executable(arenite_drill cases/drill/stages.cpp)
+target_link_libraries(arenite_drill PRIVATE arenite_main arenite_analyses)
+add_dependencies(test_cases arenite arenite_drill)
+target_link_libraries(test_cases PRIVATE nlohmann_json::nlohmann_json)
+target_compile_options(test_cases PRIVATE -O0)
+target_compile_definitions(test_cases PRIVATE
+  ARENITE_PROGRAM="$<TARGET_FILE:arenite>" ARENITE_DRILL_PROGRAM="$<TARGET_FILE:arenite_drill>")

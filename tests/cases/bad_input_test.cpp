@@ -69,8 +69,9 @@ BOOST_AUTO_TEST_CASE(materials_must_agree) {
     normal_stiffness = 1e6
   )";
   expect_refusal(run_text(two), {"materials.steel.law", "glass"});
-  expect_refusal(run_text(two + "[[interface]]\nmaterials = ['glass', 'glas']", {"materials.steel="}),
-                 {"interface.materials", "did you mean \"glass\""});
+  expect_refusal(
+      run_text(two + "[[interface]]\nmaterials = ['glass', 'glas']", {"materials.steel="}),
+      {"interface.materials", "did you mean \"glass\""});
 }
 
 BOOST_AUTO_TEST_CASE(missing_and_cut_off_files) {
@@ -97,11 +98,11 @@ BOOST_AUTO_TEST_CASE(a_late_stage_has_its_file_read_first) {
 
 BOOST_AUTO_TEST_CASE(bad_command_lines) {
   write("case.toml", walk_case);
-  for (const Words& words : {Words{}, Words{"rnu"}, Words{"run"}, Words{"keys", "nothing"},
-                             Words{"report", "."}, Words{"new", "nothing"},
-                             Words{"run", "case.toml", "--threads", "0"},
-                             Words{"run", "case.toml", "--out", "case.toml"},
-                             Words{"run", "case.toml", "--resume", "--overwrite"}}) {
+  for (const Words& words :
+       {Words{}, Words{"rnu"}, Words{"run"}, Words{"keys", "nothing"}, Words{"report", "."},
+        Words{"new", "nothing"}, Words{"run", "case.toml", "--threads", "0"},
+        Words{"run", "case.toml", "--out", "case.toml"},
+        Words{"run", "case.toml", "--resume", "--overwrite"}}) {
     const Run run = command(words);
     BOOST_TEST(run.status == 2, run.output);
   }

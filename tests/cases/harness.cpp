@@ -84,7 +84,8 @@ std::filesystem::path Workspace::write(const std::filesystem::path& name, const 
   return path_ / name;
 }
 
-Run Workspace::run(const std::filesystem::path& case_file, const Words& settings, const Words& flags) {
+Run Workspace::run(const std::filesystem::path& case_file, const Words& settings,
+                   const Words& flags) {
   return start(case_file, settings, flags).wait();
 }
 
@@ -124,13 +125,15 @@ Process Workspace::spawn(Words words, const std::filesystem::path& folder) {
   Words variables = environment;
   // Tests may ask for more threads than there are cores.
   variables.emplace_back("OMP_WAIT_POLICY=passive");
-  for (char** variable = environ; *variable != nullptr; ++variable) variables.emplace_back(*variable);
+  for (char** variable = environ; *variable != nullptr; ++variable)
+    variables.emplace_back(*variable);
 
   Process process{0, path_ / ("log" + std::to_string(calls_++)), folder};
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addchdir_np(&actions, path_.c_str());
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, process.log.c_str(), O_WRONLY | O_CREAT, 0600);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, process.log.c_str(), O_WRONLY | O_CREAT,
+                                   0600);
   posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
   const int error = posix_spawn(&process.id, words[0].c_str(), &actions, nullptr,
                                 null_ended(words).data(), null_ended(variables).data());

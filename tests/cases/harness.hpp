@@ -25,7 +25,8 @@ struct Run {
   std::string summary;           ///< summary.json as the call left it; empty if there is none
 
   [[nodiscard]] bool says(const std::string& text) const;
-  /// "STAGE.KEY" of the summary's results. Like the next three, it throws if there is no such entry.
+  /// "STAGE.KEY" of the summary's results. Like the next three, it throws if there is no such
+  /// entry.
   [[nodiscard]] double result(const std::string& path) const;
   /// An entry of the summary by JSON pointer, such as "/members/0/results/pack/pressure".
   [[nodiscard]] double number(const std::string& pointer) const;
@@ -60,7 +61,8 @@ class Workspace {
 
   /// `arenite run` with a --set for each setting. Unless the flags say otherwise, it has one thread
   /// and a new folder. It draws no report unless they hold the harness's own "--report".
-  Run run(const std::filesystem::path& case_file, const Words& settings = {}, const Words& flags = {});
+  Run run(const std::filesystem::path& case_file, const Words& settings = {},
+          const Words& flags = {});
   /// Writes case.toml and runs it. "$DATA" in the text stands for tests/data.
   Run run_text(std::string text, const Words& settings = {}, const Words& flags = {});
   /// Runs cases/NAME.toml.

@@ -31,12 +31,24 @@ BOOST_AUTO_TEST_SUITE(keys)
 
 BOOST_AUTO_TEST_CASE(a_unit_gives_the_same_bits_as_the_si_number) {
   const std::vector<std::tuple<std::string, std::string, double>> samples{
-      {"30 GPa", "Pa", 30e9},       {"0.1 mm", "m", 1e-4},         {"5 min", "s", 300},
-      {"100 /s", "1/s", 100},       {"100 1/s", "1/s", 100},       {"100 s^-1", "1/s", 100},
-      {"10.8 MN/m", "N/m", 10.8e6}, {"2500 kg/m3", "kg/m3", 2500}, {"2.5 g/cm³", "kg/m3", 2500},
-      {"5 %", "", 0.05},            {"1e-2mm", "m", 1e-5},         {"70 µm", "m", 7e-5},
-      {"3 N/mm2", "Pa", 3e6},       {"2 N m", "J", 2},             {"−9.81 m/s^2", "m/s2", -9.81},
-      {"1 bar", "Pa", 1e5},         {"7", "Pa", 7},                {"+3 ms", "s", 3e-3}};
+      {"30 GPa", "Pa", 30e9},
+      {"0.1 mm", "m", 1e-4},
+      {"5 min", "s", 300},
+      {"100 /s", "1/s", 100},
+      {"100 1/s", "1/s", 100},
+      {"100 s^-1", "1/s", 100},
+      {"10.8 MN/m", "N/m", 10.8e6},
+      {"2500 kg/m3", "kg/m3", 2500},
+      {"2.5 g/cm³", "kg/m3", 2500},
+      {"5 %", "", 0.05},
+      {"1e-2mm", "m", 1e-5},
+      {"70 µm", "m", 7e-5},
+      {"3 N/mm2", "Pa", 3e6},
+      {"2 N m", "J", 2},
+      {"−9.81 m/s^2", "m/s2", -9.81},
+      {"1 bar", "Pa", 1e5},
+      {"7", "Pa", 7},
+      {"+3 ms", "s", 3e-3}};
   for (const auto& [text, unit, number] : samples) {
     BOOST_TEST(read_in_unit(text, unit) == number, text);
   }
@@ -106,7 +118,8 @@ BOOST_AUTO_TEST_CASE(sub_tables_have_their_own_keys_and_defaults) {
   BOOST_TEST((sizes.size() == 2 && sizes[0].radius == 1e-3 && sizes[1].share == 1));
   table = parse_loose_value("{size = [{raduis = 2}]}", "here");
   BOOST_CHECK_EXCEPTION(keys.read(table), std::invalid_argument, [](const auto& error) {
-    return error.what() == std::string("here: pack.size.raduis: unknown key; did you mean \"radius\"?");
+    return error.what() ==
+           std::string("here: pack.size.raduis: unknown key; did you mean \"radius\"?");
   });
 }
 

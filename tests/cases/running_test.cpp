@@ -30,7 +30,8 @@ BOOST_AUTO_TEST_CASE(materials_reach_the_specimen, *boost::unit_test::tolerance(
     materials.soft = {shear_modulus = "1 MPa", poisson_ratio = 0.4, density = 1000}
     materials.hard = {young_modulus = "75 GPa", poisson_ratio = 0.25, density = 1, relaxation_time = 1}
     interface = [{materials = ["hard", "soft"], friction = 0.9}]
-    stage = [{kind = "row"}])", {"soft.density=2 g/cm3"});
+    stage = [{kind = "row"}])",
+                           {"soft.density=2 g/cm3"});
   BOOST_TEST(run.result("row.mass") == 10 * 2000 * std::numbers::pi * 1e-6 * 0.06);
   BOOST_TEST(run.result("row.shear_modulus") == 30e9);
   BOOST_TEST(run.result("row.friction") == 0.3);
@@ -47,7 +48,8 @@ BOOST_AUTO_TEST_CASE(the_seed_decides_and_names_do_not) {
 BOOST_AUTO_TEST_CASE(the_resolved_case_gives_the_same_run_from_anywhere) {
   write("deep/input.txt", "anything");
   write("deep/case.toml", walk_case + "[[stage]]\nkind = 'formula'\nfile = 'input.txt'");
-  const Run first = run("deep/case.toml", {"seed=5", "formula.pressure=1 MPa", "title=\"q\\\"\\n\""});
+  const Run first =
+      run("deep/case.toml", {"seed=5", "formula.pressure=1 MPa", "title=\"q\\\"\\n\""});
   const Run again = run(first.folder / "case.resolved.toml");
   BOOST_TEST(again.text("/results") == first.text("/results"));
   BOOST_TEST(again.text("/title") == "q\"\n");
@@ -77,7 +79,8 @@ BOOST_AUTO_TEST_CASE(a_failed_stage_keeps_all_that_was_computed) {
   BOOST_TEST(run.has("/results/walk/speed"));
   const postproc::Record partial = postproc::load_record(run.folder / "results.h5", "walk_2");
   BOOST_TEST(partial.tables.at(0).columns.at(0).values.size() == 3);
-  BOOST_TEST(run_text(walk_case, {"walk_2.fail_at=4"}, {"--out", run.folder, "--resume"}).status == 1);
+  BOOST_TEST(run_text(walk_case, {"walk_2.fail_at=4"}, {"--out", run.folder, "--resume"}).status ==
+             1);
 }
 
 BOOST_AUTO_TEST_CASE(overwriting_is_asked_for_and_spares_the_users_files) {
@@ -88,7 +91,8 @@ BOOST_AUTO_TEST_CASE(overwriting_is_asked_for_and_spares_the_users_files) {
   BOOST_TEST(refused.status == 2);
   BOOST_TEST(refused.summary == first.summary);
   const Words overwrite{"--out", "out", "--overwrite"};
-  BOOST_TEST(run_text(formula_case, {"formula.file=out/results.h5"}, overwrite).says("would be overwritten"));
+  BOOST_TEST(run_text(formula_case, {"formula.file=out/results.h5"}, overwrite)
+                 .says("would be overwritten"));
   BOOST_TEST(run_text(formula_case, {}, overwrite).status == 0);
   BOOST_TEST(postproc::saved_stages(first.folder / "results.h5") == Words{"formula"});
   BOOST_TEST(!std::filesystem::exists(first.folder / "curves/walk.path.csv"));
@@ -110,7 +114,8 @@ BOOST_AUTO_TEST_CASE(without_python_the_run_says_how_to_get_its_report) {
   environment.clear();
   const Run drawn = command({"report", "a b;c"});
   BOOST_TEST_REQUIRE(drawn.status == 0, drawn.output);
-  BOOST_TEST(file_bytes(run.folder / "report.html").find("&lt;b&gt;A &amp; B") != std::string::npos);
+  BOOST_TEST(file_bytes(run.folder / "report.html").find("&lt;b&gt;A &amp; B") !=
+             std::string::npos);
 }
 
 BOOST_AUTO_TEST_CASE(expectations_are_judged_and_a_miss_is_no_failure) {
@@ -146,7 +151,8 @@ BOOST_AUTO_TEST_CASE(expectations_are_judged_and_a_miss_is_no_failure) {
   BOOST_TEST(run.says("did you mean \"twice\""));
   BOOST_TEST(run.says("wrong unit"));
   expect_refusal(run_text(formula_case, {"expect=[{result='formual.y', min=1}]"}), {"\"formula\""});
-  expect_refusal(run_text(formula_case, {"expect=[{result='formula.y', min=2, max=1}]"}), {"above max"});
+  expect_refusal(run_text(formula_case, {"expect=[{result='formula.y', min=2, max=1}]"}),
+                 {"above max"});
   expect_refusal(run_text(formula_case, {"expect=[{result='formula.y'}]"}), {"needs min"});
 }
 

@@ -7,7 +7,8 @@ namespace arenite::tests {
 BOOST_FIXTURE_TEST_SUITE(shipped, Workspace)
 
 BOOST_AUTO_TEST_CASE(the_reference_page_is_the_programs_own) {
-  const bool is_current = command({"keys", "--markdown"}).output == file_bytes(source_path("docs/keys.md"));
+  const bool is_current =
+      command({"keys", "--markdown"}).output == file_bytes(source_path("docs/keys.md"));
   BOOST_TEST(is_current, "renew it: build/arenite keys --markdown > docs/keys.md");
   BOOST_TEST(command({"keys", "material"}).says("shear_modulus: number in Pa"));
 }

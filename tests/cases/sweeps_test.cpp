@@ -57,7 +57,8 @@ BOOST_AUTO_TEST_CASE(a_grid_gives_a_curve_for_each_value_of_the_other_key) {
 }
 
 BOOST_AUTO_TEST_CASE(two_seeds_have_half_their_difference_as_the_error) {
-  const Run run = run_text(grid_case, {"formula.pressure=1 kPa", "sweep.formula.factor=", "formula.noise=1"});
+  const Run run =
+      run_text(grid_case, {"formula.pressure=1 kPa", "sweep.formula.factor=", "formula.noise=1"});
   BOOST_TEST_REQUIRE(run.count("/members") == 2);
   const double first = run.number("/members/0/results/formula/y");
   const double second = run.number("/members/1/results/formula/y");
@@ -81,7 +82,8 @@ BOOST_AUTO_TEST_CASE(points_vary_keys_together_and_a_result_can_be_the_axis) {
     results = "formula.twice"
     against = "formula.y"
     divide_by = "formula.y"
-  )", {}, {"--report"});
+  )",
+                           {}, {"--report"});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   BOOST_TEST(run.count("/members") == 2);
   BOOST_TEST(run.result("mean.y_exponent") == 1);
@@ -116,7 +118,8 @@ BOOST_AUTO_TEST_CASE(a_failed_member_or_analysis_spares_the_others) {
     [[analysis]]
     kind = "mean"
     results = "walk.speed"
-  )", {}, {"--threads", "2"});
+  )",
+                           {}, {"--threads", "2"});
   BOOST_TEST(run.status == 1);
   BOOST_TEST(run.text("/members/1/status") == "failed");
   BOOST_TEST(run.says("did you mean \"speed\""));
@@ -129,7 +132,8 @@ BOOST_AUTO_TEST_CASE(threads_and_breaks_change_nothing) {
   for (const char* threads : {"2", "3", "16"}) {
     const Run run = run_text(text, {}, {"--threads", threads});
     BOOST_TEST(members_results(run) == expected);
-    BOOST_TEST(file_bytes(run.folder / "members/001/summary.json").find("\"threads\": 1,") != std::string::npos);
+    BOOST_TEST(file_bytes(run.folder / "members/001/summary.json").find("\"threads\": 1,") !=
+               std::string::npos);
   }
   for (const std::string signal : {"9", "15"}) {
     const Words flags{"--out", "out" + signal, "--resume"};
@@ -139,7 +143,9 @@ BOOST_AUTO_TEST_CASE(threads_and_breaks_change_nothing) {
     const Run resumed = run_text(text, {}, flags);
     BOOST_TEST(members_results(resumed) == expected);
     BOOST_TEST(resumed.says("member 001 (walk_2.steps = 4, seed 7): finished earlier"));
-    BOOST_TEST(file_bytes(resumed.folder / "members/002/summary.json").find("\"first_step\": " + std::string(signal == "9" ? "6" : "7")) != std::string::npos);
+    BOOST_TEST(file_bytes(resumed.folder / "members/002/summary.json")
+                   .find("\"first_step\": " + std::string(signal == "9" ? "6" : "7")) !=
+               std::string::npos);
     BOOST_TEST(run_text(text, {"sweep.seeds=[8]"}, flags).says("sweep.seeds"));
   }
   BOOST_TEST(run_text(formula_case, {}, {"--out", "out9", "--overwrite"}).status == 0);
@@ -154,14 +160,15 @@ BOOST_AUTO_TEST_CASE(swept_files_are_found_again_from_the_resolved_case) {
 }
 
 BOOST_AUTO_TEST_CASE(every_point_is_checked_first) {
-  const std::vector<Words> faults{{"sweep.formula.pressure=[1, 2, -3]", "formula.pressure", "above 0"},
-                                  {"sweep.formula.presure=[1]", "did you mean \"pressure\""},
-                                  {"sweep.formula.noise=1", "must be a list"},
-                                  {"sweep.seed=[1]", "did you mean \"seeds\""},
-                                  {"sweep.seeds=[1, 1]", "twice"},
-                                  {"sweep.seeds=50000", "limit"},
-                                  {"mean.results=formual.y", "did you mean \"formula\""},
-                                  {"mean.where={formula.noise=1}", "is not swept"}};
+  const std::vector<Words> faults{
+      {"sweep.formula.pressure=[1, 2, -3]", "formula.pressure", "above 0"},
+      {"sweep.formula.presure=[1]", "did you mean \"pressure\""},
+      {"sweep.formula.noise=1", "must be a list"},
+      {"sweep.seed=[1]", "did you mean \"seeds\""},
+      {"sweep.seeds=[1, 1]", "twice"},
+      {"sweep.seeds=50000", "limit"},
+      {"mean.results=formual.y", "did you mean \"formula\""},
+      {"mean.where={formula.noise=1}", "is not swept"}};
   for (const Words& fault : faults) {
     expect_refusal(run_text(grid_case, {fault[0]}), {fault.begin() + 1, fault.end()});
   }

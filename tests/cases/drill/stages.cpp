@@ -31,7 +31,9 @@ class RowStage final : public Stage<dim> {
     keys.add("grains", grains_, "How many.").positive();
     keys.add("radius", radius_, "Of each.").unit("m").positive();
   }
-  void check(const Keys& /*keys*/, Plan& plan) override { plan.grains = static_cast<double>(grains_); }
+  void check(const Keys& /*keys*/, Plan& plan) override {
+    plan.grains = static_cast<double>(grains_);
+  }
 
   void run(Context<dim>& context) override {
     dem::Specimen<dim>& specimen = context.specimen();
@@ -68,7 +70,8 @@ class WalkStage final : public Stage<dim> {
   void run(Context<dim>& context) override {
     const SavedState* saved = context.resumed();
     const int first = saved != nullptr ? static_cast<int>(saved->at("step")[0]) : 0;
-    if (saved == nullptr) context.record().tables.push_back({"path", {{"step", "", {}}, {"speed", "m/s", {}}}});
+    if (saved == nullptr)
+      context.record().tables.push_back({"path", {{"step", "", {}}, {"speed", "m/s", {}}}});
     context.timing("first_step", first);
     context.timing("threads", omp_get_max_threads());
     context.warn("a drill");
@@ -79,8 +82,9 @@ class WalkStage final : public Stage<dim> {
       context.offer_checkpoint([&] { return SavedState{{"step", {static_cast<double>(step)}}}; });
       context.progress(static_cast<double>(step) / steps_, "walking");
     }
-    context.record().results = {{"speed", context.record().tables[0].columns[1].values.back(), "m/s", ""},
-                                {"seed", static_cast<double>(context.seed()), "", ""}};
+    context.record().results = {
+        {"speed", context.record().tables[0].columns[1].values.back(), "m/s", ""},
+        {"seed", static_cast<double>(context.seed()), "", ""}};
   }
 
  private:
@@ -116,7 +120,8 @@ class FormulaStage final : public Stage<dim> {
     const double y = factor_ * std::sqrt(pressure_) + noise_ * random.normal(0);
     const double middle = random.uniform(5);
     context.record().results = {{"y", y, "m", ""}, {"twice", 2 * y, "m", ""}};
-    context.record().tables = {{"line", {{"t", "s", {0, middle, 1}}, {"z", "m", {0, y * middle, y}}}}};
+    context.record().tables = {
+        {"line", {{"t", "s", {0, middle, 1}}, {"z", "m", {0, y * middle, y}}}}};
   }
 
  private:

@@ -87,6 +87,7 @@ BOOST_AUTO_TEST_CASE(overwriting_is_asked_for_and_spares_the_users_files) {
   const Run first = run_text(walk_case, {}, {"--out", "out"});
   write("out/notes.txt", "mine");
   write("out/curves/mine.csv", "mine");
+  write("out/curves/walk.path.xlsx", "mine");
   const Run refused = run_text(formula_case, {}, {"--out", "out"});
   BOOST_TEST(refused.status == 2);
   BOOST_TEST(refused.summary == first.summary);
@@ -99,6 +100,7 @@ BOOST_AUTO_TEST_CASE(overwriting_is_asked_for_and_spares_the_users_files) {
   BOOST_TEST(!std::filesystem::exists(first.folder / "paraview"));
   BOOST_TEST(file_bytes(first.folder / "notes.txt") == "mine");
   BOOST_TEST(file_bytes(first.folder / "curves/mine.csv") == "mine");
+  BOOST_TEST(file_bytes(first.folder / "curves/walk.path.xlsx") == "mine");
 
   write("theirs/notes.txt", "mine");
   BOOST_TEST(run_text(formula_case, {}, {"--out", "theirs", "--resume"}).status == 2);

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstring>
+#include <fstream>
 #include <sstream>
 #include <stdexcept>
 
@@ -41,13 +41,27 @@ bool holds_files(const std::filesystem::path& folder) {
   });
 }
 
-void remove_files_that_begin(const std::filesystem::path& folder, const std::string& prefix) {
+/// Removes the files PREFIX + one word + one of the endings, and their unfinished twins. A user's
+/// "walk.path.xlsx" or "walk.path (copy).csv" beside "walk.path.csv" stays.
+void remove_files_like(const std::filesystem::path& folder, const std::string& prefix,
+                       std::initializer_list<std::string_view> endings) {
   for (const std::filesystem::path& entry : entries_of(folder)) {
-    const std::string name = entry.filename();
-    const bool is_unfinished = name.starts_with("." + prefix) && name.ends_with(".part");
-    if (name.starts_with(prefix) || is_unfinished) std::filesystem::remove_all(entry);
+    std::string name = entry.filename();
+    if (name.starts_with('.') && name.ends_with(".part"))
+      name = name.substr(1, name.rfind('.') - 1);
+    if (!name.starts_with(prefix)) continue;
+    const std::size_t end = std::min(name.find_first_of(". ", prefix.size()), name.size());
+    if (std::ranges::find(endings, name.substr(end)) != endings.end())
+      std::filesystem::remove(entry);
   }
   remove_if_empty(folder);
+}
+
+/// Leaves the file's date alone if it is right already.
+void write_if_changed(const std::filesystem::path& file, const std::string& text) {
+  std::ostringstream old;
+  old << std::ifstream(file, std::ios::binary).rdbuf();
+  if (old.str() != text || !std::filesystem::exists(file)) postproc::write_text(file, text);
 }
 
 /// All that is made from the stages' and analyses' records.
@@ -60,9 +74,11 @@ void remove_outputs(const std::filesystem::path& folder) {
   if (!std::filesystem::exists(folder / prefixes_file_name)) return;
   std::istringstream prefixes(postproc::read_text(folder / prefixes_file_name));
   for (std::string prefix; std::getline(prefixes, prefix) && !prefix.empty();) {
-    for (const char* inner : {"curves", "figures", "paraview"}) {
-      remove_files_that_begin(folder / inner, prefix);
-    }
+    remove_files_like(folder / "curves", prefix, {".csv"});
+    remove_files_like(folder / "figures", prefix, {".png", ".pdf", ".svg"});
+    remove_files_like(folder / "paraview" / (prefix + "frames"), "", {".h5"});
+    std::filesystem::remove(folder / "paraview" / (prefix + "xdmf"));
+    remove_files_like(folder / "paraview", prefix + "frames", {".xdmf"});
   }
 }
 
@@ -168,10 +184,10 @@ RunFolder::RunFolder(std::filesystem::path path, Reuse reuse, const Value& tree)
     remove_run(path_);
     postproc::write_text(path_ / fingerprint_file_name, fingerprint);
   }
-  postproc::write_text(path_ / prefixes_file_name, file_prefixes(tree));
-  postproc::write_text(path_ / resolved_case_name,
-                       "# The case as it was run. Comments give the defaults that applied.\n\n" +
-                           toml_document(tree));
+  write_if_changed(path_ / prefixes_file_name, file_prefixes(tree));
+  write_if_changed(path_ / resolved_case_name,
+                   "# The case as it was run. Comments give the defaults that applied.\n\n" +
+                       toml_document(tree));
 }
 
 }  // namespace arenite::cases

@@ -82,6 +82,7 @@ bool run_member_chain(SweepState& state, std::size_t index, bool may_work) {
       },
       [&](const Outcome&) {
         if (!may_work) throw HasWork();
+        std::filesystem::remove(folder.path() / summary_file_name);
       }};
   Outcome& outcome = state.members[index].outcome;
   try {
@@ -90,6 +91,7 @@ bool run_member_chain(SweepState& state, std::size_t index, bool may_work) {
     return false;
   }
   for (StageRecord& stage : outcome.stages) stage.record.meshes.clear();
+  if (!may_work && std::filesystem::exists(folder.path() / summary_file_name)) return true;
   write_summary(folder.path(),
                 {state.facts.title + ", " + describe_member(member), state.facts.case_file,
                  chain.heading.dimension, member.seed, omp_get_max_threads(), folder.is_resumed(),

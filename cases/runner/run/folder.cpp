@@ -64,6 +64,13 @@ void write_if_changed(const std::filesystem::path& file, const std::string& text
   if (old.str() != text || !std::filesystem::exists(file)) postproc::write_text(file, text);
 }
 
+std::vector<std::string> saved_prefixes(const std::filesystem::path& folder) {
+  std::vector<std::string> prefixes;
+  std::ifstream lines(folder / prefixes_file_name);
+  for (std::string prefix; lines >> prefix;) prefixes.push_back(prefix);
+  return prefixes;
+}
+
 /// All that is made from the stages' and analyses' records.
 void remove_outputs(const std::filesystem::path& folder) {
   for (const std::string name :
@@ -71,11 +78,16 @@ void remove_outputs(const std::filesystem::path& folder) {
     std::filesystem::remove(folder / name);
     std::filesystem::remove(folder / ("." + name + ".part"));
   }
-  if (!std::filesystem::exists(folder / prefixes_file_name)) return;
-  std::istringstream prefixes(postproc::read_text(folder / prefixes_file_name));
-  for (std::string prefix; std::getline(prefixes, prefix) && !prefix.empty();) {
+  const std::initializer_list<std::string_view> pictures{".png", ".pdf", ".svg"};
+  // A sweep's report also shows one member's figures.
+  for (const std::filesystem::path& member : entries_of(folder / members_folder_name)) {
+    for (const std::string& prefix : saved_prefixes(member)) {
+      remove_files_like(folder / "figures", member.filename().string() + "." + prefix, pictures);
+    }
+  }
+  for (const std::string& prefix : saved_prefixes(folder)) {
     remove_files_like(folder / "curves", prefix, {".csv"});
-    remove_files_like(folder / "figures", prefix, {".png", ".pdf", ".svg"});
+    remove_files_like(folder / "figures", prefix, pictures);
     remove_files_like(folder / "paraview" / (prefix + "frames"), "", {".h5"});
     std::filesystem::remove(folder / "paraview" / (prefix + "xdmf"));
     remove_files_like(folder / "paraview", prefix + "frames", {".xdmf"});
@@ -147,6 +159,7 @@ void RunFolder::Lock::take(const std::filesystem::path& folder) {
 void RunFolder::remove_run(const std::filesystem::path& folder) {
   std::filesystem::remove(folder / progress_file_name);
   remove_checkpoints(folder);
+  remove_outputs(folder);
   for (const std::filesystem::path& member : entries_of(folder / members_folder_name)) {
     if (!std::filesystem::exists(member / state_folder_name)) continue;
     Lock lock;
@@ -156,7 +169,6 @@ void RunFolder::remove_run(const std::filesystem::path& folder) {
     remove_if_empty(member);
   }
   remove_if_empty(folder / members_folder_name);
-  remove_outputs(folder);
   std::filesystem::remove(folder / resolved_case_name);
 }
 

@@ -12,6 +12,7 @@ from .storage import Array
 #: Okabe and Ito's palette, less its yellow, which is lost on white.
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#222222", "#8C8C8C"]
 MISSING = "#DDDDDD"
+INK = "#111111"
 MOST_CLASSES = 14
 
 
@@ -55,19 +56,19 @@ def colormap_for(signed: bool, thin: bool) -> Any:
         "", ["#C9CFD6", "#F0A860", "#D5402B", "#6A176E", "#0B0724"])
 
 
-def robust_limits(samples: list[Array], thin: bool) -> tuple[float, float]:
+def robust_limits(values: Array, thin: bool) -> tuple[float, float]:
     """The middle 98 % of the values; the few strongest chains matter, so lines keep more."""
-    values = np.concatenate(samples)
     low, high = np.percentile(values, [0.2, 99.8] if thin else [1, 99])
-    if high - low <= 1e-6 * np.ptp(values):
-        low, high = values.min(), values.max()
-    return float(low), float(high)
+    # Nothing is cut off where that would gain little, or leave no range.
+    slack = 0.1 * (high - low) if high - low > 1e-9 * np.ptp(values) else np.inf
+    return (float(values.min() if values.min() > low - slack else low),
+            float(values.max() if values.max() < high + slack else high))
 
 
 def choose_scale(label: str, axis: AxisSpec, samples: list[Array], kinds: set[str]) -> Scale:
     """One scale for the values of several layers of these kinds."""
-    samples = [values[np.isfinite(values) & ((values > 0) | (not axis.log))] for values in samples]
     values = np.concatenate(samples)
+    values = values[np.isfinite(values) & ((values > 0) | (not axis.log))]
     if values.size == 0:
         return Scale(label, colors.Normalize(0, 1), colormap_for(False, False))
     if kinds == {"discs"} and not axis.log and axis.low is None and axis.high is None:
@@ -78,7 +79,7 @@ def choose_scale(label: str, axis: AxisSpec, samples: list[Array], kinds: set[st
             return class_scale(label, classes)
 
     thin = kinds == {"segments"}
-    low, high = robust_limits(samples, thin)
+    low, high = robust_limits(values, thin)
     reach = max(-low, high)
     signed = min(-low, high) > 0.05 * reach
     if signed:

@@ -19,6 +19,7 @@ MARKERS = "os^Dv<>p"
 #: times faster than one line each.
 WEIGHT_CLASSES = 48
 SEGMENTS_A_PATH = 10000
+FEWEST_SHADED_CELLS = 8000
 
 
 def line_style(layer: Layer) -> dict[str, Any]:
@@ -84,7 +85,7 @@ def draw_rose(axes: Axes, layer: Layer) -> Any:
 
 def paint(axes: Axes, collection: Any, layer: Layer, values: Array | None) -> Any:
     axes.add_collection(collection, autolim=False)
-    collection.set_rasterized(len(layer["x"]) > 3000)
+    collection.set_rasterized(len(layer["x"] if values is None else values) > 3000)
     if layer.scale is None:
         collection.set_facecolor(layer.colour)
         return Patch(color=layer.colour)
@@ -98,7 +99,7 @@ def draw_discs(axes: Axes, layer: Layer) -> Any:
     discs = EllipseCollection(
         diameter, diameter / layer.aspect, 0, units="xy", offset_transform=axes.transData,
         offsets=np.column_stack([layer["x"], layer["y"]]), edgecolors="#00000080",
-        linewidths=min(0.04 * size, 0.6) if size > 6 else 0)
+        linewidths=min(0.04 * size, 0.6) if size > 4 else 0, snap=False)
     return paint(axes, discs, layer, layer.data.get("colour"))
 
 
@@ -158,14 +159,29 @@ def draw_map(axes: Axes, layer: Layer) -> Any:
                     rasterized=True, **layer.scale.style)
 
 
+def quartered(cells: Array) -> Array:
+    """Each triangle or quadrilateral of [cell, corner, quantity] as four, so that a field at the
+    corners shades smoothly. Blending the corners' colours would give some that are off the scale.
+    """
+    ahead = (cells + np.roll(cells, -1, axis=1)) / 2
+    behind = np.roll(ahead, 1, axis=1)
+    if cells.shape[1] == 3:
+        parts = np.concatenate([np.stack([cells, ahead, behind], axis=2), ahead[:, None]], axis=1)
+    else:
+        centres = np.broadcast_to(cells.mean(axis=1, keepdims=True), cells.shape)
+        parts = np.stack([cells, ahead, centres, behind], axis=2)
+    return parts.reshape(-1, *cells.shape[1:])
+
+
 def draw_mesh(axes: Axes, layer: Layer) -> Any:
     cells = layer["cells"]
     corners = np.column_stack([layer["x"], layer["y"]])[cells]
     values = layer.data.get("colour")
     if values is not None and layer.at_points:
-        if cells.shape[1] > 2 and layer.scale is not None:
-            return shade_mesh(axes, layer, values)
-        values = values[cells].mean(axis=1)
+        valued = np.dstack([corners, values[cells]])
+        while cells.shape[1] > 2 and 0 < len(valued) < FEWEST_SHADED_CELLS:
+            valued = quartered(valued)
+        corners, values = valued[..., :2], valued[..., 2].mean(axis=1)
     if cells.shape[1] == 1:
         return paint(axes, axes.scatter(*corners[:, 0].T, s=4, linewidths=0), layer, values)
     if cells.shape[1] == 2:
@@ -174,14 +190,6 @@ def draw_mesh(axes: Axes, layer: Layer) -> Any:
         sides = np.stack([corners, np.roll(corners, 1, axis=1)], axis=2).reshape(-1, 2, 2)
         return stroke_by_weight(axes, layer, sides, None)
     return paint(axes, PolyCollection(corners, linewidths=0, antialiaseds=False), layer, values)
-
-
-def shade_mesh(axes: Axes, layer: Layer, values: Array) -> None:
-    assert layer.scale is not None
-    cells = layer["cells"]
-    triangles = cells if cells.shape[1] == 3 else cells[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-    axes.tripcolor(layer["x"], layer["y"], values, triangles=triangles, shading="gouraud",
-                   rasterized=True, **layer.scale.style)
 
 
 DRAW: dict[str, Callable[[Axes, Layer], Any]] = {

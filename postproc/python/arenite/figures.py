@@ -28,7 +28,7 @@ STYLE = {
     "axes.formatter.limits": (-3, 5), "axes.formatter.useoffset": False, "text.parse_math": False,
     "text.usetex": False, "pdf.fonttype": 42, "agg.path.chunksize": 20000,
 }
-LEFT, RIGHT, BELOW, COLOUR_BAR = 0.78, 0.2, 0.55, 0.85
+LEFT, RIGHT, BELOW, COLOUR_BAR = 0.78, 0.28, 0.55, 0.85
 LEGEND_LINE, LETTER = 0.19, 0.072
 
 
@@ -85,8 +85,6 @@ class Layout:
         self.rows = [panels[start:start + columns] for start in range(0, len(panels), columns)]
         pictures = any(panel.spatial for panel in panels)
         self.room = {1: 6.6 if pictures else 5.2, 2: 3.9}.get(columns, 2.75)
-        if len(panels) == 1 and panels[0].polar:
-            self.room = 3.4
         self.sizes = {panel: self._size(panel) for panel in panels}
         # A run of panels on one scale has its colour bar after the last.
         self.barred = {panel for row in self.rows for panel, following in zip(row, [*row[1:], None])
@@ -107,7 +105,7 @@ class Layout:
     def _size(self, panel: Panel) -> tuple[float, float]:
         if panel.shape is None:
             return self.room, self.room * (0.66 if self.room > 3 else 0.85)
-        tallest = self.room * (0.8 if panel.polar and self.room != 3.4 else 1)
+        tallest = self.room * (0.75 if panel.polar else 1)
         if panel.shape > 1.5:
             tallest = min(1.5 * self.room, 6.6)
         width = min(self.room, tallest / panel.shape)
@@ -115,7 +113,7 @@ class Layout:
 
     def above(self, row: list[Panel]) -> float:
         lines = max(len(panel.title_lines(self.sizes[panel][0])) for panel in row)
-        return 0.24 + 0.17 * lines + (0.1 if any(panel.polar for panel in row) else 0)
+        return 0.24 + 0.17 * lines + (0.15 if any(panel.polar for panel in row) else 0)
 
     def tallest(self, row: list[Panel]) -> float:
         least = 1.4 if self.barred.intersection(row) else 0.5

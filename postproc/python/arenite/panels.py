@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 
-from .colours import Scale, line_colour
+from .colours import INK, MISSING, Scale, line_colour
 from .drawing import DRAW, Axes
 from .layers import SPATIAL_KINDS, Layer
 from .run import Stage
@@ -64,8 +64,10 @@ class Panel:
         free = (place for place in range(2 * len(plain)) if place not in taken)
         places = [layer.spec.colour if layer.spec.colour >= 0 else next(free) for layer in plain]
         for layer, place in zip(plain, places):
-            over_picture = len(plain) < len(self.layers) and layer.spec.colour < 0 and place == 0
-            layer.colour = "#111111" if over_picture else line_colour(place, max(places) + 1)
+            layer.colour = line_colour(place, max(places) + 1)
+            # Beside a colour scale, the first plain layer keeps out of its way.
+            if len(plain) < len(self.layers) and layer.spec.colour < 0 and place == 0:
+                layer.colour = MISSING if layer.kind == "discs" else INK
 
     @property
     def shape(self) -> float | None:
@@ -109,7 +111,7 @@ class Panel:
             axes.grid(not self.spatial)
         # A fixed height spares Matplotlib a costly search for the top of the axes' contents.
         axes.set_title("\n".join(self.title_lines(inches)), y=1.0,
-                       pad=17 if self.polar else 13 if self._has_multiplier(axes) else 6)
+                       pad=21 if self.polar else 13 if self._has_multiplier(axes) else 6)
         return [handles[layer] for layer in self.labelled]
 
     def _has_multiplier(self, axes: Axes) -> bool:
@@ -121,7 +123,8 @@ class Panel:
         axes.set_ylim(0, self.spec.y.high or 1.08 * axes.dataLim.ymax or 1)
         axes.yaxis.set_major_locator(ticker.MaxNLocator(3, prune="lower"))
         axes.tick_params(axis="y", labelsize=7, labelcolor="#555555")
-        axes.tick_params(axis="x", pad=1)
+        axes.tick_params(axis="x", pad=0)
+        axes.set_rlabel_position(67.5)
         axes.set_xlabel(self.spec.y.label)
 
     def _finish_axis(self, axes: Axes, name: str, spec: AxisSpec) -> None:

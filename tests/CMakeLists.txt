@@ -28,3 +28,17 @@ target_link_libraries(test_cases PRIVATE nlohmann_json::nlohmann_json)
 target_compile_options(test_cases PRIVATE -O0)
 target_compile_definitions(test_cases PRIVATE
   ARENITE_PROGRAM="$<TARGET_FILE:arenite>" ARENITE_DRILL_PROGRAM="$<TARGET_FILE:arenite_drill>")
+
+# The Python package, under the first python3 that has its modules.
+function(arenite_check_python usable python)
+  execute_process(COMMAND ${python} -c "import h5py, jinja2, matplotlib"
+    RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+  if(NOT status EQUAL 0)
+    set(${usable} FALSE PARENT_SCOPE)
+  endif()
+endfunction()
+find_program(ARENITE_TEST_PYTHON python3 VALIDATOR arenite_check_python)
+add_test(NAME postproc.python COMMAND ${ARENITE_TEST_PYTHON} -B -m unittest discover
+  -s ${CMAKE_CURRENT_SOURCE_DIR}/postproc/python)
+set_tests_properties(postproc.python PROPERTIES
+  ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/postproc/python)

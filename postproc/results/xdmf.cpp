@@ -84,13 +84,9 @@ std::string xdmf_maps(const Group& maps, const std::string& file, const std::str
   for (const std::string& name : maps.names()) {
     const Group map = maps.open(name);
     if (map.rows_of("values") == 0) continue;
-    // One layer of a 3D grid, since readers lay a 2D one in the y-z plane.
     const std::string shape = fmt::format(
-        "<Topology TopologyType=\"3DRectMesh\" Dimensions=\"1 {} {}\"/>\n"
-        "<Geometry GeometryType=\"VXVYVZ\">{}{}"
-        "<DataItem Format=\"XML\" NumberType=\"Float\" Precision=\"8\" "
-        "Dimensions=\"1\">0</DataItem>"
-        "</Geometry>\n",
+        "<Topology TopologyType=\"2DRectMesh\" Dimensions=\"{} {}\"/>\n"
+        "<Geometry GeometryType=\"VXVY\">{}{}</Geometry>\n",
         map.rows_of("y"), map.rows_of("x"), xdmf_array(map, "x", file), xdmf_array(map, "y", file));
     text += xdmf_grid(prefix + name, shape + xdmf_attribute(name, "Scalar", "Node",
                                                             xdmf_array(map, "values", file)));

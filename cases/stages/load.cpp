@@ -50,6 +50,10 @@ class LoadStage final : public Stage<dim> {
     postproc::Loaded<dim> loaded = postproc::load_grains(settings_, context.specimen());
     for (const std::string& warning : loaded.warnings) context.warn(warning);
     context.specimen() = std::move(loaded.specimen);
+    if (!settings_.periodic && context.specimen().cell.fully_periodic()) {
+      context.record().notes.emplace_back(
+          "The box is taken as periodic on all sides. The key periodic opens them.");
+    }
     postproc::add_specimen_results(context.record(), context.specimen());
     postproc::add_grain_picture(context.record(), context.specimen());
   }

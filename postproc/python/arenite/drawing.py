@@ -123,7 +123,7 @@ def stroke_by_weight(axes: Axes, layer: Layer, ends: Array, weight: Array | None
         return None
     norm = layer.scale.norm
     length = np.nanmedian(np.hypot(*((ends[:, 1] - ends[:, 0]) * [1, layer.aspect]).T))
-    widest = float(np.clip(0.6 * length * points_per_unit(axes), 0.7, 6))
+    widest = float(np.clip(0.6 * length * points_per_unit(axes), 0.7, 3.6))
     shade = norm(weight).filled(np.nan)
     classes = np.floor(np.clip(shade, 0, 1 - 1e-9) * WEIGHT_CLASSES)
     zero = float(np.clip(norm(0.0), 0, 1)) if norm.vmin <= 0 else 0.0

@@ -109,6 +109,9 @@ class Panel:
             self._finish_axis(axes, "x", self.spec.x)
             self._finish_axis(axes, "y", self.spec.y)
             axes.grid(not self.spatial)
+            if not any(np.isfinite(layer.extent("y")).any() for layer in self.layers):
+                axes.set(xticks=[], yticks=[])
+                axes.text(0.5, 0.5, "no data", ha="center", color="grey", transform=axes.transAxes)
         # A fixed height spares Matplotlib a costly search for the top of the axes' contents.
         axes.set_title("\n".join(self.title_lines(inches)), y=1.0,
                        pad=21 if self.polar else 13 if self._has_multiplier(axes) else 6)

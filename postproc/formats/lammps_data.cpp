@@ -58,7 +58,7 @@ class LammpsDataParser {
 
  private:
   [[nodiscard]] const char* cut_hint() const {
-    return lines_.ends_abruptly() ? "; the file seems to be cut off" : "";
+    return lines_.lacks_line_break() ? "; the file seems to be cut off" : "";
   }
 
   void read_header() {

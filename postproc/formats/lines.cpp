@@ -41,6 +41,7 @@ bool Lines::next() {
   while (fields_.empty() && !rest_.empty()) {
     const std::size_t end = std::min(rest_.find('\n'), rest_.size());
     split(rest_.substr(0, end));
+    unbroken_ = end == rest_.size();
     abrupt_ = !fields_.empty() && fields_.back().end() == rest_.end();
     rest_.remove_prefix(std::min(end + 1, rest_.size()));
     ++line_;

@@ -21,7 +21,9 @@ class Lines {
   [[nodiscard]] std::string words(std::size_t first = 0) const;
   [[nodiscard]] std::string_view comment() const { return comment_; }
   [[nodiscard]] std::size_t line() const { return line_; }
-  /// Whether the text stops right after this line's last field, as a cut-off file does.
+  /// Whether the text stops within this line, as a cut-off file does.
+  [[nodiscard]] bool lacks_line_break() const { return unbroken_; }
+  /// Whether it even stops right after the last field, which may then be only a part.
   [[nodiscard]] bool ends_abruptly() const { return abrupt_; }
 
   [[nodiscard]] bool is_number(std::size_t field) const;
@@ -40,6 +42,7 @@ class Lines {
   std::vector<std::string_view> fields_;
   std::string_view comment_;
   std::size_t line_ = 0;
+  bool unbroken_ = false;
   bool abrupt_ = false;
 };
 

@@ -164,10 +164,13 @@ void check_loaded_values(const dem::Specimen<dim>& specimen, const std::string& 
 template <int dim>
 void check_overlaps(Loaded<dim>& loaded, const std::string& file, const GrainPlace& place) {
   const dem::Specimen<dim>& specimen = loaded.specimen;
-  if (specimen.solid_fraction() > 10) {
+  // Before the search for pairs, which would not fit in memory.
+  const double filling = specimen.solid_measure() /
+                         std::min(specimen.cell.measure(), cell_round_grains(specimen).measure());
+  if (filling > 10) {
     refuse_load(file,
-                fmt::format("the grains fill the box {:.3g} times over; check sizes and `box`",
-                            specimen.solid_fraction()));
+                fmt::format("the grains fill their space {:.3g} times over; check sizes and `box`",
+                            filling));
   }
   if (dem::largest_search_gap(specimen) < 0) {
     loaded.warnings.push_back(

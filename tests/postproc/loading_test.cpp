@@ -159,6 +159,9 @@ BOOST_AUTO_TEST_CASE(faults_are_named_with_their_line) {
   refuses(edited("# sphere", "# full"), {":11:", "full"});
   refuses(edited("-1 0 2", "-1 0"), {":14:", "9 values"});
   refuses("", {"empty"});
+  std::string heap = "title\n50 atoms\n0 99 xlo xhi\n0 99 ylo yhi\n0 99 zlo zhi\nAtoms\n";
+  for (int id = 1; id <= 50; ++id) heap += std::to_string(id) + " 1 1 10 0 0 0\n";
+  refuses(heap, {"times over"});
   refuses("ITEM: TIMESTEP\n0\n", {"dump"});
   tests::check_refused([&] { load<2>(three_spheres); }, {":15:", "dimension = 3"});
   refuses(tests::bytes_of(tests::data_file("beads-2d-1000.data")), {"dimension = 2"});

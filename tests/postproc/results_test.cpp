@@ -185,6 +185,13 @@ BOOST_AUTO_TEST_CASE(a_resumed_film_equals_an_unbroken_one) {
   BOOST_TEST(!std::filesystem::exists(folder / "broken/paraview/shear.frames/000003.h5"));
 }
 
+BOOST_AUTO_TEST_CASE(axes_take_a_prefix_only_where_it_fits) {
+  BOOST_TEST(scaled_axis("stress", "Pa", 2e7).label == "stress (MPa)");
+  BOOST_TEST(scaled_axis("speed", "m/s", 2e-3).unit_size == 1e-3);
+  BOOST_TEST(scaled_axis("density", "kg/m3", 2500).label == "density (kg/m3)");
+  BOOST_TEST(scaled_axis("chains", "", 2500).label == "chains");
+}
+
 BOOST_AUTO_TEST_CASE(a_window_straddles_periodic_sides) {
   Record record;
   add_grain_picture(record, tests::square_lattice(60), {}, {dem::Vector<2>(0.5, 0.5), 400});

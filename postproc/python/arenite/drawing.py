@@ -170,7 +170,7 @@ def quartered(cells: Array) -> Array:
     else:
         centres = np.broadcast_to(cells.mean(axis=1, keepdims=True), cells.shape)
         parts = np.stack([cells, ahead, centres, behind], axis=2)
-    return parts.reshape(-1, *cells.shape[1:])
+    return np.reshape(parts, (-1, cells.shape[1], cells.shape[2]))
 
 
 def draw_mesh(axes: Axes, layer: Layer) -> Any:

@@ -2,7 +2,11 @@ arenite_add_library(dem)
 target_include_directories(arenite_dem SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
 target_link_libraries(arenite_dem PRIVATE hwy::hwy ${CHOLMOD_LIBRARY} ${CMAKE_DL_LIBS})
 
-# Highway includes the kernel in itself once per instruction set. -O3 unrolls its small loops.
-set_source_files_properties(step/kernel.cpp PROPERTIES
+# Highway includes these files in themselves once per instruction set; -O3 unrolls their small loops.
+# Two lanes would gain little over one, and vectors of unknown length cannot be kept in arrays.
+set(unused_sets HWY_SSSE3 HWY_SSE4 HWY_AVX3_DL HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128)
+list(JOIN unused_sets + unused_sets)
+set_source_files_properties(step/kernel.cpp stiffness/block_product.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON
+  COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${unused_sets})"
   COMPILE_OPTIONS "-O3;-Wno-maybe-uninitialized")

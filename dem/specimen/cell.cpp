@@ -19,10 +19,10 @@ template <int dim>
 void Cell<dim>::reduce_tilt() {
   // Past one half, so that a cell on the limit does not flip to and fro.
   constexpr double largest_tilt = 0.55;
-  for (int edge = 0; edge < dim; ++edge) {
-    for (int other = 0; other < dim; ++other) {
-      if (edge == other || !periodic[edge] || !periodic[other]) continue;
-      const double tilt = edges.col(edge).dot(edges.col(other)) / edges.col(other).squaredNorm();
+  for (int edge = 1; edge < dim; ++edge) {
+    for (int other = edge - 1; other >= 0; --other) {
+      if (!periodic[edge] || !periodic[other]) continue;
+      const double tilt = edges(other, edge) / edges(other, other);
       if (std::abs(tilt) > largest_tilt) edges.col(edge) -= std::round(tilt) * edges.col(other);
     }
   }

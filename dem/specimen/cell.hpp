@@ -11,7 +11,7 @@ namespace arenite::dem {
 template <int dim>
 struct Cell {
   Vector<dim> origin = Vector<dim>::Zero();     ///< m
-  Tensor<dim> edges = Tensor<dim>::Identity();  ///< m; one edge in each column
+  Tensor<dim> edges = Tensor<dim>::Identity();  ///< m; one edge in each column; upper triangular
   std::array<bool, dim> periodic{};
 
   [[nodiscard]] bool fully_periodic() const {

@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <stdexcept>
 
-// Two lanes would gain little over one, and vectors of unknown length cannot be kept in arrays.
-#define HWY_DISABLED_TARGETS \
-  (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dem/step/kernel.cpp"
 #include <hwy/foreach_target.h>

@@ -9,7 +9,7 @@
 #endif
 
 #include "dem/step/block.hpp"
-#include "dem/step/lanes-inl.hpp"
+#include "dem/parallel/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE {

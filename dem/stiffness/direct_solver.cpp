@@ -1,0 +1,144 @@
+#include <cholmod.h>
+#include <omp.h>
+
+#include <algorithm>
+#include <mutex>
+#include <new>
+
+#include "dem/stiffness/block_matrix.hpp"
+
+namespace arenite::dem {
+namespace {
+
+using CholmodIndex = SuiteSparse_long;
+
+/// CHOLMOD's settings and workspace, for one thread at a time.
+class CholmodCommon {
+ public:
+  CholmodCommon() {
+    cholmod_l_start(&common_);
+    common_.print = 0;
+    common_.nmethods = 1;
+  }
+  ~CholmodCommon() { cholmod_l_finish(&common_); }
+  CholmodCommon(const CholmodCommon&) = delete;
+  CholmodCommon& operator=(const CholmodCommon&) = delete;
+
+  cholmod_common* get() { return &common_; }
+  void check() const {
+    if (common_.status == CHOLMOD_NOT_POSDEF) throw UnstableNetwork();
+    if (common_.status == CHOLMOD_OUT_OF_MEMORY || common_.status == CHOLMOD_TOO_LARGE) {
+      throw std::runtime_error("the stiffness matrix's factor outgrows the memory. Try solver = \"iterative\"");
+    }
+    if (common_.status < CHOLMOD_OK) throw std::runtime_error("CHOLMOD failed");
+  }
+
+ private:
+  cholmod_common common_{};
+};
+
+/// The upper triangle, in compressed columns.
+class UpperTriangle {
+ public:
+  /// With `size` 1, one entry stands for each block.
+  UpperTriangle(const BlockMatrix& matrix, int size) : starts_{0} {
+    for (std::size_t column = 0; column < matrix.block_rows(); ++column) {
+      for (int j = 0; j < size; ++j) {
+        for (std::size_t entry = matrix.starts[column]; entry < matrix.starts[column + 1]; ++entry) {
+          const std::size_t row = matrix.columns[entry];
+          for (int i = 0; i < size && row * size + i <= column * size + j; ++i) {
+            rows_.push_back(static_cast<CholmodIndex>(row * size + i));
+            values_.push_back(matrix.block(entry)[j * matrix.block_size + i]);
+          }
+        }
+        starts_.push_back(static_cast<CholmodIndex>(rows_.size()));
+      }
+    }
+    view_.nrow = view_.ncol = starts_.size() - 1;
+    view_.nzmax = rows_.size();
+    view_.p = starts_.data();
+    view_.i = rows_.data();
+    view_.x = values_.data();
+    view_.stype = 1;
+    view_.itype = CHOLMOD_LONG;
+    view_.xtype = CHOLMOD_REAL;
+    view_.dtype = CHOLMOD_DOUBLE;
+    view_.packed = 1;
+  }
+
+  cholmod_sparse* get() { return &view_; }
+
+ private:
+  std::vector<CholmodIndex> starts_;
+  std::vector<CholmodIndex> rows_;
+  std::vector<double> values_;
+  cholmod_sparse view_{};
+};
+
+/// Nested dissection of the grains' graph, which is far smaller than that of the unknowns.
+std::vector<CholmodIndex> elimination_order(const BlockMatrix& matrix) {
+  // METIS draws from one random sequence for the whole process.
+  static std::mutex metis_lock;
+  const std::scoped_lock lock(metis_lock);
+  CholmodCommon common;
+  std::vector<CholmodIndex> blocks(matrix.block_rows());
+  cholmod_l_metis(UpperTriangle(matrix, 1).get(), nullptr, 0, 1, blocks.data(), common.get());
+  common.check();
+  std::vector<CholmodIndex> order;
+  for (const CholmodIndex block : blocks) {
+    for (int i = 0; i < matrix.block_size; ++i) order.push_back(block * matrix.block_size + i);
+  }
+  return order;
+}
+
+class DirectSolver final : public BundleSolver {
+ public:
+  explicit DirectSolver(const BlockMatrix& matrix) : factor_(nullptr, {&common_}) {
+    std::vector<CholmodIndex> order = elimination_order(matrix);
+    UpperTriangle upper(matrix, matrix.block_size);
+    common_.get()->method[0].ordering = CHOLMOD_GIVEN;
+    common_.get()->supernodal = CHOLMOD_SUPERNODAL;
+    factor_.reset(cholmod_l_analyze_p(upper.get(), order.data(), nullptr, 0, common_.get()));
+    common_.check();
+    // CHOLMOD would start four threads of its own, whatever the user allows.
+    const int levels = omp_get_max_active_levels();
+    omp_set_max_active_levels(0);
+    cholmod_l_factorize(upper.get(), factor_.get(), common_.get());
+    omp_set_max_active_levels(levels);
+    common_.check();
+  }
+
+  void solve(std::vector<double>& bundle) const override {
+    const std::size_t rows = factor_->n;
+    std::vector<double> columns(bundle.size());
+    for (std::size_t k = 0; k < bundle.size(); ++k) {
+      columns[k % bundle_size * rows + k / bundle_size] = bundle[k];
+    }
+    cholmod_dense loads{rows, bundle_size, columns.size(), rows, columns.data(), nullptr, CHOLMOD_REAL, CHOLMOD_DOUBLE};
+    CholmodCommon common;
+    cholmod_dense* solution = cholmod_l_solve(CHOLMOD_A, factor_.get(), &loads, common.get());
+    common.check();
+    const auto* values = static_cast<const double*>(solution->x);
+    for (std::size_t k = 0; k < bundle.size(); ++k) {
+      bundle[k] = values[k % bundle_size * rows + k / bundle_size];
+    }
+    cholmod_l_free_dense(&solution, common.get());
+  }
+
+ private:
+  struct FreeFactor {
+    CholmodCommon* common;
+    void operator()(cholmod_factor* factor) const { cholmod_l_free_factor(&factor, common->get()); }
+  };
+
+  CholmodCommon common_;
+  std::unique_ptr<cholmod_factor, FreeFactor> factor_;
+};
+
+}  // namespace
+
+std::unique_ptr<BundleSolver> make_direct_solver(const BlockMatrix& matrix) {
+  return std::make_unique<DirectSolver>(matrix);
+}
+
+}  // namespace arenite::dem

@@ -1,0 +1,1 @@
+arenite_add_library(coupling arenite_dem arenite_continuum)

@@ -30,6 +30,16 @@ double Specimen<dim>::total_mass() const {
 }
 
 template <int dim>
+double Specimen<dim>::kinetic_energy() const {
+  return ordered_sum(grains.size(), 0.0, [&](std::size_t i) {
+    const Grain<dim>& grain = grains[i];
+    if (grain.fixed) return 0.0;
+    const double rim_speed_squared = grain.radius * grain.radius * grain.spin.squaredNorm();
+    return grain.mass * (grain.velocity.squaredNorm() + inertia_factor() * rim_speed_squared) / 2;
+  });
+}
+
+template <int dim>
 double Specimen<dim>::thickness() const {
   if (dim == 3) return 1;
   return disc_length > 0 ? disc_length : mean_diameter();

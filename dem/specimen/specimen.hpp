@@ -75,6 +75,10 @@ struct Specimen {
   [[nodiscard]] double thickness() const;
   /// Volume of the cell, m³.
   [[nodiscard]] double volume() const { return cell.measure() * thickness(); }
+  /// kg/m³, voids included.
+  [[nodiscard]] double bulk_density() const { return total_mass() / volume(); }
+  /// J, of the free grains, spins included.
+  [[nodiscard]] double kinetic_energy() const;
   /// Area (2D) or volume (3D) of the grains, overlaps counted twice.
   [[nodiscard]] double solid_measure() const;
   [[nodiscard]] double solid_fraction() const { return solid_measure() / cell.measure(); }

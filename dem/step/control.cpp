@@ -94,6 +94,11 @@ void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive,
   state.budget.viscous_loss +=
       drive.budget_stride * totals.contacts[ContactSums<dim>::viscous_loss];
   state.budget.slip_loss += drive.budget_stride * totals.contacts[ContactSums<dim>::slip_loss];
+
+  ContactExtremes& extremes = state.extremes;
+  extremes.overlap = std::max(extremes.overlap, totals.contacts[ContactSums<dim>::largest_overlap]);
+  extremes.force = std::max(extremes.force, totals.contacts[ContactSums<dim>::largest_force]);
+  if (totals.contacts[ContactSums<dim>::count] > 0) extremes.touching_time += duration;
 }
 
 #define ARENITE_INSTANTIATE_CONTROL(dim)                                            \

@@ -48,6 +48,13 @@ struct EnergyBudget {
   double drag_loss = 0;
 };
 
+/// Over the steps that the energy budget takes.
+struct ContactExtremes {
+  double overlap = 0;        ///< m
+  double force = 0;          ///< N, along the normal
+  double touching_time = 0;  ///< s in which anything touched
+};
+
 /// What stepping remembers besides the specimen. With both, a run goes on bit for bit.
 template <int dim>
 struct StepperState {
@@ -57,6 +64,7 @@ struct StepperState {
   Tensor<dim> strain = Tensor<dim>::Zero();       ///< true strain so far, as in CellControl
   Tensor<dim> strain_rate = Tensor<dim>::Zero();  ///< 1/s, of the next step's held stresses
   EnergyBudget budget;
+  ContactExtremes extremes;
   double downhill_steps = 0;  ///< FIRE's steps since it last stopped the grains
   double steering = 0;        ///< s; FIRE's |v|/|a|
 

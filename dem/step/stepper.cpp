@@ -8,6 +8,7 @@
 
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/barrier.hpp"
+#include "dem/specimen/editing.hpp"
 #include "dem/step/control.hpp"
 #include "dem/step/ghosts.hpp"
 #include "dem/step/kernel.hpp"
@@ -61,10 +62,7 @@ class Stepper<dim>::Engine {
   void build_lists() {
     check_no_escape(specimen_);
     specimen_.cell.reduce_tilt();
-    const Periodicity<dim> periodicity(specimen_.cell);
-    parallel_for(specimen_.grains.size(), [&](std::size_t i) {
-      specimen_.grains[i].position = periodicity.wrap(specimen_.grains[i].position);
-    });
+    wrap_grains(specimen_);
     const double skin =
         std::min(state_.skin * mean_diameter_, std::max(0.9 * largest_search_gap(specimen_), 0.0));
     layout_ = {};

@@ -1,0 +1,69 @@
+#include "cases/stages/common/resting.hpp"
+
+#include <fmt/format.h>
+
+#include "postproc/pictures/pictures.hpp"
+#include "postproc/results/specimen_results.hpp"
+
+namespace arenite::cases {
+
+template <int dim>
+void Resting<dim>::declare(Keys& keys) {
+  keys.add("pressure", pressure_, "Held along each axis; the cell's tilt stays.")
+      .unit("Pa")
+      .positive();
+  keys.add("stress", stress_,
+           "In place of a pressure: " + component_order +
+               " A free entry keeps the cell's length or tilt.")
+      .unit("Pa");
+  keys.add("friction", friction_, "Whether friction and rolling friction act in this stage.");
+  keys.add("inertial_number", settings_.inertial_number,
+           "The largest strain rate on the way to the stresses, times d √(ρ/p).")
+      .positive()
+      .at_most(0.1);
+  keys.add("tolerance", settings_.tolerance,
+           "Of the unbalanced forces over the mean contact force, and of the stresses.")
+      .between(1e-11, 0.1);
+  keys.add("step_limit", settings_.step_limit, "The run fails if rest takes more steps.")
+      .at_least(1);
+}
+
+template <int dim>
+void Resting<dim>::check(const Keys& keys, Plan& plan) {
+  keys.at_most_one_of({"pressure", "stress"});
+  settings_.cell =
+      read_cell_control<dim>(keys, {}, pressure_ ? Components(dim, pressure_) : stress_);
+  settings_.frictionless = !friction_;
+  plan.memory = stepping_memory(dim, plan.grains);
+}
+
+template <int dim>
+void Resting<dim>::run(Context<dim>& context) const {
+  dem::Specimen<dim>& specimen = context.specimen();
+  check_cell_control(context.keys(), settings_.cell, specimen.cell);
+  dem::Equilibration<dim> equilibration(settings_);
+  if (const SavedState* saved = context.resumed())
+    equilibration.restore(saved->at("equilibration"));
+  while (!equilibration.advance(specimen)) {
+    context.offer_checkpoint([&] {
+      return SavedState{{"equilibration", equilibration.to_numbers()}};
+    });
+    context.progress(equilibration.progress(),
+                     equilibration.minimising()
+                         ? fmt::format("settling, residual {:.1e}", equilibration.sample().residual)
+                         : "compressing");
+  }
+  postproc::Record& record = context.record();
+  const dem::Network<dim> network = dem::find_network(specimen);
+  postproc::add_specimen_results(record, specimen, network);
+  add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
+  record.results.push_back({"residual", dem::force_residual(specimen, network), "",
+                            "Unbalanced forces over the mean contact force"});
+  record.results.push_back({"steps", equilibration.steps(), "", "Steps taken"});
+  postproc::add_force_chains(record, specimen, network);
+}
+
+template class Resting<2>;
+template class Resting<3>;
+
+}  // namespace arenite::cases

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "cases/stages/common/cell_keys.hpp"
+#include "dem/packing/equilibration.hpp"
+
+namespace arenite::cases {
+
+/// The part of a stage that brings the specimen to rest under set stresses.
+template <int dim>
+class Resting {
+ public:
+  /// The defaults of the keys `friction` and `inertial_number`.
+  Resting(bool friction, double inertial_number) : friction_(friction) {
+    settings_.inertial_number = inertial_number;
+  }
+
+  void declare(Keys& keys);
+  void check(const Keys& keys, Plan& plan);
+  /// Resumes by itself, and records the results and force chains.
+  void run(Context<dim>& context) const;
+
+  [[nodiscard]] const dem::CellControl<dim>& control() const { return settings_.cell; }
+
+ private:
+  dem::EquilibrationSettings<dim> settings_;
+  std::optional<double> pressure_;
+  Components stress_;
+  bool friction_;
+};
+
+/// Bytes that stepping takes beside the specimen.
+inline double stepping_memory(int dimension, double grains) {
+  return grains * (dimension == 2 ? 700 : 1300);
+}
+
+}  // namespace arenite::cases

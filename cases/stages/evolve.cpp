@@ -1,0 +1,220 @@
+#include <chrono>
+
+#include "cases/stages/common/resting.hpp"
+#include "continuum/materials/voigt.hpp"
+#include "dem/packing/gas.hpp"
+#include "dem/step/evolution.hpp"
+#include "postproc/pictures/pictures.hpp"
+#include "postproc/results/specimen_results.hpp"
+#include "postproc/results/tables.hpp"
+
+namespace arenite::cases {
+namespace {
+
+template <int dim>
+void add_history_row(Context<dim>& context, const dem::Sample<dim>& sample,
+                     const dem::EnergyBudget& budget) {
+  postproc::TableRow row(context.record(), "history");
+  row.add("time", "s", sample.time);
+  for (int component = 0; component < continuum::voigt_size<dim>; ++component) {
+    const auto [i, j] = continuum::voigt_axes<dim>(component);
+    row.add("strain_" + component_name<dim>(component), "", sample.strain(i, j));
+    row.add("stress_" + component_name<dim>(component), "Pa", sample.stress(i, j));
+  }
+  const dem::Specimen<dim>& specimen = context.specimen();
+  row.add("coordination", "", 2 * sample.contacts / static_cast<double>(specimen.grains.size()));
+  row.add("largest_overlap", "m", sample.largest_overlap);
+  row.add("largest_force", "N", sample.largest_force);
+  row.add("kinetic_energy", "J", sample.kinetic_energy());
+  row.add("elastic_energy", "J", sample.elastic_energy);
+  row.add("work", "J", budget.work);
+  row.add("dissipated_energy", "J", budget.viscous_loss + budget.slip_loss + budget.drag_loss);
+  for (std::size_t wall = 0; wall < specimen.walls.size(); ++wall) {
+    row.add(specimen.walls[wall].name + "_force", "N",
+            sample.wall_forces[wall].dot(specimen.walls[wall].normal));
+  }
+}
+
+template <int dim>
+void add_history_figure(postproc::Record& record) {
+  std::vector<std::string> stresses(continuum::voigt_size<dim>);
+  for (int k = 0; k < continuum::voigt_size<dim>; ++k)
+    stresses[k] = "stress_" + component_name<dim>(k);
+  const auto panel = [&](const std::string& quantity, const std::vector<std::string>& columns) {
+    return postproc::curve_panel(record, "history", "time", quantity, columns);
+  };
+  record.figures.push_back(
+      {"history",
+       "The course of the run",
+       "Work is done by the cell, walls, fixed grains and gravity.",
+       {panel("stress", stresses),
+        panel("energy", {"kinetic_energy", "elastic_energy", "work", "dissipated_energy"}),
+        panel("coordination", {"coordination"}), panel("largest contact force", {"largest_force"})},
+       2});
+}
+
+template <int dim>
+void add_motion_results(postproc::Record& record, const dem::Specimen<dim>& specimen) {
+  dem::Vector<dim> momentum = dem::Vector<dim>::Zero();
+  dem::Spin<dim> spins = dem::Spin<dim>::Zero();
+  for (const dem::Grain<dim>& grain : specimen.grains) {
+    momentum += grain.mass * grain.velocity;
+    spins += grain.spin;
+  }
+  record.results.push_back(
+      {"kinetic_energy", specimen.kinetic_energy(), "J",
+       "Of the free grains, spins included, without the cell's own straining"});
+  for (int axis = 0; axis < dim; ++axis) {
+    record.results.push_back({std::string("velocity_") + "xyz"[axis],
+                              momentum[axis] / specimen.total_mass(), "m/s",
+                              "Of the centre of mass"});
+  }
+  for (int axis = 0; axis < spins.size(); ++axis) {
+    record.results.push_back({std::string("spin_") + "xyz"[dim == 2 ? 2 : axis],
+                              spins[axis] / static_cast<double>(specimen.grains.size()), "rad/s",
+                              "Mean of all grains"});
+  }
+}
+
+template <int dim>
+class EvolveStage final : public Stage<dim> {
+ public:
+  EvolveStage() { settings_.samples = 100; }
+
+  void declare(Keys& keys) override {
+    keys.add("steps", settings_.steps, "How many steps to take.").at_least(0).by_default("");
+    keys.add("duration", settings_.duration, "In place of steps.")
+        .unit("s")
+        .positive()
+        .by_default("");
+    keys.add("time_step", settings_.time_step, "The run fails if it is unstable.")
+        .unit("s")
+        .positive()
+        .by_default("chosen safely");
+    keys.add("strain_rate", strain_rate_,
+             "True strain rates of the periodic cell: " + component_order +
+                 " A shear is a simple shear, xy being −∂vx/∂y.")
+        .unit("1/s")
+        .by_default("0");
+    keys.add("stress", stress_,
+             "Stresses to hold, in the same order, where the strain rate is free.")
+        .unit("Pa");
+    keys.add("inertial_number", inertial_number_,
+             "The largest strain rate that holds a stress, times d √(ρ/p).")
+        .positive();
+    keys.add("velocity", velocity_, "Added to every free grain at the start.").unit("m/s");
+    keys.add("random_velocity", random_velocity_,
+             "Likewise, uniform between plus and minus this along each axis, with no net momentum.")
+        .unit("m/s")
+        .at_least(0);
+    keys.add("gravity", gravity_, "Stays on in later stages.")
+        .unit("m/s2")
+        .by_default("as it was; at first none");
+    keys.add("drag", settings_.drive.drag,
+             "A force of −drag × m v on each grain, and the like on spins.")
+        .unit("1/s")
+        .at_least(0);
+    keys.add("samples", settings_.samples, "Points of the curve `history`, after the first.")
+        .between(1, 1e6);
+    keys.add("frames", settings_.frames, "Frames for ParaView, after the first.").between(0, 1e5);
+  }
+
+  void check(const Keys& keys, Plan& plan) override {
+    keys.exactly_one_of({"steps", "duration"});
+    settings_.drive.cell = read_cell_control<dim>(keys, strain_rate_, stress_);
+    plan.memory = stepping_memory(dim, plan.grains);
+  }
+
+  void run(Context<dim>& context) override {
+    dem::Specimen<dim>& specimen = context.specimen();
+    dem::CellControl<dim>& cell = settings_.drive.cell;
+    check_cell_control(context.keys(), cell, specimen.cell);
+    const double held = cell.stress.cwiseAbs().maxCoeff();
+    if (held > 0) {
+      // A held side must be able to keep up with the driven ones.
+      cell.largest_rate = inertial_number_ / dem::inertial_time(specimen, held) +
+                          3 * cell.strain_rate.cwiseAbs().sum();
+    }
+    dem::Evolution<dim> evolution(settings_);
+    if (const SavedState* saved = context.resumed()) {
+      evolution.restore(saved->at("evolution"));
+    } else {
+      set_going(specimen, context.seed());
+    }
+    const auto start = std::chrono::steady_clock::now();
+    const double first_step = evolution.state().steps;
+    while (evolution.progress() < 1) {
+      evolution.advance(specimen, {[&](const dem::Sample<dim>& sample) {
+                                     add_history_row(context, sample, evolution.state().budget);
+                                     context.progress(evolution.progress(), "stepping");
+                                   },
+                                   [&] { context.write_frame(); }});
+      context.offer_checkpoint([&] { return SavedState{{"evolution", evolution.to_numbers()}}; });
+    }
+    const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+    if (evolution.state().steps > first_step) {
+      context.timing("grain_steps_per_second", (evolution.state().steps - first_step) *
+                                                   specimen.grains.size() / seconds.count());
+    }
+    record_results(context, evolution);
+  }
+
+ private:
+  void set_going(dem::Specimen<dim>& specimen, std::uint64_t seed) const {
+    specimen.gravity = gravity_.value_or(specimen.gravity);
+    for (dem::Grain<dim>& grain : specimen.grains) {
+      if (!grain.fixed) grain.velocity += velocity_;
+    }
+    if (random_velocity_ > 0) dem::add_random_velocities(random_velocity_, seed, specimen);
+  }
+
+  static void record_results(Context<dim>& context, const dem::Evolution<dim>& evolution) {
+    postproc::Record& record = context.record();
+    const dem::Specimen<dim>& specimen = context.specimen();
+    const dem::Network<dim> network = dem::find_network(specimen);
+    const dem::StepperState<dim>& state = evolution.state();
+    postproc::add_specimen_results(record, specimen, network);
+    add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
+    add_motion_results(record, specimen);
+    std::vector<double> wall_forces(specimen.walls.size(), 0);
+    for (const dem::Contact<dim>& contact : network.wall_contacts)
+      wall_forces[contact.second] += contact.normal_force;
+    for (std::size_t wall = 0; wall < wall_forces.size(); ++wall) {
+      record.results.push_back({specimen.walls[wall].name + "_force", wall_forces[wall], "N",
+                                "On this wall, along its normal"});
+    }
+    record.results.push_back({"steps", state.steps, "", "Steps taken"});
+    if (state.steps == 0) return;
+    record.results.insert(
+        record.results.end(),
+        {{"duration", evolution.elapsed(), "s", "Simulated time"},
+         {"time_step", evolution.time_step(), "s", "Of the last steps"},
+         {"energy_error", evolution.energy_error(), "",
+          "Energy unaccounted for, over the largest in play"},
+         {"peak_overlap", state.extremes.overlap, "m", "Of any contact at any time"},
+         {"peak_force", state.extremes.force, "N", "Along the normal, of any contact at any time"},
+         {"contact_time", state.extremes.touching_time, "s", "For which anything touched"}});
+    add_history_figure<dim>(record);
+    if (!network.contacts.empty()) postproc::add_force_chains(record, specimen, network);
+  }
+
+  dem::EvolutionSettings<dim> settings_;
+  Components strain_rate_;
+  Components stress_;
+  double inertial_number_ = 0.01;
+  dem::Vector<dim> velocity_ = dem::Vector<dim>::Zero();
+  double random_velocity_ = 0;
+  std::optional<dem::Vector<dim>> gravity_;
+};
+
+const RegisterStage<EvolveStage> evolve_stage(
+    "evolve", SpecimenUse::needs,
+    "Plain dynamics, with no drag unless asked for. Results at the end: `stress_xx` and the other "
+    "components, `pressure`, `kinetic_energy`, `velocity_x`, `spin_z` and so on, `contacts`, "
+    "`coordination`, `solid_fraction`, `NAME_force` for each wall, `steps`, `duration`, "
+    "`time_step`. Over the run: `energy_error`, `peak_overlap`, `peak_force`, `contact_time`, "
+    "which "
+    "look at every step up to 1,000 grains and at a sample of steps beyond. Curve: `history`.");
+
+}  // namespace
+}  // namespace arenite::cases

@@ -1,0 +1,162 @@
+#include <fmt/format.h>
+
+#include <numbers>
+
+#include "cases/stages/common/cell_keys.hpp"
+#include "cases/stages/common/stiffness_keys.hpp"
+#include "coupling/moduli/effective_medium.hpp"
+#include "coupling/moduli/strain_step.hpp"
+#include "postproc/results/tables.hpp"
+
+namespace arenite::cases {
+namespace {
+
+template <int dim>
+void add_moduli_tensors(postproc::Record& record, const coupling::PackingModuli<dim>& moduli) {
+  for (const bool relaxed : {false, true}) {
+    const auto& voigt = (relaxed ? moduli.relaxed : moduli.affine).voigt;
+    for (int i = 0; i < voigt.rows(); ++i) {
+      postproc::TableRow row(record, relaxed ? "tensor_relaxed" : "tensor_affine");
+      for (int j = 0; j < voigt.cols(); ++j) row.add(component_name<dim>(j), "Pa", voigt(i, j));
+    }
+  }
+  constexpr int directions = 180;
+  for (int k = 0; k <= directions; ++k) {
+    const double angle = std::numbers::pi * k / directions;
+    const dem::Vector<dim> axis = std::cos(angle) * dem::Vector<dim>::Unit(0) +
+                                  std::sin(angle) * dem::Vector<dim>::Unit(dim - 1);
+    const continuum::Voigt<dim> strain = continuum::voigt_strain<dim>(axis * axis.transpose());
+    postproc::TableRow(record, "directions")
+        .add("angle", "rad", angle)
+        .add("affine", "Pa", strain.dot(moduli.affine.voigt * strain))
+        .add("relaxed", "Pa", strain.dot(moduli.relaxed.voigt * strain));
+  }
+  postproc::Panel panel = postproc::curve_panel(record, "directions", "angle",
+                                                "constrained modulus", {"affine", "relaxed"});
+  panel.x = {"angle from the horizontal (degrees)", std::numbers::pi / 180};
+  record.figures.push_back(
+      {"directions",
+       "Stiffness by direction",
+       "Stress over strain along one direction, with the others held. Level lines mean isotropy.",
+       {panel}});
+}
+
+template <int dim>
+void add_effective_medium(postproc::Record& record, const dem::Specimen<dim>& specimen,
+                          const dem::Network<dim>& network) {
+  const int material = specimen.grains.front().material;
+  if (std::ranges::any_of(specimen.grains,
+                          [&](const auto& grain) { return grain.material != material; })) {
+    record.notes.emplace_back("The effective medium is left out: it is a theory of one material.");
+    return;
+  }
+  coupling::EffectiveMedium<dim> medium{
+      dem::LawTable(specimen.materials, specimen.interfaces).between(material, material),
+      specimen.mean_diameter() / 2, specimen.thickness(),
+      dem::mean_stress(network, specimen.volume()).trace() / dim};
+  const auto add = [&](const std::string& key, const std::string& meaning) {
+    record.results.push_back({"bulk_" + key, medium.moduli().bulk, "Pa", meaning});
+    record.results.push_back({"shear_" + key, medium.moduli().shear, "Pa", meaning});
+  };
+  add("medium_plain", fmt::format("Effective medium with coordination {} and solid fraction {}",
+                                  medium.coordination, medium.solid_fraction));
+  medium.coordination = 2.0 * network.contacts.size() / specimen.grains.size();
+  medium.solid_fraction = specimen.solid_fraction();
+  add("medium", "Effective medium with the measured coordination and solid fraction");
+}
+
+void add_relaxation(postproc::Record& record, const coupling::RelaxationCurve& curve, double bulk,
+                    double shear) {
+  record.results.push_back(
+      {"bulk_stepped", curve.bulk.back(), "Pa", "After a strain step and relaxation in time"});
+  record.results.push_back(
+      {"shear_stepped", curve.shear.back(), "Pa", "After a strain step and relaxation in time"});
+  const std::size_t count = curve.time.size();
+  record.tables.push_back({"relaxation",
+                           {{"time", "s", curve.time},
+                            {"bulk", "Pa", curve.bulk},
+                            {"shear", "Pa", curve.shear},
+                            {"bulk_from_the_matrix", "Pa", std::vector<double>(count, bulk)},
+                            {"shear_from_the_matrix", "Pa", std::vector<double>(count, shear)}}});
+  postproc::Panel panel =
+      postproc::curve_panel(record, "relaxation", "time", "stress over strain",
+                            {"bulk", "shear", "bulk_from_the_matrix", "shear_from_the_matrix"});
+  panel.x.log = true;
+  for (int k = 0; k < 4; ++k) {
+    panel.layers[k].colour = k % 2;
+    panel.layers[k].dashes = k / 2;
+  }
+  record.figures.push_back(
+      {"relaxation",
+       "Stress relaxation after a small strain step",
+       "Each modulus starts at its affine value. A drag sets the time scale, not the end.",
+       {panel}});
+}
+
+template <int dim>
+class ModuliStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    stiffness_.declare(keys);
+    keys.add("relaxation", relaxation_,
+             "Also measures the moduli by a small strain step and relaxation in time.");
+    keys.add("strain_step", strain_step_, "The size of that step.")
+        .positive()
+        .at_most(0.01)
+        .by_default("what changes the pressure by about 0.5 %");
+  }
+
+  void check(const Keys& keys, Plan& plan) override {
+    if (strain_step_ && keys.given("relaxation") && !relaxation_)
+      keys.fail("strain_step", "needs relaxation = true");
+    plan.memory = stiffness_.memory(plan);
+  }
+
+  void run(Context<dim>& context) override {
+    const dem::Specimen<dim>& specimen = context.specimen();
+    postproc::Record& record = context.record();
+    const dem::Network<dim> network = stiffness_.resting_network(context);
+    const coupling::PackingModuli<dim> moduli = stiffness_.moduli(context, network);
+    const continuum::IsotropicModuli<dim> affine = moduli.affine.isotropic_part();
+    const continuum::IsotropicModuli<dim> relaxed = moduli.relaxed.isotropic_part();
+    const coupling::WaveSpeeds speeds = coupling::wave_speeds(relaxed, specimen.bulk_density());
+    record.results.insert(
+        record.results.end(),
+        {{"bulk_affine", affine.bulk, "Pa", "With every grain following the cell"},
+         {"shear_affine", affine.shear, "Pa", "With every grain following the cell"},
+         {"bulk_over_shear", relaxed.bulk / relaxed.shear, "", "Of the relaxed moduli"},
+         {"poisson_ratio", relaxed.poisson_ratio(), "",
+          dim == 2 ? "Relaxed, as in plane strain" : "Relaxed"},
+         {"p_speed", speeds.pressure, "m/s", "Of pressure waves, from the relaxed moduli"},
+         {"s_speed", speeds.shear, "m/s", "Of shear waves, from the relaxed moduli"},
+         {"mean_normal_force", dem::mean_normal_force(network), "N", "Over all contacts"}});
+    add_effective_medium(record, specimen, network);
+    add_moduli_tensors(record, moduli);
+    if (!relaxation_ && !strain_step_) return;
+    const double pressure = dem::mean_stress(network, specimen.volume()).trace() / dim;
+    add_relaxation(record,
+                   coupling::relax_after_strain_step(
+                       specimen, strain_step_.value_or(0.003 * pressure / affine.bulk), relaxed,
+                       [&](double share) { context.progress(share, "relaxing"); }),
+                   relaxed.bulk, relaxed.shear);
+  }
+
+ private:
+  StiffnessKeys<dim> stiffness_;
+  bool relaxation_ = false;
+  std::optional<double> strain_step_;
+};
+
+const RegisterStage<ModuliStage> moduli_stage(
+    "moduli", SpecimenUse::needs,
+    "The elastic tensor of a periodic packing at rest, from its stiffness matrix; the specimen is "
+    "left as it is. Results: `contacts`, `coordination`, `solid_fraction`, `pressure`, "
+    "`mean_normal_force`, `bulk_affine`, `shear_affine`, `bulk_relaxed`, `shear_relaxed`, "
+    "`bulk_over_shear`, `poisson_ratio`, `anisotropy`, `p_speed`, `s_speed`, the effective "
+    "medium's "
+    "`bulk_medium`, `shear_medium`, `bulk_medium_plain`, `shear_medium_plain`, and with relaxation "
+    "`bulk_stepped`, `shear_stepped`. Curves: `tensor_affine`, `tensor_relaxed`, `directions`, "
+    "`relaxation`.");
+
+}  // namespace
+}  // namespace arenite::cases

@@ -1,0 +1,69 @@
+#include "cases/stages/common/resting.hpp"
+#include "dem/packing/gas.hpp"
+
+namespace arenite::cases {
+namespace {
+
+template <int dim>
+class PackStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("grains", gas_.grains, "How many.").between(dim == 2 ? 40 : 150, 1e9).required();
+    keys.add("radius", gas_.sizes.radius, "The middle of the range of radii.")
+        .unit("m")
+        .positive()
+        .required();
+    keys.add("spread", gas_.sizes.spread,
+             "Radii reach from radius × (1 − spread) to radius × (1 + spread).")
+        .between(0, 0.95);
+    keys.add("sizes", gas_.sizes.kind,
+             "Only the two ends of the range, or all of it evenly by number.")
+        .choices({"two", "uniform"});
+    keys.add("small_share", gas_.sizes.small_share,
+             "Of two sizes, the smaller one's share by number.")
+        .between(0, 1);
+    keys.add("materials", gas_.materials, "The materials to mix.")
+        .material()
+        .by_default("the first");
+    keys.add("material_shares", gas_.material_shares, "Their shares by number.")
+        .positive()
+        .by_default("equal");
+    keys.add("shape", gas_.shape, "The ratios of the gas cell's sides.").positive();
+    resting_.declare(keys);
+  }
+
+  void check(const Keys& keys, Plan& plan) override {
+    keys.exactly_one_of({"pressure", "stress"});
+    if (gas_.materials.empty()) keys.fail("materials", "must name at least one material");
+    if (keys.given("material_shares") && gas_.material_shares.size() != gas_.materials.size()) {
+      keys.fail("material_shares", "must have one entry for each of `materials`");
+    }
+    if (keys.given("small_share") && gas_.sizes.kind != dem::SizeDistribution::Kind::two) {
+      keys.fail("small_share", "goes with sizes = \"two\" only");
+    }
+    plan.grains = static_cast<double>(gas_.grains);
+    resting_.check(keys, plan);
+    if (!resting_.control().holds_stress.diagonal().any()) {
+      keys.fail("stress", "must set a normal stress, or nothing compresses the gas");
+    }
+  }
+
+  void run(Context<dim>& context) override {
+    if (context.resumed() == nullptr) dem::make_gas(gas_, context.seed(), context.specimen());
+    resting_.run(context);
+  }
+
+ private:
+  dem::GasSettings<dim> gas_;
+  Resting<dim> resting_{false, 0.01};
+};
+
+const RegisterStage<PackStage> pack_stage(
+    "pack", SpecimenUse::makes,
+    "Compresses a gas of grains in a periodic cell to a set pressure or stress, and brings it to "
+    "rest. Without friction the packing is dense, and friction acts again in later stages. "
+    "Results: `grains`, `mean_diameter`, `solid_fraction`, `contacts`, `coordination`, `pressure`, "
+    "`stress_xx` and the other components, `residual`, `steps`.");
+
+}  // namespace
+}  // namespace arenite::cases

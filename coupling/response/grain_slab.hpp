@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "continuum/slab/slab_problem.hpp"
+#include "dem/stiffness/linear_network.hpp"
+
+namespace arenite::coupling {
+
+enum class LoadPlace : std::uint8_t {
+  buried,  ///< halfway between a floor and a roof of fixed grains
+  surface  ///< on top, where the cut contacts' forces stay on as the confining pressure
+};
+
+/// A periodic packing cut open along its floor, with the grains that will take the load.
+template <int dim>
+struct GrainSlab {
+  dem::Specimen<dim> specimen;  ///< wrapped, open along the vertical, with its fixed grains
+  dem::LinearNetwork<dim> network;
+  std::vector<dem::GrainIndex> sources;
+  double floor_depth = 0;  ///< m from the sources' mean height to the floor's top grains
+  double roof_height = 0;  ///< m; 0 for a surface load
+  double free_depth = 0;   ///< m of free grains under the lowest source
+
+  /// The same slab as a continuum, under `force` (N, the last axis upwards) spread over `width`.
+  [[nodiscard]] continuum::SlabProblem<dim> as_continuum(
+      const continuum::ElasticTensor<dim>& elasticity, const dem::Vector<dim>& force,
+      double width) const;
+};
+
+/// Takes up to `sources` grains, spread evenly over the heights of those that could serve.
+/// `periodic` is the network of the whole specimen.
+template <int dim>
+GrainSlab<dim> cut_slab(const dem::Specimen<dim>& specimen, const dem::Network<dim>& periodic,
+                        LoadPlace place, std::size_t sources, std::uint64_t seed);
+
+}  // namespace arenite::coupling

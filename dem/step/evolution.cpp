@@ -1,0 +1,139 @@
+#include "dem/step/evolution.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "dem/step/stepper.hpp"
+#include "dem/step/time_step.hpp"
+
+namespace arenite::dem {
+namespace {
+
+/// Rounding in sums of time steps stays far below this share of a run.
+constexpr double progress_slack = 1e-10;
+
+/// How many of `count` evenly spaced marks this progress has reached.
+double marks_passed(double progress, int count) {
+  return std::floor((progress + progress_slack) * count);
+}
+
+}  // namespace
+
+template <int dim>
+double Evolution<dim>::progress() const {
+  const double share = settings_.duration > 0 ? elapsed_ / settings_.duration
+                       : settings_.steps > 0  ? state_.steps / static_cast<double>(settings_.steps)
+                                              : 1;
+  return share > 1 - progress_slack ? 1 : share;
+}
+
+template <int dim>
+std::int64_t Evolution<dim>::steps_until(double mark) const {
+  const double total = settings_.duration > 0 ? settings_.duration / time_step_
+                                              : static_cast<double>(settings_.steps);
+  return std::llround(
+      std::clamp(std::ceil((mark - progress_slack / 2 - progress()) * total), 1.0, 1e18));
+}
+
+template <int dim>
+void Evolution<dim>::choose_time_step(const Specimen<dim>& specimen) {
+  const CellControl<dim>& cell = settings_.drive.cell;
+  const std::size_t grains = specimen.grains.size();
+  // A few grains cost nothing to step, and are there to show one impact well.
+  Outlook outlook{.stress = cell.stress.cwiseAbs().maxCoeff(),
+                  .steps_per_impact = grains < 100 ? 400 : 40};
+  const double rate = cell.strain_rate.cwiseAbs().maxCoeff();
+  outlook.speed = 2 * rate * specimen.largest_radius();
+  const TimeStepLimits limits = time_step_limits(specimen, outlook);
+  if (settings_.time_step) {
+    time_step_ = *settings_.time_step;
+    if (time_step_ <= limits.unstable) return;
+    throw std::runtime_error(fmt::format(
+        "at {:.6g} s the time step of {:.3g} s is unstable: these contacts allow at most {:.3g} s. "
+        "Leave time_step out, or give {:.3g} s or less",
+        specimen.time, time_step_, limits.unstable, limits.safe));
+  }
+  time_step_ = std::min(time_step_, limits.safe);
+  if (rate > 0) {
+    outlook.strain = std::min(rate * time_step_ * static_cast<double>(leg_steps(grains)), 0.1);
+    time_step_ = std::min(time_step_, time_step_limits(specimen, outlook).safe);
+  }
+  if (settings_.duration > 0) {
+    time_step_ = (settings_.duration - elapsed_) / static_cast<double>(steps_until(1));
+  }
+}
+
+template <int dim>
+void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) {
+  if (progress() == 1) return;
+  choose_time_step(specimen);
+  Drive<dim> drive = settings_.drive;
+  drive.time_step = time_step_;
+  drive.budget_stride = budget_stride_for(specimen.grains.size());
+  Stepper<dim> stepper(specimen, state_, drive);
+  stepper.set_applied_forces(settings_.forces);
+
+  const double start_time = elapsed_;
+  const std::int64_t leg = std::min(leg_steps(specimen.grains.size()), steps_until(1));
+  for (std::int64_t done = 0; done < leg;) {
+    const double before = progress();
+    const bool first = state_.steps == 0;
+    std::int64_t steps = first ? 1 : leg - done;
+    for (const int count : {settings_.samples, settings_.frames}) {
+      if (count > 0)
+        steps = std::min(steps, steps_until((marks_passed(before, count) + 1) / count));
+    }
+    const Sample<dim>& sample = stepper.advance(steps);
+    done += steps;
+    elapsed_ = start_time + static_cast<double>(done) * time_step_;
+    last_energy_ = sample.elastic_energy + sample.kinetic_energy();
+    if (first) first_energy_ = last_energy_;
+    const auto due = [&](int count) {
+      return count > 0 && (first || marks_passed(progress(), count) > marks_passed(before, count));
+    };
+    if (due(settings_.samples) && observer.sample) observer.sample(sample);
+    if (due(settings_.frames) && observer.frame) {
+      stepper.store();
+      observer.frame();
+    }
+  }
+  stepper.store();
+  // Friction can hide an unstable step by turning its growth into chatter, but not from the budget.
+  if (settings_.time_step && energy_error() > 0.25 &&
+      time_step_ > time_step_limits(specimen, {.steps_per_impact = 10}).safe) {
+    throw std::runtime_error(fmt::format(
+        "at {:.6g} s the time step of {:.3g} s is unstable: it has created {:.0f} % of the energy "
+        "in play. Leave time_step out, or make it smaller",
+        specimen.time, time_step_, 100 * energy_error()));
+  }
+}
+
+template <int dim>
+double Evolution<dim>::energy_error() const {
+  const EnergyBudget& budget = state_.budget;
+  const double lost = budget.viscous_loss + budget.slip_loss + budget.drag_loss;
+  const double scale = std::max({first_energy_, last_energy_, std::abs(budget.work)});
+  return scale == 0 ? 0 : std::abs(last_energy_ - first_energy_ + lost - budget.work) / scale;
+}
+
+template <int dim>
+std::vector<double> Evolution<dim>::to_numbers() const {
+  std::vector<double> numbers = state_.to_numbers();
+  numbers.insert(numbers.begin(), {time_step_, elapsed_, first_energy_, last_energy_});
+  return numbers;
+}
+
+template <int dim>
+void Evolution<dim>::restore(const std::vector<double>& numbers) {
+  std::size_t next = 0;
+  for (double* number : {&time_step_, &elapsed_, &first_energy_, &last_energy_})
+    *number = numbers.at(next++);
+  state_ = StepperState<dim>::from_numbers({numbers.begin() + next, numbers.end()});
+}
+
+template class Evolution<2>;
+template class Evolution<3>;
+
+}  // namespace arenite::dem

@@ -8,7 +8,6 @@
 #include "postproc/structure/point_cloud.hpp"
 
 namespace arenite::postproc {
-namespace {
 
 /// Shells of equal thickness round a point.
 struct Shells {
@@ -34,6 +33,8 @@ struct Shells {
   double width;
   int count = 0;
 };
+
+namespace {
 
 /// Sums what fill(centre, table) leaves in a zeroed table, which has a row for each shell.
 template <int dim, class Fill>

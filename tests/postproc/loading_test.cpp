@@ -37,19 +37,6 @@ std::string edited(const std::string& from, const std::string& to,
   return text.replace(text.find(from), from.size(), to);
 }
 
-struct Loader : tests::Scratch {
-  template <int dim = 3>
-  Loaded<dim> load(const std::string& text, LoadSettings<dim> settings = {},
-                   const dem::Specimen<dim>& base = tests::glass<dim>()) const {
-    settings.file = put("beads.data", text);
-    return load_grains(settings, base);
-  }
-
-  void refuses(const std::string& text, const std::vector<std::string>& words) const {
-    tests::check_refused([&] { load(text); }, words);
-  }
-};
-
 template <int dim>
 bool warns_of(const Loaded<dim>& loaded, const std::string& words) {
   return std::ranges::any_of(loaded.warnings, [&](const std::string& warning) {
@@ -69,6 +56,19 @@ void check_reference_packing(const char* name, std::size_t contacts, double soli
 }
 
 }  // namespace
+
+struct Loader : tests::Scratch {
+  template <int dim = 3>
+  Loaded<dim> load(const std::string& text, LoadSettings<dim> settings = {},
+                   const dem::Specimen<dim>& base = tests::glass<dim>()) const {
+    settings.file = put("beads.data", text);
+    return load_grains(settings, base);
+  }
+
+  void refuses(const std::string& text, const std::vector<std::string>& words) const {
+    tests::check_refused([&] { load(text); }, words);
+  }
+};
 
 BOOST_FIXTURE_TEST_SUITE(loading, Loader)
 

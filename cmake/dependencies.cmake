@@ -10,6 +10,7 @@ find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 
 # deal.II links the MPI build of HDF5, and one program cannot hold both builds.
-set(HDF5_PREFER_PARALLEL ON)
-find_package(HDF5 REQUIRED COMPONENTS C)
+# FindHDF5 asks a compiler wrapper, which fails if the build folder's path has a space.
+find_path(HDF5_C_INCLUDE_DIRS hdf5.h PATH_SUFFIXES hdf5/openmpi REQUIRED)
+find_library(HDF5_C_LIBRARIES NAMES hdf5_openmpi hdf5 REQUIRED)
 find_package(MPI REQUIRED COMPONENTS C)

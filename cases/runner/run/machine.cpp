@@ -57,6 +57,8 @@ void stop_blas_threads() {
   }
   if (void* shut_down = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_")) {
     reinterpret_cast<int (*)()>(shut_down)();
+    // Any later openblas_set_num_threads would start this many again, even if asked for one.
+    if (void* pool = dlsym(RTLD_DEFAULT, "blas_num_threads")) *static_cast<int*>(pool) = 1;
   }
 }
 

@@ -1,15 +1,13 @@
 #include "continuum/slab/slab_problem.hpp"
 
 #include <cmath>
-#include <stdexcept>
+
+#include "continuum/numerics/require.hpp"
 
 namespace arenite::continuum {
 
 template <int dim>
 void SlabProblem<dim>::validate() const {
-  const auto require = [](bool holds, const char* message) {
-    if (!holds) throw std::invalid_argument(message);
-  };
   elasticity.stable_symmetric_part();
   require(periods.allFinite() && force.allFinite() &&
               std::isfinite(skew + roof_height + floor_depth + width),

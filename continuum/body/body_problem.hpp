@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <optional>
+
+#include "continuum/materials/material_point.hpp"
+#include "continuum/mesh/mesh.hpp"
+
+namespace arenite::continuum {
+
+/// Supports and loads on a named boundary, at a load factor of 1. Where two conditions hold one
+/// node along one axis, the later wins. Forces add up.
+template <int dim>
+struct BoundaryCondition {
+  std::string boundary;
+  std::array<std::optional<double>, dim> displacement = {};  ///< m; an empty axis is free
+  double pressure = 0;                                       ///< Pa, pushing on the body
+  double initial_pressure = 0;                               ///< Pa, at a load factor of 0
+  Vector<dim> traction = Vector<dim>::Zero();                ///< Pa
+  /// Only faces whose centre lies between these corners (m) take the condition.
+  Vector<dim> low = Vector<dim>::Constant(-std::numeric_limits<double>::infinity());
+  Vector<dim> high = Vector<dim>::Constant(std::numeric_limits<double>::infinity());
+};
+
+/// A body under small strains, in 2D plane strain. The last axis points up. It first comes to rest
+/// under its initial stress, initial pressures and body force; displacements count from there.
+template <int dim>
+struct BodyProblem {
+  Mesh<dim> mesh;
+  MaterialFactory material;
+  std::vector<BoundaryCondition<dim>> conditions = {};
+  /// Pa, compression positive; none if empty.
+  std::function<Voigt<3>(const Vector<dim>&)> initial_stress = {};
+  Vector<dim> body_force = Vector<dim>::Zero();  ///< N/m^3
+  std::vector<double> path = {1};                ///< load factors to visit in turn, from 0
+  int steps = 50;                                ///< along the whole path, before any cutting
+  /// The largest norm of the unbalanced forces, over that of the nodal forces. While iterations
+  /// converge fast, they go on to a ten thousandth of it.
+  double tolerance = 1e-3;
+};
+
+}  // namespace arenite::continuum

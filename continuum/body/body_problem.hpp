@@ -13,11 +13,33 @@ namespace arenite::continuum {
 /// node along one axis, the later wins. Forces add up.
 template <int dim>
 struct BoundaryCondition {
+  using Displacement = std::array<std::optional<double>, dim>;
+
+  BoundaryCondition(std::string name = "", const Displacement& held = {}, double last_pressure = 0,
+                    double first_pressure = 0)
+      : boundary(std::move(name)),
+        displacement(held),
+        pressure(last_pressure),
+        initial_pressure(first_pressure) {}
+
+  /// Holds a boundary still along one axis, as on a plane of symmetry.
+  static BoundaryCondition rollers(const std::string& name, int axis) {
+    BoundaryCondition condition(name);
+    condition.displacement[axis] = 0;
+    return condition;
+  }
+
+  static BoundaryCondition fixed(const std::string& name) {
+    BoundaryCondition condition(name);
+    condition.displacement.fill(0);
+    return condition;
+  }
+
   std::string boundary;
-  std::array<std::optional<double>, dim> displacement = {};  ///< m; an empty axis is free
-  double pressure = 0;                                       ///< Pa, pushing on the body
-  double initial_pressure = 0;                               ///< Pa, at a load factor of 0
-  Vector<dim> traction = Vector<dim>::Zero();                ///< Pa
+  Displacement displacement;                   ///< m; an empty axis is free
+  double pressure;                             ///< Pa, pushing on the body
+  double initial_pressure;                     ///< Pa, at a load factor of 0
+  Vector<dim> traction = Vector<dim>::Zero();  ///< Pa
   /// Only faces whose centre lies between these corners (m) take the condition.
   Vector<dim> low = Vector<dim>::Constant(-std::numeric_limits<double>::infinity());
   Vector<dim> high = Vector<dim>::Constant(std::numeric_limits<double>::infinity());

@@ -60,9 +60,9 @@ BOOST_AUTO_TEST_CASE(a_footing_collapses_at_prandtls_load) {
   const auto factor = [](const BodyProblem<2>& problem) {
     return history_of(problem).back().boundaries[0].pressure;
   };
-  BOOST_CHECK_CLOSE(factor(footing(soil(0, 0, 1), 5)), 2 + M_PI, 1.5);
-  BOOST_CHECK_CLOSE(factor(footing(soil(20, 20, 1), 5)), 14.83, 1.5);
-  BOOST_CHECK_CLOSE(factor(footing(soil(20, 20, 1, Criterion::drucker_prager_plane_strain), 5)),
+  BOOST_CHECK_CLOSE(factor(footing(soil(0, 0, 1), 8)), 2 + M_PI, 1.5);
+  BOOST_CHECK_CLOSE(factor(footing(soil(20, 20, 1), 8)), 14.83, 1.5);
+  BOOST_CHECK_CLOSE(factor(footing(soil(20, 20, 1, Criterion::drucker_prager_plane_strain), 8)),
                     14.83, 1.5);
   BodyProblem<2> triangles = footing(soil(0, 0, 1), 6);
   triangles.mesh = with_simplices(triangles.mesh);

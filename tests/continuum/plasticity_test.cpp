@@ -63,7 +63,7 @@ BOOST_AUTO_TEST_CASE(faces_edges_and_apex_obey_the_maximum_of_plastic_work) {
   std::mt19937 random(2);
   std::vector<std::array<Voigt<3>, 2>> returns;
   std::array<int, 4> kinds = {};
-  for (int sample = 0; sample < 400; ++sample) {
+  for (int sample = 0; sample < 1000; ++sample) {
     const Voigt<3> strain = random_strain(random, false);
     const Voigt<3> stress = point->respond(strain).stress;
     const Vector<3> s = stress_tensor<3>(stress).selfadjointView<Eigen::Lower>().eigenvalues();

@@ -1,21 +1,29 @@
 #include <boost/test/unit_test.hpp>
+#include <chrono>
+#include <csignal>
+#include <thread>
 
 #include "tests/cases/harness.hpp"
 
 namespace arenite::tests {
+namespace {
+
+const std::string sheared_case = R"(dimension = 2
+  material = {shear_modulus = "30 GPa", poisson_ratio = 0.2, density = 2500}
+  stage = [{kind = "pack", grains = 200, radius = "0.1 mm", spread = 0.1, pressure = "10 MPa"},
+           {kind = "tile", counts = [5, 4]},
+           {kind = "evolve", steps = 400, strain_rate = ["free", 100], stress = ["10 MPa", "free"], random_velocity = 0.1},
+           {kind = "structure"}])";
+
+}  // namespace
 
 BOOST_FIXTURE_TEST_SUITE(threads, Workspace)
 
 BOOST_AUTO_TEST_CASE(results_are_the_same_bits_on_any_number) {
-  const std::string text = R"(dimension = 2
-    material = {shear_modulus = "30 GPa", poisson_ratio = 0.2}
-    stage = [{kind = "load", file = "$DATA/beads-2d-1000.data"},
-             {kind = "tile", counts = [3, 2]},
-             {kind = "structure"}])";
-  const Run alone = run_text(text);
+  const Run alone = run_text(sheared_case);
   BOOST_TEST_REQUIRE(alone.status == 0, alone.output);
   for (const int threads : {2, 3, 16}) {
-    const Run run = run_text(text, {}, {"--threads", std::to_string(threads)});
+    const Run run = run_text(sheared_case, {}, {"--threads", std::to_string(threads)});
     BOOST_TEST(run.number("/run/threads") == threads);
     BOOST_TEST(run.text("/results") == alone.text("/results"));
     for (const auto& curve : std::filesystem::directory_iterator(alone.folder / "curves")) {
@@ -24,6 +32,22 @@ BOOST_AUTO_TEST_CASE(results_are_the_same_bits_on_any_number) {
       BOOST_TEST(same, curve.path());
     }
   }
+}
+
+// Where the kills land depends on the machine; the outcome must not.
+BOOST_AUTO_TEST_CASE(and_after_kills_on_changing_numbers) {
+  const Run unbroken = run_text(sheared_case);
+  for (int attempt = 1; attempt <= 6; ++attempt) {
+    const Process process =
+        start("case.toml", {"output.checkpoint_every=10 ms"},
+              {"--out", "out", "--resume", "--threads", std::to_string(1 + attempt % 3)});
+    std::this_thread::sleep_for(std::chrono::milliseconds(350 + 60 * attempt));
+    kill(process.id, SIGKILL);
+    const Run killed = process.wait();
+    BOOST_TEST((killed.status == 0 || killed.status == 128 + SIGKILL), killed.output);
+  }
+  const Run resumed = run("case.toml", {}, {"--out", "out", "--resume"});
+  BOOST_TEST(resumed.text("/results") == unbroken.text("/results"));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

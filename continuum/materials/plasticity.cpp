@@ -101,9 +101,7 @@ void Elastoplastic::validate() const {
     require(entry.cohesion >= 0, "the cohesion cannot be negative");
     require(entry.cohesion > 0 || entry.friction_angle > 0,
             "a plastic material needs friction or cohesion");
-    // Otherwise compaction lowers the pressure, and with it the strength, faster than the stress.
-    const double coupling = std::sin(entry.friction_angle) * std::sin(entry.dilatancy_angle);
-    require(moduli().shear + 3 * (moduli().lambda() + moduli().shear) * coupling > 0,
+    require(-std::sin(entry.friction_angle) * std::sin(entry.dilatancy_angle) < compaction_limit(),
             "the dilatancy angle is too negative for a stable material");
   }
 }
@@ -112,6 +110,10 @@ IsotropicModuli<3> Elastoplastic::moduli() const {
   const double shear = young_modulus / (2 * (1 + poisson_ratio));
   const double lambda = 2 * shear * poisson_ratio / (1 - (planar ? 1 : 2) * poisson_ratio);
   return {lambda + 2 * shear / 3, shear};
+}
+
+double Elastoplastic::compaction_limit() const {
+  return moduli().shear / (3 * (moduli().lambda() + moduli().shear));
 }
 
 MaterialFactory elastoplastic_material(const Elastoplastic& law) {

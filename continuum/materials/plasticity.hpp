@@ -38,6 +38,9 @@ struct Elastoplastic {
   void validate() const;
   /// Those that give its lambda and mu.
   IsotropicModuli<3> moduli() const;
+  /// A safe bound on -sin(friction) sin(dilatancy): compaction must not lower the pressure, and
+  /// with it the strength, faster than flow lowers the stress.
+  double compaction_limit() const;
 };
 
 /// Implicit return mapping in principal stresses, with its consistent tangent.

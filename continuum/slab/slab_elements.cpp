@@ -286,7 +286,7 @@ struct SlabElements<dim>::Solution {
   Tensor<dim> shear;
   Tensor<dim> unshear;
   std::array<std::vector<double>, dim> edges;  ///< of the coarse cells
-  dealii::Triangulation<dim> mesh{dealii::Triangulation<dim>::limit_level_difference_at_vertices};
+  dealii::Triangulation<dim> mesh;
   dealii::FESystem<dim> element;
   dealii::DoFHandler<dim> dofs;
   dealii::AffineConstraints<double> constraints;

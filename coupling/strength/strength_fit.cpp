@@ -80,10 +80,12 @@ double strength_share(const StrengthFit& fit, const CurveMeasures& curve, double
   return mobilised(state_at_share(curve, std::max(strain_share, 1e-3)).deviator) / mobilised(peak);
 }
 
-/// Past the peak it averages the changes of the curves that go on, so that one's end leaves no step.
+/// Past the peak it averages the changes of the curves that go on, so that one's end leaves no
+/// step.
 std::vector<Mobilisation> fit_hardening(const StrengthFit& fit) {
   std::vector<Mobilisation> points;
-  for (const double share : {0.0, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 9.0, 13.0, 20.0}) {
+  for (const double share : {0.0, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0,
+                             6.0, 9.0, 13.0, 20.0}) {
     const Mobilisation last = share > 1 ? points.back() : Mobilisation();
     double strength = 0;
     double dilatancy = 0;
@@ -94,11 +96,13 @@ std::vector<Mobilisation> fit_hardening(const StrengthFit& fit) {
       strength += strength_share(fit, curve, share);
       if (share > 1) strength -= strength_share(fit, curve, last.strain_share);
       const double within = std::min(share, end);
-      dilatancy += dilatancy_sine(state_at_share(curve, 0.7 * within), state_at_share(curve, 1.3 * within + 0.02));
+      dilatancy += dilatancy_sine(state_at_share(curve, 0.7 * within),
+                                  state_at_share(curve, 1.3 * within + 0.02));
       ++count;
     }
     if (count == 0) break;
-    points.push_back({share, std::clamp(last.strength_share + strength / count, 0.01, 1.0), dilatancy / count});
+    points.push_back(
+        {share, std::clamp(last.strength_share + strength / count, 0.01, 1.0), dilatancy / count});
   }
   return points;
 }

@@ -8,6 +8,8 @@ find_package(CLI11 REQUIRED)
 
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+find_path(QHULL_INCLUDE_DIR libqhull_r/libqhull_r.h REQUIRED)
+find_library(QHULL_LIBRARY qhull_r REQUIRED)
 
 # deal.II links the MPI build of HDF5, and one program cannot hold both builds.
 # FindHDF5 asks a compiler wrapper, which fails if the build folder's path has a space.

@@ -1,6 +1,6 @@
 arenite_add_library(dem)
-target_include_directories(arenite_dem SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
-target_link_libraries(arenite_dem PRIVATE hwy::hwy ${CHOLMOD_LIBRARY} ${CMAKE_DL_LIBS})
+target_include_directories(arenite_dem SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR} ${QHULL_INCLUDE_DIR})
+target_link_libraries(arenite_dem PRIVATE hwy::hwy ${CHOLMOD_LIBRARY} ${QHULL_LIBRARY} ${CMAKE_DL_LIBS})
 
 # Highway includes these files in themselves once per instruction set; -O3 unrolls their small loops.
 # Two lanes would gain little over one, and vectors of unknown length cannot be kept in arrays.
@@ -10,3 +10,6 @@ set_source_files_properties(step/kernel.cpp stiffness/block_product.cpp PROPERTI
   SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${unused_sets})"
   COMPILE_OPTIONS "-O3;-Wno-maybe-uninitialized")
+
+# Qhull's header defines macros with common names.
+set_source_files_properties(membrane/delaunay.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

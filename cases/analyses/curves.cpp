@@ -188,6 +188,7 @@ void add_curve_results(postproc::Record& record, const MeanCurve& curve) {
   };
   add("_first", means.front(), curve.y.unit, "at the first point");
   add("_last", means.back(), curve.y.unit, "at the last point");
+  add("_change", means.back() - means.front(), curve.y.unit, "last less first");
   if (means.front() != 0) add("_ratio", means.back() / means.front(), "", "last over first");
   CurveSpan span;
   span.include(means, false);

@@ -196,7 +196,8 @@ const RegisterAnalysis<MeanAnalysis> mean_analysis(
     "mean",
     "Means of results over the seeds, with standard errors, against a swept key or another result. "
     "Each value of the other swept keys has a curve of its own.\n\n"
-    "For a result KEY it gives `KEY_first` and `KEY_last` (in the sweep's order), `KEY_ratio` "
+    "For a result KEY it gives `KEY_first` and `KEY_last` (in the sweep's order), `KEY_change` "
+    "(last less first), `KEY_ratio` "
     "(last "
     "over first), `KEY_min` and `KEY_max`; with a power law, `KEY_exponent` and "
     "`KEY_exponent_error`; and for a single point, `KEY` and `KEY_error`. With several curves KEY "

@@ -107,7 +107,8 @@ const RegisterAnalysis<OverlayAnalysis> overlay_analysis(
     "rises "
     "throughout, the seeds are interpolated over the range that they share; other curves are "
     "averaged row by row.\n\n"
-    "For a column Y it gives `Y_first`, `Y_last`, `Y_ratio`, `Y_min` and `Y_max`. With several "
+    "For a column Y it gives `Y_first`, `Y_last`, `Y_change`, `Y_ratio`, `Y_min` and `Y_max`. With "
+    "several "
     "curves Y becomes Y_1, Y_2 and so on.");
 
 }  // namespace

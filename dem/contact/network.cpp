@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "dem/contact/pair_law.hpp"
+#include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/groups.hpp"
 
@@ -146,6 +147,9 @@ double force_residual(const Specimen<dim>& specimen, const Network<dim>& network
   }
   for (const Contact<dim>& contact : network.wall_contacts) {
     apply(contact.first, contact, 1, grains[contact.first].radius);
+  }
+  for (const auto& pressing : Surface<dim>(specimen).forces(specimen.thickness())) {
+    loads[pressing.grain].force += pressing.force;
   }
   const double squares = ordered_sum(grains.size(), 0.0, [&](std::size_t i) {
     if (grains[i].fixed) return 0.0;

@@ -44,7 +44,7 @@ template <int dim>
 double mean_normal_force(const Network<dim>& network);
 
 /// Root mean square of the free grains' net forces and torques over radius, as a share of the
-/// mean normal force: 0 at rest.
+/// mean normal force: 0 at rest. Gravity and the membrane's pressure count.
 template <int dim>
 double force_residual(const Specimen<dim>& specimen, const Network<dim>& network);
 

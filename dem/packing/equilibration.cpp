@@ -36,6 +36,8 @@ class FrictionSwitch {
   std::vector<Interface> interfaces_;
 };
 
+}  // namespace
+
 template <int dim>
 void stop_free_grains(Specimen<dim>& specimen) {
   parallel_for(specimen.grains.size(), [&](std::size_t i) {
@@ -44,8 +46,6 @@ void stop_free_grains(Specimen<dim>& specimen) {
     specimen.grains[i].spin.setZero();
   });
 }
-
-}  // namespace
 
 template <int dim>
 double inertial_time(const Specimen<dim>& specimen, double pressure) {
@@ -141,6 +141,8 @@ void Equilibration<dim>::restore(const std::vector<double>& numbers) {
   stepper_ = StepperState<dim>::from_numbers({numbers.begin() + 1, numbers.end()});
 }
 
+template void stop_free_grains(Specimen<2>&);
+template void stop_free_grains(Specimen<3>&);
 template class Equilibration<2>;
 template class Equilibration<3>;
 template double inertial_time(const Specimen<2>&, double);

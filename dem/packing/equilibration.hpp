@@ -48,6 +48,9 @@ class Equilibration {
   bool minimising_ = false;
 };
 
+template <int dim>
+void stop_free_grains(Specimen<dim>& specimen);
+
 /// d √(ρ/p) in s: an inertial number is a strain rate times this.
 template <int dim>
 double inertial_time(const Specimen<dim>& specimen, double pressure);

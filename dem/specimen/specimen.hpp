@@ -6,6 +6,7 @@
 
 #include "dem/specimen/algebra.hpp"
 #include "dem/specimen/cell.hpp"
+#include "dem/specimen/confinement.hpp"
 #include "dem/specimen/material.hpp"
 
 namespace arenite::dem {
@@ -58,6 +59,8 @@ struct Specimen {
   Cell<dim> cell;
   std::vector<Grain<dim>> grains;
   std::vector<Wall<dim>> walls;
+  std::vector<Platen> platens;  ///< the lower and the upper one, or none
+  Membrane<dim> membrane;
   /// Both sorted by (first, second). A contact that is not listed has no history yet.
   std::vector<ContactHistory<dim>> contacts;
   std::vector<ContactHistory<dim>> wall_contacts;

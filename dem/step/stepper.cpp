@@ -55,6 +55,11 @@ class Stepper<dim>::Engine {
     return row_values<dim>(layout_.blocks[place.block].row(place.row) + column);
   }
 
+  void set_velocity(GrainIndex grain, const Vector<dim>& velocity) {
+    const RowPlace place = layout_.places.at(grain);
+    row_values<dim>(layout_.blocks[place.block].row(place.row) + Row<dim>::velocity) = velocity;
+  }
+
   Drive<dim>& drive() { return drive_; }
   [[nodiscard]] const Sample<dim>& sample() const { return sample_; }
 
@@ -246,6 +251,11 @@ Drive<dim>& Stepper<dim>::drive() {
 template <int dim>
 void Stepper<dim>::set_applied_forces(std::vector<AppliedForce<dim>> forces) {
   engine_->set_applied_forces(std::move(forces));
+}
+
+template <int dim>
+void Stepper<dim>::set_velocity(GrainIndex fixed_grain, const Vector<dim>& velocity) {
+  engine_->set_velocity(fixed_grain, velocity);
 }
 
 template <int dim>

@@ -28,6 +28,9 @@ class Stepper {
   /// Replaces the forces held on grains.
   void set_applied_forces(std::vector<AppliedForce<dim>> forces);
 
+  /// Changes the velocity that a fixed grain keeps.
+  void set_velocity(GrainIndex fixed_grain, const Vector<dim>& velocity);
+
   /// Takes at least one step, and measures the last. Throws std::runtime_error if the motion blows
   /// up or a grain escapes, which leaves the specimen unfit to go on.
   const Sample<dim>& advance(std::int64_t steps);

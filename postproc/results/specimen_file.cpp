@@ -41,6 +41,8 @@ class MemberWriter {
   static constexpr std::size_t width() {
     if constexpr (requires { Value::SizeAtCompileTime; }) {
       return Value::SizeAtCompileTime;
+    } else if constexpr (requires { std::tuple_size<Value>::value; }) {
+      return std::tuple_size_v<Value>;
     } else {
       return 1;
     }
@@ -53,6 +55,11 @@ class MemberWriter {
   template <int rows, int columns>
   static void append(std::vector<double>& values, const Eigen::Matrix<double, rows, columns>& row) {
     values.insert(values.end(), row.data(), row.data() + row.size());
+  }
+
+  template <std::size_t size>
+  static void append(std::vector<double>& values, const std::array<std::uint32_t, size>& row) {
+    values.insert(values.end(), row.begin(), row.end());
   }
 
   Group group_;
@@ -100,6 +107,13 @@ class MemberReader {
   template <int rows, int columns>
   static void assign(Eigen::Matrix<double, rows, columns>& target, const double* row) {
     std::copy_n(row, target.size(), target.data());
+  }
+
+  template <std::size_t size>
+  static void assign(std::array<std::uint32_t, size>& target, const double* row) {
+    for (std::size_t k = 0; k < size; ++k) {
+      target[k] = row[k] >= 0 && row[k] < dem::no_grain ? row[k] : dem::no_grain;
+    }
   }
 
   Group group_;
@@ -169,6 +183,36 @@ void visit_members(const dem::Wall<dim>* /*kind*/, const Visit& visit) {
   visit("smooth", &Item::smooth);
 }
 
+template <class Visit>
+void visit_members(const dem::Platen* /*kind*/, const Visit& visit) {
+  visit("wall", &dem::Platen::wall);
+  visit("depth", &dem::Platen::depth, "m");
+}
+
+template <int dim, class Visit>
+void visit_members(const dem::Membrane<dim>* /*kind*/, const Visit& visit) {
+  using Item = dem::Membrane<dim>;
+  visit("pressure", &Item::pressure, "Pa");
+  visit("probe_radius", &Item::probe_radius, "m");
+  visit("inner_share", &Item::inner_share);
+  visit("hollow", &Item::hollow);
+  visit("horizontal", &Item::horizontal);
+}
+
+template <class Visit>
+void visit_members(const dem::MembraneNode* /*kind*/, const Visit& visit) {
+  visit("grain", &dem::MembraneNode::grain);
+  visit("platen", &dem::MembraneNode::platen);
+}
+
+template <int dim, class Visit>
+void visit_members(const dem::MembraneFace<dim>* /*kind*/, const Visit& visit) {
+  using Item = dem::MembraneFace<dim>;
+  visit("nodes", &Item::nodes);
+  visit("behind", &Item::behind);
+  visit("inner", &Item::inner);
+}
+
 template <class Specimen, class Visit>
 void visit_lists(Specimen& specimen, const Visit& visit) {
   visit("materials", specimen.materials);
@@ -198,6 +242,28 @@ void read_list(const Group& parent, const char* name, std::vector<Item>& items) 
   visit_members(items.data(), MemberReader<Item>(std::move(group), items));
 }
 
+template <int dim>
+void write_confinement(const Group& parent, const dem::Specimen<dim>& specimen) {
+  if (!specimen.platens.empty()) write_list(parent, "platens", specimen.platens);
+  const dem::Membrane<dim>& membrane = specimen.membrane;
+  if (!membrane.exists()) return;
+  Group group = parent.create("membrane");
+  write_list(group, "nodes", membrane.nodes);
+  write_list(group, "faces", membrane.faces);
+  visit_members(&membrane, MemberWriter<dem::Membrane<dim>>(std::move(group), {&membrane, 1}));
+}
+
+template <int dim>
+void read_confinement(const Group& parent, dem::Specimen<dim>& specimen) {
+  read_list(parent, "platens", specimen.platens);
+  if (!parent.has("membrane")) return;
+  dem::Membrane<dim>& membrane = specimen.membrane;
+  Group group = parent.open("membrane");
+  read_list(group, "nodes", membrane.nodes);
+  read_list(group, "faces", membrane.faces);
+  visit_members(&membrane, MemberReader<dem::Membrane<dim>>(std::move(group), {&membrane, 1}));
+}
+
 template <class Target>
 void read_fixed(const Group& group, const char* name, Target& target) {
   const std::vector<double> values = group.read(name);
@@ -224,6 +290,31 @@ void check_stored_histories(const std::vector<dem::ContactHistory<dim>>& histori
   }
 }
 
+template <int dim>
+void check_stored_confinement(const dem::Specimen<dim>& specimen) {
+  const dem::Membrane<dim>& membrane = specimen.membrane;
+  const auto& platens = specimen.platens;
+  if (platens.size() != 2 && (!platens.empty() || membrane.exists() || !membrane.nodes.empty())) {
+    throw std::invalid_argument("a cut specimen must have two platens");
+  }
+  const char* lost = "refers to what is not there";
+  for (std::size_t i = 0; i < platens.size(); ++i) {
+    require_stored(platens[i].wall >= 0 && platens[i].wall < std::ssize(specimen.walls), "platen",
+                   i, lost);
+  }
+  const std::size_t grains = specimen.grains.size();
+  for (std::size_t i = 0; i < membrane.nodes.size(); ++i) {
+    const dem::MembraneNode& node = membrane.nodes[i];
+    require_stored(node.grain < grains && node.platen < 2, "membrane node", i, lost);
+  }
+  for (std::size_t i = 0; i < membrane.faces.size(); ++i) {
+    const dem::MembraneFace<dim>& face = membrane.faces[i];
+    require_stored(std::ranges::max(face.nodes) < membrane.nodes.size() &&
+                       (face.behind < grains || face.behind == dem::no_grain),
+                   "membrane face", i, lost);
+  }
+}
+
 /// No index may point outside its list, whoever has edited the file.
 template <int dim>
 void check_stored_indices(const dem::Specimen<dim>& specimen) {
@@ -244,6 +335,7 @@ void check_stored_indices(const dem::Specimen<dim>& specimen) {
     require_stored(known(pair.first_material) && known(pair.second_material), "interface", i,
                    unknown);
   }
+  check_stored_confinement(specimen);
   check_stored_histories(specimen.contacts, grains, grains, "contact");
   check_stored_histories(specimen.wall_contacts, grains, specimen.walls.size(), "wall contact");
 }
@@ -262,6 +354,7 @@ void write_specimen(const Group& group, const dem::Specimen<dim>& specimen) {
   const auto& periodic = specimen.cell.periodic;
   cell.write_integers("periodic", std::vector<std::int64_t>(periodic.begin(), periodic.end()));
   visit_lists(specimen, [&](const char* name, const auto& list) { write_list(group, name, list); });
+  write_confinement(group, specimen);
 }
 
 template <int dim>
@@ -279,6 +372,7 @@ dem::Specimen<dim> read_specimen(const Group& group) {
   read_fixed(cell, "edges", specimen.cell.edges);
   read_fixed(cell, "periodic", specimen.cell.periodic);
   visit_lists(specimen, [&](const char* name, auto& list) { read_list(group, name, list); });
+  read_confinement(group, specimen);
   check_stored_indices(specimen);
   return specimen;
 }

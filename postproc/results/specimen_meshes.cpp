@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "dem/membrane/surface.hpp"
+
 namespace arenite::postproc {
 namespace {
 
@@ -64,6 +66,20 @@ Mesh contact_mesh(const Mesh& grains, const std::vector<dem::Contact<dim>>& cont
   return mesh;
 }
 
+template <int dim>
+Mesh membrane_mesh(const dem::Specimen<dim>& specimen) {
+  const dem::Surface<dim> surface(specimen);
+  const auto& faces = specimen.membrane.faces;
+  Mesh mesh{"membrane", dim, dim == 2 ? Mesh::Shape::line : Mesh::Shape::triangle};
+  for (const dem::Vector<dim>& point : surface.points()) {
+    mesh.points.insert(mesh.points.end(), point.begin(), point.end());
+  }
+  for (const auto& face : faces)
+    mesh.cells.insert(mesh.cells.end(), face.nodes.begin(), face.nodes.end());
+  mesh.cell_fields = {field_of("inner", "", faces, &dem::MembraneFace<dim>::inner)};
+  return mesh;
+}
+
 }  // namespace
 
 template <int dim>
@@ -72,6 +88,7 @@ std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>& specimen,
   std::vector<Mesh> meshes;
   meshes.push_back(grain_mesh(specimen));
   meshes.push_back(contact_mesh(meshes.front(), network.contacts));
+  if (specimen.membrane.exists()) meshes.push_back(membrane_mesh(specimen));
   return meshes;
 }
 

@@ -108,7 +108,7 @@ ForceDistribution measure_forces(const std::vector<dem::Contact<dim>>& contacts,
     const dem::Vector<dim> along = contact.normal_force * contact.branch.normalized();
     tangential.push_back(contact.mobilisation > 0 ? (contact.force - along).norm() : 0);
     rough += 1;
-    sliding += contact.mobilisation > 1 - 1e-4 ? 1 : 0;
+    sliding += is_sliding(contact) ? 1 : 0;
   }
   result.mean = normalise_by_mean(normal);
   result.mean_tangential = normalise_by_mean(tangential);

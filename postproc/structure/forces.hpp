@@ -19,6 +19,15 @@ constexpr bool is_strong(double relative_force, double threshold = 1) {
   return relative_force >= threshold * (1 - 1e-9);
 }
 
+/// Whether the tangential force is within `margin` of the Coulomb limit.
+template <int dim>
+bool is_sliding(const dem::Contact<dim>& contact, double margin = 1e-4) {
+  return contact.tangential_stiffness > 0 && contact.mobilisation > 1 - margin;
+}
+
+/// A margin for grains in motion, whose normal forces are a step ahead of the tangential ones.
+inline constexpr double moving_slide_margin = 0.01;
+
 /// P(f) = scale exp(−decay (f − 1)) for f above 1.
 struct ExponentialTail {
   double scale = 0;

@@ -1,0 +1,147 @@
+#include "dem/loading/cut.hpp"
+
+#include <stdexcept>
+
+#include "cases/stages/common/consolidating.hpp"
+#include "cases/stages/common/resting.hpp"
+#include "dem/loading/gauges.hpp"
+#include "postproc/pictures/pictures.hpp"
+
+namespace arenite::cases {
+namespace {
+
+template <int dim>
+class CutStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("pressure", pressure_, "On the sides and the ends.")
+        .unit("Pa")
+        .positive()
+        .by_default("the packing's");
+    keys.add("sides", cut_.sides, "Periodic sides keep the packing's own width.")
+        .choices({"membrane", "periodic"});
+    keys.add("platens", platens_,
+             "A fixed layer of the packing's grains, a plane without friction, a plane with the "
+             "grains' friction, or periodic ends.")
+        .choices({"rough", "smooth", "frictional", "none"})
+        .by_default("rough; none with periodic sides");
+    keys.add("shape", cut_.shape, "In 2D both are a rectangle.").choices({"cylinder", "box"});
+    keys.add("width", cut_.width, "The cylinder's diameter or the box's side.")
+        .unit("m")
+        .positive()
+        .by_default("from the height, or the most that the packing holds");
+    keys.add("height", cut_.height, "Between the platens.")
+        .unit("m")
+        .positive()
+        .by_default("from the width");
+    keys.add("aspect_ratio", cut_.aspect_ratio, "Height over width, unless both are given.")
+        .positive();
+    keys.add("bore_ratio", cut_.bore_ratio,
+             "In 3D, makes the specimen hollow: the bore's diameter over the width.")
+        .at_least(0)
+        .below(1);
+    keys.add("bore_pressure_ratio", cut_.inner_share, "Pressure in the bore over that outside.")
+        .positive();
+    keys.add("horizontal", cut_.horizontal,
+             "Keeps only the horizontal part of the membrane's forces, as Gland and Estrada do.");
+    keys.add(
+            "probe_radius", cut_.probe_radius,
+            "In mean diameters: the membrane sinks as far between grains as a ball of this radius.")
+        .between(0.5, 10);
+    declare_consolidation(keys, rest_);
+  }
+
+  void check(const Keys& keys, Plan& plan) override {
+    const bool wrapped = cut_.sides == dem::Sides::membrane;
+    cut_.platens = platens_.value_or(wrapped ? dem::PlatenKind::rough : dem::PlatenKind::none);
+    if (wrapped && cut_.platens == dem::PlatenKind::none) {
+      keys.fail("platens", "a membrane needs platens");
+    }
+    if (cut_.width && cut_.height && keys.given("aspect_ratio")) {
+      keys.fail("aspect_ratio", "follows from the width and the height; leave one of them out");
+    }
+    if (dim == 2 && cut_.bore_ratio > 0) keys.fail("bore_ratio", "applies only in 3D");
+    if (cut_.bore_ratio == 0 && cut_.inner_share != 1) {
+      keys.fail("bore_pressure_ratio", "needs a bore_ratio");
+    }
+    plan.memory = stepping_memory(dim, plan.grains);
+  }
+
+  void run(Context<dim>& context) override {
+    dem::Specimen<dim>& specimen = context.specimen();
+    const SavedState* saved = context.resumed();
+    rest_.pressure = saved != nullptr ? saved->at("pressure").at(0) : pressure_for(context);
+    if (saved == nullptr || saved->contains("packing")) {
+      // A large change of pressure is far gentler in the periodic cell.
+      if (specimen.cell.fully_periodic() && specimen.walls.empty() && cuts() &&
+          (saved != nullptr || std::abs(pressure_of(specimen) / rest_.pressure - 1) > 0.02)) {
+        consolidate(context, {rest_.pressure, 0.01, rest_.step_limit}, "packing");
+      }
+      cut_.pressure = rest_.pressure;
+      try {
+        specimen = dem::cut_specimen(specimen, cut_);
+      } catch (const std::invalid_argument& error) {
+        context.keys().fail("", error.what());
+      }
+    }
+    record(context.record(), specimen, consolidate(context, rest_, "specimen"));
+  }
+
+ private:
+  [[nodiscard]] bool cuts() const { return cut_.platens != dem::PlatenKind::none; }
+
+  static double pressure_of(const dem::Specimen<dim>& specimen) {
+    return dem::mean_stress(dem::find_network(specimen), specimen.volume()).trace() / dim;
+  }
+
+  double pressure_for(Context<dim>& context) const {
+    const double pressure = pressure_ ? *pressure_ : pressure_of(context.specimen());
+    if (!(pressure > 0)) context.keys().fail("pressure", "is needed, as the packing has none");
+    return pressure;
+  }
+
+  void record(postproc::Record& record, const dem::Specimen<dim>& specimen,
+              const dem::Consolidation<dim>& consolidation) const {
+    const dem::Network<dim> network = dem::find_network(specimen);
+    const double fixed = std::ranges::count_if(specimen.grains, &dem::Grain<dim>::fixed);
+    const double lateral =
+        specimen.membrane.exists() ? dem::membrane_stress(specimen) : rest_.pressure;
+    record.results = {
+        {"grains", specimen.grains.size() - fixed, "", "Free grains"},
+        {"platen_grains", fixed, "", "Fixed grains of the rough platens"},
+        {"mean_diameter", specimen.mean_diameter(), "m", "Mean diameter, by number"},
+        {"height", dem::height_of(specimen), "m", "Between the ends"},
+        {"width", dem::width_of(specimen), "m", "Mean width or diameter"},
+        {"volume", dem::measure_of(specimen) * specimen.thickness(), "m^3", "Inside the sides"},
+        {"pressure", rest_.pressure, "Pa", "On the sides and the ends"},
+        {"solid_fraction", dem::core_solid_fraction(specimen), "", "Of the core"},
+        {"coordination", dem::inner_coordination(specimen, network), "",
+         "Contacts of a grain that is in no platen or membrane"},
+        {"confinement_error", std::abs(dem::core_lateral_stress(specimen, network) / lateral - 1),
+         "", "Miss of the core's lateral stress, over the set pressure"},
+        {"escaped_grains", consolidation.apparatus().escaped_grains, "",
+         "Times that a grain was found wholly outside the membrane"},
+        {"residual", dem::force_residual(specimen, network), "",
+         "Unbalanced forces over the mean contact force"},
+        {"steps", consolidation.steps(), "", "Steps taken"}};
+    std::erase_if(record.results, [](const auto& result) { return std::isnan(result.value); });
+    postproc::add_force_chains(record, specimen, network);
+  }
+
+  dem::CutSettings cut_;
+  dem::ConsolidationSettings rest_;
+  std::optional<double> pressure_;
+  std::optional<dem::PlatenKind> platens_;
+};
+
+const RegisterStage<CutStage> cut_stage(
+    "cut", SpecimenUse::needs,
+    "Cuts a box or a solid or hollow cylinder from the middle of a packing, which is repeated if "
+    "it "
+    "is periodic and too small, and brings it to rest between platens and under a membrane: see "
+    "[The triaxial test](triaxial.md). Results: `grains`, `platen_grains`, `mean_diameter`, "
+    "`height`, `width`, `volume`, `pressure`, `solid_fraction`, `coordination`, "
+    "`confinement_error`, `escaped_grains`, `residual`, `steps`.");
+
+}  // namespace
+}  // namespace arenite::cases

@@ -1,0 +1,195 @@
+#include "dem/loading/triaxial.hpp"
+
+#include <chrono>
+#include <stdexcept>
+
+#include "cases/stages/common/consolidating.hpp"
+#include "cases/stages/common/resting.hpp"
+#include "dem/loading/gauges.hpp"
+#include "postproc/deformation/triaxial_log.hpp"
+
+namespace arenite::cases {
+namespace {
+
+struct PathEntry {
+  std::optional<double> axial_strain;
+  std::optional<double> deviator_stress;
+};
+
+template <int dim>
+class TriaxialStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("axial_strain", strains_,
+             "Where the test ends, or a list to load and unload through. Negative is extension.")
+        .between(-0.9, 0.9);
+    keys.add_tables(
+        "path", path_, "In place of axial_strain: targets of either kind, in order.",
+        [](Keys& target, PathEntry& entry) {
+          target.add("axial_strain", entry.axial_strain, "From the start of the stage.")
+              .between(-0.9, 0.9);
+          target.add("deviator_stress", entry.deviator_stress, "Axial less lateral stress.")
+              .unit("Pa");
+        },
+        [](Keys& target, PathEntry&) {
+          target.exactly_one_of({"axial_strain", "deviator_stress"});
+        });
+    keys.add("cycles", test_.cycles, "Times that the targets are run through.").at_least(1);
+    keys.add("confining_pressure", pressure_,
+             "If the specimen's is over 1 % away, it is first brought to rest under this one.")
+        .unit("Pa")
+        .positive()
+        .by_default("the specimen's");
+    keys.add("drainage", drainage_,
+             "The sides hold the confining pressure, or else the volume, as if undrained.")
+        .choices({"drained", "constant_volume"});
+    keys.add("inertial_number", inertial_number_, "The axial strain rate times d √(ρ/p).")
+        .positive()
+        .at_most(0.1);
+    keys.add("strain_rate", strain_rate_, "In place of an inertial number.").unit("1/s").positive();
+    keys.add("drag", drag_, "A force of -drag × m v on each grain, beside the contacts' damping.")
+        .unit("1/s")
+        .at_least(0);
+    keys.add("record_every", record_every_,
+             "Axial strain between rows of the curve; they come sooner where the stress changes "
+             "fast.")
+        .positive()
+        .by_default("1/200 of a cycle, or 0.05 % with a stress as a target");
+    keys.add("frame_every", frame_every_, "Axial strain between frames for ParaView.")
+        .positive()
+        .by_default("no frames");
+    declare_consolidation(keys, rest_);
+  }
+
+  void check(const Keys& keys, Plan& plan) override {
+    using Kind = dem::LoadTarget::Kind;
+    keys.exactly_one_of({"axial_strain", "path"});
+    keys.at_most_one_of({"inertial_number", "strain_rate"});
+    test_.constant_volume = drainage_ == "constant_volume";
+    test_.path.clear();
+    for (const double strain : strains_) test_.path.push_back({Kind::axial_strain, strain});
+    for (const PathEntry& entry : path_) {
+      test_.path.push_back({entry.axial_strain ? Kind::axial_strain : Kind::deviator_stress,
+                            entry.axial_strain.value_or(entry.deviator_stress.value_or(0))});
+    }
+    if (std::ranges::all_of(test_.path, [](const auto& target) { return target.value == 0; })) {
+      keys.fail(keys.given("path") ? "path" : "axial_strain", "needs a target that is not zero");
+    }
+    if (test_.cycles > 1 && test_.path.size() < 2) keys.fail("cycles", "needs two targets or more");
+    plan.memory = 1.5 * stepping_memory(dim, plan.grains);
+  }
+
+  void run(Context<dim>& context) override {
+    const SavedState* saved = context.resumed();
+    const bool under_way = saved != nullptr && saved->contains("test");
+    test_.confining_pressure = under_way ? saved->at("pressure").at(0) : confine(context);
+    const double inertial_time = dem::inertial_time(context.specimen(), test_.confining_pressure);
+    test_.strain_rate = strain_rate_.value_or(inertial_number_ / inertial_time);
+    if (!under_way) record_start(context, inertial_time);
+    load(context, under_way ? saved : nullptr);
+  }
+
+ private:
+  /// Returns the confining pressure, once the specimen is under it.
+  double confine(Context<dim>& context) {
+    const dem::Specimen<dim>& specimen = context.specimen();
+    try {
+      dem::require_testable(specimen);
+    } catch (const std::invalid_argument& error) {
+      context.keys().fail("", error.what());
+    }
+    const double present = dem::read_gauges(specimen, dem::find_network(specimen)).lateral_stress;
+    rest_.pressure = pressure_.value_or(present);
+    if (!(rest_.pressure > 0)) {
+      context.keys().fail("confining_pressure", "is needed, as the specimen has no stress");
+    }
+    if (context.resumed() != nullptr || std::abs(present / rest_.pressure - 1) > 0.01) {
+      consolidate(context, rest_, "consolidation");
+    }
+    return rest_.pressure;
+  }
+
+  void record_start(Context<dim>& context, double inertial_time) const {
+    const dem::Specimen<dim>& specimen = context.specimen();
+    context.record().results = {
+        {"confining_pressure", test_.confining_pressure, "Pa", "At the start"},
+        {"height", dem::height_of(specimen), "m", "At the start"},
+        {"width", dem::width_of(specimen), "m", "Mean width or diameter, at the start"},
+        {"strain_rate", test_.strain_rate, "1/s", "Axial, of true strain"},
+        {"inertial_number", test_.strain_rate * inertial_time, "", "At the confining pressure"}};
+  }
+
+  void load(Context<dim>& context, const SavedState* saved) const {
+    dem::Specimen<dim>& specimen = context.specimen();
+    const auto mover = dem::make_soft_mover<dim>(drag_);
+    dem::TriaxialTest<dim> test(test_, specimen);
+    const double cycle = test.planned_travel(1);
+    postproc::TriaxialLog<dim> log(context.record(), specimen, *mover, test,
+                                   record_every_.value_or(cycle > 0 ? cycle / 200 : 5e-4));
+    double frame = 0;
+    if (saved != nullptr) {
+      mover->restore(saved->at("mover"));
+      test.restore(saved->at("test"));
+      log.restore(*saved);
+      frame = saved->at("frame").at(0);
+    } else {
+      log.start();
+      if (frame_every_) context.write_frame();
+    }
+    const auto observe = [&](const dem::Reading& now, bool at_target) {
+      const double frame_now = frame_every_ ? std::floor(test.travel() / *frame_every_ + 1e-6) : 0;
+      const bool row_is_due = at_target || log.row_is_due(now);
+      if (row_is_due || frame_now > frame) mover->store();
+      if (row_is_due) log.add_row(now);
+      if (frame_now > std::exchange(frame, frame_now)) context.write_frame();
+    };
+    const auto began = std::chrono::steady_clock::now();
+    while (!test.advance(specimen, *mover, observe)) {
+      context.offer_checkpoint([&] {
+        SavedState state{{"pressure", {test_.confining_pressure}},
+                         {"mover", mover->to_numbers()},
+                         {"test", test.to_numbers()},
+                         {"frame", {frame}}};
+        log.save(state);
+        return state;
+      });
+      context.progress(test.progress(), fmt::format("{:.2f} % of strain", 100 * test.travel()));
+    }
+    const std::chrono::duration<double> took = std::chrono::steady_clock::now() - began;
+    log.finish();
+    context.record().results.push_back({"steps", mover->steps(), "", "Steps taken"});
+    if (specimen.membrane.exists()) report_membrane(context, test.apparatus(), took.count());
+  }
+
+  static void report_membrane(Context<dim>& context, const dem::ApparatusState& state,
+                              double seconds) {
+    context.timing("membrane_share", state.upkeep_seconds / seconds);
+    context.record().results.push_back(
+        {"membrane_remakes", state.remakes, "", "Times that the membrane was made anew"});
+    if (state.escaped_grains == 0) return;
+    context.warn(fmt::format(
+        "{} times a grain got wholly outside the membrane before it was caught again: lower the "
+        "inertial number",
+        state.escaped_grains));
+  }
+
+  dem::TriaxialSettings test_;
+  dem::ConsolidationSettings rest_;
+  std::vector<double> strains_;
+  std::vector<PathEntry> path_;
+  std::optional<double> pressure_;
+  std::string drainage_ = "drained";
+  double inertial_number_ = dim == 2 ? 2e-4 : 1e-3;
+  std::optional<double> strain_rate_;
+  double drag_ = 0;
+  std::optional<double> record_every_;
+  std::optional<double> frame_every_;
+};
+
+const RegisterStage<TriaxialStage> triaxial_stage(
+    "triaxial", SpecimenUse::needs,
+    "The biaxial or triaxial test along the last axis, on a periodic specimen or one from `cut`. "
+    "[The triaxial test](triaxial.md) lists its results and the columns of its table `curve`.");
+
+}  // namespace
+}  // namespace arenite::cases

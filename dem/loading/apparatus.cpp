@@ -1,0 +1,199 @@
+#include "dem/loading/apparatus.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+#include "dem/loading/gauges.hpp"
+#include "dem/membrane/wrap.hpp"
+#include "dem/packing/equilibration.hpp"
+#include "dem/parallel/loops.hpp"
+
+namespace arenite::dem {
+namespace {
+
+/// Adds its own lifetime to a sum of seconds.
+class UpkeepClock {
+ public:
+  explicit UpkeepClock(double& seconds) : seconds_(seconds) {}
+  ~UpkeepClock() { seconds_ += std::chrono::duration<double>(Clock::now() - start_).count(); }
+  UpkeepClock(const UpkeepClock&) = delete;
+  UpkeepClock& operator=(const UpkeepClock&) = delete;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  double& seconds_;
+  Clock::time_point start_ = Clock::now();
+};
+
+template <int dim>
+void read_stresses(const Specimen<dim>& specimen, const Tensor<dim>& virial, Reading& reading) {
+  reading.axial_stress = virial(dim - 1, dim - 1) / reading.volume;
+  reading.lateral_stress = specimen.membrane.exists() ? specimen.membrane.pressure
+                                                      : lateral_part<dim>(virial) / reading.volume;
+}
+
+template <int dim>
+std::vector<GrainIndex> grains_of_platen(const Specimen<dim>& specimen, const Platen& platen) {
+  const Wall<dim>& wall = specimen.walls[platen.wall];
+  return ordered_collect<GrainIndex>(specimen.grains.size(), [&](std::size_t i, auto& found) {
+    const Grain<dim>& grain = specimen.grains[i];
+    if (grain.fixed && wall.normal.dot(grain.position - wall.point) < platen.depth + grain.radius) {
+      found.push_back(i);
+    }
+  });
+}
+
+}  // namespace
+
+template <int dim>
+Reading read_gauges(const Specimen<dim>& specimen, const Network<dim>& network) {
+  Reading reading{height_of(specimen), measure_of(specimen) * specimen.thickness()};
+  read_stresses<dim>(specimen, virial_between_ends(specimen, network), reading);
+  return reading;
+}
+
+template <int dim>
+Apparatus<dim>::Apparatus(Specimen<dim>& specimen, Mover<dim>& mover, ApparatusState& state,
+                          LegPlan plan, bool remake)
+    : specimen_(specimen),
+      mover_(mover),
+      state_(state),
+      thickness_(specimen.thickness()),
+      diameter_(specimen.mean_diameter()) {
+  if (specimen.membrane.exists()) {
+    const UpkeepClock clock(state_.upkeep_seconds);
+    if (remake) remake_membrane();
+    surface_.emplace(specimen);
+  }
+  for (std::size_t end = 0; end < specimen.platens.size(); ++end) {
+    platen_grains_[end] = grains_of_platen(specimen, specimen.platens[end]);
+  }
+  const Network<dim> network = mover.network(specimen);
+  reading_ = read_gauges(specimen, network);
+  platen_virial_ = mean_stress(network, 1) - virial_between_ends(specimen, network);
+  plan.stress = std::max({plan.stress, reading_.axial_stress, reading_.lateral_stress});
+  // A loose specimen has few contacts yet, but will be this stiff once it carries the stress.
+  modulus_ = std::max(affine_axial_modulus(network, reading_.volume), 30 * plan.stress);
+  sound_speed_ = std::sqrt(modulus_ * reading_.volume / specimen.total_mass());
+  largest_rate_ = std::max(20 * plan.strain_rate, 0.01 / inertial_time(specimen, plan.stress));
+  timing_ = mover.begin_leg(specimen, plan);
+}
+
+template <int dim>
+double Apparatus<dim>::sound_time() const {
+  return specimen_.platens.empty() ? 0 : reading_.height / sound_speed_;
+}
+
+template <int dim>
+PositionOf<dim> Apparatus<dim>::positions() const {
+  return [this](GrainIndex grain) { return mover_.position(grain); };
+}
+
+template <int dim>
+CellControl<dim> Apparatus<dim>::cell_control(const Command& command) const {
+  CellControl<dim> control{.largest_rate = largest_rate_};
+  if (specimen_.platens.empty()) control.strain_rate(dim - 1, dim - 1) = command.axial_rate;
+  for (int axis = 0; axis < dim - 1; ++axis) {
+    if (command.volume) {
+      control.strain_rate(axis, axis) = -command.axial_rate / (dim - 1);
+    } else {
+      control.holds_stress(axis, axis) = true;
+      control.stress(axis, axis) =
+          (command.lateral_stress * reading_.volume + platen_virial_(axis, axis)) /
+          (specimen_.cell.measure() * thickness_);
+    }
+  }
+  return control;
+}
+
+/// A spring, a dashpot and an integral on the error in volume. The dashpot is a share of the
+/// specimen's acoustic impedance, so it absorbs the waves that the other two would feed.
+template <int dim>
+double Apparatus<dim>::pumped_pressure(double volume) {
+  const double section = reading_.volume / thickness_ / reading_.height;
+  const double depth = dim == 2 ? section / 2 : std::sqrt(section) / 4;
+  const double strides = depth / sound_speed_ / timing_.stride_time;
+  const double error = reading_.volume / volume - 1;
+  const double least = 1e-6 * modulus_ / 30;
+  const double gain = 0.25 * modulus_ * std::min(strides, 1.0);
+  state_.pump_pressure =
+      std::max(state_.pump_pressure + gain * error / std::max(3 * strides, 4.0), least);
+  return std::max(state_.pump_pressure + gain * (error + strides * swelling_ / volume), least);
+}
+
+template <int dim>
+void Apparatus<dim>::move_platens(double rate) {
+  const double closing = -std::expm1(-rate * timing_.stride_time) * reading_.height;
+  for (std::size_t end = 0; end < specimen_.platens.size(); ++end) {
+    Wall<dim>& wall = specimen_.walls[specimen_.platens[end].wall];
+    wall.velocity = closing / (2 * timing_.stride_time) * wall.normal;
+    for (const GrainIndex grain : platen_grains_[end]) mover_.set_velocity(grain, wall.velocity);
+  }
+}
+
+template <int dim>
+void Apparatus<dim>::remake_membrane() {
+  state_.escaped_grains += wrap_membrane(specimen_);
+  ++state_.remakes;
+}
+
+template <int dim>
+void Apparatus<dim>::follow_membrane() {
+  const UpkeepClock clock(state_.upkeep_seconds);
+  const Surface<dim>& moved = surface_.emplace(specimen_, positions());
+  const double volume = moved.enclosure().measure * thickness_;
+  swelling_ = volume - std::exchange(reading_.volume, volume);
+  if (!moved.breached(positions(), 0.2 * diameter_)) return;
+  mover_.store();
+  remake_membrane();
+  reading_.volume = surface_.emplace(specimen_).enclosure().measure * thickness_;
+}
+
+template <int dim>
+void Apparatus<dim>::stride(const Command& command) {
+  move_platens(command.axial_rate);
+  if (surface_) {
+    const UpkeepClock clock(state_.upkeep_seconds);
+    specimen_.membrane.pressure =
+        command.volume ? pumped_pressure(*command.volume) : command.lateral_stress;
+    mover_.set_applied_forces(surface_->forces(thickness_));
+  } else {
+    mover_.set_cell_control(cell_control(command));
+  }
+  const Sample<dim>& sample = mover_.stride();
+  reading_.residual = sample.residual;
+  reading_.height = height_of(specimen_);
+  if (surface_) {
+    follow_membrane();
+  } else {
+    reading_.volume = measure_of(specimen_) * thickness_;
+  }
+  const Tensor<dim> virial = sample.stress * specimen_.cell.measure() * thickness_;
+  read_stresses<dim>(specimen_, virial - platen_virial_, reading_);
+}
+
+template <int dim>
+void Apparatus<dim>::finish() {
+  mover_.end_leg();
+  fit_cell(specimen_);
+}
+
+template <int dim>
+void stop_platens(Specimen<dim>& specimen) {
+  for (const Platen& platen : specimen.platens) {
+    specimen.walls[platen.wall].velocity.setZero();
+    for (const GrainIndex grain : grains_of_platen(specimen, platen)) {
+      specimen.grains[grain].velocity.setZero();
+    }
+  }
+}
+
+template class Apparatus<2>;
+template class Apparatus<3>;
+template Reading read_gauges(const Specimen<2>&, const Network<2>&);
+template Reading read_gauges(const Specimen<3>&, const Network<3>&);
+template void stop_platens(Specimen<2>&);
+template void stop_platens(Specimen<3>&);
+
+}  // namespace arenite::dem

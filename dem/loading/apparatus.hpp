@@ -1,0 +1,85 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "dem/loading/mover.hpp"
+#include "dem/membrane/surface.hpp"
+
+namespace arenite::dem {
+
+/// What the apparatus is to do in one stride.
+struct Command {
+  double axial_rate = 0;      ///< 1/s, true strain
+  double lateral_stress = 0;  ///< Pa; in a membrane, its pressure
+  /// m³; if set, the sides keep this volume with whatever stress that takes.
+  std::optional<double> volume = {};
+};
+
+struct Reading {
+  double height = 0;           ///< m
+  double volume = 0;           ///< m³
+  double axial_stress = 0;     ///< Pa
+  double lateral_stress = 0;   ///< Pa; in a membrane, its pressure
+  double residual = HUGE_VAL;  ///< of the last stride, as in Sample
+};
+
+/// What the apparatus carries from leg to leg.
+struct ApparatusState {
+  double remakes = 0;
+  double escaped_grains = 0;
+  double pump_pressure = 0;   ///< Pa; the slow part of the pressure that keeps a volume
+  double upkeep_seconds = 0;  ///< spent on the membrane, by the clock; no checkpoint holds it
+};
+
+/// Exact, for a specimen that is up to date.
+template <int dim>
+Reading read_gauges(const Specimen<dim>& specimen, const Network<dim>& network);
+
+/// The platens, or the cell in their place, and the sides of a specimen, for the length of a leg.
+template <int dim>
+class Apparatus {
+ public:
+  /// Begins the leg. `remake` starts it with a new membrane.
+  Apparatus(Specimen<dim>& specimen, Mover<dim>& mover, ApparatusState& state, LegPlan plan,
+            bool remake = true);
+
+  [[nodiscard]] const LegTiming& timing() const { return timing_; }
+  [[nodiscard]] const Reading& reading() const { return reading_; }
+  /// Pa; no less than the true axial modulus.
+  [[nodiscard]] double modulus() const { return modulus_; }
+  /// s that sound takes from platen to platen; 0 without them, as the cell strains all at once.
+  [[nodiscard]] double sound_time() const;
+
+  void stride(const Command& command);
+  /// Ends the leg, and leaves the specimen up to date.
+  void finish();
+
+ private:
+  [[nodiscard]] PositionOf<dim> positions() const;
+  [[nodiscard]] CellControl<dim> cell_control(const Command& command) const;
+  [[nodiscard]] double pumped_pressure(double volume);
+  void move_platens(double rate);
+  void remake_membrane();
+  void follow_membrane();
+
+  Specimen<dim>& specimen_;
+  Mover<dim>& mover_;
+  ApparatusState& state_;
+  double thickness_;
+  double diameter_;
+  double largest_rate_ = 0;
+  double modulus_ = 0;
+  double sound_speed_ = 0;
+  double swelling_ = 0;        ///< m³ in the last stride, remakes left out
+  Tensor<dim> platen_virial_;  ///< N m, of the contacts beyond the ends
+  std::array<std::vector<GrainIndex>, 2> platen_grains_;
+  std::optional<Surface<dim>> surface_;
+  LegTiming timing_;
+  Reading reading_;
+};
+
+template <int dim>
+void stop_platens(Specimen<dim>& specimen);
+
+}  // namespace arenite::dem

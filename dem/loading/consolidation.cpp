@@ -1,0 +1,108 @@
+#include "dem/loading/consolidation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace arenite::dem {
+namespace {
+
+template <int dim>
+EquilibrationSettings<dim> even_pressure(const ConsolidationSettings& settings) {
+  EquilibrationSettings<dim> even{.tolerance = settings.tolerance,
+                                  .step_limit = settings.step_limit};
+  even.cell.stress.diagonal().setConstant(settings.pressure);
+  even.cell.holds_stress.diagonal().setConstant(true);
+  return even;
+}
+
+}  // namespace
+
+template <int dim>
+Consolidation<dim>::Consolidation(const ConsolidationSettings& settings)
+    : settings_(settings), periodic_(even_pressure<dim>(settings)) {
+  if (!(settings.pressure > 0)) throw std::invalid_argument("the pressure must be positive");
+}
+
+template <int dim>
+double Consolidation<dim>::stress_error(const Reading& reading) const {
+  return std::max(std::abs(reading.axial_stress / settings_.pressure - 1),
+                  std::abs(reading.lateral_stress / settings_.pressure - 1));
+}
+
+/// Sides and ends each stay close to the other's stress, so that the specimen is not sheared on
+/// the way.
+template <int dim>
+Command Consolidation<dim>::command_for(const Specimen<dim>& specimen,
+                                        const Apparatus<dim>& apparatus,
+                                        double largest_rate) const {
+  constexpr double lead = 1.2;
+  const Reading& now = apparatus.reading();
+  const double target = settings_.pressure;
+  const double lateral =
+      std::clamp(target, now.axial_stress / lead, std::max(lead * now.axial_stress, 0.1 * target));
+  const double axial = std::max(target, now.lateral_stress / lead);
+  const double rate =
+      (axial - now.axial_stress) / (4 * apparatus.modulus() * apparatus.timing().stride_time);
+  const double before = specimen.membrane.exists() ? now.lateral_stress : lateral;
+  return {std::clamp(rate, -largest_rate, largest_rate),
+          std::clamp(lateral, before / 1.02, before * 1.02)};
+}
+
+template <int dim>
+bool Consolidation<dim>::advance(Specimen<dim>& specimen) {
+  if (specimen.platens.empty()) return periodic_.advance(specimen);
+  // Each new membrane shifts a few forces, so the last one is left alone.
+  constexpr int calm_remakes = 3;
+  const double largest_rate = 0.003 / inertial_time(specimen, settings_.pressure);
+  Apparatus<dim> apparatus(specimen, *mover_, apparatus_,
+                           {.stress = settings_.pressure, .to_rest = true},
+                           calm_legs_ < calm_remakes);
+  const Reading& now = apparatus.reading();
+  const auto at_rest = [&] {
+    return std::max(now.residual, stress_error(now)) < settings_.tolerance;
+  };
+  const bool began_at_pressure = stress_error(now) < 2 * settings_.tolerance;
+  for (int stride = 0; stride < apparatus.timing().strides && !at_rest(); ++stride) {
+    apparatus.stride(command_for(specimen, apparatus, largest_rate));
+  }
+  apparatus.finish();
+  if (stress_error(now) < 0.02) ++calm_legs_;
+  if (at_rest() && began_at_pressure && calm_legs_ > calm_remakes) {
+    stop_platens(specimen);
+    stop_free_grains(specimen);
+    return true;
+  }
+  if (steps() < settings_.step_limit) return false;
+  throw std::runtime_error(fmt::format(
+      "not at rest after {} steps: the force residual is {:.2g} and the stress error {:.2g}, "
+      "against a tolerance of {:.2g}. Raise step_limit or tolerance",
+      steps(), now.residual, stress_error(now), settings_.tolerance));
+}
+
+template <int dim>
+std::vector<double> Consolidation<dim>::to_numbers() const {
+  const bool periodic = mover_->steps() == 0;
+  std::vector<double> numbers = periodic ? periodic_.to_numbers() : mover_->to_numbers();
+  numbers.insert(numbers.begin(),
+                 {periodic ? 1.0 : 0.0, calm_legs_, apparatus_.remakes, apparatus_.escaped_grains});
+  return numbers;
+}
+
+template <int dim>
+void Consolidation<dim>::restore(const std::vector<double>& numbers) {
+  calm_legs_ = numbers.at(1);
+  apparatus_ = {numbers.at(2), numbers.at(3)};
+  const std::vector<double> rest(numbers.begin() + 4, numbers.end());
+  if (numbers[0] != 0) {
+    periodic_.restore(rest);
+  } else {
+    mover_->restore(rest);
+  }
+}
+
+template class Consolidation<2>;
+template class Consolidation<3>;
+
+}  // namespace arenite::dem

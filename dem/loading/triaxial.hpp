@@ -1,0 +1,77 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "dem/loading/apparatus.hpp"
+
+namespace arenite::dem {
+
+/// Where one branch of a test ends.
+struct LoadTarget {
+  enum class Kind {
+    axial_strain,    ///< shortening over the first height
+    deviator_stress  ///< Pa, axial less lateral
+  };
+  Kind kind = Kind::axial_strain;
+  double value = 0;
+};
+
+struct TriaxialSettings {
+  std::vector<LoadTarget> path;
+  int cycles = 1;                 ///< times that the path is run
+  double confining_pressure = 0;  ///< Pa; at constant volume, only the first
+  double strain_rate = 0;         ///< 1/s, true strain
+  bool constant_volume = false;
+};
+
+/// The biaxial or triaxial test: shortens or stretches a specimen from target to target. It knows
+/// the specimen's boundaries only through an Apparatus, and the solver only as a Mover.
+template <int dim>
+class TriaxialTest {
+ public:
+  /// Called after each stride, and told if a target was reached. It may have the mover store.
+  using Observer = std::function<void(const Reading&, bool at_target)>;
+
+  TriaxialTest(TriaxialSettings settings, const Specimen<dim>& specimen);
+
+  /// Runs one leg, and returns whether the test is over. Throws std::runtime_error if the specimen
+  /// flows before it carries a target's stress.
+  bool advance(Specimen<dim>& specimen, Mover<dim>& mover, const Observer& observe);
+
+  [[nodiscard]] double axial_strain(const Reading& now) const { return 1 - now.height / height_; }
+  [[nodiscard]] double volumetric_strain(const Reading& now) const {
+    return 1 - now.volume / volume_;
+  }
+  /// Axial strain so far, loading and unloading alike.
+  [[nodiscard]] double travel() const { return travel_; }
+  /// Counted from 0 through all cycles.
+  [[nodiscard]] int branch() const { return static_cast<int>(branch_); }
+  /// The travel of this many cycles; 0 if a stress among the targets leaves it unknown.
+  [[nodiscard]] double planned_travel(int cycles) const;
+  /// From 0 to 1.
+  [[nodiscard]] double progress() const;
+  [[nodiscard]] const TriaxialSettings& settings() const { return settings_; }
+  [[nodiscard]] const ApparatusState& apparatus() const { return apparatus_; }
+
+  [[nodiscard]] std::vector<double> to_numbers() const;
+  void restore(const std::vector<double>& numbers);
+
+ private:
+  [[nodiscard]] const LoadTarget& target() const;
+  [[nodiscard]] double strain_to_go(const Apparatus<dim>& apparatus) const;
+  [[nodiscard]] bool arrived(const Apparatus<dim>& apparatus) const;
+  [[nodiscard]] double next_speed(const Apparatus<dim>& apparatus) const;
+  void check_strength(const Reading& now) const;
+
+  TriaxialSettings settings_;
+  double height_;  ///< m, at the start
+  double volume_;  ///< m³, at the start
+  double branch_ = 0;
+  double direction_ = 0;  ///< 1 in compression; 0 before a branch has begun
+  double speed_ = 0;      ///< 1/s
+  double travel_ = 0;
+  ApparatusState apparatus_;
+};
+
+}  // namespace arenite::dem

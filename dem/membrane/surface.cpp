@@ -1,0 +1,199 @@
+#include "dem/membrane/surface.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dem/neighbours/bounds.hpp"
+
+namespace arenite::dem {
+namespace {
+
+/// The faces that may lie on each ray along x, on a grid across the rays.
+template <int dim>
+class RayGrid {
+ public:
+  RayGrid(const Specimen<dim>& specimen, const Surface<dim>& surface)
+      : bounds_(bounds_of<dim>(surface.points().size(),
+                               [&](std::size_t i) { return surface.points()[i]; })) {
+    const auto faces = static_cast<double>(specimen.membrane.faces.size());
+    side_ = 1 + static_cast<int>(std::pow(faces / 4, 1.0 / (dim - 1)));
+    bins_.resize(dim == 2 ? side_ : side_ * side_);
+    for (const MembraneFace<dim>& face : specimen.membrane.faces) add(surface.corners_of(face));
+  }
+
+  [[nodiscard]] bool holds(const Vector<dim>& point) const {
+    // Off any lattice, so that the ray misses the edges.
+    const Vector<dim> start =
+        point + 1e-9 * (bounds_.high - bounds_.low).norm() * Vector<dim>::LinSpaced(0.31, 0.83);
+    int crossings = 0;
+    for (const std::size_t face : bins_[bin(column(start, 1), column(start, dim - 1))]) {
+      crossings += crosses(faces_[face], start) ? 1 : 0;
+    }
+    return crossings % 2 == 1;
+  }
+
+ private:
+  using Corners = std::array<Vector<dim>, dim>;
+
+  [[nodiscard]] int column(const Vector<dim>& point, int axis) const {
+    const double share =
+        (point[axis] - bounds_.low[axis]) / (bounds_.high[axis] - bounds_.low[axis]);
+    return static_cast<int>(std::clamp(share * side_, 0.0, side_ - 1.0));
+  }
+  [[nodiscard]] int bin(int across, int up) const { return dim == 2 ? up : up * side_ + across; }
+
+  void add(const Corners& corners) {
+    Vector<dim> low = corners[0];
+    Vector<dim> high = corners[0];
+    for (const Vector<dim>& corner : corners) {
+      low = low.cwiseMin(corner);
+      high = high.cwiseMax(corner);
+    }
+    const int last_across = column(dim == 2 ? low : high, 1);
+    for (int up = column(low, dim - 1); up <= column(high, dim - 1); ++up) {
+      for (int across = column(low, 1); across <= last_across; ++across) {
+        bins_[bin(across, up)].push_back(faces_.size());
+      }
+    }
+    faces_.push_back(corners);
+  }
+
+  static bool crosses(const Corners& corners, const Vector<dim>& start) {
+    // The ray's barycentric weights, which share a sign where it meets the face.
+    Vector<dim> weights;
+    for (int k = 0; k < dim; ++k) {
+      const Vector<dim> next = corners[(k + 1) % dim] - start;
+      if constexpr (dim == 2) {
+        weights[k] = k == 0 ? next[1] : -next[1];
+      } else {
+        weights[k] = moment_of<3>(next, corners[(k + 2) % 3] - start)[0];
+      }
+    }
+    if (!((weights.array() > 0).all() || (weights.array() < 0).all())) return false;
+    double ahead = 0;
+    for (int k = 0; k < dim; ++k) ahead += std::abs(weights[k]) * (corners[k][0] - start[0]);
+    return ahead > 0;
+  }
+
+  Bounds<dim> bounds_;
+  int side_ = 1;
+  std::vector<Corners> faces_;
+  std::vector<std::vector<std::size_t>> bins_;
+};
+
+}  // namespace
+
+template <int dim>
+Surface<dim>::Surface(const Specimen<dim>& specimen)
+    : Surface(specimen, [&](GrainIndex grain) { return specimen.grains[grain].position; }) {}
+
+template <int dim>
+Surface<dim>::Surface(const Specimen<dim>& specimen, const PositionOf<dim>& position_of)
+    : specimen_(specimen), points_(specimen.membrane.nodes.size()) {
+  parallel_for(points_.size(), [&](std::size_t i) {
+    const MembraneNode& node = specimen.membrane.nodes[i];
+    points_[i] = position_of(node.grain);
+    if (node.platen < 0) return;
+    points_[i][dim - 1] = specimen.walls[specimen.platens[node.platen].wall].point[dim - 1];
+  });
+}
+
+template <int dim>
+std::array<Vector<dim>, dim> Surface<dim>::corners_of(const MembraneFace<dim>& face) const {
+  std::array<Vector<dim>, dim> corners;
+  for (int k = 0; k < dim; ++k) corners[k] = points_[face.nodes[k]];
+  return corners;
+}
+
+template <int dim>
+Enclosure Surface<dim>::enclosure() const {
+  // Gauss's theorem with a horizontal field, which has no flux through the platens.
+  const Membrane<dim>& membrane = specimen_.membrane;
+  const auto depth_at = [&](std::uint32_t a, std::uint32_t b) {
+    const int platen = membrane.nodes[a].platen;
+    if (platen < 0 || platen != membrane.nodes[b].platen) return 0.0;
+    return (platen == 0 ? 1 : -1) * specimen_.platens[platen].depth;
+  };
+  const auto parts_of = [&](std::size_t index) {
+    const MembraneFace<dim>& face = membrane.faces[index];
+    const auto corners = corners_of(face);
+    const Vector<dim> area = area_vector<dim>(corners);
+    double measure = 0;
+    for (int k = 0; k < dim; ++k) {
+      const Vector<dim> corner = corners[k] - points_[0];
+      measure +=
+          corner.template head<dim - 1>().dot(area.template head<dim - 1>()) / (dim * (dim - 1));
+      // The rim on a platen bounds the prism that the rough layer takes up.
+      if constexpr (dim == 2) {
+        measure -= depth_at(face.nodes[k], face.nodes[k]) * (k == 0 ? 1 : -1) * corner[0];
+      } else {
+        const int next = (k + 1) % 3;
+        measure -= depth_at(face.nodes[k], face.nodes[next]) *
+                   moment_of<3>(corner, corners[next] - points_[0])[2] / 2;
+      }
+    }
+    return Vector<2>(measure, face.inner ? -measure : 0);
+  };
+  const Vector<2> sums = ordered_sum<Vector<2>>(membrane.faces.size(), Vector<2>::Zero(), parts_of);
+  return {sums[0], sums[1]};
+}
+
+template <int dim>
+std::vector<AppliedForce<dim>> Surface<dim>::forces(double thickness) const {
+  const Membrane<dim>& membrane = specimen_.membrane;
+  std::vector<AppliedForce<dim>> forces(membrane.nodes.size());
+  for (const MembraneFace<dim>& face : membrane.faces) {
+    const double pressure = membrane.pressure * (face.inner ? membrane.inner_share : 1);
+    const Vector<dim> share = -pressure * thickness / dim * area_vector<dim>(corners_of(face));
+    for (const std::uint32_t node : face.nodes) forces[node].force += share;
+  }
+  for (std::size_t i = 0; i < forces.size(); ++i) {
+    forces[i].grain = membrane.nodes[i].grain;
+    if (membrane.horizontal || membrane.nodes[i].platen >= 0) forces[i].force[dim - 1] = 0;
+  }
+  std::erase_if(forces, [&](const auto& force) { return specimen_.grains[force.grain].fixed; });
+  return forces;
+}
+
+template <int dim>
+bool Surface<dim>::breached(const PositionOf<dim>& position_of, double margin) const {
+  const auto& faces = specimen_.membrane.faces;
+  return margin < parallel_max(
+                      faces.size(),
+                      [&](std::size_t i) {
+                        if (faces[i].behind == no_grain) return 0.0;
+                        const auto corners = corners_of(faces[i]);
+                        const Vector<dim> area = area_vector<dim>(corners);
+                        const double beyond = area.dot(position_of(faces[i].behind) - corners[0]);
+                        return beyond > 0 ? beyond / area.norm() : 0.0;
+                      });
+}
+
+template <int dim>
+Strays find_strays(const Specimen<dim>& specimen) {
+  const RayGrid<dim> grid(specimen, Surface<dim>(specimen));
+  std::vector<bool> is_node(specimen.grains.size(), false);
+  for (const MembraneNode& node : specimen.membrane.nodes) is_node[node.grain] = true;
+  Strays strays;
+  strays.outside = ordered_collect<GrainIndex>(is_node.size(), [&](std::size_t i, auto& found) {
+    const Grain<dim>& grain = specimen.grains[i];
+    if (!grain.fixed && !is_node[i] && !grid.holds(grain.position)) found.push_back(i);
+  });
+  for (const GrainIndex index : strays.outside) {
+    const Grain<dim>& grain = specimen.grains[index];
+    bool clear = true;
+    for (int k = 0; k < 2 * dim; ++k) {
+      const double reach = k % 2 == 0 ? grain.radius : -grain.radius;
+      clear = clear && !grid.holds(grain.position + reach * Vector<dim>::Unit(k / 2));
+    }
+    strays.escaped += clear ? 1 : 0;
+  }
+  return strays;
+}
+
+template class Surface<2>;
+template class Surface<3>;
+template Strays find_strays(const Specimen<2>&);
+template Strays find_strays(const Specimen<3>&);
+
+}  // namespace arenite::dem

@@ -1,0 +1,78 @@
+#include <algorithm>
+#include <cmath>
+
+#include "postproc/deformation/triaxial_log.hpp"
+#include "postproc/pictures/pictures.hpp"
+
+namespace arenite::postproc {
+namespace {
+
+using Series = std::vector<std::pair<std::string, std::string>>;  ///< column and label
+
+/// Columns of the curve against axial strain. A pure number keeps the axis that it is given.
+Panel strain_panel(const Table& curve, const std::string& title, const Axis& axis,
+                   const Series& series) {
+  Panel panel{title, {"axial strain (%)", 0.01}, axis, {}};
+  double largest = 0;
+  for (const auto& [name, label] : series) {
+    const Column& column = *std::ranges::find(curve.columns, name, &Column::name);
+    for (const double value : column.values) largest = std::fmax(largest, std::abs(value));
+    if (!column.unit.empty()) panel.y = scaled_axis(axis.label, column.unit, largest);
+    panel.layers.push_back(
+        {Layer::Kind::line, curve.name, {{"x", "axial_strain"}, {"y", name}}, label});
+  }
+  return panel;
+}
+
+Panel three_moments(Panel panel, Layer::Kind kind, const std::string& table,
+                    const std::string& role, const std::string& column) {
+  for (const char* moment : {"start", "peak", "end"}) {
+    panel.layers.push_back({kind, table, {{role, column}, {"y", moment}}, moment});
+  }
+  return panel;
+}
+
+}  // namespace
+
+void add_triaxial_figures(Record& record) {
+  const Table& curve = *std::ranges::find(record.tables, "curve", &Table::name);
+  record.figures.push_back(
+      {"curve",
+       "Stress and volume",
+       "Compression is positive, so dilation points down. The core is the middle half of the "
+       "height, clear of any membrane.",
+       {strain_panel(curve, "Stresses", {"stress"},
+                     {{"axial_stress", "axial"},
+                      {"lateral_stress", "lateral"},
+                      {"core_lateral_stress", "lateral, in the core"}}),
+        strain_panel(curve, "Stress ratio", {"larger / smaller stress"}, {{"stress_ratio", ""}}),
+        strain_panel(curve, "Volume", {"volumetric strain (%)", 0.01},
+                     {{"volumetric_strain", ""}})}});
+  record.figures.push_back(
+      {"contacts",
+       "Contacts",
+       "Coordination leaves out the grains of the membrane and the platens.",
+       {strain_panel(curve, "Coordination", {"contacts per grain"}, {{"coordination", ""}}),
+        strain_panel(
+            curve, "Fabric and sliding", {"share"},
+            {{"fabric_anisotropy", "fabric anisotropy"}, {"sliding_fraction", "sliding contacts"}}),
+        three_moments({"Normal forces", {"force / mean"}, {"probability density", 1, true}, {}},
+                      Layer::Kind::points, "force_distribution", "x", "force"),
+        three_moments({"Contact directions", {}, {"density (1/rad)"}, {}}, Layer::Kind::rose,
+                      "contact_rose", "angle", "angle")},
+       2});
+  record.figures.push_back(
+      {"energy",
+       "Energy",
+       "The work of the ends and the sides is stored in the contacts, or lost.",
+       {strain_panel(curve, "Budget", {"energy"},
+                     {{"work", "work"},
+                      {"elastic_energy", "elastic"},
+                      {"slip_loss", "lost by slip"},
+                      {"damping_loss", "lost by damping"}}),
+        strain_panel(curve, "Kinetic energy", {"energy"},
+                     {{"translation_energy", "translation"}, {"rotation_energy", "rotation"}})},
+       2});
+}
+
+}  // namespace arenite::postproc

@@ -1,0 +1,261 @@
+#include "postproc/deformation/triaxial_log.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "dem/loading/gauges.hpp"
+#include "dem/parallel/loops.hpp"
+#include "postproc/deformation/deformation_maps.hpp"
+#include "postproc/pictures/pictures.hpp"
+#include "postproc/structure/fabric.hpp"
+#include "postproc/structure/forces.hpp"
+
+namespace arenite::postproc {
+namespace {
+
+enum Moment { at_start = 1, at_peak, at_end };
+
+Table& logged_table(Record& record, const std::string& name) {
+  return *std::ranges::find(record.tables, name, &Table::name);
+}
+
+std::vector<double> logged(Record& record, const std::string& column) {
+  return std::ranges::find(logged_table(record, "curve").columns, column, &Column::name)->values;
+}
+
+Table empty_triaxial_curve() {
+  Table table{"curve", {}};
+  const auto add = [&](const char* unit, std::initializer_list<const char*> names) {
+    for (const char* name : names) table.columns.push_back({name, unit, {}});
+  };
+  add("", {"axial_strain"});
+  add("Pa", {"axial_stress", "lateral_stress"});
+  add("", {"volumetric_strain", "stress_ratio"});
+  add("Pa", {"deviator_stress", "mean_stress", "core_lateral_stress"});
+  add("", {"coordination", "fabric_anisotropy", "sliding_fraction"});
+  add("J", {"translation_energy", "rotation_energy", "elastic_energy", "work", "slip_loss",
+            "damping_loss"});
+  add("s", {"time"});
+  add("", {"branch"});
+  return table;
+}
+
+/// The larger stress over the smaller. A specimen that has lost its stress has no strength to show.
+double principal_ratio(const dem::Reading& now, double pressure) {
+  const auto [low, high] = std::minmax(now.axial_stress, now.lateral_stress);
+  return low > 0.01 * pressure ? high / low : NAN;
+}
+
+/// Degrees, by Mohr and Coulomb without cohesion.
+double friction_angle_of(double ratio) {
+  return std::asin((ratio - 1) / (ratio + 1)) * 180 / std::numbers::pi;
+}
+
+/// J of translation, then of rotation.
+template <int dim>
+dem::Vector<2> kinetic_energies(const dem::Specimen<dim>& specimen) {
+  const double translation = dem::ordered_sum(specimen.grains.size(), 0.0, [&](std::size_t i) {
+    const dem::Grain<dim>& grain = specimen.grains[i];
+    return grain.fixed ? 0 : grain.mass * grain.velocity.squaredNorm() / 2;
+  });
+  return {translation, specimen.kinetic_energy() - translation};
+}
+
+template <int dim>
+double stored_energy(const dem::Network<dim>& network) {
+  double energy = 0;
+  for (const auto* contacts : {&network.contacts, &network.wall_contacts}) {
+    for (const dem::Contact<dim>& contact : *contacts) energy += contact.energy;
+  }
+  return energy;
+}
+
+template <int dim>
+void drop_fixed_pairs(dem::Network<dim>& network, const dem::Specimen<dim>& specimen) {
+  std::erase_if(network.contacts, [&](const dem::Contact<dim>& contact) {
+    return specimen.grains[contact.first].fixed && specimen.grains[contact.second].fixed;
+  });
+}
+
+/// The worst gap between work and where it went, over the largest energy that changed hands.
+double budget_error(Record& record) {
+  const std::vector<double> work = logged(record, "work");
+  std::vector<double> gaps = work;
+  double scale = 0;
+  for (const double value : work) scale = std::max(scale, std::abs(value));
+  for (const char* name :
+       {"translation_energy", "rotation_energy", "elastic_energy", "slip_loss", "damping_loss"}) {
+    const std::vector<double> part = logged(record, name);
+    for (std::size_t row = 0; row < part.size(); ++row) {
+      gaps[row] -= part[row] - part[0];
+      scale = std::max(scale, std::abs(part[row] - part[0]));
+    }
+  }
+  const auto [least, most] = std::ranges::minmax(gaps);
+  return scale > 0 ? std::max(-least, most) / scale : 0;
+}
+
+/// The mean over the last fifth of the last branch; NaN if the specimen has no stress there.
+double last_stress_ratio(Record& record) {
+  const std::vector<double> strain = logged(record, "axial_strain");
+  const std::vector<double> branch = logged(record, "branch");
+  const std::vector<double> ratio = logged(record, "stress_ratio");
+  const std::size_t first = std::ranges::find(branch, branch.back()) - branch.begin();
+  const double window = std::abs(strain.back() - strain[first]) / 5;
+  double sum = 0;
+  double length = 0;
+  for (std::size_t row = strain.size() - 1; row > first && length < window; --row) {
+    const double step = std::abs(strain[row] - strain[row - 1]);
+    sum += step * (ratio[row] + ratio[row - 1]) / 2;
+    length += step;
+  }
+  return length > 0 ? sum / length : ratio.back();
+}
+
+}  // namespace
+
+template <int dim>
+void TriaxialLog<dim>::start() {
+  record_.tables.push_back(empty_triaxial_curve());
+  for (const auto& [table, x, unit] :
+       {std::array{"force_distribution", "force", ""}, {"contact_rose", "angle", "rad"}}) {
+    record_.tables.push_back(
+        {table, {{x, unit, {}}, {"start", "", {}}, {"peak", "", {}}, {"end", "", {}}}});
+  }
+  start_ = Configuration<dim>::of(specimen_);
+  add_row(dem::read_gauges(specimen_, mover_.network(specimen_)));
+}
+
+template <int dim>
+bool TriaxialLog<dim>::row_is_due(const dem::Reading& now) const {
+  const double travel = test_.travel() - row_travel_;
+  const double scale = std::max(std::abs(row_stress_), test_.settings().confining_pressure);
+  return travel >= spacing_ ||
+         (travel >= spacing_ / 100 && std::abs(now.axial_stress - row_stress_) > 0.05 * scale);
+}
+
+template <int dim>
+void TriaxialLog<dim>::measure_distributions(const dem::Network<dim>& network, int column) {
+  const auto write = [&](const char* name, const Histogram& histogram) {
+    Table& table = logged_table(record_, name);
+    table.columns[0].values = histogram.centres;
+    table.columns[column].values = histogram.density;
+    // Every column stays whole, so that a stopped run leaves a table that can be read.
+    for (Column& other : table.columns) other.values.resize(histogram.centres.size(), NAN);
+  };
+  write("force_distribution", histogram_of(relative_forces(network.contacts), 0, 10, 50));
+  write("contact_rose", contact_rose(network.contacts));
+}
+
+template <int dim>
+void TriaxialLog<dim>::add_row(const dem::Reading& now) {
+  row_travel_ = test_.travel();
+  row_stress_ = now.axial_stress;
+  const double pressure = test_.settings().confining_pressure;
+  dem::Network<dim> network = mover_.network(specimen_);
+  const dem::Reading exact = dem::read_gauges(specimen_, network);
+  const double core = dem::core_lateral_stress(specimen_, network);
+  const double elastic = stored_energy(network);
+  const double coordination = dem::inner_coordination(specimen_, network);
+  drop_fixed_pairs(network, specimen_);
+  const double sliding = std::ranges::count_if(network.contacts, [](const auto& contact) {
+    return is_sliding(contact, moving_slide_margin);
+  });
+  const dem::Vector<2> kinetic = kinetic_energies(specimen_);
+  const dem::EnergyBudget budget = mover_.budget();
+  const double ratio = principal_ratio(exact, pressure);
+  logged_table(record_, "curve")
+      .add_row({test_.axial_strain(exact), exact.axial_stress, exact.lateral_stress,
+                test_.volumetric_strain(exact), ratio, exact.axial_stress - exact.lateral_stress,
+                (exact.axial_stress + (dim - 1) * exact.lateral_stress) / dim, core, coordination,
+                measure_fabric(network.contacts).anisotropy,
+                sliding / std::max<double>(network.contacts.size(), 1), kinetic[0], kinetic[1],
+                elastic, budget.work, budget.slip_loss, budget.viscous_loss + budget.drag_loss,
+                specimen_.time - start_.time, test_.branch() + 1.0});
+
+  const double set = specimen_.membrane.exists() ? dem::membrane_stress(specimen_) : pressure;
+  const double error = std::abs(core / set - 1);
+  if (!(error <= confinement_error_)) confinement_error_ = error;
+  const std::vector<double> ratios = logged(record_, "stress_ratio");
+  if (ratios.size() == 1) measure_distributions(network, at_start);
+  const double best = ratios[static_cast<std::size_t>(peak_row_)];
+  if (ratios.size() > 1 && !(ratio > best) && !std::isnan(best)) return;
+  peak_row_ = static_cast<double>(ratios.size() - 1);
+  peak_travel_ = test_.travel();
+  peak_confinement_error_ = confinement_error_;
+  peak_ = Configuration<dim>::of(specimen_);
+  measure_distributions(network, at_peak);
+}
+
+template <int dim>
+void TriaxialLog<dim>::add_results() {
+  const auto add = [&](const char* key, double value, const char* unit, const char* meaning) {
+    if (std::isfinite(value)) record_.results.push_back({key, value, unit, meaning});
+  };
+  const auto peak = [&](const char* column) {
+    return logged(record_, column)[static_cast<std::size_t>(peak_row_)];
+  };
+  const double last_ratio = last_stress_ratio(record_);
+  add("peak_stress_ratio", peak("stress_ratio"), "", "Largest ratio of the principal stresses");
+  add("peak_strain", peak("axial_strain"), "", "Axial strain at that peak");
+  add("peak_stress", peak("axial_stress"), "Pa", "Axial stress at the peak");
+  add("peak_lateral_stress", peak("lateral_stress"), "Pa", "Lateral stress at the peak");
+  add("friction_angle_peak", friction_angle_of(peak("stress_ratio")), "deg",
+      "Of the peak, without cohesion");
+  add("residual_stress_ratio", last_ratio, "", "Mean over the last fifth of the last branch");
+  add("friction_angle_residual", friction_angle_of(last_ratio), "deg", "Of that ratio");
+
+  const std::vector<double> volumetric = logged(record_, "volumetric_strain");
+  add("axial_strain", logged(record_, "axial_strain").back(), "", "At the end");
+  add("volumetric_strain", volumetric.back(), "", "At the end; dilation is negative");
+  add("largest_contraction", std::ranges::max(volumetric), "", "Largest volumetric strain");
+  const std::vector<double> coordination = logged(record_, "coordination");
+  add("coordination_start", coordination.front(), "", "Contacts of an inner grain, at the start");
+  add("coordination_end", coordination.back(), "", "The same at the end");
+
+  if (specimen_.membrane.exists() || !test_.settings().constant_volume) {
+    add("confinement_error", peak_confinement_error_, "",
+        "Worst miss of the core's lateral stress up to the peak, over the set pressure");
+  }
+  add("escaped_grains", test_.apparatus().escaped_grains, "",
+      "Times that a grain was found wholly outside the membrane");
+  add("energy_error", budget_error(record_), "", "Worst gap in the energy budget, over its scale");
+}
+
+template <int dim>
+void TriaxialLog<dim>::finish() {
+  dem::Network<dim> network = mover_.network(specimen_);
+  drop_fixed_pairs(network, specimen_);
+  measure_distributions(network, at_end);
+  add_results();
+  add_triaxial_figures(record_);
+  const bool softened = peak_travel_ < 0.9 * test_.travel();
+  if (!softened) record_.notes.emplace_back("The test ended at or near its largest stress ratio.");
+  add_deformation_maps(record_, specimen_, network, softened ? peak_ : start_,
+                       softened ? "since the peak" : "since the start");
+  add_force_chains(record_, specimen_, network);
+}
+
+template <int dim>
+void TriaxialLog<dim>::save(Saved& saved) const {
+  saved["log"] = {row_travel_,  row_stress_,        peak_row_,
+                  peak_travel_, confinement_error_, peak_confinement_error_};
+  saved["log_start"] = start_.to_numbers();
+  saved["log_peak"] = peak_.to_numbers();
+}
+
+template <int dim>
+void TriaxialLog<dim>::restore(const Saved& saved) {
+  std::size_t next = 0;
+  for (double* number : {&row_travel_, &row_stress_, &peak_row_, &peak_travel_, &confinement_error_,
+                         &peak_confinement_error_}) {
+    *number = saved.at("log").at(next++);
+  }
+  start_ = Configuration<dim>::from_numbers(saved.at("log_start"), specimen_);
+  peak_ = Configuration<dim>::from_numbers(saved.at("log_peak"), specimen_);
+}
+
+template class TriaxialLog<2>;
+template class TriaxialLog<3>;
+
+}  // namespace arenite::postproc

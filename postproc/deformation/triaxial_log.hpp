@@ -1,0 +1,59 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "dem/loading/triaxial.hpp"
+#include "postproc/deformation/local_strain.hpp"
+#include "postproc/results/record.hpp"
+
+namespace arenite::postproc {
+
+/// Measures a specimen along a triaxial test, into the record's tables "curve",
+/// "force_distribution" and "contact_rose". It changes nothing in the test.
+template <int dim>
+class TriaxialLog {
+ public:
+  using Saved = std::map<std::string, std::vector<double>>;
+
+  /// A row is due after `spacing` of axial strain, and sooner where the stress changes fast.
+  TriaxialLog(Record& record, const dem::Specimen<dim>& specimen, const dem::Mover<dim>& mover,
+              const dem::TriaxialTest<dim>& test, double spacing)
+      : record_(record), specimen_(specimen), mover_(mover), test_(test), spacing_(spacing) {}
+
+  /// Makes the tables, with the first row.
+  void start();
+  [[nodiscard]] bool row_is_due(const dem::Reading& now) const;
+  /// The specimen must be up to date.
+  void add_row(const dem::Reading& now);
+  /// Adds the results and figures.
+  void finish();
+
+  void save(Saved& saved) const;
+  /// In place of start(), with the record as it was saved.
+  void restore(const Saved& saved);
+
+ private:
+  void measure_distributions(const dem::Network<dim>& network, int column);
+  void add_results();
+
+  Record& record_;
+  const dem::Specimen<dim>& specimen_;
+  const dem::Mover<dim>& mover_;
+  const dem::TriaxialTest<dim>& test_;
+  double spacing_;
+  double row_travel_ = 0;
+  double row_stress_ = 0;  ///< Pa, axial
+  double peak_row_ = 0;
+  double peak_travel_ = 0;
+  double confinement_error_ = 0;  ///< the worst so far
+  double peak_confinement_error_ = 0;
+  Configuration<dim> start_;
+  Configuration<dim> peak_;
+};
+
+/// The figures of the three tables.
+void add_triaxial_figures(Record& record);
+
+}  // namespace arenite::postproc

@@ -82,7 +82,7 @@ struct SlabElements<dim>::Solution {
             (from_deal_ii<dim>(cell->center()).cwiseAbs() - half).cwiseMax(0).norm();
         const bool in_focus = cell->center()[depth] > 0 && distance < 8 * slab.width;
         const double largest =
-            (in_focus ? 1 : 1.4) * relative_size * std::hypot(distance, slab.width);
+            (in_focus ? 1 : 1.5) * relative_size * std::hypot(distance, slab.width);
         if (2 * half.maxCoeff() > largest * (1 + 1e-9)) {
           cell->set_refine_flag();
           split = true;
@@ -286,7 +286,7 @@ struct SlabElements<dim>::Solution {
   Tensor<dim> shear;
   Tensor<dim> unshear;
   std::array<std::vector<double>, dim> edges;  ///< of the coarse cells
-  dealii::Triangulation<dim> mesh;
+  dealii::Triangulation<dim> mesh{dealii::Triangulation<dim>::limit_level_difference_at_vertices};
   dealii::FESystem<dim> element;
   dealii::DoFHandler<dim> dofs;
   dealii::AffineConstraints<double> constraints;

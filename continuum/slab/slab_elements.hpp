@@ -11,7 +11,7 @@ namespace arenite::continuum {
 struct SlabMesh {
   int degree = 4;
   /// A cell is split while it is larger than this share of its distance from the load, or of the
-  /// load's width; above the load and beyond 8 widths, 1.4 times that. 0 takes 0.35 in 2D and 0.9
+  /// load's width; above the load and beyond 8 widths, 1.5 times that. 0 takes 0.35 in 2D and 0.9
   /// in 3D.
   double relative_size = 0;
   int extra_refinements = 0;  ///< of every cell, to check convergence

@@ -64,6 +64,7 @@ class CutStage final : public Stage<dim> {
     if (cut_.bore_ratio == 0 && cut_.inner_share != 1) {
       keys.fail("bore_pressure_ratio", "needs a bore_ratio");
     }
+    rest_.seat_platens = cuts() && cut_.platens != dem::PlatenKind::rough;
     plan.memory = stepping_memory(dim, plan.grains);
   }
 

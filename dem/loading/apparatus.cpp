@@ -46,6 +46,17 @@ std::vector<GrainIndex> grains_of_platen(const Specimen<dim>& specimen, const Pl
 
 }  // namespace
 
+void ApparatusState::append_to(std::vector<double>& numbers) const {
+  numbers.insert(numbers.end(), {remakes, escaped_grains, pump_pressure, trim, travel});
+}
+
+void ApparatusState::take_from(std::vector<double>& numbers) {
+  for (double* number : {&travel, &trim, &pump_pressure, &escaped_grains, &remakes}) {
+    *number = numbers.at(numbers.size() - 1);
+    numbers.pop_back();
+  }
+}
+
 template <int dim>
 Reading read_gauges(const Specimen<dim>& specimen, const Network<dim>& network) {
   Reading reading{height_of(specimen), measure_of(specimen) * specimen.thickness()};
@@ -99,9 +110,9 @@ CellControl<dim> Apparatus<dim>::cell_control(const Command& command) const {
       control.strain_rate(axis, axis) = -command.axial_rate / (dim - 1);
     } else {
       control.holds_stress(axis, axis) = true;
-      control.stress(axis, axis) =
-          (command.lateral_stress * reading_.volume + platen_virial_(axis, axis)) /
-          (specimen_.cell.measure() * thickness_);
+      control.stress(axis, axis) = (command.lateral_stress * (1 + state_.trim) * reading_.volume +
+                                    platen_virial_(axis, axis)) /
+                                   (specimen_.cell.measure() * thickness_);
     }
   }
   return control;
@@ -125,6 +136,7 @@ double Apparatus<dim>::pumped_pressure(double volume) {
 template <int dim>
 void Apparatus<dim>::move_platens(double rate) {
   const double closing = -std::expm1(-rate * timing_.stride_time) * reading_.height;
+  state_.travel += std::abs(closing);
   for (std::size_t end = 0; end < specimen_.platens.size(); ++end) {
     Wall<dim>& wall = specimen_.walls[specimen_.platens[end].wall];
     wall.velocity = closing / (2 * timing_.stride_time) * wall.normal;
@@ -136,6 +148,7 @@ template <int dim>
 void Apparatus<dim>::remake_membrane() {
   state_.escaped_grains += wrap_membrane(specimen_);
   ++state_.remakes;
+  state_.travel = 0;
 }
 
 template <int dim>
@@ -144,7 +157,9 @@ void Apparatus<dim>::follow_membrane() {
   const Surface<dim>& moved = surface_.emplace(specimen_, positions());
   const double volume = moved.enclosure().measure * thickness_;
   swelling_ = volume - std::exchange(reading_.volume, volume);
-  if (!moved.breached(positions(), 0.2 * diameter_)) return;
+  // All of the platens' travel may go into the slip of one band.
+  const bool stale = state_.travel > std::min(0.25 * diameter_, 0.01 * reading_.height);
+  if (!stale && !moved.breached(positions(), 0.2 * diameter_)) return;
   mover_.store();
   remake_membrane();
   reading_.volume = surface_.emplace(specimen_).enclosure().measure * thickness_;
@@ -171,6 +186,9 @@ void Apparatus<dim>::stride(const Command& command) {
   }
   const Tensor<dim> virial = sample.stress * specimen_.cell.measure() * thickness_;
   read_stresses<dim>(specimen_, virial - platen_virial_, reading_);
+  if (surface_ || command.volume) return;
+  const double miss = 1 - reading_.lateral_stress / command.lateral_stress;
+  state_.trim = std::clamp(state_.trim + 0.2 * miss, -0.3, 0.3);
 }
 
 template <int dim>

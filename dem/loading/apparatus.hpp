@@ -28,8 +28,14 @@ struct Reading {
 struct ApparatusState {
   double remakes = 0;
   double escaped_grains = 0;
-  double pump_pressure = 0;   ///< Pa; the slow part of the pressure that keeps a volume
+  double pump_pressure = 0;  ///< Pa; the slow part of the pressure that keeps a volume
+  double trim = 0;    ///< share added to the stress asked of periodic sides, which lag as they flow
+  double travel = 0;  ///< m that the platens have moved since the last remake
   double upkeep_seconds = 0;  ///< spent on the membrane, by the clock; no checkpoint holds it
+
+  void append_to(std::vector<double>& numbers) const;
+  /// Takes what append_to added off the end.
+  void take_from(std::vector<double>& numbers);
 };
 
 /// Exact, for a specimen that is up to date.
@@ -42,7 +48,7 @@ class Apparatus {
  public:
   /// Begins the leg. `remake` starts it with a new membrane.
   Apparatus(Specimen<dim>& specimen, Mover<dim>& mover, ApparatusState& state, LegPlan plan,
-            bool remake = true);
+            bool remake = false);
 
   [[nodiscard]] const LegTiming& timing() const { return timing_; }
   [[nodiscard]] const Reading& reading() const { return reading_; }

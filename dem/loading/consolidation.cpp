@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "dem/loading/gauges.hpp"
+
 namespace arenite::dem {
 namespace {
 
@@ -16,6 +18,39 @@ EquilibrationSettings<dim> even_pressure(const ConsolidationSettings& settings) 
   even.cell.holds_stress.diagonal().setConstant(true);
   return even;
 }
+
+/// Takes friction from the grains near plane platens while it lives. A cut face is ragged, and with
+/// friction it would crush into a loose layer that fails before the specimen does.
+template <int dim>
+class SlipperyEnds {
+ public:
+  SlipperyEnds(Specimen<dim>& specimen, bool on)
+      : specimen_(specimen), materials_(static_cast<int>(specimen.materials.size())) {
+    if (!on) return;
+    for (int index = 0; index < materials_; ++index) {
+      Material slippery = specimen.materials[index];
+      slippery.friction = slippery.rolling_friction = 0;
+      specimen.materials.push_back(slippery);
+    }
+    const double reach = 8 * specimen.largest_radius();
+    const double low = end_level(specimen, 0) + reach;
+    const double high = end_level(specimen, 1) - reach;
+    for (Grain<dim>& grain : specimen.grains) {
+      const double level = grain.position[dim - 1];
+      if (level < low || level > high) grain.material += materials_;
+    }
+  }
+  ~SlipperyEnds() {
+    for (Grain<dim>& grain : specimen_.grains) grain.material %= materials_;
+    specimen_.materials.resize(materials_);
+  }
+  SlipperyEnds(const SlipperyEnds&) = delete;
+  SlipperyEnds& operator=(const SlipperyEnds&) = delete;
+
+ private:
+  Specimen<dim>& specimen_;
+  int materials_;
+};
 
 }  // namespace
 
@@ -56,6 +91,7 @@ bool Consolidation<dim>::advance(Specimen<dim>& specimen) {
   // Each new membrane shifts a few forces, so the last one is left alone.
   constexpr int calm_remakes = 3;
   const double largest_rate = 0.003 / inertial_time(specimen, settings_.pressure);
+  const SlipperyEnds<dim> ends(specimen, settings_.seat_platens && calm_legs_ < calm_remakes);
   Apparatus<dim> apparatus(specimen, *mover_, apparatus_,
                            {.stress = settings_.pressure, .to_rest = true},
                            calm_legs_ < calm_remakes);
@@ -85,16 +121,16 @@ template <int dim>
 std::vector<double> Consolidation<dim>::to_numbers() const {
   const bool periodic = mover_->steps() == 0;
   std::vector<double> numbers = periodic ? periodic_.to_numbers() : mover_->to_numbers();
-  numbers.insert(numbers.begin(),
-                 {periodic ? 1.0 : 0.0, calm_legs_, apparatus_.remakes, apparatus_.escaped_grains});
+  numbers.insert(numbers.begin(), {periodic ? 1.0 : 0.0, calm_legs_});
+  apparatus_.append_to(numbers);
   return numbers;
 }
 
 template <int dim>
-void Consolidation<dim>::restore(const std::vector<double>& numbers) {
+void Consolidation<dim>::restore(std::vector<double> numbers) {
+  apparatus_.take_from(numbers);
   calm_legs_ = numbers.at(1);
-  apparatus_ = {numbers.at(2), numbers.at(3)};
-  const std::vector<double> rest(numbers.begin() + 4, numbers.end());
+  const std::vector<double> rest(numbers.begin() + 2, numbers.end());
   if (numbers[0] != 0) {
     periodic_.restore(rest);
   } else {

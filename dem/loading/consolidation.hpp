@@ -11,6 +11,7 @@ struct ConsolidationSettings {
   double pressure = 0;      ///< Pa, on the sides and on the ends
   double tolerance = 1e-4;  ///< of Sample::residual, and of the stresses over the pressure
   double step_limit = 1e6;
+  bool seat_platens = false;  ///< packs the ends against newly added plane platens
 };
 
 /// Brings a specimen to rest under an even pressure, whatever its sides and ends.
@@ -27,7 +28,7 @@ class Consolidation {
   [[nodiscard]] const ApparatusState& apparatus() const { return apparatus_; }
 
   [[nodiscard]] std::vector<double> to_numbers() const;
-  void restore(const std::vector<double>& numbers);
+  void restore(std::vector<double> numbers);
 
  private:
   [[nodiscard]] double stress_error(const Reading& reading) const;

@@ -120,23 +120,16 @@ double TriaxialTest<dim>::progress() const {
 
 template <int dim>
 std::vector<double> TriaxialTest<dim>::to_numbers() const {
-  return {height_,
-          volume_,
-          branch_,
-          direction_,
-          speed_,
-          travel_,
-          apparatus_.remakes,
-          apparatus_.escaped_grains,
-          apparatus_.pump_pressure};
+  std::vector<double> numbers{height_, volume_, branch_, direction_, speed_, travel_};
+  apparatus_.append_to(numbers);
+  return numbers;
 }
 
 template <int dim>
-void TriaxialTest<dim>::restore(const std::vector<double>& numbers) {
+void TriaxialTest<dim>::restore(std::vector<double> numbers) {
+  apparatus_.take_from(numbers);
   std::size_t next = 0;
-  for (double* number :
-       {&height_, &volume_, &branch_, &direction_, &speed_, &travel_, &apparatus_.remakes,
-        &apparatus_.escaped_grains, &apparatus_.pump_pressure}) {
+  for (double* number : {&height_, &volume_, &branch_, &direction_, &speed_, &travel_}) {
     *number = numbers.at(next++);
   }
 }

@@ -55,7 +55,7 @@ class TriaxialTest {
   [[nodiscard]] const ApparatusState& apparatus() const { return apparatus_; }
 
   [[nodiscard]] std::vector<double> to_numbers() const;
-  void restore(const std::vector<double>& numbers);
+  void restore(std::vector<double> numbers);
 
  private:
   [[nodiscard]] const LoadTarget& target() const;

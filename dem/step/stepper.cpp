@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/barrier.hpp"
 #include "dem/specimen/editing.hpp"
@@ -27,6 +28,7 @@ class Stepper<dim>::Engine {
         thickness_(specimen.thickness()) {
     if (specimen.grains.empty()) throw std::invalid_argument("the specimen has no grains");
     totals_.walls.resize(specimen.walls.size());
+    applied_forces_ = Surface<dim>(specimen).forces(thickness_);
     build_lists();
   }
 

@@ -100,6 +100,13 @@ Panel sliding_panel(Record& record, const dem::Specimen<dim>& specimen,
   }
   Panel panel = force_chain_panel(record, "sliding_map", specimen, network, {}, weights);
   panel.title = "Sliding contacts";
+  const dem::Bounds<dim> bounds = drawn_bounds(specimen);
+  if (specimen.grains.size() <= View<dim>().most_grains) {
+    panel.x.low = bounds.low[0];
+    panel.x.high = bounds.high[0];
+    panel.y.low = bounds.low[dim - 1];
+    panel.y.high = bounds.high[dim - 1];
+  }
   return panel;
 }
 
@@ -117,21 +124,22 @@ template <int dim>
 void add_deformation_maps(Record& record, const dem::Specimen<dim>& specimen,
                           const dem::Network<dim>& network, const Configuration<dim>& before,
                           const std::string& since) {
-  const std::vector<dem::Tensor<dim>> strains = local_strains(specimen, before);
+  const std::vector<dem::Tensor<dim>> gradients = deformation_gradients(specimen, before);
   std::vector<dem::Vector<dim>> velocities = displacements(specimen, before);
   Field moves{"displacement", "m", {}, dim};
   Field shears{"shear_strain", "", {}};
   Field compactions{"volumetric_strain", "", {}};
   std::vector<double> turns;
-  for (std::size_t i = 0; i < strains.size(); ++i) {
+  for (std::size_t i = 0; i < gradients.size(); ++i) {
+    const dem::Tensor<dim> strain = strain_of<dim>(gradients[i]);
     moves.values.insert(moves.values.end(), velocities[i].begin(), velocities[i].end());
     if (specimen.time > before.time) velocities[i] /= specimen.time - before.time;
-    shears.values.push_back(shear_of<dim>(strains[i]));
-    compactions.values.push_back(strains[i].trace());
+    shears.values.push_back(shear_of<dim>(strain));
+    compactions.values.push_back(strain.trace());
     const dem::Spin<dim> turn = specimen.grains[i].rotation - before.rotations[i];
     turns.push_back(dim == 2 ? turn[0] : turn.norm());
   }
-  const ShearBand<dim> band = find_shear_band(specimen, shears.values);
+  const ShearBand<dim> band = find_shear_band(specimen, gradients);
   add_band_results(record, band, specimen.mean_diameter());
 
   Panel shear =

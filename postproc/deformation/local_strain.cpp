@@ -65,16 +65,16 @@ std::vector<dem::Vector<dim>> displacements(const dem::Specimen<dim>& specimen,
 }
 
 template <int dim>
-std::vector<dem::Tensor<dim>> local_strains(const dem::Specimen<dim>& specimen,
-                                            const Configuration<dim>& before) {
+std::vector<dem::Tensor<dim>> deformation_gradients(const dem::Specimen<dim>& specimen,
+                                                    const Configuration<dim>& before) {
   using Tensor = dem::Tensor<dim>;
   const double diameter = specimen.mean_diameter();
   const auto pairs = dem::find_near_pairs(
       specimen, std::min(0.6 * diameter, std::max(0.9 * dem::largest_search_gap(specimen), 0.0)));
   const dem::Groups around = dem::pairs_by_grain(pairs, specimen.grains.size());
   const dem::Periodicity<dim> then(before.cell);
-  std::vector<Tensor> strains(specimen.grains.size());
-  dem::parallel_for(strains.size(), [&](std::size_t i) {
+  std::vector<Tensor> gradients(specimen.grains.size());
+  dem::parallel_for(gradients.size(), [&](std::size_t i) {
     // A trace of the identity leaves unstrained the directions in which a grain has no neighbour.
     Tensor spread = 1e-6 * diameter * diameter * Tensor::Identity();
     Tensor carried = spread;
@@ -85,10 +85,9 @@ std::vector<dem::Tensor<dim>> local_strains(const dem::Specimen<dim>& specimen,
       spread += old * old.transpose();
       carried += pair.branch * old.transpose();
     }
-    const Tensor gradient = carried * spread.inverse();
-    strains[i] = (Tensor::Identity() - gradient.transpose() * gradient) / 2;
+    gradients[i] = carried * spread.inverse();
   });
-  return strains;
+  return gradients;
 }
 
 template struct Configuration<2>;
@@ -97,9 +96,9 @@ template std::vector<dem::Vector<2>> displacements(const dem::Specimen<2>&,
                                                    const Configuration<2>&);
 template std::vector<dem::Vector<3>> displacements(const dem::Specimen<3>&,
                                                    const Configuration<3>&);
-template std::vector<dem::Tensor<2>> local_strains(const dem::Specimen<2>&,
-                                                   const Configuration<2>&);
-template std::vector<dem::Tensor<3>> local_strains(const dem::Specimen<3>&,
-                                                   const Configuration<3>&);
+template std::vector<dem::Tensor<2>> deformation_gradients(const dem::Specimen<2>&,
+                                                           const Configuration<2>&);
+template std::vector<dem::Tensor<3>> deformation_gradients(const dem::Specimen<3>&,
+                                                           const Configuration<3>&);
 
 }  // namespace arenite::postproc

@@ -26,11 +26,17 @@ template <int dim>
 std::vector<dem::Vector<dim>> displacements(const dem::Specimen<dim>& specimen,
                                             const Configuration<dim>& before);
 
-/// For each grain, the Green strain (compression positive) of the linear map that best carries its
-/// neighbours from where they were to where they are. A rigid motion gives none.
+/// For each grain, the linear map that best carries its neighbours from where they were to where
+/// they are.
 template <int dim>
-std::vector<dem::Tensor<dim>> local_strains(const dem::Specimen<dim>& specimen,
-                                            const Configuration<dim>& before);
+std::vector<dem::Tensor<dim>> deformation_gradients(const dem::Specimen<dim>& specimen,
+                                                    const Configuration<dim>& before);
+
+/// Green's strain, with compression positive. A rigid motion gives none.
+template <int dim>
+dem::Tensor<dim> strain_of(const dem::Tensor<dim>& gradient) {
+  return (dem::Tensor<dim>::Identity() - gradient.transpose() * gradient) / 2;
+}
 
 /// √2 times the norm of the deviator: γ in a small simple shear.
 template <int dim>

@@ -13,7 +13,9 @@ const std::string sheared_case = R"(dimension = 2
   stage = [{kind = "pack", grains = 200, radius = "0.1 mm", spread = 0.1, pressure = "10 MPa"},
            {kind = "tile", counts = [5, 4]},
            {kind = "evolve", steps = 400, strain_rate = ["free", 100], stress = ["10 MPa", "free"], random_velocity = 0.1},
-           {kind = "structure"}])";
+           {kind = "structure"},
+           {kind = "cut", tolerance = 0.01},
+           {kind = "triaxial", axial_strain = 0.01, inertial_number = 0.002}])";
 
 }  // namespace
 

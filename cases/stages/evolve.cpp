@@ -28,7 +28,7 @@ void add_history_row(Context<dim>& context, const dem::Sample<dim>& sample,
   row.add("kinetic_energy", "J", sample.kinetic_energy());
   row.add("elastic_energy", "J", sample.elastic_energy);
   row.add("work", "J", budget.work);
-  row.add("dissipated_energy", "J", budget.viscous_loss + budget.slip_loss + budget.drag_loss);
+  row.add("dissipated_energy", "J", budget.losses());
   for (std::size_t wall = 0; wall < specimen.walls.size(); ++wall) {
     row.add(specimen.walls[wall].name + "_force", "N",
             sample.wall_forces[wall].dot(specimen.walls[wall].normal));

@@ -64,13 +64,14 @@ void require_rest(const dem::Specimen<dim>& specimen, const dem::Network<dim>& n
   }
   double elastic_energy = 0;
   for (const dem::Contact<dim>& contact : network.contacts) elastic_energy += contact.energy;
-  if (elastic_energy == 0) {
+  if (network.contacts.empty()) {
     throw std::runtime_error(
         "the packing is not at rest under any load: no grains touch. Add a `relax` stage with a "
         "pressure before this one");
   }
   const double residual = dem::force_residual(specimen, network);
-  const double motion = std::sqrt(specimen.kinetic_energy() / elastic_energy);
+  const double kinetic_energy = specimen.kinetic_energy();
+  const double motion = kinetic_energy == 0 ? 0 : std::sqrt(kinetic_energy / elastic_energy);
   if (residual <= tolerance && motion <= tolerance) return;
   throw std::runtime_error(fmt::format(
       "the packing is not at rest: its unbalanced forces are {:.2g} of the mean contact force and "

@@ -36,7 +36,7 @@ double cap_load(Load& load, double limit) {
 
 template <int dim>
 Contact<dim> resolve_contact(const NearPair<dim>& pair, const PairSums& sums, const PairLaw& law,
-                             const ContactHistory<dim>* history) {
+                             const ContactHistory<dim>* history, double overlap_share = 1) {
   Contact<dim> contact;
   contact.first = pair.first;
   contact.second = pair.second;
@@ -44,8 +44,8 @@ Contact<dim> resolve_contact(const NearPair<dim>& pair, const PairSums& sums, co
   const double distance = pair.branch.norm();
   const Vector<dim> normal = pair.branch / distance;
   const double reduced_radius = 1 / sums.inverse_radius;
-  contact.overlap = std::max(sums.radius - distance, 0.0);
-  const double radius = law.contact_radius(contact.overlap, reduced_radius);
+  contact.overlap = overlap_share * std::max(sums.radius - distance, 0.0);
+  const double radius = overlap_share > 0 && distance < sums.radius ? law.contact_radius(contact.overlap, reduced_radius) : 0;
   contact.normal_stiffness = law.normal * radius;
   contact.tangential_stiffness = law.tangential * radius;
   if (law.rolling_friction > 0) {
@@ -74,6 +74,39 @@ Contact<dim> resolve_contact(const NearPair<dim>& pair, const PairSums& sums, co
 }
 
 template <int dim>
+void add_bond(const Bond<dim>& bond, const Cement& cement, Contact<dim>& contact) {
+  const double distance = contact.branch.norm();
+  const Vector<dim> normal = contact.branch / distance;
+  const double squeeze = bond.rest_length - distance;
+  const double stiffness =
+      bond.stiffness_scale * (squeeze < 0 ? cement.tension_stiffness : cement.compression_stiffness);
+  const Vector<dim> shear = bond.tangential_force - bond.tangential_force.dot(normal) * normal;
+  const double bending = velocity_of<dim>(bond.rolling_moment, normal).squaredNorm();
+  const double twist = std::max(bond.rolling_moment.squaredNorm() - bending, 0.0);
+  const auto over = [](double value, double scale) { return scale > 0 ? value / scale : 0; };
+  const double energy = stiffness * squeeze * squeeze / 2 +
+                        (over(shear.squaredNorm(), cement.shear_stiffness) + over(bending, cement.bending_stiffness) +
+                         over(twist, cement.twist_stiffness)) / (2 * bond.stiffness_scale);
+  const auto strength = [&](double own) { return own * bond.threshold; };
+  contact.bond_load = cement.failure == Cement::Failure::energy
+      ? energy / bond.threshold
+      : over(-stiffness * squeeze, strength(cement.tensile_strength)) +
+            over(shear.squaredNorm(), std::pow(strength(cement.shear_strength), 2)) +
+            over(bending, std::pow(strength(cement.bending_strength), 2)) +
+            over(twist, std::pow(strength(cement.twist_strength), 2));
+  contact.bonded = true;
+  contact.bond_energy = bond.share * energy;
+  contact.energy += contact.bond_energy;
+  contact.normal_force += bond.share * stiffness * squeeze;
+  contact.force += bond.share * (stiffness * squeeze * normal + shear);
+  contact.rolling_moment += bond.share * bond.rolling_moment;
+  contact.normal_stiffness += bond.share * stiffness;
+  contact.tangential_stiffness += bond.share * bond.stiffness_scale * cement.shear_stiffness;
+  contact.rolling_stiffness += bond.share * bond.stiffness_scale * cement.bending_stiffness;
+  contact.twist_stiffness += bond.share * bond.stiffness_scale * cement.twist_stiffness;
+}
+
+template <int dim>
 struct NetLoad {
   Vector<dim> force = Vector<dim>::Zero();
   Spin<dim> torque = Spin<dim>::Zero();  ///< over the radius
@@ -87,15 +120,18 @@ Network<dim> find_network(const Specimen<dim>& specimen) {
   const auto& grains = specimen.grains;
   Network<dim> network;
 
-  const auto pairs = find_near_pairs(specimen, 0);
+  const auto pairs = find_near_or_bonded_pairs(specimen, 0);
+  const auto bonds = match_pairs(pairs, specimen.bonds);
   const auto histories = match_pairs(pairs, specimen.contacts);
   network.contacts.resize(pairs.size());
   parallel_for(pairs.size(), [&](std::size_t c) {
     const Grain<dim>& first = grains[pairs[c].first];
     const Grain<dim>& second = grains[pairs[c].second];
-    network.contacts[c] =
-        resolve_contact(pairs[c], PairSums().add(first).add(second),
-                        laws.between(first.material, second.material), histories[c]);
+    const Cement* cement = bonds[c] == nullptr ? nullptr : &specimen.cements[bonds[c]->cement];
+    network.contacts[c] = resolve_contact(
+        pairs[c], PairSums().add(first).add(second), laws.between(first.material, second.material), histories[c],
+        cement != nullptr && cement->replaces_contact ? 1 - bonds[c]->share : 1);
+    if (cement != nullptr) add_bond(*bonds[c], *cement, network.contacts[c]);
   });
 
   const auto wall_pairs = find_near_walls(specimen, 0);
@@ -125,7 +161,7 @@ template <int dim>
 double mean_normal_force(const Network<dim>& network) {
   const auto total = [](const std::vector<Contact<dim>>& contacts) {
     return ordered_sum(contacts.size(), 0.0,
-                       [&](std::size_t c) { return contacts[c].normal_force; });
+                       [&](std::size_t c) { return std::abs(contacts[c].normal_force); });
   };
   const std::size_t count = network.contacts.size() + network.wall_contacts.size();
   return count == 0 ? 0 : (total(network.contacts) + total(network.wall_contacts)) / count;

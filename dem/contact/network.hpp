@@ -6,7 +6,8 @@
 
 namespace arenite::dem {
 
-/// A touching pair with its elastic forces and tangent stiffnesses.
+/// A touching or bonded pair with its elastic forces and tangent stiffnesses, the bond's included.
+/// A bond in tension makes the normal force negative.
 template <int dim>
 struct Contact {
   GrainIndex first = 0;
@@ -19,9 +20,13 @@ struct Contact {
   double normal_stiffness = 0;      ///< N/m
   double tangential_stiffness = 0;  ///< N/m; 0 without friction
   double rolling_stiffness = 0;     ///< N m/rad; 0 without rolling friction
+  double twist_stiffness = 0;  ///< N m/rad; of a bond only
   double dashpot = 0;               ///< N s/m, along the normal
   double mobilisation = 0;          ///< tangential force over its Coulomb limit; 1 when sliding
   double energy = 0;                ///< J, stored in the springs
+  double bond_energy = 0;  ///< J; the bond's part of that
+  double bond_load = 0;  ///< the bond's energy or load over what breaks it
+  bool bonded = false;
 };
 
 /// Every contact of a specimen, sorted by (first, second).
@@ -39,7 +44,7 @@ Network<dim> find_network(const Specimen<dim>& specimen);
 template <int dim>
 Tensor<dim> mean_stress(const Network<dim>& network, double volume);
 
-/// N; 0 without contacts.
+/// N, of its size; 0 without contacts.
 template <int dim>
 double mean_normal_force(const Network<dim>& network);
 

@@ -152,6 +152,21 @@ std::vector<NearPair<dim>> find_near_pairs(const Specimen<dim>& specimen, double
 }
 
 template <int dim>
+std::vector<NearPair<dim>> find_near_or_bonded_pairs(const Specimen<dim>& specimen, double gap) {
+  std::vector<NearPair<dim>> pairs = find_near_pairs(specimen, gap);
+  const auto listed = match_pairs(specimen.bonds, pairs);
+  const Periodicity<dim> periodicity(specimen.cell);
+  const auto missing = ordered_collect<NearPair<dim>>(listed.size(), [&](std::size_t b, auto& found) {
+    if (listed[b] != nullptr) return;
+    const Bond<dim>& bond = specimen.bonds[b];
+    found.push_back({bond.first, bond.second,
+                     periodicity.nearest(specimen.grains[bond.first].position - specimen.grains[bond.second].position)});
+  });
+  if (missing.empty()) return pairs;
+  return sorted_pairs<NearPair<dim>>({std::move(pairs), missing}, specimen.grains.size());
+}
+
+template <int dim>
 std::vector<NearPair<dim>> find_near_walls(const Specimen<dim>& specimen, double gap) {
   if (specimen.walls.empty()) return {};
   return ordered_collect<NearPair<dim>>(specimen.grains.size(), [&](std::size_t i, auto& pairs) {
@@ -170,6 +185,8 @@ template double largest_search_gap(const Specimen<2>&);
 template double largest_search_gap(const Specimen<3>&);
 template std::vector<NearPair<2>> find_near_pairs(const Specimen<2>&, double);
 template std::vector<NearPair<3>> find_near_pairs(const Specimen<3>&, double);
+template std::vector<NearPair<2>> find_near_or_bonded_pairs(const Specimen<2>&, double);
+template std::vector<NearPair<3>> find_near_or_bonded_pairs(const Specimen<3>&, double);
 template std::vector<NearPair<2>> find_near_walls(const Specimen<2>&, double);
 template std::vector<NearPair<3>> find_near_walls(const Specimen<3>&, double);
 

@@ -19,6 +19,10 @@ struct NearPair {
 template <int dim>
 std::vector<NearPair<dim>> find_near_pairs(const Specimen<dim>& specimen, double gap);
 
+/// The same, and every bonded pair however far apart.
+template <int dim>
+std::vector<NearPair<dim>> find_near_or_bonded_pairs(const Specimen<dim>& specimen, double gap);
+
 /// The widest gap that find_near_pairs takes; infinite without periodic sides.
 template <int dim>
 double largest_search_gap(const Specimen<dim>& specimen);
@@ -28,8 +32,8 @@ template <int dim>
 std::vector<NearPair<dim>> find_near_walls(const Specimen<dim>& specimen, double gap);
 
 /// For each pair its entry in a list sorted the same way, or null.
-template <int dim, class Entry>
-std::vector<const Entry*> match_pairs(const std::vector<NearPair<dim>>& pairs,
+template <class Pair, class Entry>
+std::vector<const Entry*> match_pairs(const std::vector<Pair>& pairs,
                                       const std::vector<Entry>& entries) {
   const auto key = [](const auto& pair) { return std::uint64_t{pair.first} << 32 | pair.second; };
   std::vector<const Entry*> matches(pairs.size(), nullptr);

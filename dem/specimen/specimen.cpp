@@ -53,9 +53,9 @@ double Specimen<dim>::solid_measure() const {
   });
 }
 
-template <int dim>
-void sort_histories(std::vector<ContactHistory<dim>>& histories) {
-  std::ranges::sort(histories, [](const auto& a, const auto& b) {
+template <class Pair>
+void sort_histories(std::vector<Pair>& pairs) {
+ std::ranges::sort(pairs, [](const auto& a, const auto& b) {
     return std::tie(a.first, a.second) < std::tie(b.first, b.second);
   });
 }
@@ -64,5 +64,7 @@ template struct Specimen<2>;
 template struct Specimen<3>;
 template void sort_histories(std::vector<ContactHistory<2>>&);
 template void sort_histories(std::vector<ContactHistory<3>>&);
+template void sort_histories(std::vector<Bond<2>>&);
+template void sort_histories(std::vector<Bond<3>>&);
 
 }  // namespace arenite::dem

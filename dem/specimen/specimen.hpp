@@ -6,6 +6,7 @@
 
 #include "dem/specimen/algebra.hpp"
 #include "dem/specimen/cell.hpp"
+#include "dem/specimen/cement.hpp"
 #include "dem/specimen/confinement.hpp"
 #include "dem/specimen/material.hpp"
 
@@ -36,6 +37,30 @@ struct ContactHistory {
   double contact_radius = 0;                           ///< m; 1 under the linear law
 };
 
+/// A bond between two grains. Its loads are those of the springs, before Bond::share.
+template <int dim>
+struct Bond {
+  GrainIndex first = 0;
+  GrainIndex second = 0;  ///< a later grain
+  Vector<dim> tangential_force = Vector<dim>::Zero();  ///< N, on the first grain
+  Spin<dim> rolling_moment = Spin<dim>::Zero();        ///< N m, bending and twist, on the first
+  int cement = 0;
+  double rest_length = 0;      ///< m, between the centres
+  double threshold = 0;        ///< as Cement::failure says
+  double stiffness_scale = 1;  ///< times all the cement's stiffnesses
+  double share = 1;            ///< 1 while intact; then it falls, and at 0 the bond is gone
+};
+
+template <int dim>
+struct BondBreak {
+  GrainIndex first = 0;  ///< the grains' numbers at the time
+  GrainIndex second = 0;
+  double time = 0;                             ///< s
+  Vector<dim> position = Vector<dim>::Zero();  ///< m, halfway between the centres
+  double energy = 0;                           ///< J that the springs held
+  BreakMode mode = BreakMode::tension;
+};
+
 /// The material of a wall that does not deform and has the friction and damping of each grain.
 inline constexpr int rigid_material = -1;
 
@@ -64,6 +89,9 @@ struct Specimen {
   /// Both sorted by (first, second). A contact that is not listed has no history yet.
   std::vector<ContactHistory<dim>> contacts;
   std::vector<ContactHistory<dim>> wall_contacts;
+  std::vector<Cement> cements;
+  std::vector<Bond<dim>> bonds;        ///< sorted by (first, second), one to a pair at most
+  std::vector<BondBreak<dim>> breaks;  ///< sorted by time
   Vector<dim> gravity = Vector<dim>::Zero();  ///< m/s²
   double time = 0;                            ///< s
 
@@ -87,8 +115,8 @@ struct Specimen {
   [[nodiscard]] double solid_fraction() const { return solid_measure() / cell.measure(); }
 };
 
-/// Puts histories in the order that Specimen keeps them in.
-template <int dim>
-void sort_histories(std::vector<ContactHistory<dim>>& histories);
+/// Puts histories or bonds in the order that Specimen keeps them in.
+template <class Pair>
+void sort_histories(std::vector<Pair>& pairs);
 
 }  // namespace arenite::dem

@@ -85,8 +85,7 @@ Specimen<dim> tile(const Specimen<dim>& specimen, const std::array<int, std::siz
   tiled.wall_contacts =
       tiled_items(specimen.wall_contacts, lattice.size(),
                   [&](auto& contact, std::size_t copy) { contact.first += copy * grains.size(); });
-  tiled.contacts =
-      tiled_items(specimen.contacts, lattice.size(), [&](auto& contact, std::size_t copy) {
+  const auto join_copies = [&](auto& contact, std::size_t copy) {
         // A contact that crossed a side of the cell now reaches into the next copy.
         const Vector<dim> crossings =
             inverse * (grains[contact.first].position - grains[contact.second].position);
@@ -98,8 +97,12 @@ Specimen<dim> tile(const Specimen<dim>& specimen, const std::array<int, std::siz
         std::swap(contact.first, contact.second);
         contact.tangential_force *= -1;
         contact.rolling_moment *= -1;
-      });
+  };
+  tiled.contacts = tiled_items(specimen.contacts, lattice.size(), join_copies);
+  tiled.bonds = tiled_items(specimen.bonds, lattice.size(), join_copies);
+  tiled.breaks.clear();
   sort_histories(tiled.contacts);
+  sort_histories(tiled.bonds);
   return tiled;
 }
 

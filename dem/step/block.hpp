@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "dem/contact/pair_law.hpp"
+#include "dem/specimen/cement.hpp"
 
 namespace arenite::dem {
 
@@ -54,6 +55,39 @@ struct HistoryLayout {
   static constexpr int size(bool with_rolling) {
     return rolling + (with_rolling ? tangent_size : 0);
   }
+};
+
+/// Where each value of a bond lies. Moments are kept over R*, as forces.
+template <int dim>
+struct BondLayout {
+  enum : int {
+    share,  ///< 0 for padding
+    rest_length,
+    threshold,
+    stiffness_scale,
+    shear,
+    bending = shear + HistoryLayout<dim>::tangent_size,
+    twist = bending + HistoryLayout<dim>::tangent_size,
+    size = twist + dim - 2
+  };
+};
+
+/// A bond that broke, until the specimen is told.
+template <int dim>
+struct PendingBreak {
+  std::uint32_t first = 0;
+  std::uint32_t second = 0;
+  double time = 0;
+  std::array<double, dim> position{};
+  double energy = 0;
+  BreakMode mode = BreakMode::tension;
+};
+
+/// What broken bonds did in the last step.
+struct Damage {
+  double fading_bonds = 0;
+  double new_breaks = 0;
+  double fracture_loss = 0;  ///< J
 };
 
 /// Sums over the contacts of a segment, as of the last step that measured them.
@@ -108,7 +142,20 @@ struct Segment {
   std::uint32_t begin = 0;  ///< in Block::first and Block::second; whole batches
   std::uint32_t end = 0;
   std::size_t history_begin = 0;
+  int cement_number = -1;  ///< of the bond that each pair has, or -1
+  Cement cement;
+  std::size_t bonds_begin = 0;
   std::array<double, ContactSums<dim>::size> sums{};
+
+  /// Whether the pairs resist rolling, and so have the longer history.
+  [[nodiscard]] bool rolls() const { return law.rolling_friction > 0 || cement.resists_turning(); }
+  [[nodiscard]] bool remembers() const { return law.friction > 0 || law.rolling_friction > 0; }
+  [[nodiscard]] std::size_t history_place(std::uint32_t pair) const {
+    return history_begin + batched_place(pair - begin, 0, HistoryLayout<dim>::size(rolls()));
+  }
+  [[nodiscard]] std::size_t bond_place(std::uint32_t pair) const {
+    return bonds_begin + batched_place(pair - begin, 0, BondLayout<dim>::size);
+  }
 };
 
 /// A copy of a grain of another block, or of a periodic image.
@@ -137,12 +184,19 @@ struct Block {
   std::vector<std::uint32_t> first;  ///< row numbers times 4, which addressing scales for free
   std::vector<std::uint32_t> second;
   AlignedVector<double> history;
+  AlignedVector<double> bonds;
+  std::vector<PendingBreak<dim>> breaks;
+  Damage damage;
   AlignedVector<double> rotation;  ///< batch by batch; empty unless tracked
   std::vector<RowForce<dim>> applied_forces;
   std::array<double, GrainSums::size> sums{};
 
   [[nodiscard]] std::uint32_t blank_row() const { return whole_batches(grains.size()); }
   [[nodiscard]] std::uint32_t first_ghost_row() const { return blank_row() + 2; }
+  /// The specimen's number for the grain in an own or a ghost row.
+  [[nodiscard]] std::uint32_t grain_in(std::uint32_t row) const {
+    return row < grains.size() ? grains[row] : ghosts[row - first_ghost_row()].grain;
+  }
   [[nodiscard]] double* row(std::size_t number) { return rows.data() + number * Row<dim>::size; }
   [[nodiscard]] const double* row(std::size_t number) const {
     return rows.data() + number * Row<dim>::size;
@@ -155,6 +209,7 @@ enum class Measure : std::uint8_t { nothing, stress, everything };
 /// What all blocks share in one step. The new velocity is keep × velocity + kick × acceleration.
 template <int dim>
 struct StepInput {
+  double time = 0;
   double time_step = 0;
   double keep = 1;
   double kick = 0;

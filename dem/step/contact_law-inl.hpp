@@ -40,6 +40,23 @@ struct NormalSlot {
   Lanes force;
 };
 
+/// A vector of pairs on its way through the step.
+template <int dim>
+struct PairLanes {
+  LaneArray<Row<dim>::size> joint;  ///< differences and sums of the two rows
+  Lanes overlap;
+  Kinematics<dim> motion;
+  NormalSlot normal;
+  LaneArray<dim> force;  ///< on the first
+  Axial<dim> torque;     ///< on either, over its radius
+  // The next three are set only for pairs that resist rolling.
+  Axial<dim> turning;         ///< R* (ωᵢ - ωⱼ)
+  Axial<dim> rolling_moment;  ///< on the first, over R*
+  Lanes first_share;          ///< R*/Rᵢ
+  double* history;
+  std::uint32_t begin;
+};
+
 /// axial × normal
 template <int dim>
 HWY_INLINE Tangent<dim> around_normal(const Axial<dim>& axial, const LaneArray<dim>& normal) {

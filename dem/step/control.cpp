@@ -26,6 +26,7 @@ StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& 
                                const StepperState<dim>& state, Measure measure) {
   StepInput<dim> input;
   const double step = input.time_step = drive.time_step;
+  input.time = specimen.time;
   input.measure = measure;
   input.minimising = drive.minimise;
   input.inverse_inertia = 1 / specimen.inertia_factor();

@@ -46,6 +46,9 @@ struct EnergyBudget {
   double viscous_loss = 0;
   double slip_loss = 0;  ///< by sliding and rolling
   double drag_loss = 0;
+  double fracture_loss = 0;  ///< what broken bonds held as they faded; summed over every step
+
+  [[nodiscard]] double losses() const { return viscous_loss + slip_loss + drag_loss + fracture_loss; }
 };
 
 /// Over the steps that the energy budget takes.
@@ -65,6 +68,7 @@ struct StepperState {
   Tensor<dim> strain_rate = Tensor<dim>::Zero();  ///< 1/s, of the next step's held stresses
   EnergyBudget budget;
   ContactExtremes extremes;
+  double broken_bonds = 0;
   double downhill_steps = 0;  ///< FIRE's steps since it last stopped the grains
   double steering = 0;        ///< s; FIRE's |v|/|a|
 
@@ -78,9 +82,11 @@ struct Sample {
   double time = 0;                           ///< s
   Tensor<dim> strain = Tensor<dim>::Zero();  ///< as in StepperState
   Tensor<dim> stress = Tensor<dim>::Zero();  ///< Pa, of all contact forces, over the cell's volume
-  double contacts = 0;                       ///< between grains
+  double contacts = 0;                       ///< between grains, bonded or touching
   double sliding_contacts = 0;
   double wall_contacts = 0;
+  double broken_bonds = 0;  ///< as in StepperState, this step included
+  double fading_bonds = 0;  ///< broken, and still carrying force
   double mean_normal_force = 0;  ///< N
   double largest_force = 0;      ///< N
   double largest_overlap = 0;    ///< m

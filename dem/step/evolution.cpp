@@ -113,9 +113,9 @@ void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) 
 template <int dim>
 double Evolution<dim>::energy_error() const {
   const EnergyBudget& budget = state_.budget;
-  const double lost = budget.viscous_loss + budget.slip_loss + budget.drag_loss;
+  
   const double scale = std::max({first_energy_, last_energy_, std::abs(budget.work)});
-  return scale == 0 ? 0 : std::abs(last_energy_ - first_energy_ + lost - budget.work) / scale;
+  return scale == 0 ? 0 : std::abs(last_energy_ - first_energy_ + budget.losses() - budget.work) / scale;
 }
 
 template <int dim>

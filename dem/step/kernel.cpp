@@ -15,8 +15,9 @@ namespace arenite::dem::HWY_NAMESPACE {
 
 template <int dim>
 void step_block_in_lanes(Block<dim>& block, const StepInput<dim>& input, double* loads) {
+  block.damage = {};
   for (Segment<dim>& segment : block.segments) {
-    if (segment.law.rolling_friction > 0) {
+    if (segment.rolls()) {
       PairForces<dim, true>(block, segment, input, loads).run();
     } else {
       PairForces<dim, false>(block, segment, input, loads).run();

@@ -30,9 +30,9 @@ struct Layout {
 template <int dim>
 Layout<dim> make_layout(const Specimen<dim>& specimen, const LayoutOptions& options);
 
-/// Writes the grains' motion and the contacts' histories back.
+/// Writes the grains' motion, the histories and the bonds back, and hands over the new breaks.
 template <int dim>
-void store_layout(const Layout<dim>& layout, Specimen<dim>& specimen);
+void store_layout(Layout<dim>& layout, Specimen<dim>& specimen);
 
 /// A value of a row as a vector.
 template <int size>

@@ -26,6 +26,7 @@ template <int dim>
 struct PairSource {
   std::vector<NearPair<dim>> pairs;
   std::vector<const ContactHistory<dim>*> histories;
+  std::vector<const Bond<dim>*> bonds;
   Groups by_grain;
 };
 
@@ -56,20 +57,7 @@ class BlockBuilder {
     }
     number_ghosts();
     write_rows();
-    std::size_t pair_count = 0;
-    std::size_t history_size = 0;
-    for (const auto& [key, list] : lists_) {
-      const std::size_t count = whole_batches(list.touching.size() + list.apart.size());
-      block_.segments.push_back({std::get<Kind>(key), std::get<2>(key), law_of(key),
-                                 static_cast<std::uint32_t>(pair_count),
-                                 static_cast<std::uint32_t>(pair_count + count), history_size});
-      pair_count += count;
-      history_size +=
-          count * HistoryLayout<dim>::size(block_.segments.back().law.rolling_friction > 0);
-    }
-    block_.first.assign(pair_count, 4 * block_.blank_row());
-    block_.second.assign(pair_count, 4 * (block_.blank_row() + 1));
-    block_.history.assign(history_size, 0);
+    lay_out_segments();
     auto segment = block_.segments.begin();
     for (const auto& [key, list] : lists_) {
       std::uint32_t pair = segment->begin;
@@ -82,8 +70,8 @@ class BlockBuilder {
  private:
   using Kind = typename Segment<dim>::Kind;
   using Values = Row<dim>;
-  /// The kind, a material, and the other material or the wall.
-  using Key = std::tuple<Kind, int, int>;
+  /// The kind, a material, the other material or the wall, and the cement or -1.
+  using Key = std::tuple<Kind, int, int, int>;
 
   struct Entry {
     std::uint32_t row;
@@ -112,7 +100,8 @@ class BlockBuilder {
         wanted_ghosts_.push_back({nullptr, other, image_code(shift)});
       }
       const auto [low, high] = std::minmax(grains_[own].material, grains_[other].material);
-      add_entry({inner ? Kind::inner : Kind::border, low, high}, entry,
+      const Bond<dim>* bond = shared_.grain_pairs.bonds[item / 2];
+      add_entry({inner ? Kind::inner : Kind::border, low, high, bond == nullptr ? -1 : bond->cement}, entry,
                 pair.branch.squaredNorm() < reach * reach);
     }
   }
@@ -121,7 +110,7 @@ class BlockBuilder {
     const Grain<dim>& grain = grains_[block_.grains[row]];
     for (const std::uint32_t number : shared_.wall_pairs.by_grain[block_.grains[row]]) {
       const NearPair<dim>& pair = shared_.wall_pairs.pairs[number];
-      add_entry({Kind::wall, grain.material, pair.second}, {row, wall_pair_count_++, 2 * number},
+      add_entry({Kind::wall, grain.material, pair.second, -1}, {row, wall_pair_count_++, 2 * number},
                 pair.branch.norm() < grain.radius);
     }
   }
@@ -191,17 +180,40 @@ class BlockBuilder {
     }
   }
 
-  [[nodiscard]] PairLaw law_of(const Key& key) const {
-    const auto [kind, material, other] = key;
-    PairLaw law;
+  [[nodiscard]] Segment<dim> segment_of(const Key& key) const {
+    const auto [kind, material, other, cement] = key;
+    Segment<dim> segment{.kind = kind, .cement_number = cement};
     if (kind == Kind::wall) {
       const Wall<dim>& wall = shared_.specimen.walls[other];
-      law = shared_.laws.on_wall(material, wall.material, wall.smooth);
+      segment.wall = other;
+      segment.law = shared_.laws.on_wall(material, wall.material, wall.smooth);
     } else {
-      law = shared_.laws.between(material, other);
+      segment.law = shared_.laws.between(material, other);
     }
-    if (!shared_.options.damped) law.impact_damping = law.relaxation = 0;
-    return law;
+    if (cement >= 0) segment.cement = shared_.specimen.cements[cement];
+    if (!shared_.options.damped) {
+      segment.law.impact_damping = segment.law.relaxation = segment.cement.damping_ratio = 0;
+    }
+    return segment;
+  }
+
+  void lay_out_segments() {
+    std::uint32_t pair_count = 0;
+    std::size_t history_size = 0;
+    std::size_t bonds_size = 0;
+    for (const auto& [key, list] : lists_) {
+      Segment<dim>& segment = block_.segments.emplace_back(segment_of(key));
+      segment.begin = pair_count;
+      segment.history_begin = history_size;
+      segment.bonds_begin = bonds_size;
+      segment.end = pair_count += whole_batches(list.touching.size() + list.apart.size());
+      history_size = segment.history_place(segment.end);
+      if (segment.cement_number >= 0) bonds_size = segment.bond_place(segment.end);
+    }
+    block_.first.assign(pair_count, 4 * block_.blank_row());
+    block_.second.assign(pair_count, 4 * (block_.blank_row() + 1));
+    block_.history.assign(history_size, 0);
+    block_.bonds.assign(bonds_size, 0);
   }
 
   void write_pair(const Segment<dim>& segment, std::uint32_t pair, const Entry& entry) {
@@ -213,22 +225,16 @@ class BlockBuilder {
     block_.second[pair] = 4 * other_row;
 
     const PairSource<dim>& source = on_wall ? shared_.wall_pairs : shared_.grain_pairs;
-    const ContactHistory<dim>* history = source.histories[entry.item / 2];
-    const bool rolling = segment.law.rolling_friction > 0;
-    if (history == nullptr || (segment.law.friction == 0 && !rolling)) return;
+    const ContactHistory<dim>* history = segment.remembers() ? source.histories[entry.item / 2] : nullptr;
+    if (history == nullptr && segment.cement_number < 0) return;
     const NearPair<dim>& near = source.pairs[entry.item / 2];
-    const bool flipped = entry.item % 2 == 1;
-    double reduced_radius = 0;
-    if (rolling) {
-      reduced_radius =
-          1 / (1 / grains_[near.first].radius + (on_wall ? 0 : 1 / grains_[near.second].radius));
+    const double sign = entry.item % 2 == 1 ? -1 : 1;
+    PairFrame<dim> frame{sign * near.branch.normalized(), 0, sign};
+    if (segment.rolls()) {
+      frame.reduced_radius = 1 / (1 / grains_[near.first].radius + (on_wall ? 0 : 1 / grains_[near.second].radius));
     }
-    const std::size_t place =
-        batched_place(pair - segment.begin, 0, HistoryLayout<dim>::size(rolling));
-    const Vector<dim> normal = (flipped ? -1 : 1) * near.branch.normalized();
-    HistorySlot<dim, double>(&block_.history[segment.history_begin + place], rolling, normal,
-                             reduced_radius, flipped)
-        .write(*history);
+    if (history != nullptr) frame.write(*history, &block_.history[segment.history_place(pair)]);
+    if (segment.cement_number >= 0) frame.write(*source.bonds[entry.item / 2], &block_.bonds[segment.bond_place(pair)]);
   }
 
   const Shared& shared_;
@@ -245,7 +251,8 @@ class BlockBuilder {
 template <int dim>
 PairSource<dim> list_grain_pairs(const Specimen<dim>& specimen, double skin) {
   PairSource<dim> source;
-  source.pairs = find_near_pairs(specimen, skin);
+  source.pairs = find_near_or_bonded_pairs(specimen, skin);
+  source.bonds = match_pairs(source.pairs, specimen.bonds);
   source.histories = match_pairs(source.pairs, specimen.contacts);
   source.by_grain = pairs_by_grain(source.pairs, specimen.grains.size());
   return source;

@@ -7,6 +7,9 @@
 #define ARENITE_PAIR_FORCES_INL
 #endif
 
+#include <optional>
+
+#include "dem/step/bond_law-inl.hpp"
 #include "dem/step/contact_law-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -21,6 +24,8 @@ class PairForces {
       : input_(input), law_(segment.law), block_(block), segment_(segment), loads_(loads) {}
 
   void run() {
+    std::optional<BondForces<dim>> bonds;
+    if (segment_.cement_number >= 0) bonds.emplace(block_, segment_, input_, sums_);
     if (input_.measure != Measure::nothing) sums_.fill(all(0));
     for (std::uint32_t begin = segment_.begin; begin < segment_.end; begin += round_size) {
       const int count = gather(begin, HWY_MIN(begin + round_size, segment_.end));
@@ -28,12 +33,14 @@ class PairForces {
         fetch_ahead(pairs_[k]);
         find_motion(pairs_[k]);
       }
+      if (segment_.cement.replaces_contact) lift_glued_contacts(block_, segment_, pairs_.data(), count);
       for (int k = 0; k < count; ++k) find_normal_force(pairs_[k]);
       if (input_.measure == Measure::everything) {
         for (int k = 0; k < count; ++k) find_tangential_forces<true>(pairs_[k]);
       } else {
         for (int k = 0; k < count; ++k) find_tangential_forces<false>(pairs_[k]);
       }
+      if (bonds) bonds->add_to(pairs_.data(), count);
       for (int k = 0; k < count; ++k) scatter(pairs_[k]);
       if (input_.measure != Measure::nothing) sum_stress(count);
     }
@@ -50,20 +57,7 @@ class PairForces {
   static constexpr int round_vectors = 8;
   static constexpr std::uint32_t round_size = round_vectors * lane_count;
 
-  struct Pairs {
-    LaneArray<Values::size> joint;  ///< differences and sums of the two rows
-    Lanes overlap;
-    Kinematics<dim> motion;
-    NormalSlot normal;
-    LaneArray<dim> force;  ///< on the first
-    Axial<dim> torque;     ///< on either, over its radius
-    Axial<dim> rolling_moment;
-    Tangent<dim> rolling_speed;
-    Lanes first_share;  ///< R*/Rᵢ
-    double* history;
-    std::uint32_t begin;
-  };
-
+  using Pairs = PairLanes<dim>;
   using Rows = PickedRows<Values::size>;
 
   /// Large specimens live in main memory, and the processor cannot guess which rows come next.
@@ -81,7 +75,7 @@ class PairForces {
     }
   }
 
-  /// Loads the vectors that hold a touching pair, and clears the history of the others.
+  /// Loads the vectors that hold a touching or a bonded pair, and clears the history of the others.
   HWY_INLINE int gather(std::uint32_t begin, std::uint32_t end) {
     constexpr int history_size = History::size(rolling);
     const double* rows = block_.rows.data();
@@ -96,7 +90,7 @@ class PairForces {
                                       batched_place(pair - segment_.begin, 0, history_size)];
       const auto branch = part<Values::position, dim>(joint);
       const Lanes reach = joint[Values::radius];
-      if (hn::AllFalse(Tag(), dot(branch, branch) < reach * reach)) {
+      if (segment_.cement_number < 0 && hn::AllFalse(Tag(), dot(branch, branch) < reach * reach)) {
         for (int k = 0; k < history_size; ++k) store(all(0), pairs.history + k * batch_size);
       } else {
         ++count;
@@ -135,21 +129,19 @@ class PairForces {
     }
     pairs.motion = motion;
     pairs.overlap = Max(pairs.joint[Values::radius] - distance, all(0));
-    if constexpr (rolling) find_rolling_speed(pairs);
+    if constexpr (rolling) find_turning(pairs);
   }
 
-  /// R* (ωᵢ - ωⱼ) × n. The second spin is what the first leaves of the sums.
-  HWY_INLINE void find_rolling_speed(Pairs& pairs) const {
+  /// The second spin is what the first leaves of the sums.
+  HWY_INLINE void find_turning(Pairs& pairs) const {
     constexpr int last_quad = Values::size - 4;
     const Quad first =
         load_columns<4>(Rows{block_.rows.data() + last_quad, &block_.first[pairs.begin]});
     const Lanes first_share = first[3] / pairs.joint[Values::inverse_radius];
-    Axial<dim> spins;
     for (int k = 0; k < Values::spins; ++k) {
       const Lanes own = first[Values::rim_speed - last_quad + k];
-      spins[k] = own - (all(1) - first_share) * pairs.joint[Values::rim_speed + k];
+      pairs.turning[k] = own - (all(1) - first_share) * pairs.joint[Values::rim_speed + k];
     }
-    pairs.rolling_speed = around_normal<dim>(spins, pairs.motion.normal);
     pairs.first_share = first_share;
   }
 
@@ -225,7 +217,7 @@ class PairForces {
       const Lanes limit = all(law_.rolling_friction) * normal.force * pairs.joint[Values::radius] *
                           pairs.joint[Values::inverse_radius];
       const Slider<dim> slider =
-          step_slider<budget>(pairs, History::rolling, pairs.rolling_speed,
+          step_slider<budget>(pairs, History::rolling, around_normal<dim>(pairs.turning, motion.normal),
                               {law_.normal, normal.dashpot, limit}, old_inverse_radius);
       pairs.rolling_moment = moment_of_tangent<dim>(motion.normal, slider.force);
     }

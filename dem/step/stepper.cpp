@@ -146,6 +146,8 @@ class Stepper<dim>::Engine {
 
   void end_step() {
     totals_.gather(layout_.blocks, input_.measure);
+    state_.broken_bonds += totals_.damage.new_breaks;
+    state_.budget.fracture_loss += totals_.damage.fracture_loss;
     const double volume = specimen_.cell.measure() * thickness_;
     if (steps_left_ == 1) take_sample(volume);
     if (budget_is_due()) {
@@ -198,6 +200,8 @@ class Stepper<dim>::Engine {
     }
     sample_.contacts = contacts[Sums::count] - sample_.wall_contacts;
     sample_.mean_normal_force = contacts[Sums::normal_force] / std::max(contacts[Sums::count], 1.0);
+    sample_.broken_bonds = state_.broken_bonds;
+    sample_.fading_bonds = totals_.damage.fading_bonds;
     sample_.largest_force = contacts[Sums::largest_force];
     sample_.largest_overlap = contacts[Sums::largest_overlap];
     const double unbalanced =

@@ -1,3 +1,5 @@
+#include <tuple>
+
 #include "dem/parallel/groups.hpp"
 #include "dem/step/history.hpp"
 #include "dem/step/layout.hpp"
@@ -21,71 +23,96 @@ void store_grains(const Block<dim>& block, std::vector<Grain<dim>>& grains) {
   }
 }
 
-/// Of the two copies of a border pair, the one in its first grain's block is kept.
 template <int dim>
-void read_histories(const Block<dim>& block, const Segment<dim>& segment,
-                    const Specimen<dim>& specimen, std::vector<ContactHistory<dim>>& histories) {
-  using Kind = typename Segment<dim>::Kind;
-  const bool rolling = segment.law.rolling_friction > 0;
-  if (segment.law.friction == 0 && !rolling) return;
-  const Periodicity<dim> periodicity(specimen.cell);
-  for (std::uint32_t pair = segment.begin; pair < segment.end; ++pair) {
-    const double* values =
-        &block.history[segment.history_begin +
-                       batched_place(pair - segment.begin, 0, HistoryLayout<dim>::size(rolling))];
-    if (values[HistoryLayout<dim>::inverse_contact_radius] == 0) continue;
-    const std::uint32_t row = block.first[pair] / 4;
-    const std::uint32_t other_row = block.second[pair] / 4;
-    const GrainIndex own = block.grains[row];
-    GrainIndex other = segment.wall;
-    Vector<dim> branch = row_values<dim>(block.row(row));
-    if (segment.kind == Kind::wall) {
-      branch = specimen.walls[other].normal;
-    } else if (segment.kind == Kind::inner) {
-      other = block.grains[other_row];
-      branch -= row_values<dim>(block.row(other_row));
-    } else {
-      const Ghost& ghost = block.ghosts[other_row - block.first_ghost_row()];
-      other = ghost.grain;
-      if (other < own) continue;
-      branch = periodicity.nearest(branch - row_values<dim>(ghost.source));
-    }
-    const bool flipped = segment.kind == Kind::inner && other < own;
-    const double reduced_radius = 1 / (block.row(row)[Row<dim>::inverse_radius] +
-                                       block.row(other_row)[Row<dim>::inverse_radius]);
-    histories.push_back(HistorySlot<dim, const double>(values, rolling, branch.normalized(),
-                                                       reduced_radius, flipped)
-                            .read(flipped ? other : own, flipped ? own : other));
-  }
+bool is_in_use(const Block<dim>& block, const Segment<dim>& segment, std::uint32_t pair, const ContactHistory<dim>* /*kind*/) {
+  return segment.remembers() && block.history[segment.history_place(pair)] != 0;
 }
 
 template <int dim>
-std::vector<ContactHistory<dim>> collect_histories(const Layout<dim>& layout,
-                                                   const Specimen<dim>& specimen, bool on_walls) {
-  std::vector<std::vector<ContactHistory<dim>>> parts(layout.blocks.size());
+bool is_in_use(const Block<dim>& block, const Segment<dim>& segment, std::uint32_t pair, const Bond<dim>* /*kind*/) {
+  return segment.cement_number >= 0 && block.bonds[segment.bond_place(pair)] != 0;
+}
+
+/// Appends a segment's histories or bonds. Of the two copies of a border pair, the one in its first
+/// grain's block is kept.
+template <int dim, class Item>
+void read_pairs(const Block<dim>& block, const Segment<dim>& segment, const Specimen<dim>& specimen,
+                std::vector<Item>& items) {
+  using Kind = typename Segment<dim>::Kind;
+  const Periodicity<dim> periodicity(specimen.cell);
+  for (std::uint32_t pair = segment.begin; pair < segment.end; ++pair) {
+    if (!is_in_use(block, segment, pair, items.data())) continue;
+    const std::uint32_t row = block.first[pair] / 4;
+    const std::uint32_t other_row = block.second[pair] / 4;
+    Item item{block.grains[row], segment.kind == Kind::wall ? segment.wall : block.grain_in(other_row)};
+    Vector<dim> branch = row_values<dim>(block.row(row));
+    if (segment.kind == Kind::wall) {
+      branch = specimen.walls[segment.wall].normal;
+    } else if (segment.kind == Kind::inner) {
+      branch -= row_values<dim>(block.row(other_row));
+    } else {
+      if (item.second < item.first) continue;
+      branch = periodicity.nearest(branch - row_values<dim>(block.ghosts[other_row - block.first_ghost_row()].source));
+    }
+    PairFrame<dim> frame{branch.normalized()};
+    if (segment.kind == Kind::inner && item.second < item.first) {
+      std::swap(item.first, item.second);
+      frame.sign = -1;
+    }
+    if (segment.rolls()) {
+      frame.reduced_radius = 1 / (block.row(row)[Row<dim>::inverse_radius] + block.row(other_row)[Row<dim>::inverse_radius]);
+    }
+    if constexpr (std::is_same_v<Item, Bond<dim>>) {
+      item.cement = segment.cement_number;
+      frame.read(&block.bonds[segment.bond_place(pair)], item);
+    } else {
+      frame.read(&block.history[segment.history_place(pair)], item);
+    }
+    items.push_back(item);
+  }
+}
+
+template <class Item, int dim>
+std::vector<Item> collect_pairs(const Layout<dim>& layout, const Specimen<dim>& specimen, bool on_walls) {
+  std::vector<std::vector<Item>> parts(layout.blocks.size());
 #pragma omp parallel for schedule(static) if (parts.size() > 1)
   for (std::size_t number = 0; number < parts.size(); ++number) {
     const Block<dim>& block = layout.blocks[number];
     if (!on_walls) parts[number].reserve(block.first.size());
     for (const Segment<dim>& segment : block.segments) {
       if ((segment.kind == Segment<dim>::Kind::wall) != on_walls) continue;
-      read_histories(block, segment, specimen, parts[number]);
+      read_pairs(block, segment, specimen, parts[number]);
     }
   }
   return sorted_pairs(parts, specimen.grains.size());
 }
 
+template <int dim>
+void hand_over_breaks(Layout<dim>& layout, std::vector<BondBreak<dim>>& breaks) {
+  for (Block<dim>& block : layout.blocks) {
+    for (const PendingBreak<dim>& pending : block.breaks) {
+      breaks.push_back({pending.first, pending.second, pending.time, Vector<dim>(pending.position.data()), pending.energy, pending.mode});
+    }
+    block.breaks.clear();
+  }
+  // All of them, as time stands still while minimising and the order must not depend on the stores.
+  std::ranges::sort(breaks, {}, [](const BondBreak<dim>& one) { return std::tie(one.time, one.first, one.second); });
+}
+
 }  // namespace
 
 template <int dim>
-void store_layout(const Layout<dim>& layout, Specimen<dim>& specimen) {
+void store_layout(Layout<dim>& layout, Specimen<dim>& specimen) {
 #pragma omp parallel for schedule(static) if (layout.blocks.size() > 1)
-  for (const Block<dim>& block : layout.blocks) store_grains(block, specimen.grains);
-  specimen.contacts = collect_histories(layout, specimen, false);
-  if (!specimen.walls.empty()) specimen.wall_contacts = collect_histories(layout, specimen, true);
+  for (std::size_t number = 0; number < layout.blocks.size(); ++number) store_grains(layout.blocks[number], specimen.grains);
+  specimen.contacts = collect_pairs<ContactHistory<dim>>(layout, specimen, false);
+  if (!specimen.walls.empty()) specimen.wall_contacts = collect_pairs<ContactHistory<dim>>(layout, specimen, true);
+  if (specimen.bonds.empty()) return;
+  specimen.bonds = collect_pairs<Bond<dim>>(layout, specimen, false);
+  hand_over_breaks(layout, specimen.breaks);
 }
 
-template void store_layout(const Layout<2>&, Specimen<2>&);
-template void store_layout(const Layout<3>&, Specimen<3>&);
+template void store_layout(Layout<2>&, Specimen<2>&);
+template void store_layout(Layout<3>&, Specimen<3>&);
 
 }  // namespace arenite::dem

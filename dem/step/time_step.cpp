@@ -45,6 +45,15 @@ struct Suspension {
     springs.add(count, stiffness, stiffness * (law.tangential / law.normal + rolling));
     dashpots.add(count, dashpot, dashpot * (law.tangential_damping + rolling));
   }
+
+  void add_bond(const Cement& cement, double scale, double radius, double inverse_mass) {
+    const double along = scale * std::max(cement.tension_stiffness, cement.compression_stiffness);
+    const double shear = scale * cement.shear_stiffness;
+    const double turning = scale * std::max(cement.bending_stiffness, cement.twist_stiffness) / (radius * radius);
+    const auto dashpot = [&](double stiffness) { return 2 * cement.damping_ratio * std::sqrt(stiffness / inverse_mass); };
+    springs.add(1, along, shear + turning);
+    dashpots.add(1, dashpot(along), dashpot(shear) + dashpot(turning));
+  }
 };
 
 /// Leapfrog's limit for an oscillator with this ω² and damping rate.
@@ -60,7 +69,8 @@ class TimeStepSurvey {
         outlook_(outlook),
         laws_(specimen.materials, specimen.interfaces),
         thickness_(specimen.thickness()),
-        pairs_(find_near_pairs(specimen, 0)),
+        pairs_(find_near_or_bonded_pairs(specimen, 0)),
+ bonds_(match_pairs(pairs_, specimen.bonds)),
         around_(pairs_by_grain(pairs_, specimen.grains.size())) {
     const auto& grains = specimen.grains;
     const double own_speed = parallel_max(grains.size(), [&](std::size_t i) {
@@ -106,10 +116,14 @@ class TimeStepSurvey {
       const NearPair<dim>& pair = pairs_[item / 2];
       const Grain<dim>& other = specimen_.grains[item % 2 == 0 ? pair.second : pair.first];
       const double reach = grain.radius + other.radius;
-      suspension.add(1, laws_.between(grain.material, other.material),
-                     std::max(reach * (1 + strain) - pair.branch.norm(), 0.0),
-                     grain.radius * other.radius / reach,
-                     1 / grain.mass + (other.fixed ? 0 : 1 / other.mass));
+      const double inverse_mass = 1 / grain.mass + (other.fixed ? 0 : 1 / other.mass);
+      const double overlap = reach * (1 + strain) - pair.branch.norm();
+      if (overlap > 0) {
+        suspension.add(1, laws_.between(grain.material, other.material), overlap, grain.radius * other.radius / reach, inverse_mass);
+      }
+      if (const Bond<dim>* bond = bonds_[item / 2]) {
+        suspension.add_bond(specimen_.cements[bond->cement], bond->stiffness_scale, grain.radius, inverse_mass);
+      }
     }
     for (const Wall<dim>& wall : specimen_.walls) {
       const double overlap = grain.radius - wall.normal.dot(grain.position - wall.point);
@@ -153,6 +167,7 @@ class TimeStepSurvey {
   LawTable laws_;
   double thickness_;
   std::vector<NearPair<dim>> pairs_;
+  std::vector<const Bond<dim>*> bonds_;
   Groups around_;
 };
 

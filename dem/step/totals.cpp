@@ -19,8 +19,12 @@ template <int dim>
 void StepTotals<dim>::gather(const std::vector<Block<dim>>& blocks, Measure measure) {
   using Kind = typename Segment<dim>::Kind;
   grains = {};
+  damage = {};
   for (const Block<dim>& block : blocks) {
     join_sums(grains, block.sums, 1, GrainSums::largest_speed_square);
+    damage.fading_bonds += block.damage.fading_bonds;
+    damage.new_breaks += block.damage.new_breaks;
+    damage.fracture_loss += block.damage.fracture_loss;
   }
   if (measure == Measure::nothing) return;
   contacts = {};

@@ -12,6 +12,7 @@ template <int dim>
 struct StepTotals {
   using Contacts = std::array<double, ContactSums<dim>::size>;
   std::array<double, GrainSums::size> grains{};
+  Damage damage;
   Contacts contacts{};  ///< of grains and walls together
   std::vector<Contacts> walls;
 

@@ -22,10 +22,10 @@ typename Spring<dim>::Answer Spring<dim>::answer(const Motion<dim>& first_move,
   Answer answer;
   answer.on_first << change, torque;
   answer.on_second << -change, torque;
-  if (rolling_stiffness > 0) {
+  if (rolling_stiffness > 0 || twist_stiffness > 0) {
     const Spin<dim> roll = first_turn / first_radius - second_turn / second_radius;
-    const Spin<dim> moment =
-        -rolling_stiffness * moment_of<dim>(normal, velocity_of<dim>(roll, normal));
+    const Spin<dim> bend = moment_of<dim>(normal, velocity_of<dim>(roll, normal));
+    const Spin<dim> moment = -rolling_stiffness * bend - twist_stiffness * (roll - bend);
     answer.on_first.template tail<spins>() += moment / first_radius;
     answer.on_second.template tail<spins>() -= moment / second_radius;
   }
@@ -63,7 +63,7 @@ LinearNetwork<dim> linearise(const Specimen<dim>& specimen, const Network<dim>& 
     springs.push_back({contact.first, contact.second, contact.branch, contact.force,
                        contact.branch / length, contact.normal_stiffness, contact.tangential_stiffness,
                        held ? contact.normal_force / length : 0, contact.rolling_stiffness,
-                       length / (first_radius + second_radius), first_radius, second_radius});
+                       length / (first_radius + second_radius), first_radius, second_radius, contact.twist_stiffness});
   });
   return linear;
 }

@@ -26,6 +26,7 @@ struct Spring {
   double arm = 1;                   ///< ℓ/(Rᵢ + Rⱼ)
   double first_radius = 0;
   double second_radius = 0;
+  double twist_stiffness = 0;  ///< N m/rad
 
   struct Answer {
     Motion<dim> on_first;

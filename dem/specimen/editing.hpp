@@ -16,6 +16,17 @@ void wrap_grains(Specimen<dim>& specimen) {
   });
 }
 
+/// Removes the bonds that reached across a side which is no longer periodic.
+template <int dim>
+void drop_severed_bonds(Specimen<dim>& specimen) {
+  const Periodicity<dim> periodicity(specimen.cell);
+  std::erase_if(specimen.bonds, [&](const Bond<dim>& bond) {
+    const Vector<dim> branch =
+        specimen.grains[bond.first].position - specimen.grains[bond.second].position;
+    return periodicity.nearest(branch).norm() > 1.5 * bond.rest_length;
+  });
+}
+
 /// Ends the periodicity of each edge that crosses the planes with this unit normal.
 template <int dim>
 void open_cell_along(const Vector<dim>& normal, Specimen<dim>& specimen) {
@@ -24,6 +35,7 @@ void open_cell_along(const Vector<dim>& normal, Specimen<dim>& specimen) {
     const Vector<dim> edge = specimen.cell.edges.col(axis);
     if (std::abs(normal.dot(edge)) > 1e-12 * edge.norm()) specimen.cell.periodic[axis] = false;
   }
+  drop_severed_bonds(specimen);
 }
 
 }  // namespace arenite::dem

@@ -184,6 +184,49 @@ void visit_members(const dem::Wall<dim>* /*kind*/, const Visit& visit) {
 }
 
 template <class Visit>
+void visit_members(const dem::Cement* /*kind*/, const Visit& visit) {
+  using Item = dem::Cement;
+  visit("failure", &Item::failure);
+  visit("tension_stiffness", &Item::tension_stiffness, "N/m");
+  visit("compression_stiffness", &Item::compression_stiffness, "N/m");
+  visit("shear_stiffness", &Item::shear_stiffness, "N/m");
+  visit("bending_stiffness", &Item::bending_stiffness, "N m/rad");
+  visit("twist_stiffness", &Item::twist_stiffness, "N m/rad");
+  visit("tensile_strength", &Item::tensile_strength, "N");
+  visit("shear_strength", &Item::shear_strength, "N");
+  visit("bending_strength", &Item::bending_strength, "N m");
+  visit("twist_strength", &Item::twist_strength, "N m");
+  visit("replaces_contact", &Item::replaces_contact);
+  visit("damping_ratio", &Item::damping_ratio);
+  visit("fade_time", &Item::fade_time, "s");
+}
+
+template <int dim, class Visit>
+void visit_members(const dem::Bond<dim>* /*kind*/, const Visit& visit) {
+  using Item = dem::Bond<dim>;
+  visit("first", &Item::first);
+  visit("second", &Item::second);
+  visit("tangential_force", &Item::tangential_force, "N");
+  visit("rolling_moment", &Item::rolling_moment, "N m");
+  visit("cement", &Item::cement);
+  visit("rest_length", &Item::rest_length, "m");
+  visit("threshold", &Item::threshold);
+  visit("stiffness_scale", &Item::stiffness_scale);
+  visit("share", &Item::share);
+}
+
+template <int dim, class Visit>
+void visit_members(const dem::BondBreak<dim>* /*kind*/, const Visit& visit) {
+  using Item = dem::BondBreak<dim>;
+  visit("first", &Item::first);
+  visit("second", &Item::second);
+  visit("time", &Item::time, "s");
+  visit("position", &Item::position, "m");
+  visit("energy", &Item::energy, "J");
+  visit("mode", &Item::mode);
+}
+
+template <class Visit>
 void visit_members(const dem::Platen* /*kind*/, const Visit& visit) {
   visit("wall", &dem::Platen::wall);
   visit("depth", &dem::Platen::depth, "m");
@@ -221,6 +264,9 @@ void visit_lists(Specimen& specimen, const Visit& visit) {
   visit("walls", specimen.walls);
   visit("contacts", specimen.contacts);
   visit("wall_contacts", specimen.wall_contacts);
+  visit("cements", specimen.cements);
+  visit("bonds", specimen.bonds);
+  visit("breaks", specimen.breaks);
 }
 
 template <class Item>
@@ -278,9 +324,9 @@ void require_stored(bool holds, const char* what, std::size_t index, const char*
   if (!holds) throw std::invalid_argument(fmt::format("{} {} {}", what, index, problem));
 }
 
-template <int dim>
-void check_stored_histories(const std::vector<dem::ContactHistory<dim>>& histories,
-                            std::size_t firsts, std::size_t seconds, const char* what) {
+template <class Pair>
+void check_stored_histories(const std::vector<Pair>& histories, std::size_t firsts,
+                            std::size_t seconds, const char* what) {
   for (std::size_t i = 0; i < histories.size(); ++i) {
     const auto& now = histories[i];
     const auto& before = histories[std::max<std::size_t>(i, 1) - 1];
@@ -335,7 +381,13 @@ void check_stored_indices(const dem::Specimen<dim>& specimen) {
     require_stored(known(pair.first_material) && known(pair.second_material), "interface", i,
                    unknown);
   }
+  for (std::size_t i = 0; i < specimen.bonds.size(); ++i) {
+    const int cement = specimen.bonds[i].cement;
+    require_stored(cement >= 0 && cement < std::ssize(specimen.cements), "bond", i,
+                   "has a cement that is not there");
+  }
   check_stored_confinement(specimen);
+  check_stored_histories(specimen.bonds, grains, grains, "bond");
   check_stored_histories(specimen.contacts, grains, grains, "contact");
   check_stored_histories(specimen.wall_contacts, grains, specimen.walls.size(), "wall contact");
 }

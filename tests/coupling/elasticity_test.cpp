@@ -16,7 +16,8 @@ namespace {
 using boost::test_tools::tolerance;
 
 template <int dim>
-coupling::PackingModuli<dim> moduli_of(const dem::Specimen<dim>& specimen, dem::SolverKind solver = {}) {
+coupling::PackingModuli<dim> moduli_of(const dem::Specimen<dim>& specimen,
+                                       dem::SolverKind solver = {}) {
   return coupling::packing_moduli(specimen, dem::find_network(specimen), solver);
 }
 
@@ -32,13 +33,15 @@ void check_solvers_agree() {
 }
 
 template <int dim>
-void check_strain_step(double friction, double rolling_friction) {
+void check_strain_step(double friction, double rolling_friction, bool bonded = false) {
   dem::Specimen<dim> specimen = resting_beads<dim>();
+  if (bonded) bond_contacts(specimen, stiff_cement, 1, 0.05 * bead_radius);
   specimen.materials[0].friction = friction;
   specimen.materials[0].rolling_friction = rolling_friction;
   const coupling::PackingModuli<dim> moduli = moduli_of(specimen);
   const auto relaxed = moduli.relaxed.isotropic_part();
-  const coupling::RelaxationCurve curve = coupling::relax_after_strain_step(specimen, 1e-7, relaxed, {});
+  const coupling::RelaxationCurve curve =
+      coupling::relax_after_strain_step(specimen, 1e-7, relaxed, {});
   BOOST_TEST(curve.shear.front() == moduli.affine.isotropic_part().shear, tolerance(0.01));
   BOOST_TEST(curve.bulk.back() == relaxed.bulk, tolerance(0.01));
   BOOST_TEST(curve.shear.back() == relaxed.shear, tolerance(0.01));
@@ -47,12 +50,15 @@ void check_strain_step(double friction, double rolling_friction) {
 template <int dim>
 void check_tiny_force() {
   const dem::Specimen<dim>& beads = resting_beads<dim>();
-  const auto slab = coupling::cut_slab(beads, dem::find_network(beads), coupling::LoadPlace::buried, 1, 1);
+  const auto slab =
+      coupling::cut_slab(beads, dem::find_network(beads), coupling::LoadPlace::buried, 1, 1);
   const dem::AppliedForce<dim> force{slab.sources[0], coupling::leaning_force<dim>(1e-4, 0.5)};
   std::vector<dem::Motion<dim>> expected;
-  dem::Stiffness<dim>(slab.specimen, slab.network, {}).solve(
-      1, [&](std::size_t, auto& loads) { loads[force.grain].template head<dim>() = force.force; },
-      [&](std::size_t, const auto& moves) { expected = moves; });
+  dem::Stiffness<dim>(slab.specimen, slab.network, {})
+      .solve(
+          1,
+          [&](std::size_t, auto& loads) { loads[force.grain].template head<dim>() = force.force; },
+          [&](std::size_t, const auto& moves) { expected = moves; });
 
   dem::Specimen<dim> specimen = slab.specimen;
   dem::StepperState<dim> state;
@@ -73,8 +79,10 @@ void check_tiny_force() {
 template <int dim>
 void check_force_is_conserved() {
   const dem::Specimen<dim>& beads = resting_beads<dim>();
-  const auto slab = coupling::cut_slab(beads, dem::find_network(beads), coupling::LoadPlace::surface, 3, 1);
-  const coupling::PointLoad<dim> load{coupling::leaning_force<dim>(2, 0.4), {5 * bead_radius, 7.3 * bead_radius}, 3 * bead_radius};
+  const auto slab =
+      coupling::cut_slab(beads, dem::find_network(beads), coupling::LoadPlace::surface, 3, 1);
+  const coupling::PointLoad<dim> load{
+      coupling::leaning_force<dim>(2, 0.4), {5 * bead_radius, 7.3 * bead_radius}, 3 * bead_radius};
   for (const coupling::Section& profile : coupling::grain_response(slab, load, {}).profiles) {
     BOOST_TEST(profile.carried[0][0] == 2 * std::sin(0.4), tolerance(1e-6));
     BOOST_TEST(profile.carried[0][1] == 2 * std::cos(0.4), tolerance(1e-6));
@@ -95,6 +103,8 @@ BOOST_AUTO_TEST_CASE(relaxation_in_time_gives_the_moduli_of_the_matrix) {
   check_strain_step<2>(0.3, 0.1);
   check_strain_step<3>(0.3, 0.1);
   check_strain_step<3>(0, 0);
+  check_strain_step<2>(0.3, 0, true);
+  check_strain_step<3>(0, 0, true);
 }
 
 BOOST_AUTO_TEST_CASE(explicit_relaxation_under_a_tiny_force_gives_the_moves_of_the_matrix) {
@@ -105,12 +115,22 @@ BOOST_AUTO_TEST_CASE(explicit_relaxation_under_a_tiny_force_gives_the_moves_of_t
 BOOST_AUTO_TEST_CASE(the_plane_effective_medium_is_a_hexagonal_lattice) {
   dem::Specimen<2> lattice = open_space<2>();
   const double spacing = 2 * bead_radius * (1 - 1e-5);
-  lattice.cell = {{0, 0}, (dem::Tensor<2>() << spacing, spacing / 2, 0, spacing * std::sqrt(0.75)).finished(), {true, true}};
+  lattice.cell = {
+      {0, 0},
+      (dem::Tensor<2>() << spacing, spacing / 2, 0, spacing * std::sqrt(0.75)).finished(),
+      {true, true}};
   add_grain<2>(lattice, {0, 0});
   lattice = dem::tile<2>(lattice, {6, 6});
-  const double pressure = dem::mean_stress(dem::find_network(lattice), lattice.volume()).trace() / 2;
-  const auto medium = coupling::EffectiveMedium<2>{dem::LawTable(lattice.materials, {}).between(0, 0), bead_radius,
-                                                   2 * bead_radius, pressure, 6, lattice.solid_fraction()}.moduli();
+  const double pressure =
+      dem::mean_stress(dem::find_network(lattice), lattice.volume()).trace() / 2;
+  const auto medium =
+      coupling::EffectiveMedium<2>{dem::LawTable(lattice.materials, {}).between(0, 0),
+                                   bead_radius,
+                                   2 * bead_radius,
+                                   pressure,
+                                   6,
+                                   lattice.solid_fraction()}
+          .moduli();
   const auto affine = moduli_of(lattice).affine.isotropic_part();
   BOOST_TEST(affine.bulk == medium.bulk, tolerance(1e-4));
   BOOST_TEST(affine.shear == medium.shear, tolerance(1e-4));
@@ -120,9 +140,13 @@ BOOST_AUTO_TEST_CASE(the_effective_medium_in_space_is_waltons) {
   const double normal = 4 * 30e9 / 0.8;
   const double tangential = 8 * 30e9 / 1.8;
   const double scale = std::pow(0.64 * 6, 2.0 / 3) * std::cbrt(6 * std::numbers::pi * 1e6 / normal);
-  const auto medium = coupling::EffectiveMedium<3>{dem::LawTable({glass_material()}, {}).between(0, 0), bead_radius, 1, 1e6}.moduli();
+  const auto medium =
+      coupling::EffectiveMedium<3>{dem::LawTable({glass_material()}, {}).between(0, 0), bead_radius,
+                                   1, 1e6}
+          .moduli();
   BOOST_TEST(medium.bulk == normal * scale / (12 * std::numbers::pi), tolerance(1e-12));
-  BOOST_TEST(medium.shear == (normal + 1.5 * tangential) * scale / (20 * std::numbers::pi), tolerance(1e-12));
+  BOOST_TEST(medium.shear == (normal + 1.5 * tangential) * scale / (20 * std::numbers::pi),
+             tolerance(1e-12));
 }
 
 BOOST_AUTO_TEST_CASE(each_row_under_a_surface_load_carries_all_of_it) {
@@ -135,10 +159,12 @@ BOOST_AUTO_TEST_CASE(the_smoothed_stress_averages_to_that_of_the_cell) {
   const dem::Tensor<2> mean = dem::mean_stress(dem::find_network(beads), beads.volume());
   const coupling::CoarseGrainer<2> grainer(beads, 3 * bead_radius);
   const double height = beads.cell.edges(1, 1);
-  const coupling::Section section = coupling::stress_section<2>(beads, grainer, {0, 0}, grainer.blank(-1.2 * height, 16, height / 10));
+  const coupling::Section section = coupling::stress_section<2>(
+      beads, grainer, {0, 0}, grainer.blank(-1.2 * height, 16, height / 10));
   const auto average = [&](int component) {
     const std::vector<double>& values = section.stress[component];
-    return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(10 * section.x.size());
+    return std::accumulate(values.begin(), values.end(), 0.0) /
+           static_cast<double>(10 * section.x.size());
   };
   BOOST_TEST(average(coupling::vertical_stress) == mean(1, 1), tolerance(1e-9));
   BOOST_TEST(average(coupling::horizontal_stress) == mean(0, 0), tolerance(1e-9));
@@ -149,9 +175,12 @@ BOOST_AUTO_TEST_CASE(flamants_width_is_found) {
   coupling::Section section{{}, {10, 11, 12}, 1};
   for (int k = -200; k <= 200; ++k) section.x.push_back(k / 10.0);
   for (const double y : section.depth) {
-    for (const double x : section.x) section.stress[coupling::vertical_stress].push_back(std::pow(y, 3) / std::pow(x * x + y * y, 2));
+    for (const double x : section.x)
+      section.stress[coupling::vertical_stress].push_back(std::pow(y, 3) /
+                                                          std::pow(x * x + y * y, 2));
   }
-  BOOST_TEST(coupling::width_slope(section, {10, 12}) == 2 * std::sqrt(std::sqrt(2) - 1), tolerance(1e-4));
+  BOOST_TEST(coupling::width_slope(section, {10, 12}) == 2 * std::sqrt(std::sqrt(2) - 1),
+             tolerance(1e-4));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

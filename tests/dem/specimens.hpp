@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "dem/neighbours/near_pairs.hpp"
 #include "dem/packing/equilibration.hpp"
 #include "dem/packing/gas.hpp"
 #include "dem/parallel/random.hpp"
@@ -11,7 +12,11 @@
 namespace arenite::tests {
 
 inline dem::Material glass_material() {
-  return {.shear_modulus = 30e9, .poisson_ratio = 0.2, .density = 2500, .friction = 0.3, .restitution = 0.5};
+  return {.shear_modulus = 30e9,
+          .poisson_ratio = 0.2,
+          .density = 2500,
+          .friction = 0.3,
+          .restitution = 0.5};
 }
 
 inline constexpr double bead_radius = 1e-4;
@@ -51,13 +56,37 @@ void bring_to_rest(dem::Specimen<dim>& specimen, const dem::EquilibrationSetting
   }
 }
 
+/// Bonds each contact with this cement, at rest length.
+template <int dim>
+void bond_contacts(dem::Specimen<dim>& specimen, const dem::Cement& cement, double threshold,
+                   double gap = 0) {
+  specimen.cements = {cement};
+  for (const dem::NearPair<dim>& pair : dem::find_near_pairs(specimen, gap)) {
+    specimen.bonds.push_back({.first = pair.first,
+                              .second = pair.second,
+                              .rest_length = pair.branch.norm(),
+                              .threshold = threshold});
+  }
+}
+
+/// As stiff as the beads' own contacts, with moments.
+inline constexpr dem::Cement stiff_cement{.tension_stiffness = 4e5,
+                                          .compression_stiffness = 4e5,
+                                          .shear_stiffness = 3e5,
+                                          .bending_stiffness = 1e-3,
+                                          .twist_stiffness = 2e-3,
+                                          .fade_time = 1e-6};
+
 /// 600 glass beads, packed once without friction to a quiet rest.
 template <int dim>
 const dem::Specimen<dim>& resting_beads() {
   static const dem::Specimen<dim> beads = [] {
     dem::Specimen<dim> specimen = open_space<dim>();
-    dem::make_gas<dim>({.grains = 600, .sizes = {.radius = bead_radius, .spread = 0.1}}, 1, specimen);
-    bring_to_rest<dim>(specimen, {.cell = holding_pressure<dim>(bead_pressure), .frictionless = true, .tolerance = 1e-9});
+    dem::make_gas<dim>({.grains = 600, .sizes = {.radius = bead_radius, .spread = 0.1}}, 1,
+                       specimen);
+    bring_to_rest<dim>(
+        specimen,
+        {.cell = holding_pressure<dim>(bead_pressure), .frictionless = true, .tolerance = 1e-9});
     return specimen;
   }();
   return beads;

@@ -34,7 +34,8 @@ dem::Specimen<dim> busy_specimen(dem::ContactLaw law) {
   }
   const dem::Vector<dim> up = dem::Vector<dim>::Unit(dim - 1);
   dem::open_cell_along(up, specimen);
-  specimen.walls.push_back({"floor", -0.98 * bead_radius * up, up, dem::Vector<dim>::Constant(0.5), 1});
+  specimen.walls.push_back(
+      {"floor", -0.98 * bead_radius * up, up, dem::Vector<dim>::Constant(0.5), 1});
   specimen.gravity = -1e5 * up;
   for (std::size_t i = 0; i < specimen.grains.size(); ++i) {
     specimen.grains[i].material = i % 3 == 0 ? 0 : 1;
@@ -92,7 +93,8 @@ dem::Spin<dim> angular_momentum_of(const dem::Specimen<dim>& specimen) {
 }
 
 template <int dim>
-dem::Evolution<dim> evolved(dem::Specimen<dim>& specimen, const dem::EvolutionSettings<dim>& settings) {
+dem::Evolution<dim> evolved(dem::Specimen<dim>& specimen,
+                            const dem::EvolutionSettings<dim>& settings) {
   dem::Evolution<dim> evolution(settings);
   while (evolution.progress() < 1) evolution.advance(specimen, {});
   return evolution;
@@ -103,25 +105,29 @@ void check_conservation() {
   dem::Specimen<dim> specimen = resting_beads<dim>();
   specimen.materials[0].rolling_friction = 0.1;
   specimen.cell.periodic.fill(false);
+  bond_contacts(specimen, stiff_cement, 3e-8);
   dem::add_random_velocities(1, 3, specimen);
   const double scale = specimen.total_mass();
   const dem::Vector<dim> momentum = momentum_of(specimen);
   const dem::Spin<dim> angular_momentum = angular_momentum_of(specimen);
   evolved<dim>(specimen, {.time_step = 5e-9, .steps = 2500});
   BOOST_TEST((momentum_of(specimen) - momentum).norm() < 1e-12 * scale);
-  BOOST_TEST((angular_momentum_of(specimen) - angular_momentum).norm() < 1e-8 * scale * bead_radius);
+  BOOST_TEST((angular_momentum_of(specimen) - angular_momentum).norm() <
+             1e-8 * scale * bead_radius);
 }
 
 template <int dim>
 void check_energy_budget() {
   dem::Specimen<dim> specimen = busy_specimen<dim>(dem::ContactLaw::hertz_mindlin);
+  bond_contacts(specimen, stiff_cement, 1e-7, 0.05 * bead_radius);
   dem::EvolutionSettings<dim> settings{.time_step = 2e-9, .steps = 3000};
   settings.drive.drag = 1e4;
   settings.drive.cell.strain_rate(0, 0) = 1000;
   settings.forces = {{1, dem::Vector<dim>::Constant(1)}};
   const dem::Evolution<dim> evolution = evolved(specimen, settings);
   const dem::EnergyBudget& budget = evolution.state().budget;
-  BOOST_TEST(std::min({budget.slip_loss, budget.viscous_loss, budget.drag_loss}) > 0.01 * specimen.kinetic_energy());
+  BOOST_TEST(std::min({budget.slip_loss, budget.viscous_loss, budget.drag_loss,
+                       budget.fracture_loss}) > 0.01 * specimen.kinetic_energy());
   BOOST_TEST(evolution.energy_error() < 0.005);
 }
 
@@ -136,7 +142,8 @@ void check_mixed_control() {
   const double length = specimen.cell.edges(0, 0);
   dem::StepperState<dim> state;
   const dem::Tensor<dim> stress = dem::Stepper<dim>(specimen, state, drive).advance(4000).stress;
-  BOOST_TEST(specimen.cell.edges(0, 0) == length * std::exp(-50 * 4e-5), boost::test_tools::tolerance(1e-9));
+  BOOST_TEST(specimen.cell.edges(0, 0) == length * std::exp(-50 * 4e-5),
+             boost::test_tools::tolerance(1e-9));
   BOOST_TEST(specimen.cell.edges(0, 1) < 0);
   BOOST_TEST(stress(0, 0) > 1.2 * bead_pressure);
   BOOST_TEST(stress(1, 1) == bead_pressure, boost::test_tools::tolerance(0.005));
@@ -148,6 +155,7 @@ std::vector<double> bits_after_shear(int threads, int samples, bool resumed) {
   std::array<int, dim> counts{};
   counts.fill(dim == 2 ? 4 : 2);
   dem::Specimen<dim> specimen = dem::tile<dim>(resting_beads<dim>(), counts);
+  bond_contacts(specimen, stiff_cement, 1e-6);
   dem::add_random_velocities(2, 4, specimen);
   dem::EvolutionSettings<dim> settings{.steps = 2100, .samples = samples, .frames = samples / 4};
   settings.drive.cell = holding_pressure<dim>(bead_pressure);
@@ -164,8 +172,12 @@ std::vector<double> bits_after_shear(int threads, int samples, bool resumed) {
   }
   omp_set_num_threads(usual_threads);
   BOOST_TEST(evolution.state().list_builds > 3);
+  BOOST_TEST(specimen.breaks.size() > 100U);
+  BOOST_TEST(specimen.breaks.size() == evolution.state().broken_bonds);
   std::vector<double> bits = evolution.to_numbers();
-  for (const auto& grain : specimen.grains) bits.insert(bits.end(), {grain.position[0], grain.velocity[1], grain.spin[0]});
+  for (const auto& grain : specimen.grains)
+    bits.insert(bits.end(), {grain.position[0], grain.velocity[1], grain.spin[0]});
+  for (const auto& broken : specimen.breaks) bits.push_back(broken.energy);
   return bits;
 }
 
@@ -183,10 +195,13 @@ void check_pairs_by_brute_force(std::uint64_t seed) {
   dem::Specimen<dim> specimen = open_space<dim>();
   for (int axis = 0; axis < dim; ++axis) {
     specimen.cell.periodic[axis] = random.uniform(1000, axis) < 0.7;
-    for (int lower = 0; lower < axis; ++lower) specimen.cell.edges(lower, axis) = random.uniform(1001 + lower, axis) - 0.5;
+    for (int lower = 0; lower < axis; ++lower)
+      specimen.cell.edges(lower, axis) = random.uniform(1001 + lower, axis) - 0.5;
   }
   for (int i = 0; i < 300; ++i) {
-    add_grain<dim>(specimen, dem::Vector<dim>::NullaryExpr([&](Eigen::Index k) { return 1.6 * random.uniform(i, k) - 0.8; }),
+    add_grain<dim>(specimen, dem::Vector<dim>::NullaryExpr([&](Eigen::Index k) {
+                     return 1.6 * random.uniform(i, k) - 0.8;
+                   }),
                    0.015 + 0.15 * std::pow(random.uniform(i, 5), 8));
   }
   const double gap = 0.03 * random.uniform(2000);
@@ -195,9 +210,11 @@ void check_pairs_by_brute_force(std::uint64_t seed) {
   std::size_t next = 0;
   for (dem::GrainIndex i = 0; i < 300; ++i) {
     for (dem::GrainIndex j = i + 1; j < 300; ++j) {
-      const dem::Vector<dim> branch = periodicity.nearest(specimen.grains[i].position - specimen.grains[j].position);
+      const dem::Vector<dim> branch =
+          periodicity.nearest(specimen.grains[i].position - specimen.grains[j].position);
       if (branch.norm() >= specimen.grains[i].radius + specimen.grains[j].radius + gap) continue;
-      BOOST_TEST_REQUIRE((next < found.size() && found[next].first == i && found[next].second == j));
+      BOOST_TEST_REQUIRE(
+          (next < found.size() && found[next].first == i && found[next].second == j));
       BOOST_TEST_REQUIRE((found[next++].branch - branch).norm() < 1e-12);
     }
   }
@@ -266,8 +283,10 @@ BOOST_AUTO_TEST_CASE(the_safe_step_is_stable_and_a_far_longer_one_is_refused) {
     const double energy = specimen.kinetic_energy();
     const dem::TimeStepLimits limits = dem::time_step_limits(specimen, {});
     dem::Specimen<2> shaken = specimen;
-    BOOST_CHECK_THROW(evolved<2>(shaken, {.time_step = 1.01 * limits.unstable, .steps = 1}), std::runtime_error);
-    BOOST_CHECK_THROW(evolved<2>(shaken, {.time_step = 0.95 * limits.unstable, .steps = 2000}), std::runtime_error);
+    BOOST_CHECK_THROW(evolved<2>(shaken, {.time_step = 1.01 * limits.unstable, .steps = 1}),
+                      std::runtime_error);
+    BOOST_CHECK_THROW(evolved<2>(shaken, {.time_step = 0.95 * limits.unstable, .steps = 2000}),
+                      std::runtime_error);
     evolved<2>(specimen, {.time_step = limits.safe, .steps = 2000});
     BOOST_TEST(specimen.kinetic_energy() < energy);
   }
@@ -276,8 +295,11 @@ BOOST_AUTO_TEST_CASE(the_safe_step_is_stable_and_a_far_longer_one_is_refused) {
 BOOST_AUTO_TEST_CASE(an_escaped_grain_stops_the_run) {
   dem::Specimen<2> specimen = open_space<2>();
   add_grain<2>(specimen, {0, 0}, 0.01).velocity = {10, 0};
-  const auto names_it = [](const std::runtime_error& error) { return std::string(error.what()).find("grain 1 has escaped") != std::string::npos; };
-  BOOST_CHECK_EXCEPTION(evolved<2>(specimen, {.time_step = 1e-4, .steps = 3000}), std::runtime_error, names_it);
+  const auto names_it = [](const std::runtime_error& error) {
+    return std::string(error.what()).find("grain 1 has escaped") != std::string::npos;
+  };
+  BOOST_CHECK_EXCEPTION(evolved<2>(specimen, {.time_step = 1e-4, .steps = 3000}),
+                        std::runtime_error, names_it);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -6,7 +6,25 @@ find_library(UMFPACK_LIBRARY umfpack REQUIRED)
 set(deal_ii_libraries ${DEAL_II_LIBRARIES_RELEASE})
 list(FILTER deal_ii_libraries INCLUDE REGEX "libdeal|libtbb|libmpi|teuchos|kokkoscore")
 
-arenite_add_library(continuum)
-target_include_directories(arenite_continuum SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR})
-target_compile_definitions(arenite_continuum PRIVATE ${DEAL_II_USER_DEFINITIONS})
-target_link_libraries(arenite_continuum PRIVATE ${deal_ii_libraries} ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/continuum/deal_ii/")
+add_library(arenite_continuum_objects OBJECT ${sources})
+set_target_properties(arenite_continuum_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(arenite_continuum_objects PRIVATE -fno-semantic-interposition)
+target_include_directories(arenite_continuum_objects SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
+target_link_libraries(arenite_continuum_objects
+  PUBLIC arenite_settings ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${CMAKE_DL_LIBS})
+
+# deal_ii/module.hpp says why this is a module.
+file(GLOB module_sources CONFIGURE_DEPENDS deal_ii/*.cpp)
+add_library(arenite_deal_ii MODULE ${module_sources})
+target_include_directories(arenite_deal_ii SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(arenite_deal_ii PRIVATE ${DEAL_II_USER_DEFINITIONS})
+target_link_libraries(arenite_deal_ii PRIVATE arenite_continuum_objects ${deal_ii_libraries})
+target_link_options(arenite_deal_ii PRIVATE LINKER:--no-undefined)
+set_source_files_properties(numerics/deal_ii_calls.cpp PROPERTIES COMPILE_DEFINITIONS
+  ARENITE_DEAL_II_MODULE="${CMAKE_CURRENT_BINARY_DIR}/libarenite_deal_ii.so")
+
+add_library(arenite_continuum STATIC)
+target_link_libraries(arenite_continuum PUBLIC arenite_continuum_objects)
+add_dependencies(arenite_continuum arenite_deal_ii)

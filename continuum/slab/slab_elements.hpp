@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
+#include <functional>
 #include <vector>
 
 #include "continuum/slab/slab_problem.hpp"
@@ -17,6 +17,12 @@ struct SlabMesh {
   int extra_refinements = 0;  ///< of every cell, to check convergence
 };
 
+template <int dim>
+struct SlabSolution {
+  std::function<Tensor<dim>(const Vector<dim>&)> stress_at;
+  std::size_t unknowns = 0;
+};
+
 /// The slab solved by deal.II, for any elastic tensor. The load's width must be positive.
 template <int dim>
 class SlabElements {
@@ -25,11 +31,10 @@ class SlabElements {
 
   /// Pa. Points wrap round the periods; on the load's plane, the stress is that just below it.
   std::vector<Tensor<dim>> stresses(const std::vector<Vector<dim>>& points) const;
-  std::size_t unknowns() const;
+  std::size_t unknowns() const { return solution_.unknowns; }
 
  private:
-  struct Solution;
-  std::shared_ptr<const Solution> solution_;
+  SlabSolution<dim> solution_;
 };
 
 }  // namespace arenite::continuum

@@ -61,7 +61,7 @@ RelaxationCurve relax_after_strain_step(const dem::Specimen<dim>& specimen, doub
                                         const continuum::IsotropicModuli<dim>& expected,
                                         const std::function<void(double)>& report) {
   dem::Drive<dim> drive;
-  drive.time_step = dem::time_step_limits(specimen, {.strain = strain}).safe;
+  drive.time_step = dem::safe_time_step(specimen, {.strain = strain});
   const double shear_speed = wave_speeds(expected, specimen.bulk_density()).shear;
   drive.drag = 4 * std::numbers::pi * shear_speed / specimen.cell.widths().maxCoeff();
 

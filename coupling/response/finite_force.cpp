@@ -21,7 +21,7 @@ std::optional<dem::Vector<dim>> settle_under(const dem::AppliedForce<dim>& force
   dem::Drive<dim> drive;
   drive.minimise = true;
   drive.time_step =
-      dem::time_step_limits(specimen, {.stress = force.force.norm() / area, .damped = false}).safe;
+      dem::safe_time_step(specimen, {.stress = force.force.norm() / area, .damped = false});
   dem::StepperState<dim> state;
   dem::Stepper<dim> stepper(specimen, state, drive);
   stepper.set_applied_forces({force});

@@ -75,7 +75,7 @@ Wave follow_wave(const GrainSlab<dim>& slab, const PointLoad<dim>& load, double 
         deepest / diameter));
   }
   const double interval = path / speed / snapshots;
-  const double safe_step = dem::time_step_limits(slab.specimen, {}).safe;
+  const double safe_step = dem::safe_time_step(slab.specimen, {});
   const auto steps = static_cast<std::int64_t>(std::ceil(interval / safe_step));
   dem::Drive<dim> drive;
   drive.time_step = interval / static_cast<double>(steps);

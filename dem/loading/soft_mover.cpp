@@ -15,9 +15,9 @@ class SoftMover final : public Mover<dim> {
     constexpr double most_strain = 0.005;
     const auto most_steps = static_cast<double>(leg_steps(specimen.grains.size()));
     Outlook outlook{.stress = plan.stress, .damped = !plan.to_rest};
-    Drive<dim> drive{.time_step = time_step_limits(specimen, outlook).safe};
+    Drive<dim> drive{.time_step = safe_time_step(specimen, outlook)};
     outlook.strain = std::min(most_strain, plan.strain_rate * drive.time_step * most_steps);
-    drive.time_step = time_step_limits(specimen, outlook).safe;
+    drive.time_step = safe_time_step(specimen, outlook);
     drive.minimise = plan.to_rest;
     if (!plan.to_rest) {
       drive.drag = drag_;

@@ -78,7 +78,7 @@ Drive<dim> Equilibration<dim>::drive_for(const Specimen<dim>& specimen) const {
     drive.cell.largest_rate = settings_.inertial_number / inertial_time(specimen, pressure());
     outlook.speed = 2 * drive.cell.largest_rate * specimen.largest_radius();
   }
-  drive.time_step = time_step_limits(specimen, outlook).safe;
+  drive.time_step = safe_time_step(specimen, outlook);
   return drive;
 }
 

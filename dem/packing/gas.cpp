@@ -40,7 +40,7 @@ void remove_overlaps(Specimen<dim>& specimen) {
   }
   Drive<dim> drive;
   drive.minimise = true;
-  drive.time_step = 0.3 * time_step_limits(springs, {.damped = false}).safe;
+  drive.time_step = 0.3 * safe_time_step(springs, {.damped = false});
   StepperState<dim> state;
   state.skin = 0.5;
   Stepper<dim> stepper(springs, state, drive);

@@ -46,19 +46,17 @@ void Evolution<dim>::choose_time_step(const Specimen<dim>& specimen) {
                   .steps_per_impact = grains < 100 ? 400 : 40};
   const double rate = cell.strain_rate.cwiseAbs().maxCoeff();
   outlook.speed = 2 * rate * specimen.largest_radius();
-  const TimeStepLimits limits = time_step_limits(specimen, outlook);
   if (settings_.time_step) {
     time_step_ = *settings_.time_step;
-    if (time_step_ <= limits.unstable) return;
+    if (!is_unstable_step(specimen, time_step_)) return;
     throw std::runtime_error(fmt::format(
-        "at {:.6g} s the time step of {:.3g} s is unstable: these contacts allow at most {:.3g} s. "
-        "Leave time_step out, or give {:.3g} s or less",
-        specimen.time, time_step_, limits.unstable, limits.safe));
+        "at {:.6g} s the time step of {:.3g} s is unstable on these contacts. Leave time_step out, or give {:.3g} s or less",
+        specimen.time, time_step_, safe_time_step(specimen, {})));
   }
-  time_step_ = std::min(time_step_, limits.safe);
+  time_step_ = std::min(time_step_, safe_time_step(specimen, outlook));
   if (rate > 0) {
     outlook.strain = std::min(rate * time_step_ * static_cast<double>(leg_steps(grains)), 0.1);
-    time_step_ = std::min(time_step_, time_step_limits(specimen, outlook).safe);
+    time_step_ = std::min(time_step_, safe_time_step(specimen, outlook));
   }
   if (settings_.duration > 0) {
     time_step_ = (settings_.duration - elapsed_) / static_cast<double>(steps_until(1));
@@ -100,9 +98,9 @@ void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) 
     }
   }
   stepper.store();
-  // Friction can hide an unstable step by turning its growth into chatter, but not from the budget.
+  // Impacts that come and go within a leg escape the check at its start, but not the budget.
   if (settings_.time_step && energy_error() > 0.25 &&
-      time_step_ > time_step_limits(specimen, {.steps_per_impact = 10}).safe) {
+      time_step_ > safe_time_step(specimen, {.steps_per_impact = 10})) {
     throw std::runtime_error(fmt::format(
         "at {:.6g} s the time step of {:.3g} s is unstable: it has created {:.0f} % of the energy "
         "in play. Leave time_step out, or make it smaller",

@@ -26,11 +26,6 @@ struct Restraint {
     return 2 * (std::max(largest_normal, 0.6 * normal) +
                 (dim == 2 ? 1 : 0.75) * tangential / inertia_factor);
   }
-  /// A lower bound: the grain alone moves, on its best axis.
-  [[nodiscard]] double own_mode(int dim, double inertia_factor) const {
-    return std::max(
-        {largest_normal, normal / dim, (dim == 2 ? 1 : 2.0 / 3) * tangential / inertia_factor});
-  }
 };
 
 struct Suspension {
@@ -84,29 +79,17 @@ class TimeStepSurvey {
     outlook_.stress += specimen.total_mass() / (specimen.solid_measure() * thickness_) * fall;
   }
 
-  [[nodiscard]] TimeStepLimits limits_of(std::size_t i) const {
+  [[nodiscard]] double limit_of(std::size_t i) const {
     const Grain<dim>& grain = specimen_.grains[i];
-    if (grain.fixed) return {HUGE_VAL, HUGE_VAL};
-    const Suspension present = contacts_of(i, 0);
-    TimeStepLimits limits;
-    limits.unstable = limit(present, grain, &Restraint::own_mode);
-    limits.safe =
-        std::min(safe_limit(outlook_.strain > 0 ? contacts_of(i, outlook_.strain) : present, grain),
-                 foreseen_limit(grain));
-    return limits;
+    if (grain.fixed) return HUGE_VAL;
+    return std::min(safe_limit(contacts_of(i, outlook_.strain), grain), foreseen_limit(grain));
   }
 
  private:
-  [[nodiscard]] double limit(const Suspension& suspension, const Grain<dim>& grain,
-                             double (Restraint::*mode)(int, double) const) const {
-    const double inertia = specimen_.inertia_factor();
-    return leapfrog_limit(
-        (suspension.springs.*mode)(dim, inertia) / grain.mass,
-        outlook_.damped ? (suspension.dashpots.*mode)(dim, inertia) / grain.mass : 0);
-  }
-
   [[nodiscard]] double safe_limit(const Suspension& suspension, const Grain<dim>& grain) const {
-    return 0.85 * limit(suspension, grain, &Restraint::fastest_mode);
+    const double inertia = specimen_.inertia_factor();
+    const double damping = outlook_.damped ? suspension.dashpots.fastest_mode(dim, inertia) : 0;
+    return 0.85 * leapfrog_limit(suspension.springs.fastest_mode(dim, inertia) / grain.mass, damping / grain.mass);
   }
 
   [[nodiscard]] Suspension contacts_of(std::size_t i, double strain) const {
@@ -174,17 +157,12 @@ class TimeStepSurvey {
 }  // namespace
 
 template <int dim>
-TimeStepLimits time_step_limits(const Specimen<dim>& specimen, const Outlook& outlook) {
+double safe_time_step(const Specimen<dim>& specimen, const Outlook& outlook) {
   const TimeStepSurvey<dim> survey(specimen, outlook);
-  return ordered_fold(
-      specimen.grains.size(), TimeStepLimits{HUGE_VAL, HUGE_VAL},
-      [&](std::size_t i) { return survey.limits_of(i); },
-      [](TimeStepLimits& total, const TimeStepLimits& own) {
-        total = {std::min(total.safe, own.safe), std::min(total.unstable, own.unstable)};
-      });
+  return 1 / parallel_max(specimen.grains.size(), [&](std::size_t i) { return 1 / survey.limit_of(i); });
 }
 
-template TimeStepLimits time_step_limits(const Specimen<2>&, const Outlook&);
-template TimeStepLimits time_step_limits(const Specimen<3>&, const Outlook&);
+template double safe_time_step(const Specimen<2>&, const Outlook&);
+template double safe_time_step(const Specimen<3>&, const Outlook&);
 
 }  // namespace arenite::dem

@@ -15,14 +15,13 @@ struct Outlook {
   bool damped = true;  ///< false when minimising, which leaves the dashpots out
 };
 
-struct TimeStepLimits {
-  double safe = 0;  ///< s
-  /// s; above it, a grain's present contacts are certain to shake it apart. Infinite without any.
-  double unstable = 0;
-};
-
-/// From the fastest vibration of any grain on its springs and dashpots.
+/// s; from a bound on the fastest vibration of any grain on its springs and dashpots.
 template <int dim>
-TimeStepLimits time_step_limits(const Specimen<dim>& specimen, const Outlook& outlook);
+double safe_time_step(const Specimen<dim>& specimen, const Outlook& outlook);
+
+/// Whether leapfrog amplifies some vibration of the present contacts at this step. Friction would
+/// turn that growth into a chatter that looks like a result.
+template <int dim>
+bool is_unstable_step(const Specimen<dim>& specimen, double time_step);
 
 }  // namespace arenite::dem

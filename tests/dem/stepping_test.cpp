@@ -46,7 +46,7 @@ dem::Specimen<dim> busy_specimen(dem::ContactLaw law) {
 }
 
 template <int dim>
-void compare_with_plain_steps(dem::ContactLaw law) {
+void compare_with_plain_steps(dem::ContactLaw law, int legs, double allowed) {
   const dem::Specimen<dim> start = busy_specimen<dim>(law);
   dem::Drive<dim> drive{.time_step = 1e-8};
   drive.cell.strain_rate(0, 0) = 1000;
@@ -57,10 +57,9 @@ void compare_with_plain_steps(dem::ContactLaw law) {
     dem::use_instruction_set(instruction_set);
     dem::Specimen<dim> specimen = start;
     dem::StepperState<dim> state;
-    // Three legs, so that the histories also pass through the specimen.
-    for (int leg = 0; leg < 3; ++leg) {
+    for (int leg = 0; leg < legs; ++leg) {
       dem::Stepper<dim> stepper(specimen, state, drive);
-      stepper.advance(20);
+      stepper.advance(60 / legs);
       stepper.store();
     }
     double worst = 0;
@@ -69,8 +68,7 @@ void compare_with_plain_steps(dem::ContactLaw law) {
       worst = std::max({worst, (specimen.grains[i].velocity - expected.velocity).norm(),
                         (specimen.grains[i].spin - expected.spin).norm() * bead_radius});
     }
-    // Speeds are near 1 m/s. The two turn a history with the frame alike to third order only.
-    BOOST_TEST(worst < 1e-7, instruction_set << " in " << dim << "D is off by " << worst << " m/s");
+    BOOST_TEST(worst < allowed, instruction_set << " in " << dim << "D is off by " << worst << " m/s");
   }
   dem::use_instruction_set("");
 }
@@ -228,8 +226,11 @@ BOOST_AUTO_TEST_SUITE(stepping)
 
 BOOST_AUTO_TEST_CASE(every_instruction_set_agrees_with_plain_scalar_steps) {
   for (const auto law : {dem::ContactLaw::hertz_mindlin, dem::ContactLaw::linear}) {
-    compare_with_plain_steps<2>(law);
-    compare_with_plain_steps<3>(law);
+    // Speeds are a few m/s. In 3D the step turns a history with the frame to second order only, and
+    // a rolling moment that passes through the specimen between legs to first order.
+    compare_with_plain_steps<2>(law, 3, 1e-9);
+    compare_with_plain_steps<3>(law, 1, 1e-7);
+    compare_with_plain_steps<3>(law, 3, 1e-5);
   }
 }
 
@@ -275,20 +276,22 @@ BOOST_AUTO_TEST_CASE(lists_miss_no_contact_in_a_long_shear) {
   BOOST_TEST(std::abs(specimen.cell.edges(0, 1)) < 0.6 * specimen.cell.edges(0, 0));
 }
 
-BOOST_AUTO_TEST_CASE(the_safe_step_is_stable_and_a_far_longer_one_is_refused) {
+BOOST_AUTO_TEST_CASE(a_time_step_is_refused_where_it_turns_unstable) {
   for (const double restitution : {1.0, 0.5, 0.05}) {
     dem::Specimen<2> specimen = resting_beads<2>();
     specimen.materials[0].restitution = restitution;
     dem::add_random_velocities(0.01, 5, specimen);
-    const double energy = specimen.kinetic_energy();
-    const dem::TimeStepLimits limits = dem::time_step_limits(specimen, {});
-    dem::Specimen<2> shaken = specimen;
-    BOOST_CHECK_THROW(evolved<2>(shaken, {.time_step = 1.01 * limits.unstable, .steps = 1}),
-                      std::runtime_error);
-    BOOST_CHECK_THROW(evolved<2>(shaken, {.time_step = 0.95 * limits.unstable, .steps = 2000}),
-                      std::runtime_error);
-    evolved<2>(specimen, {.time_step = limits.safe, .steps = 2000});
-    BOOST_TEST(specimen.kinetic_energy() < energy);
+    const auto grows = [&](double time_step) {
+      dem::Specimen<2> shaken = specimen;
+      dem::StepperState<2> state;
+      return dem::Stepper<2>(shaken, state, {.time_step = time_step}).advance(1000).residual > 0.05;
+    };
+    double step = dem::safe_time_step(specimen, {});
+    BOOST_TEST(!grows(step));
+    while (!dem::is_unstable_step(specimen, step)) step *= 1.03;
+    BOOST_TEST(grows(1.03 * step));
+    BOOST_TEST(!grows(0.9 * step));
+    BOOST_CHECK_THROW(evolved<2>(specimen, {.time_step = step, .steps = 1}), std::runtime_error);
   }
 }
 

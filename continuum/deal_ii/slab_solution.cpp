@@ -1,5 +1,3 @@
-#include "continuum/slab/slab_elements.hpp"
-
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -20,19 +18,21 @@
 #include <stdexcept>
 
 #include "continuum/closed_forms/gaussian.hpp"
-#include "continuum/numerics/deal_ii.hpp"
+#include "continuum/deal_ii/glue.hpp"
+#include "continuum/deal_ii/module.hpp"
 #include "continuum/numerics/sparse_solver.hpp"
 
 namespace arenite::continuum {
+namespace {
 
 // The mesh is a box centred on the load. A skewed slab is that box sheared, which only changes the
 // gradients.
 template <int dim>
-struct SlabElements<dim>::Solution {
+struct SlabSolver {
   using Cell = typename dealii::DoFHandler<dim>::cell_iterator;
   static constexpr int depth = dim - 1;
 
-  Solution(const SlabProblem<dim>& problem, const SlabMesh& settings)
+  SlabSolver(const SlabProblem<dim>& problem, const SlabMesh& settings)
       : slab(problem),
         stiffness(problem.elasticity.stable_symmetric_part()),
         shear(problem.lattice() * problem.lattice().diagonal().cwiseInverse().asDiagonal()),
@@ -294,33 +294,16 @@ struct SlabElements<dim>::Solution {
 };
 
 template <int dim>
-SlabElements<dim>::SlabElements(const SlabProblem<dim>& problem, const SlabMesh& mesh) {
-  problem.validate();
-  if (problem.width < 1e-6 * problem.periods.maxCoeff()) {
-    throw std::invalid_argument("finite elements need a load of positive width");
-  }
-  if (mesh.degree < 1 || mesh.degree > 8 || mesh.extra_refinements < 0) {
-    throw std::invalid_argument(
-        "the slab's mesh needs a degree of 1 to 8, and 0 or more refinements");
-  }
+SlabSolution<dim> solve_slab(const SlabProblem<dim>& problem, const SlabMesh& mesh) {
   keep_deal_ii_serial();
-  solution_ = std::make_shared<const Solution>(problem, mesh);
+  const auto solver = std::make_shared<const SlabSolver<dim>>(problem, mesh);
+  return {[solver](const Vector<dim>& point) { return solver->stress_at(point); },
+          solver->dofs.n_dofs() - solver->constraints.n_constraints()};
 }
 
-template <int dim>
-std::vector<Tensor<dim>> SlabElements<dim>::stresses(const std::vector<Vector<dim>>& points) const {
-  std::vector<Tensor<dim>> result;
-  result.reserve(points.size());
-  for (const Vector<dim>& point : points) result.push_back(solution_->stress_at(point));
-  return result;
-}
+}  // namespace
 
-template <int dim>
-std::size_t SlabElements<dim>::unknowns() const {
-  return solution_->dofs.n_dofs() - solution_->constraints.n_constraints();
-}
-
-template class SlabElements<2>;
-template class SlabElements<3>;
+extern "C" const SlabModule<2> arenite_solve_slab_2d = solve_slab<2>;
+extern "C" const SlabModule<3> arenite_solve_slab_3d = solve_slab<3>;
 
 }  // namespace arenite::continuum

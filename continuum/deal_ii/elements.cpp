@@ -1,5 +1,3 @@
-#include "continuum/mesh/elements.hpp"
-
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -13,7 +11,8 @@
 #include <Eigen/LU>
 #include <set>
 
-#include "continuum/numerics/deal_ii.hpp"
+#include "continuum/deal_ii/glue.hpp"
+#include "continuum/deal_ii/module.hpp"
 #include "continuum/numerics/require.hpp"
 
 namespace arenite::continuum {
@@ -283,17 +282,17 @@ class ElementMaker {
   Elements<dim> made_;
 };
 
-}  // namespace
-
 template <int dim>
-Elements<dim> make_elements(const Mesh<dim>& mesh) {
+Elements<dim> elements_of(const Mesh<dim>& mesh) {
   keep_deal_ii_serial();
   dealii::Triangulation<dim> triangulation;
   fill_triangulation(mesh, triangulation);
   return ElementMaker<dim>(mesh).make(triangulation);
 }
 
-template Elements<2> make_elements<2>(const Mesh<2>&);
-template Elements<3> make_elements<3>(const Mesh<3>&);
+}  // namespace
+
+extern "C" const ElementsModule<2> arenite_make_elements_2d = elements_of<2>;
+extern "C" const ElementsModule<3> arenite_make_elements_3d = elements_of<3>;
 
 }  // namespace arenite::continuum

@@ -19,7 +19,8 @@ void* loaded(void* address) {
 template <class Function>
 Function module_function(const char* name, int dimension) {
   static void* const module = loaded(dlopen(ARENITE_DEAL_II_MODULE, RTLD_LAZY | RTLD_GLOBAL));
-  return *static_cast<const Function*>(loaded(dlsym(module, fmt::format("arenite_{}_{}d", name, dimension).c_str())));
+  return *static_cast<const Function*>(
+      loaded(dlsym(module, fmt::format("arenite_{}_{}d", name, dimension).c_str())));
 }
 
 }  // namespace

@@ -51,7 +51,8 @@ std::vector<double> relax_mode(dem::Specimen<dim> specimen, const dem::Drive<dim
     if (*high - *low < 1e-3 * std::abs(*high) + 1e-5 * moduli.front()) return moduli;
   }
   throw std::runtime_error(
-      "the stress did not settle after the strain step: relax the packing to a smaller tolerance first");
+      "the stress did not settle after the strain step: relax the packing to a smaller tolerance "
+      "first");
 }
 
 }  // namespace
@@ -75,7 +76,9 @@ RelaxationCurve relax_after_strain_step(const dem::Specimen<dim>& specimen, doub
   }
   RelaxationCurve curve;
   for (std::size_t k = 0; k < length; ++k) {
-    const auto at = [&](std::size_t mode) { return curves[mode][std::min(k, curves[mode].size() - 1)]; };
+    const auto at = [&](std::size_t mode) {
+      return curves[mode][std::min(k, curves[mode].size() - 1)];
+    };
     double shear = 0;
     for (std::size_t mode = 1; mode < modes.size(); ++mode) shear += at(mode);
     curve.time.push_back(static_cast<double>(sampled_step(k)) * drive.time_step);
@@ -85,7 +88,11 @@ RelaxationCurve relax_after_strain_step(const dem::Specimen<dim>& specimen, doub
   return curve;
 }
 
-template RelaxationCurve relax_after_strain_step(const dem::Specimen<2>&, double, const continuum::IsotropicModuli<2>&, const std::function<void(double)>&);
-template RelaxationCurve relax_after_strain_step(const dem::Specimen<3>&, double, const continuum::IsotropicModuli<3>&, const std::function<void(double)>&);
+template RelaxationCurve relax_after_strain_step(const dem::Specimen<2>&, double,
+                                                 const continuum::IsotropicModuli<2>&,
+                                                 const std::function<void(double)>&);
+template RelaxationCurve relax_after_strain_step(const dem::Specimen<3>&, double,
+                                                 const continuum::IsotropicModuli<3>&,
+                                                 const std::function<void(double)>&);
 
 }  // namespace arenite::coupling

@@ -49,9 +49,10 @@ void Evolution<dim>::choose_time_step(const Specimen<dim>& specimen) {
   if (settings_.time_step) {
     time_step_ = *settings_.time_step;
     if (!is_unstable_step(specimen, time_step_)) return;
-    throw std::runtime_error(fmt::format(
-        "at {:.6g} s the time step of {:.3g} s is unstable on these contacts. Leave time_step out, or give {:.3g} s or less",
-        specimen.time, time_step_, safe_time_step(specimen, {})));
+    throw std::runtime_error(
+        fmt::format("at {:.6g} s the time step of {:.3g} s is unstable on these contacts. Leave "
+                    "time_step out, or give {:.3g} s or less",
+                    specimen.time, time_step_, safe_time_step(specimen, {})));
   }
   time_step_ = std::min(time_step_, safe_time_step(specimen, outlook));
   if (rate > 0) {
@@ -111,9 +112,11 @@ void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) 
 template <int dim>
 double Evolution<dim>::energy_error() const {
   const EnergyBudget& budget = state_.budget;
-  
+
   const double scale = std::max({first_energy_, last_energy_, std::abs(budget.work)});
-  return scale == 0 ? 0 : std::abs(last_energy_ - first_energy_ + budget.losses() - budget.work) / scale;
+  return scale == 0
+             ? 0
+             : std::abs(last_energy_ - first_energy_ + budget.losses() - budget.work) / scale;
 }
 
 template <int dim>

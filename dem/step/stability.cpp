@@ -17,16 +17,18 @@ std::vector<Spring<dim>> step_springs(const Specimen<dim>& specimen, double time
     for (const Contact<dim>& contact : *contacts) {
       if (contact.normal_stiffness == 0) continue;
       const auto with_dashpot = [&](double stiffness, double lever) {
-        const double dashpot = contact.dashpot * lever * std::sqrt(stiffness / contact.normal_stiffness);
+        const double dashpot =
+            contact.dashpot * lever * std::sqrt(stiffness / contact.normal_stiffness);
         return stiffness * time_step * time_step / 4 + dashpot * time_step / 2;
       };
       const double radius = grains[contact.first].radius;
       const double other_radius = on_wall ? HUGE_VAL : grains[contact.second].radius;
-      springs.push_back({contact.first, on_wall ? static_cast<GrainIndex>(grains.size()) : contact.second,
-                         contact.branch, contact.force, contact.branch.normalized(),
-                         with_dashpot(contact.normal_stiffness, 1), with_dashpot(contact.tangential_stiffness, 1), 0,
-                         with_dashpot(contact.rolling_stiffness, 1 / (1 / radius + 1 / other_radius)), 1, radius,
-                         other_radius, with_dashpot(contact.twist_stiffness, 0)});
+      springs.push_back(
+          {contact.first, on_wall ? static_cast<GrainIndex>(grains.size()) : contact.second,
+           contact.branch, contact.force, contact.branch.normalized(),
+           with_dashpot(contact.normal_stiffness, 1), with_dashpot(contact.tangential_stiffness, 1),
+           0, with_dashpot(contact.rolling_stiffness, 1 / (1 / radius + 1 / other_radius)), 1,
+           radius, other_radius, with_dashpot(contact.twist_stiffness, 0)});
     }
   }
   return springs;
@@ -53,7 +55,8 @@ bool is_unstable_step(const Specimen<dim>& specimen, double time_step) {
   std::vector<Motion<dim>> moves(count + 1, Motion<dim>::Zero());
   std::vector<Motion<dim>> next = moves;
   parallel_for(count, [&](std::size_t i) {
-    for (int k = 0; k < moves[i].size() && !specimen.grains[i].fixed; ++k) moves[i][k] = random.uniform(i, k) - 0.5;
+    for (int k = 0; k < moves[i].size() && !specimen.grains[i].fixed; ++k)
+      moves[i][k] = random.uniform(i, k) - 0.5;
   });
   for (int iteration = 0; iteration < 40; ++iteration) {
     const double size = size_of(moves);

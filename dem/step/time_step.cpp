@@ -44,8 +44,11 @@ struct Suspension {
   void add_bond(const Cement& cement, double scale, double radius, double inverse_mass) {
     const double along = scale * std::max(cement.tension_stiffness, cement.compression_stiffness);
     const double shear = scale * cement.shear_stiffness;
-    const double turning = scale * std::max(cement.bending_stiffness, cement.twist_stiffness) / (radius * radius);
-    const auto dashpot = [&](double stiffness) { return 2 * cement.damping_ratio * std::sqrt(stiffness / inverse_mass); };
+    const double turning =
+        scale * std::max(cement.bending_stiffness, cement.twist_stiffness) / (radius * radius);
+    const auto dashpot = [&](double stiffness) {
+      return 2 * cement.damping_ratio * std::sqrt(stiffness / inverse_mass);
+    };
     springs.add(1, along, shear + turning);
     dashpots.add(1, dashpot(along), dashpot(shear) + dashpot(turning));
   }
@@ -65,7 +68,7 @@ class TimeStepSurvey {
         laws_(specimen.materials, specimen.interfaces),
         thickness_(specimen.thickness()),
         pairs_(find_near_or_bonded_pairs(specimen, 0)),
- bonds_(match_pairs(pairs_, specimen.bonds)),
+        bonds_(match_pairs(pairs_, specimen.bonds)),
         around_(pairs_by_grain(pairs_, specimen.grains.size())) {
     const auto& grains = specimen.grains;
     const double own_speed = parallel_max(grains.size(), [&](std::size_t i) {
@@ -89,7 +92,8 @@ class TimeStepSurvey {
   [[nodiscard]] double safe_limit(const Suspension& suspension, const Grain<dim>& grain) const {
     const double inertia = specimen_.inertia_factor();
     const double damping = outlook_.damped ? suspension.dashpots.fastest_mode(dim, inertia) : 0;
-    return 0.85 * leapfrog_limit(suspension.springs.fastest_mode(dim, inertia) / grain.mass, damping / grain.mass);
+    return 0.85 * leapfrog_limit(suspension.springs.fastest_mode(dim, inertia) / grain.mass,
+                                 damping / grain.mass);
   }
 
   [[nodiscard]] Suspension contacts_of(std::size_t i, double strain) const {
@@ -102,10 +106,12 @@ class TimeStepSurvey {
       const double inverse_mass = 1 / grain.mass + (other.fixed ? 0 : 1 / other.mass);
       const double overlap = reach * (1 + strain) - pair.branch.norm();
       if (overlap > 0) {
-        suspension.add(1, laws_.between(grain.material, other.material), overlap, grain.radius * other.radius / reach, inverse_mass);
+        suspension.add(1, laws_.between(grain.material, other.material), overlap,
+                       grain.radius * other.radius / reach, inverse_mass);
       }
       if (const Bond<dim>* bond = bonds_[item / 2]) {
-        suspension.add_bond(specimen_.cements[bond->cement], bond->stiffness_scale, grain.radius, inverse_mass);
+        suspension.add_bond(specimen_.cements[bond->cement], bond->stiffness_scale, grain.radius,
+                            inverse_mass);
       }
     }
     for (const Wall<dim>& wall : specimen_.walls) {
@@ -159,7 +165,8 @@ class TimeStepSurvey {
 template <int dim>
 double safe_time_step(const Specimen<dim>& specimen, const Outlook& outlook) {
   const TimeStepSurvey<dim> survey(specimen, outlook);
-  return 1 / parallel_max(specimen.grains.size(), [&](std::size_t i) { return 1 / survey.limit_of(i); });
+  return 1 / parallel_max(specimen.grains.size(),
+                          [&](std::size_t i) { return 1 / survey.limit_of(i); });
 }
 
 template double safe_time_step(const Specimen<2>&, const Outlook&);

@@ -68,7 +68,8 @@ void compare_with_plain_steps(dem::ContactLaw law, int legs, double allowed) {
       worst = std::max({worst, (specimen.grains[i].velocity - expected.velocity).norm(),
                         (specimen.grains[i].spin - expected.spin).norm() * bead_radius});
     }
-    BOOST_TEST(worst < allowed, instruction_set << " in " << dim << "D is off by " << worst << " m/s");
+    BOOST_TEST(worst < allowed,
+               instruction_set << " in " << dim << "D is off by " << worst << " m/s");
   }
   dem::use_instruction_set("");
 }

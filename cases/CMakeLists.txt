@@ -17,12 +17,18 @@ endforeach()
 set_source_files_properties(runner/run/shipped.cpp PROPERTIES
   COMPILE_DEFINITIONS ARENITE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+# What stages and analyses both use.
+file(GLOB shared_sources CONFIGURE_DEPENDS shared/*.cpp)
+add_library(arenite_shared STATIC ${shared_sources})
+target_link_libraries(arenite_shared PUBLIC arenite_cases arenite_coupling)
+target_compile_options(arenite_shared PRIVATE $<$<CONFIG:Release>:-O1>)
+
 # Stages and analyses register themselves, so their objects are linked whole.
 foreach(folder stages analyses)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(arenite_${folder} OBJECT ${sources})
   target_link_libraries(arenite_${folder}
-    PUBLIC arenite_cases arenite_continuum $<TARGET_NAME_IF_EXISTS:arenite_coupling>)
+    PUBLIC arenite_cases arenite_continuum $<TARGET_NAME_IF_EXISTS:arenite_coupling> arenite_shared)
 endforeach()
 
 add_executable(arenite)

@@ -3,29 +3,10 @@
 #include <algorithm>
 
 #include "continuum/numerics/require.hpp"
+#include "coupling/strength/least_squares.hpp"
 
 namespace arenite::coupling {
 namespace {
-
-Eigen::ArrayXd measure_of_each(const std::vector<CurveMeasures>& curves,
-                               double CurveMeasures::*field) {
-  return Eigen::ArrayXd::NullaryExpr(std::ssize(curves),
-                                     [&](Eigen::Index i) { return curves[i].*field; });
-}
-
-/// Repeats of one test tell nothing of the effect of pressure.
-bool pressures_differ(const Eigen::ArrayXd& pressures) {
-  return pressures.maxCoeff() > 1.1 * pressures.minCoeff();
-}
-
-/// Slope and intercept by weighted least squares.
-std::array<double, 2> weighted_line(const Eigen::ArrayXd& x, const Eigen::ArrayXd& y,
-                                    Eigen::ArrayXd weights) {
-  weights /= weights.sum();
-  const double centre = (weights * x).sum();
-  const double slope = (weights * (x - centre) * y).sum() / (weights * (x - centre).square()).sum();
-  return {slope, (weights * y).sum() - slope * centre};
-}
 
 /// A constant where a test is unconfined.
 PressureLaw fit_pressure_law(const std::vector<CurveMeasures>& curves,
@@ -40,21 +21,16 @@ PressureLaw fit_pressure_law(const std::vector<CurveMeasures>& curves,
   return law;
 }
 
-/// A Mohr circle touches the envelope where radius = centre sin(friction) + cohesion cos(friction).
-void fit_envelope(StrengthFit& fit) {
-  const Eigen::ArrayXd pressures = measure_of_each(fit.curves, &CurveMeasures::confining_pressure);
-  const Eigen::ArrayXd radii =
-      (measure_of_each(fit.curves, &CurveMeasures::peak_stress) - pressures) / 2;
-  const Eigen::ArrayXd centres = pressures + radii;
-  const Eigen::ArrayXd weights = radii.square().inverse();
-  std::array<double, 2> line = {0, -1};
-  if (pressures_differ(pressures)) line = weighted_line(centres, radii, weights);
-  if (line[1] < 0)
-    line = {(weights * centres * radii).sum() / (weights * centres.square()).sum(), 0};
-  if (line[0] < 0) line = {0, (weights * radii).sum() / weights.sum()};
-  continuum::require(line[0] < 0.999, "a friction angle needs a test under confining pressure");
-  fit.friction_angle = std::asin(line[0]);
-  fit.cohesion = line[1] / std::cos(fit.friction_angle);
+void fit_envelopes(StrengthFit& fit) {
+  std::vector<MohrCircle> peaks;
+  std::vector<MohrCircle> residuals;
+  for (const CurveMeasures& curve : fit.curves) {
+    peaks.push_back({curve.confining_pressure, curve.peak_stress - curve.confining_pressure});
+    residuals.push_back({curve.confining_pressure, curve.residual_deviator});
+  }
+  fit.peak = fit_envelope(peaks);
+  fit.curved = fit_curved_envelope(peaks);
+  fit.residual = fit_envelope(residuals);
 }
 
 PlasticState state_at_share(const CurveMeasures& curve, double strain_share) {
@@ -73,8 +49,9 @@ PlasticState state_at_share(const CurveMeasures& curve, double strain_share) {
 /// The share of its own peak strength that a curve has mobilised.
 double strength_share(const StrengthFit& fit, const CurveMeasures& curve, double strain_share) {
   const auto mobilised = [&](double deviator) {
-    return deviator / ((2 * curve.confining_pressure + deviator) * std::sin(fit.friction_angle) +
-                       2 * fit.cohesion * std::cos(fit.friction_angle));
+    return deviator /
+           ((2 * curve.confining_pressure + deviator) * std::sin(fit.peak.friction_angle) +
+            2 * fit.peak.cohesion * std::cos(fit.peak.friction_angle));
   };
   const double peak = curve.peak_stress - curve.confining_pressure;
   return mobilised(state_at_share(curve, std::max(strain_share, 1e-3)).deviator) / mobilised(peak);
@@ -113,23 +90,19 @@ continuum::Elastoplastic mobilised_law(const StrengthFit& fit, double young_modu
   continuum::Elastoplastic law{
       young_modulus, fit.poisson_ratio, continuum::Criterion::mohr_coulomb, {}, fit.dimension == 2};
   for (const Mobilisation& point : points) {
-    const double friction = std::asin(point.strength_share * std::sin(fit.friction_angle));
+    const double friction = std::asin(point.strength_share * std::sin(fit.peak.friction_angle));
     const double lowest = -0.9 * std::min(0.5, law.compaction_limit() / std::sin(friction));
-    law.strength.push_back(
-        {friction, std::min(std::asin(std::max(point.dilatancy_sine, lowest)), friction),
-         point.strength_share * fit.cohesion * std::cos(fit.friction_angle) / std::cos(friction),
-         point.strain_share * strain_scale});
+    law.strength.push_back({friction,
+                            std::min(std::asin(std::max(point.dilatancy_sine, lowest)), friction),
+                            point.strength_share * fit.peak.cohesion *
+                                std::cos(fit.peak.friction_angle) / std::cos(friction),
+                            point.strain_share * strain_scale});
   }
   law.validate();
   return law;
 }
 
 }  // namespace
-
-double StrengthFit::peak_stress(double confining_pressure) const {
-  const double sine = std::sin(friction_angle);
-  return (confining_pressure * (1 + sine) + 2 * cohesion * std::cos(friction_angle)) / (1 - sine);
-}
 
 continuum::Elastoplastic StrengthFit::hardening_law(double confining_pressure) const {
   return mobilised_law(*this, young_modulus.at(confining_pressure),
@@ -151,7 +124,7 @@ StrengthFit fit_strength(const std::vector<TriaxialCurve>& curves, int dimension
   fit.peak_plastic_strain = fit_pressure_law(fit.curves, &CurveMeasures::peak_plastic_strain);
   fit.poisson_ratio = measure_of_each(fit.curves, &CurveMeasures::poisson_ratio).mean();
   fit.dilatancy_angle = measure_of_each(fit.curves, &CurveMeasures::dilatancy_angle).mean();
-  fit_envelope(fit);
+  fit_envelopes(fit);
   fit.hardening = fit_hardening(fit);
   return fit;
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "coupling/strength/envelope.hpp"
 #include "coupling/strength/triaxial_curve.hpp"
 
 namespace arenite::coupling {
@@ -33,21 +34,19 @@ struct StrengthFit {
   PressureLaw secant_modulus;
   PressureLaw peak_plastic_strain;
   double poisson_ratio = 0;
-  double friction_angle = 0;   ///< rad, at the peak
-  double cohesion = 0;         ///< Pa; never negative, and 0 from a single pressure
+  Envelope peak;          ///< the laws take their strength from this one
+  CurvedEnvelope curved;  ///< of the peaks too
+  Envelope residual;
   double dilatancy_angle = 0;  ///< rad, at the peak
   std::vector<Mobilisation> hardening;
 
-  /// Pa: the axial stress on the envelope.
-  double peak_stress(double confining_pressure) const;
   /// Hardens and softens as the tests did. Planar in 2D.
   continuum::Elastoplastic hardening_law(double confining_pressure) const;
   /// Elastic at the secant modulus up to the peak, and then perfectly plastic.
   continuum::Elastoplastic perfect_law(double confining_pressure) const;
 };
 
-/// The envelope makes the relative errors of the peaks least. Throws std::invalid_argument for
-/// curves that cannot be fitted.
+/// Throws std::invalid_argument for curves that cannot be fitted.
 StrengthFit fit_strength(const std::vector<TriaxialCurve>& curves, int dimension);
 
 }  // namespace arenite::coupling

@@ -16,21 +16,16 @@ struct TriaxialSample {
   double lateral_stress;
 };
 
-std::vector<TriaxialSample> first_loading(const TriaxialCurve& curve) {
-  const std::size_t count = curve.axial_strain.size();
-  continuum::require(curve.axial_stress.size() == count && curve.lateral_stress.size() == count &&
-                         curve.volumetric_strain.size() == count,
-                     "the columns of a triaxial curve differ in length");
+std::vector<TriaxialSample> triaxial_samples(const TriaxialCurve& curve) {
   std::vector<TriaxialSample> samples;
-  for (std::size_t i = 0; i < count; ++i) {
-    const TriaxialSample sample{curve.axial_strain[i] - curve.axial_strain[0],
-                                curve.volumetric_strain[i] - curve.volumetric_strain[0],
+  for (std::size_t i = 0; i < curve.axial_strain.size(); ++i) {
+    const TriaxialSample sample{curve.axial_strain[i], curve.volumetric_strain[i],
                                 curve.axial_stress[i] - curve.lateral_stress[i],
                                 curve.lateral_stress[i]};
     continuum::require(
         std::isfinite(sample.axial_strain + sample.volumetric_strain + sample.deviator),
         "a triaxial curve holds a value that is not finite");
-    if (i == 0 || sample.axial_strain > samples.back().axial_strain) samples.push_back(sample);
+    samples.push_back(sample);
   }
   continuum::require(samples.size() >= 4,
                      "a triaxial curve needs four points of rising compression");
@@ -71,7 +66,36 @@ double peak_dilatancy(const std::vector<PlasticState>& states, double peak) {
   return std::asin(dilatancy_sine(*first, *last));
 }
 
+double last_fifth_deviator(const std::vector<TriaxialSample>& samples) {
+  double sum = 0;
+  double length = 0;
+  for (std::size_t i = samples.size() - 1; length < samples.back().axial_strain / 5; --i) {
+    const double step = samples[i].axial_strain - samples[i - 1].axial_strain;
+    sum += step * (samples[i].deviator + samples[i - 1].deviator) / 2;
+    length += step;
+  }
+  return sum / length;
+}
+
 }  // namespace
+
+TriaxialCurve first_loading(const TriaxialCurve& curve) {
+  const std::size_t count = curve.axial_strain.size();
+  continuum::require(count > 0 && curve.axial_stress.size() == count &&
+                         curve.lateral_stress.size() == count &&
+                         curve.volumetric_strain.size() == count,
+                     "the columns of a triaxial curve are empty or differ in length");
+  TriaxialCurve loading;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double strain = curve.axial_strain[i] - curve.axial_strain[0];
+    if (i > 0 && strain <= loading.axial_strain.back()) continue;
+    loading.axial_strain.push_back(strain);
+    loading.axial_stress.push_back(curve.axial_stress[i]);
+    loading.lateral_stress.push_back(curve.lateral_stress[i]);
+    loading.volumetric_strain.push_back(curve.volumetric_strain[i] - curve.volumetric_strain[0]);
+  }
+  return loading;
+}
 
 double dilatancy_sine(const PlasticState& from, const PlasticState& to) {
   const double swelling = from.volumetric - to.volumetric;
@@ -80,7 +104,7 @@ double dilatancy_sine(const PlasticState& from, const PlasticState& to) {
 }
 
 CurveMeasures measure_curve(const TriaxialCurve& curve, int dimension) {
-  const std::vector<TriaxialSample> samples = first_loading(curve);
+  const std::vector<TriaxialSample> samples = triaxial_samples(first_loading(curve));
   const double first = samples[0].deviator;
   const double peak = std::ranges::max(samples, {}, &TriaxialSample::deviator).deviator;
   continuum::require(peak > 0 && peak - first > 0.01 * peak,
@@ -98,6 +122,8 @@ CurveMeasures measure_curve(const TriaxialCurve& curve, int dimension) {
       "the lateral stress of a triaxial curve must stay constant: the fit needs drained tests");
   measures.peak_stress = measures.confining_pressure + peak;
   measures.peak_strain = top->axial_strain;
+  // A shattered specimen may carry nothing, but envelopes are fitted by relative errors.
+  measures.residual_deviator = std::max(last_fifth_deviator(samples), 1e-3 * peak);
 
   const TriaxialSample early = sample_at_share(samples, peak, 0.2);
   const TriaxialSample half = sample_at_share(samples, peak, 0.5);

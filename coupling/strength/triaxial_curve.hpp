@@ -28,13 +28,17 @@ struct CurveMeasures {
   double confining_pressure = 0;  ///< Pa, the mean up to the peak
   double peak_stress = 0;         ///< Pa, axial
   double peak_strain = 0;
-  double young_modulus = 0;    ///< Pa, the secant to a fifth of the peak deviator
-  double poisson_ratio = 0;    ///< at the same point
-  double secant_modulus = 0;   ///< Pa, to half the peak deviator
-  double dilatancy_angle = 0;  ///< rad, where the deviator is within a tenth of its peak
+  double residual_deviator = 0;  ///< Pa, the mean over the last fifth of the strain
+  double young_modulus = 0;      ///< Pa, the secant to a fifth of the peak deviator
+  double poisson_ratio = 0;      ///< at the same point
+  double secant_modulus = 0;     ///< Pa, to half the peak deviator
+  double dilatancy_angle = 0;    ///< rad, where the deviator is within a tenth of its peak
   double peak_plastic_strain = 0;
   std::vector<PlasticState> states;  ///< from a fifth of the peak on
 };
+
+/// Without loops of unloading, and with strains that count from the first row.
+TriaxialCurve first_loading(const TriaxialCurve& curve);
 
 /// Loops of unloading are skipped. Throws std::invalid_argument for a curve that is not a drained
 /// compression.

@@ -17,6 +17,8 @@ std::size_t leading_blank(std::string_view text) {
   return text.starts_with("\xC2\xA0") ? 2 : 0;
 }
 
+}  // namespace
+
 std::optional<double> parse_real(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double value = 0;
@@ -33,8 +35,6 @@ std::optional<double> parse_real(std::string_view text) {
   }
   return {};
 }
-
-}  // namespace
 
 bool Lines::next() {
   fields_.clear();

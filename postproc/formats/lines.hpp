@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -45,6 +46,9 @@ class Lines {
   bool unbroken_ = false;
   bool abrupt_ = false;
 };
+
+/// Empty unless the whole text is a number, which need not be finite.
+std::optional<double> parse_real(std::string_view text);
 
 /// A user's text in quotes, cut short and without control characters, for a message.
 std::string quoted_excerpt(std::string_view text);

@@ -2,6 +2,7 @@
 #include <random>
 
 #include "coupling/strength/continuum_specimen.hpp"
+#include "coupling/strength/curve_comparison.hpp"
 #include "coupling/strength/strength_fit.hpp"
 
 namespace arenite::coupling {
@@ -38,11 +39,13 @@ void check_round_trip(bool cylinder) {
   const StrengthFit fit = fit_strength(curves, dim);
   BOOST_CHECK_CLOSE(fit.young_modulus.at(8e5), 2e8, 0.1);
   BOOST_CHECK_CLOSE(fit.poisson_ratio, 0.2, 0.1);
-  BOOST_CHECK_CLOSE(fit.friction_angle, 0.5, 0.1);
+  BOOST_CHECK_CLOSE(fit.peak.friction_angle, 0.5, 0.1);
   BOOST_CHECK_CLOSE(fit.dilatancy_angle, 0.15, 0.1);
-  BOOST_CHECK_CLOSE(fit.cohesion, 2e4, 0.1);
+  BOOST_CHECK_CLOSE(fit.peak.cohesion, 2e4, 0.1);
+  BOOST_CHECK_CLOSE(fit.residual.cohesion, 2e4, 0.1);
+  BOOST_CHECK_EQUAL(fit.curved.exponent, 1);
   BOOST_CHECK_CLOSE(compress<dim>(fit.perfect_law(3e5), 3e5, 0.02).axial_stress.back(),
-                    fit.peak_stress(3e5), 0.01);
+                    3e5 + fit.peak.deviator(3e5), 0.01);
 }
 
 BOOST_AUTO_TEST_CASE(the_fit_gives_back_the_law_that_made_the_curves) {
@@ -91,12 +94,34 @@ BOOST_AUTO_TEST_CASE(the_hardening_law_predicts_a_pressure_left_out) {
 BOOST_AUTO_TEST_CASE(one_pressure_gives_no_cohesion_and_faulty_curves_are_refused) {
   TriaxialCurve curve = grain_like_curve(1e7, 0);
   const StrengthFit fit = fit_strength({curve}, 2);
-  BOOST_CHECK_EQUAL(fit.cohesion, 0);
-  BOOST_CHECK_CLOSE(std::sin(fit.friction_angle), 1.2 / 3.2, 0.1);
+  BOOST_CHECK_EQUAL(fit.peak.cohesion, 0);
+  BOOST_CHECK_CLOSE(std::sin(fit.peak.friction_angle), 1.2 / 3.2, 0.1);
   curve.axial_stress = curve.lateral_stress;
   BOOST_CHECK_THROW(fit_strength({curve}, 2), std::invalid_argument);
   curve.axial_strain.pop_back();
   BOOST_CHECK_THROW(fit_strength({curve}, 2), std::invalid_argument);
+}
+
+BOOST_AUTO_TEST_CASE(the_curved_envelope_is_hoek_and_browns) {
+  const auto rock = [](double pressure) { return 2e7 * std::sqrt(1 + 10 * pressure / 2e7); };
+  std::vector<MohrCircle> circles;
+  for (const double pressure : {1e5, 1e6, 1e7, 3e7}) circles.push_back({pressure, rock(pressure)});
+  const CurvedEnvelope envelope = fit_curved_envelope(circles);
+  BOOST_CHECK_CLOSE(envelope.exponent, 0.5, 1e-6);
+  BOOST_CHECK_CLOSE(envelope.deviator(0), 2e7, 1e-6);
+  const Envelope tangent = envelope.tangent(3e6);
+  BOOST_CHECK_CLOSE(tangent.deviator(3e6), rock(3e6), 1e-6);
+  BOOST_CHECK_CLOSE(tangent.deviator(3.01e6), rock(3.01e6), 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(curves_are_averaged_without_their_loops_and_part_at_the_tolerance) {
+  const TriaxialCurve looped{{0, 0.5, 0.2, 1}, {1, 2, 1, 3}, {1, 1, 1, 1}, {0, 0.5, 0, 1}};
+  const TriaxialCurve stiff{{0, 2}, {1, 7}, {1, 1}, {0, 2}};
+  BOOST_TEST(mean_curve({looped, stiff}).axial_stress == std::vector<double>({1, 2.25, 3.5}));
+  const CurveGap gap = compare_curves(looped, stiff, 0.1);
+  BOOST_CHECK_CLOSE(gap.stress_parts_at.value_or(0), 0.2, 1);
+  BOOST_CHECK_CLOSE(gap.stress_error, 0.5 / std::sqrt(3.0), 1);
+  BOOST_TEST(!gap.volume_parts_at);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,56 @@
+#pragma once
+
+// The one reader of users' tables. docs/tables.md lists the forms that it takes.
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace arenite::postproc {
+
+/// Errors call the choice of it the key `decimal`.
+enum class DecimalMark : std::uint8_t { detect, point, comma };
+
+struct Heading {
+  std::string name;  ///< empty in a table without a header
+  std::string unit;  ///< as written; "-" is a pure number, and empty means that none is given
+};
+
+/// Faults throw std::invalid_argument with "file:line: cause".
+class TextTable {
+ public:
+  /// The text is decoded already, and `file` names it in errors.
+  TextTable(std::string_view text, std::string file, DecimalMark mark = DecimalMark::detect);
+  static TextTable read(const std::filesystem::path& file, DecimalMark mark = DecimalMark::detect);
+
+  [[nodiscard]] const std::vector<Heading>& headings() const { return headings_; }
+  /// The columns with any of these names, whatever their letter case, blanks and punctuation. A
+  /// name that is a whole number and heads no column is a place, counted from 1.
+  [[nodiscard]] std::vector<std::size_t> find(const std::vector<std::string>& names) const;
+  /// In the column's own unit. An empty cell, or one such as NA, gives NaN.
+  [[nodiscard]] std::vector<double> numbers(std::size_t column) const;
+  /// For messages: a column's name in quotes, or else its place.
+  [[nodiscard]] std::string describe(std::size_t column) const;
+  [[nodiscard]] std::string describe_columns() const;
+
+  struct Row {
+    std::size_t line = 0;
+    std::string text;
+    std::vector<std::string> cells = {};
+  };
+
+ private:
+  void take_header(std::vector<Row> above, char separator);
+  void detect_mark(char separator);
+  [[noreturn]] void fail(std::size_t line, std::string_view cause) const;
+
+  std::string file_;
+  DecimalMark mark_;  ///< stays `detect` where the table does not settle it
+  std::vector<Heading> headings_;
+  std::vector<Row> rows_;
+};
+
+}  // namespace arenite::postproc

@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "postproc/pictures/pictures.hpp"
+#include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -85,11 +86,6 @@ void add_reference(postproc::Record& record, postproc::Panel& panel, const Refer
   record.tables.push_back(std::move(table));
 }
 
-std::string spaced_words(std::string name) {
-  std::ranges::replace(name, '_', ' ');
-  return name;
-}
-
 postproc::Panel curve_panel(postproc::Record& record, const PlotSettings& plot,
                             const std::vector<const MeanCurve*>& curves, postproc::Layer::Kind kind,
                             bool has_references) {
@@ -100,7 +96,7 @@ postproc::Panel curve_panel(postproc::Record& record, const PlotSettings& plot,
   for (const MeanCurve* curve : curves) {
     x.include(curve->x.values, plot.log_x);
     y.include(curve->y.values, plot.log_y);
-    const std::string name = spaced_words(curve->y.name);
+    const std::string name = postproc::spaced_words(curve->y.name);
     if (std::ranges::find(names, name) == names.end()) names.push_back(name);
     postproc::Layer layer{kind, curve->name, {{"x", curve->x.name}, {"y", "mean"}}, curve->label};
     layer.colour = static_cast<int>(std::ranges::find(curves, curve) - curves.begin());
@@ -114,7 +110,7 @@ postproc::Panel curve_panel(postproc::Record& record, const PlotSettings& plot,
     panel.layers.push_back(layer);
   }
   const MeanCurve& model = *curves.front();
-  panel.x = postproc::scaled_axis(spaced_words(model.x.name), model.x.unit, x.largest());
+  panel.x = postproc::scaled_axis(postproc::spaced_words(model.x.name), model.x.unit, x.largest());
   panel.y =
       postproc::scaled_axis(names.size() > 2 ? "mean" : fmt::format("{}", fmt::join(names, ", ")),
                             model.y.unit, y.largest());
@@ -171,7 +167,8 @@ void plot_curves(postproc::Record& record, const PlotSettings& plot,
   for (const auto& panel : panels) {
     figure.panels.push_back(curve_panel(record, plot, panel, kind, figure.panels.empty()));
   }
-  if (figure.title.empty()) figure.title = "Against " + spaced_words(curves.front().x.name);
+  if (figure.title.empty())
+    figure.title = "Against " + postproc::spaced_words(curves.front().x.name);
   if (figure.caption.empty()) figure.caption = "Means over seeds, with their standard errors.";
   record.figures.push_back(std::move(figure));
 }

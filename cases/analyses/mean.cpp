@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "cases/analyses/curves.hpp"
+#include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -167,9 +168,9 @@ class MeanAnalysis final : public Analysis {
     const postproc::Result y = sample(first, path);
     const postproc::Result x =
         against_.empty() ? postproc::Result{"point", 0, "", ""} : first.number(against_);
-    std::string label = y.key;
+    std::string label = postproc::spaced_words(y.key);
     if (!group.label.empty())
-      label = results_.size() > 1 ? y.key + ", " + group.label : group.label;
+      label = results_.size() > 1 ? label + ", " + group.label : group.label;
     MeanCurve curve{y.key, label, {x.key, x.unit, {}}, {y.key, y.unit, {}}};
     for (const MemberGroup& point : group_members(group.members, ensemble.swept_keys)) {
       std::vector<double> positions;

@@ -31,16 +31,26 @@ std::int64_t sampled_step(std::size_t k) {
   return static_cast<std::int64_t>(k) + std::llround(std::pow(1.1, k));
 }
 
+/// One step that is too short for any grain to answer. Minimising leaves out the dashpots, which
+/// would kick the grains however short it is.
+template <int dim>
+void strain_at_once(const dem::Tensor<dim>& strain, double time_step,
+                    dem::Specimen<dim>& specimen) {
+  dem::StepperState<dim> state;
+  dem::Stepper<dim> stepper(
+      specimen, state, {.time_step = time_step, .cell = {strain / time_step}, .minimise = true});
+  stepper.advance(1);
+  stepper.store();
+}
+
 /// The mode's own stress over its strain, until that stops changing.
 template <int dim>
 std::vector<double> relax_mode(dem::Specimen<dim> specimen, const dem::Drive<dim>& drive,
                                const dem::Tensor<dim>& mode, double strain) {
+  const dem::Tensor<dim> start = dem::mean_stress(dem::find_network(specimen), specimen.volume());
+  strain_at_once<dim>(strain * mode, 1e-3 * drive.time_step, specimen);
   dem::StepperState<dim> state;
   dem::Stepper<dim> stepper(specimen, state, drive);
-  const dem::Tensor<dim> start = stepper.advance(1).stress;
-  stepper.drive().cell.strain_rate = strain * mode / drive.time_step;
-  stepper.advance(1);
-  stepper.drive().cell.strain_rate.setZero();
   constexpr std::size_t doubling = 8;  // points over which the time more than doubles
   std::vector<double> moduli;
   for (std::int64_t step = 0; step < 10000000; step = sampled_step(moduli.size() - 1)) {

@@ -44,11 +44,14 @@ std::optional<dem::Vector<dim>> settle_under(const dem::AppliedForce<dim>& force
 }  // namespace
 
 template <int dim>
-Section stress_section(const dem::Specimen<dim>& specimen, const CoarseGrainer<dim>& grainer,
-                       const dem::Vector<dim>& origin, Section blank) {
+Section stress_section(const dem::Specimen<dim>& specimen, const dem::Specimen<dim>& before,
+                       const CoarseGrainer<dim>& grainer, const dem::Vector<dim>& origin,
+                       Section blank) {
+  const dem::Periodicity<dim> periodicity(before.cell);
   for (const dem::Contact<dim>& contact : dem::find_network(specimen).contacts) {
-    grainer.add(blank, specimen.grains[contact.second].position - origin, contact.branch,
-                contact.force);
+    const dem::Vector<dim>& second = before.grains[contact.second].position;
+    grainer.add(blank, second - origin,
+                periodicity.nearest(before.grains[contact.first].position - second), contact.force);
   }
   grainer.smooth(blank);
   return blank;
@@ -79,8 +82,8 @@ std::vector<FiniteAnswer> finite_answers(GrainSlab<dim> slab, const PointLoad<di
     for (const Section& expected : linear.profiles) {
       const Section blank = grainer.blank(expected.depth[0], 1, expected.row_height);
       Section change = blank;
-      change.add(stress_section(loaded, grainer, origin, blank), 1 / factor);
-      change.add(stress_section(slab.specimen, grainer, origin, blank), -1 / factor);
+      change.add(stress_section(loaded, slab.specimen, grainer, origin, blank), 1 / factor);
+      change.add(stress_section(slab.specimen, slab.specimen, grainer, origin, blank), -1 / factor);
       profiles.push_back(change.within(2 * expected.depth[0]));
     }
     answers.push_back({size, move->dot(load.force.normalized()) / (factor * linear.shown_move),
@@ -99,10 +102,10 @@ double linear_limit(const std::vector<FiniteAnswer>& answers, double misfit) {
                                                              std::log(past->misfit / last.misfit));
 }
 
-template Section stress_section(const dem::Specimen<2>&, const CoarseGrainer<2>&,
-                                const dem::Vector<2>&, Section);
-template Section stress_section(const dem::Specimen<3>&, const CoarseGrainer<3>&,
-                                const dem::Vector<3>&, Section);
+template Section stress_section(const dem::Specimen<2>&, const dem::Specimen<2>&,
+                                const CoarseGrainer<2>&, const dem::Vector<2>&, Section);
+template Section stress_section(const dem::Specimen<3>&, const dem::Specimen<3>&,
+                                const CoarseGrainer<3>&, const dem::Vector<3>&, Section);
 template std::vector<FiniteAnswer> finite_answers(GrainSlab<2>, const PointLoad<2>&,
                                                   std::vector<double>, dem::SolverKind,
                                                   const std::function<void(double)>&);

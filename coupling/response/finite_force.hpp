@@ -9,10 +9,12 @@
 
 namespace arenite::coupling {
 
-/// Adds the stress of all contacts round `origin` to a blank section, and smooths it.
+/// Adds the stress of all contacts round `origin` to a blank section, and smooths it. The forces
+/// act where the grains lay in `before`, as in the linear response.
 template <int dim>
-Section stress_section(const dem::Specimen<dim>& specimen, const CoarseGrainer<dim>& grainer,
-                       const dem::Vector<dim>& origin, Section blank);
+Section stress_section(const dem::Specimen<dim>& specimen, const dem::Specimen<dim>& before,
+                       const CoarseGrainer<dim>& grainer, const dem::Vector<dim>& origin,
+                       Section blank);
 
 struct FiniteAnswer {
   double force = 0;               ///< N

@@ -58,7 +58,10 @@ double Wave::front_speed(double from_depth, double to_depth) const {
 double Wave::first_arrival(double x, double depth, double speed) const {
   const double passed = (std::hypot(x, depth) + front_thickness * maps.front().row_height) / speed;
   const std::vector<double> values = trace(x, depth);
-  return *std::max_element(values.begin(), values.begin() + nearest_index(times, passed) + 1);
+  const double place = std::min(passed / times[1], static_cast<double>(times.size()) - 1.001);
+  const auto last = values.begin() + static_cast<std::ptrdiff_t>(place);
+  return std::max(*std::max_element(values.begin(), last + 1),
+                  std::lerp(last[0], last[1], std::fmod(place, 1)));
 }
 
 template <int dim>
@@ -94,14 +97,16 @@ Wave follow_wave(const GrainSlab<dim>& slab, const PointLoad<dim>& load, double 
     dem::Specimen<dim> specimen = slab.specimen;
     for (dem::Grain<dim>& grain : specimen.grains) grain.rotation.setZero();
     const dem::Vector<dim> origin = specimen.grains[slab.sources[number]].position;
-    const Section before = stress_section(specimen, grainer, origin, blank).within(reach);
+    const Section before =
+        stress_section(specimen, slab.specimen, grainer, origin, blank).within(reach);
     dem::StepperState<dim> state;
     dem::Stepper<dim> stepper(specimen, state, drive);
     stepper.set_applied_forces({{slab.sources[number], load.force}});
     for (int k = 1; k <= snapshots; ++k) {
       stepper.advance(steps);
       stepper.store();
-      wave.maps[k].add(stress_section(specimen, grainer, origin, blank).within(reach), share);
+      wave.maps[k].add(
+          stress_section(specimen, slab.specimen, grainer, origin, blank).within(reach), share);
       wave.maps[k].add(before, -share);
       if (report)
         report(share * (static_cast<double>(number) + static_cast<double>(k) / snapshots));

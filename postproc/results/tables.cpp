@@ -21,11 +21,6 @@ const Item& item_named(const std::vector<Item>& items, const std::string& name) 
   return *item;
 }
 
-std::string with_spaces(std::string name) {
-  std::ranges::replace(name, '_', ' ');
-  return name;
-}
-
 Axis axis_for(const Table& table, const std::string& quantity,
               const std::vector<std::string>& columns) {
   double largest = 0;
@@ -33,11 +28,15 @@ Axis axis_for(const Table& table, const std::string& quantity,
     for (const double value : item_named(table.columns, name).values)
       largest = std::fmax(largest, std::abs(value));
   }
-  const std::string& unit = item_named(table.columns, columns.front()).unit;
-  return unit.empty() ? Axis{quantity} : scaled_axis(quantity, unit, largest);
+  return scaled_axis(quantity, item_named(table.columns, columns.front()).unit, largest);
 }
 
 }  // namespace
+
+std::string spaced_words(std::string name) {
+  std::ranges::replace(name, '_', ' ');
+  return name;
+}
 
 TableRow::TableRow(Record& record, const std::string& table)
     : table_(table_to_fill(record, table)) {}
@@ -51,12 +50,12 @@ TableRow& TableRow::add(const std::string& column, const std::string& unit, doub
 Panel curve_panel(const Record& record, const std::string& table, const std::string& x,
                   const std::string& quantity, const std::vector<std::string>& columns) {
   const Table& source = item_named(record.tables, table);
-  Panel panel{"", axis_for(source, with_spaces(x), {x}), axis_for(source, quantity, columns), {}};
+  Panel panel{"", axis_for(source, spaced_words(x), {x}), axis_for(source, quantity, columns), {}};
   for (const std::string& column : columns) {
     panel.layers.push_back({Layer::Kind::line,
                             table,
                             {{"x", x}, {"y", column}},
-                            columns.size() > 1 ? with_spaces(column) : ""});
+                            columns.size() > 1 ? spaced_words(column) : ""});
   }
   return panel;
 }

@@ -21,6 +21,9 @@ class TableRow {
   std::size_t next_ = 0;
 };
 
+/// A key's name as words, for a label.
+std::string spaced_words(std::string name);
+
 /// Lines of columns that share one unit against the column `x`, on axes scaled to suit them.
 Panel curve_panel(const Record& record, const std::string& table, const std::string& x,
                   const std::string& quantity, const std::vector<std::string>& columns);

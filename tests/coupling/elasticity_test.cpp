@@ -160,7 +160,7 @@ BOOST_AUTO_TEST_CASE(the_smoothed_stress_averages_to_that_of_the_cell) {
   const coupling::CoarseGrainer<2> grainer(beads, 3 * bead_radius);
   const double height = beads.cell.edges(1, 1);
   const coupling::Section section = coupling::stress_section<2>(
-      beads, grainer, {0, 0}, grainer.blank(-1.2 * height, 16, height / 10));
+      beads, beads, grainer, {0, 0}, grainer.blank(-1.2 * height, 16, height / 10));
   const auto average = [&](int component) {
     const std::vector<double>& values = section.stress[component];
     return std::accumulate(values.begin(), values.end(), 0.0) /

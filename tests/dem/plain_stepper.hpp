@@ -16,7 +16,8 @@ class PlainStepper {
  public:
   using Space = Eigen::Vector3d;
 
-  PlainStepper(const dem::Specimen<dim>& start, const dem::Tensor<dim>& strain_rate, double time_step)
+  PlainStepper(const dem::Specimen<dim>& start, const dem::Tensor<dim>& strain_rate,
+               double time_step)
       : specimen(start), gradient_(-strain_rate), step_(time_step) {}
 
   void step() {
@@ -30,7 +31,8 @@ class PlainStepper {
       }
       for (const dem::Wall<dim>& wall : specimen.walls) {
         dem::Grain<dim> body{.velocity = wall.velocity, .material = wall.material, .fixed = true};
-        touch(i, grains.size(), body, wall.normal * wall.normal.dot(grains[i].position - wall.point));
+        touch(i, grains.size(), body,
+              wall.normal * wall.normal.dot(grains[i].position - wall.point));
       }
     }
     const dem::Tensor<dim> strain = step_ * gradient_ + step_ * step_ / 2 * gradient_ * gradient_;
@@ -53,7 +55,6 @@ class PlainStepper {
   struct Memory {
     Space sliding = Space::Zero();
     Space rolling = Space::Zero();
-    Space normal = Space::Zero();
     double contact_radius = 0;
   };
 
@@ -70,7 +71,8 @@ class PlainStepper {
   }
 
   /// Spring and dashpot behind a slider; updates the spring and returns the whole force.
-  Space slide(Space& spring, const Space& speed, double stiffness, double dashpot, double limit) const {
+  Space slide(Space& spring, const Space& speed, double stiffness, double dashpot,
+              double limit) const {
     spring -= stiffness * step_ * speed;
     const Space force = spring - dashpot * speed;
     const double share = force.norm() > limit ? limit / force.norm() : 1;
@@ -79,7 +81,8 @@ class PlainStepper {
   }
 
   /// A wall is a body without a radius, whose number is past the grains'.
-  void touch(std::size_t i, std::size_t j, const dem::Grain<dim>& second, const dem::Vector<dim>& branch) {
+  void touch(std::size_t i, std::size_t j, const dem::Grain<dim>& second,
+             const dem::Vector<dim>& branch) {
     const dem::Grain<dim>& first = specimen.grains[i];
     const double reach = first.radius + second.radius;
     const double overlap = reach - branch.norm();
@@ -92,37 +95,53 @@ class PlainStepper {
     const bool hertz = a.law == dem::ContactLaw::hertz_mindlin;
     const double radius = second.radius > 0 ? first.radius * second.radius / reach : first.radius;
     const double contact_radius = hertz ? std::sqrt(radius * overlap) : 1;
-    const auto young = [](const dem::Material& m) { return 2 * m.shear_modulus * (1 + m.poisson_ratio); };
-    const double kn = hertz ? 2 * contact_radius / ((1 - std::pow(a.poisson_ratio, 2)) / young(a) + (1 - std::pow(b.poisson_ratio, 2)) / young(b))
+    const auto young = [](const dem::Material& m) {
+      return 2 * m.shear_modulus * (1 + m.poisson_ratio);
+    };
+    const double kn = hertz ? 2 * contact_radius /
+                                  ((1 - std::pow(a.poisson_ratio, 2)) / young(a) +
+                                   (1 - std::pow(b.poisson_ratio, 2)) / young(b))
                             : 2 / (1 / a.normal_stiffness + 1 / b.normal_stiffness);
-    const double kt = hertz ? 8 * contact_radius / ((2 - a.poisson_ratio) / a.shear_modulus + (2 - b.poisson_ratio) / b.shear_modulus)
+    const double kt = hertz ? 8 * contact_radius /
+                                  ((2 - a.poisson_ratio) / a.shear_modulus +
+                                   (2 - b.poisson_ratio) / b.shear_modulus)
                             : a.stiffness_ratio * kn;
-    const double inverse_mass = (first.fixed ? 0 : 1 / first.mass) + (second.fixed ? 0 : 1 / second.mass);
-    const double dashpot = inverse_mass == 0 ? 0 : dem::damping_ratio(std::min(a.restitution, b.restitution)) *
-                                                   std::sqrt((hertz ? 10.0 / 3 : 4) * kn / inverse_mass);
+    const double inverse_mass =
+        (first.fixed ? 0 : 1 / first.mass) + (second.fixed ? 0 : 1 / second.mass);
+    const double dashpot = inverse_mass == 0
+                               ? 0
+                               : dem::damping_ratio(std::min(a.restitution, b.restitution)) *
+                                     std::sqrt((hertz ? 10.0 / 3 : 4) * kn / inverse_mass);
 
     const Space normal = in_space(branch).normalized();
     const Space first_arm = -in_space(branch) * first.radius / reach;
     const Space second_arm = in_space(branch) * second.radius / reach;
     const Space velocity = in_space(first.velocity - second.velocity + gradient_ * branch) +
                            spin_of(first).cross(first_arm) - spin_of(second).cross(second_arm);
-    const double push = std::max((hertz ? 2.0 / 3 : 1) * kn * overlap - dashpot * velocity.dot(normal), 0.0);
+    const double push =
+        std::max((hertz ? 2.0 / 3 : 1) * kn * overlap - dashpot * velocity.dot(normal), 0.0);
 
     Memory& memory = memories_[{i, j}];
     if (memory.contact_radius > 0) {
-      const double twist = step_ * normal.dot(first.radius * spin_of(first) + second.radius * spin_of(second)) / reach;
-      const Eigen::Matrix3d turn = (Eigen::AngleAxisd(twist, normal) * Eigen::Quaterniond::FromTwoVectors(memory.normal, normal)).toRotationMatrix() *
-                                   std::min(contact_radius / memory.contact_radius, 1.0);
-      memory.sliding = turn * memory.sliding;
-      memory.rolling = turn * memory.rolling;
+      const double twist =
+          step_ * normal.dot(first.radius * spin_of(first) + second.radius * spin_of(second)) /
+          reach;
+      for (Space* load : {&memory.sliding, &memory.rolling}) {
+        const double size = load->norm() * std::min(contact_radius / memory.contact_radius, 1.0);
+        *load = Eigen::AngleAxisd(twist, normal) *
+                (*load - load->dot(normal) * normal).normalized() * size;
+      }
     }
-    memory.normal = normal;
     memory.contact_radius = contact_radius;
-    const Space force = push * normal + slide(memory.sliding, velocity - velocity.dot(normal) * normal, kt,
-                                              dashpot * std::sqrt(kt / kn), std::min(a.friction, b.friction) * push);
-    const Space roll = spin_of(first) - spin_of(second);
-    const Space moment = slide(memory.rolling, roll - roll.dot(normal) * normal, kn * radius * radius, dashpot * radius * radius,
-                               std::min(a.rolling_friction, b.rolling_friction) * reach * push);
+    const Space force =
+        push * normal + slide(memory.sliding, velocity - velocity.dot(normal) * normal, kt,
+                              dashpot * std::sqrt(kt / kn),
+                              std::min(a.friction, b.friction) * push);
+    const Space rolling_speed = radius * (spin_of(first) - spin_of(second)).cross(normal);
+    const double rolling_limit =
+        std::min(a.rolling_friction, b.rolling_friction) * reach * push / radius;
+    const Space moment =
+        radius * normal.cross(slide(memory.rolling, rolling_speed, kn, dashpot, rolling_limit));
     forces_[i] += force;
     torques_[i] += first_arm.cross(force) + moment;
     if (j == specimen.grains.size()) return;

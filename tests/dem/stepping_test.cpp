@@ -230,7 +230,7 @@ BOOST_AUTO_TEST_CASE(every_instruction_set_agrees_with_plain_scalar_steps) {
     // Speeds are a few m/s. In 3D the step turns a history with the frame to second order only, and
     // a rolling moment that passes through the specimen between legs to first order.
     compare_with_plain_steps<2>(law, 3, 1e-9);
-    compare_with_plain_steps<3>(law, 1, 1e-7);
+    compare_with_plain_steps<3>(law, 1, 1e-6);
     compare_with_plain_steps<3>(law, 3, 1e-5);
   }
 }

@@ -4,6 +4,7 @@
 #include "continuum/materials/voigt.hpp"
 #include "dem/packing/gas.hpp"
 #include "dem/step/evolution.hpp"
+#include "postproc/damage/catalogue.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/specimen_results.hpp"
 #include "postproc/results/tables.hpp"
@@ -29,6 +30,7 @@ void add_history_row(Context<dim>& context, const dem::Sample<dim>& sample,
   row.add("elastic_energy", "J", sample.elastic_energy);
   row.add("work", "J", budget.work);
   row.add("dissipated_energy", "J", budget.losses());
+  if (!specimen.cements.empty()) row.add("broken_bonds", "", sample.broken_bonds);
   for (std::size_t wall = 0; wall < specimen.walls.size(); ++wall) {
     row.add(specimen.walls[wall].name + "_force", "N",
             sample.wall_forces[wall].dot(specimen.walls[wall].normal));
@@ -184,6 +186,12 @@ class EvolveStage final : public Stage<dim> {
                                 "On this wall, along its normal"});
     }
     record.results.push_back({"steps", state.steps, "", "Steps taken"});
+    if (!specimen.cements.empty()) {
+      const auto breaks = std::span<const dem::BondBreak<dim>>(specimen.breaks)
+                              .last(static_cast<std::size_t>(state.broken_bonds));
+      postproc::add_event_catalogue(record, breaks);
+      postproc::add_bond_picture(record, specimen, breaks);
+    }
     if (state.steps == 0) return;
     record.results.insert(
         record.results.end(),
@@ -214,7 +222,8 @@ const RegisterStage<EvolveStage> evolve_stage(
     "`coordination`, `solid_fraction`, `NAME_force` for each wall, `steps`, `duration`, "
     "`time_step`. Over the run: `energy_error`, `peak_overlap`, `peak_force`, `contact_time`, "
     "which "
-    "look at every step up to 1,000 grains and at a sample of steps beyond. Curve: `history`.");
+    "look at every step up to 1,000 grains and at a sample of steps beyond. Curve: `history`. With "
+    "bonds, also `broken_bonds` and the curve `events` of [Cemented grains](cement.md).");
 
 }  // namespace
 }  // namespace arenite::cases

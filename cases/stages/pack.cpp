@@ -8,7 +8,7 @@ template <int dim>
 class PackStage final : public Stage<dim> {
  public:
   void declare(Keys& keys) override {
-    keys.add("grains", gas_.grains, "How many.").between(dim == 2 ? 40 : 150, 1e9).required();
+    keys.add("grains", gas_.grains, "How many.").between(dim == 2 ? 40 : 100, 1e9).required();
     keys.add("radius", gas_.sizes.radius, "The middle of the range of radii.")
         .unit("m")
         .positive()

@@ -37,10 +37,11 @@ postproc::Panel record_force_distribution(postproc::Record& record,
   using Kind = postproc::Layer::Kind;
   record.results.insert(
       record.results.end(),
-      {{"mean_normal_force", forces.mean, "N", "Mean normal force between grains"},
+      {{"mean_normal_force", forces.mean, "N", "Mean size of the normal force between grains"},
        {"force_deviation", forces.deviation, "",
         "Standard deviation of f, the normal force over its mean"},
        {"force_ratio_largest", forces.largest, "", "Largest f"},
+       {"tension_fraction", forces.tension_fraction, "", "Share of the contacts that pull"},
        {"sliding_fraction", forces.sliding_fraction, "",
         "Share of frictional contacts at the Coulomb limit"}});
   const postproc::ForceLaws& laws = forces.laws;

@@ -5,7 +5,10 @@
 
 #include "cases/stages/common/consolidating.hpp"
 #include "cases/stages/common/resting.hpp"
+#include "dem/cement/cementing.hpp"
+#include "dem/loading/cut.hpp"
 #include "dem/loading/gauges.hpp"
+#include "postproc/damage/damage_log.hpp"
 #include "postproc/deformation/triaxial_log.hpp"
 
 namespace arenite::cases {
@@ -36,10 +39,22 @@ class TriaxialStage final : public Stage<dim> {
         });
     keys.add("cycles", test_.cycles, "Times that the targets are run through.").at_least(1);
     keys.add("confining_pressure", pressure_,
-             "If the specimen's is over 1 % away, it is first brought to rest under this one.")
+             "If the specimen's is over 1 % away, it is first brought to rest under this one. "
+             "0 is an unconfined test.")
         .unit("Pa")
-        .positive()
+        .at_least(0)
         .by_default("the specimen's");
+    keys.add("plates", plates_,
+             "In an unconfined test, the planes that a specimen without platens gets.")
+        .choices({"frictional", "smooth"});
+    keys.add("break_tolerance", test_.break_tolerance,
+             "After a bond breaks, loading waits until it has faded and the unbalanced forces are "
+             "under this share of the mean contact force.")
+        .positive();
+    keys.add("stop_at_damage", stop_at_damage_,
+             "Ends the test once this share of the bonds is broken.")
+        .above(0)
+        .at_most(1);
     keys.add("drainage", drainage_,
              "The sides hold the confining pressure, or else the volume, as if undrained.")
         .choices({"drained", "constant_volume"});
@@ -76,6 +91,8 @@ class TriaxialStage final : public Stage<dim> {
       keys.fail(keys.given("path") ? "path" : "axial_strain", "needs a target that is not zero");
     }
     if (test_.cycles > 1 && test_.path.size() < 2) keys.fail("cycles", "needs two targets or more");
+    if (test_.constant_volume && pressure_ == 0)
+      keys.fail("drainage", "needs a confining pressure");
     plan.memory = 1.5 * stepping_memory(dim, plan.grains);
   }
 
@@ -83,16 +100,69 @@ class TriaxialStage final : public Stage<dim> {
     const SavedState* saved = context.resumed();
     const bool under_way = saved != nullptr && saved->contains("test");
     test_.confining_pressure = under_way ? saved->at("pressure").at(0) : confine(context);
-    const double inertial_time = dem::inertial_time(context.specimen(), test_.confining_pressure);
+    const double inertial_time =
+        under_way ? saved->at("pressure").at(1) : inertial_time_of(context);
     test_.strain_rate = strain_rate_.value_or(inertial_number_ / inertial_time);
     if (!under_way) record_start(context, inertial_time);
-    load(context, under_way ? saved : nullptr);
+    if (under_way) {
+      test_.most_breaks = saved->at("pressure").at(2);
+    } else if (stop_at_damage_) {
+      if (breakable_bonds(context) == 0)
+        context.keys().fail("stop_at_damage", "needs a cemented specimen");
+      test_.most_breaks = std::ceil(*stop_at_damage_ * breakable_bonds(context));
+    }
+    load(context, under_way ? saved : nullptr, inertial_time);
   }
 
  private:
+  static double breakable_bonds(Context<dim>& context) {
+    const dem::Specimen<dim>& specimen = context.specimen();
+    return std::ranges::count_if(
+        specimen.bonds, [&](const auto& bond) { return dem::is_breakable(bond, specimen); });
+  }
+
+  /// Without a pressure, that of a strain of 0.1 % stands in for it.
+  double inertial_time_of(Context<dim>& context) const {
+    const dem::Specimen<dim>& specimen = context.specimen();
+    if (test_.confining_pressure > 0) return dem::inertial_time(specimen, test_.confining_pressure);
+    const double modulus =
+        dem::affine_axial_modulus(dem::find_network(specimen), specimen.volume());
+    if (specimen.bonds.empty() || !(modulus > 0)) {
+      context.keys().fail(
+          "", "an unconfined test needs a cemented specimen: add a stage of kind \"cement\"");
+    }
+    return dem::inertial_time(specimen, 1e-3 * modulus);
+  }
+
+  /// A membrane is all but let down before it goes, or its loss would be a blow.
+  void unconfine(Context<dim>& context) {
+    dem::Specimen<dim>& specimen = context.specimen();
+    if (specimen.membrane.exists() && !specimen.bonds.empty()) {
+      const SavedState* saved = context.resumed();
+      rest_.pressure =
+          saved != nullptr ? saved->at("pressure").at(0) : specimen.membrane.pressure / 20;
+      rest_.tolerance = std::max(rest_.tolerance, 0.01);
+      consolidate(context, rest_, "consolidation");
+    }
+    try {
+      dem::bare_sides(specimen,
+                      plates_ == "smooth" ? dem::PlatenKind::smooth : dem::PlatenKind::frictional);
+    } catch (const std::invalid_argument& error) {
+      context.keys().fail("confining_pressure", error.what());
+    }
+  }
+
   /// Returns the confining pressure, once the specimen is under it.
   double confine(Context<dim>& context) {
     const dem::Specimen<dim>& specimen = context.specimen();
+    const bool bare = dem::is_unconfined(specimen);
+    if (pressure_ ? *pressure_ == 0 : bare && !specimen.bonds.empty()) {
+      unconfine(context);
+      return 0;
+    }
+    if (bare && !specimen.platens.empty()) {
+      context.keys().fail("confining_pressure", "must be 0, as the specimen's sides are bare");
+    }
     try {
       dem::require_testable(specimen);
     } catch (const std::invalid_argument& error) {
@@ -119,26 +189,34 @@ class TriaxialStage final : public Stage<dim> {
         {"inertial_number", test_.strain_rate * inertial_time, "", "At the confining pressure"}};
   }
 
-  void load(Context<dim>& context, const SavedState* saved) const {
+  void load(Context<dim>& context, const SavedState* saved, double inertial_time) const {
     dem::Specimen<dim>& specimen = context.specimen();
     const auto mover = dem::make_soft_mover<dim>(drag_);
     dem::TriaxialTest<dim> test(test_, specimen);
     const double cycle = test.planned_travel(1);
     postproc::TriaxialLog<dim> log(context.record(), specimen, *mover, test,
                                    record_every_.value_or(cycle > 0 ? cycle / 200 : 5e-4));
+    std::optional<postproc::DamageLog<dim>> damage;
+    if (saved != nullptr ? saved->contains("damage") : breakable_bonds(context) > 0) {
+      damage.emplace(context.record(), specimen, *mover, test);
+    }
     double frame = 0;
     if (saved != nullptr) {
       mover->restore(saved->at("mover"));
       test.restore(saved->at("test"));
       log.restore(*saved);
+      if (damage) damage->restore(*saved);
       frame = saved->at("frame").at(0);
     } else {
       log.start();
+      if (damage) damage->start();
       if (frame_every_) context.write_frame();
     }
     const auto observe = [&](const dem::Reading& now, bool at_target) {
       const double frame_now = frame_every_ ? std::floor(test.travel() / *frame_every_ + 1e-6) : 0;
-      const bool row_is_due = at_target || log.row_is_due(now);
+      // A brittle peak is sharp, and comes with a break.
+      const bool may_be_peak = damage && damage->follow(now) && log.passes_peak(now);
+      const bool row_is_due = at_target || may_be_peak || log.row_is_due(now);
       if (row_is_due || frame_now > frame) mover->store();
       if (row_is_due) log.add_row(now);
       if (frame_now > std::exchange(frame, frame_now)) context.write_frame();
@@ -146,17 +224,19 @@ class TriaxialStage final : public Stage<dim> {
     const auto began = std::chrono::steady_clock::now();
     while (!test.advance(specimen, *mover, observe)) {
       context.offer_checkpoint([&] {
-        SavedState state{{"pressure", {test_.confining_pressure}},
+        SavedState state{{"pressure", {test_.confining_pressure, inertial_time, test_.most_breaks}},
                          {"mover", mover->to_numbers()},
                          {"test", test.to_numbers()},
                          {"frame", {frame}}};
         log.save(state);
+        if (damage) damage->save(state);
         return state;
       });
       context.progress(test.progress(), fmt::format("{:.2f} % of strain", 100 * test.travel()));
     }
     const std::chrono::duration<double> took = std::chrono::steady_clock::now() - began;
     log.finish();
+    if (damage) damage->finish(log.peak_time());
     context.record().results.push_back({"steps", mover->steps(), "", "Steps taken"});
     if (specimen.membrane.exists()) report_membrane(context, test.apparatus(), took.count());
   }
@@ -182,6 +262,8 @@ class TriaxialStage final : public Stage<dim> {
   double inertial_number_ = dim == 2 ? 2e-4 : 1e-3;
   std::optional<double> strain_rate_;
   double drag_ = 0;
+  std::string plates_ = "frictional";
+  std::optional<double> stop_at_damage_;
   std::optional<double> record_every_;
   std::optional<double> frame_every_;
 };

@@ -31,6 +31,7 @@ void read_stresses(const Specimen<dim>& specimen, const Tensor<dim>& virial, Rea
   reading.axial_stress = virial(dim - 1, dim - 1) / reading.volume;
   reading.lateral_stress = specimen.membrane.exists() ? specimen.membrane.pressure
                                                       : lateral_part<dim>(virial) / reading.volume;
+  if (is_unconfined(specimen)) reading.lateral_stress = 0;
 }
 
 template <int dim>
@@ -173,11 +174,13 @@ void Apparatus<dim>::stride(const Command& command) {
     specimen_.membrane.pressure =
         command.volume ? pumped_pressure(*command.volume) : command.lateral_stress;
     mover_.set_applied_forces(surface_->forces(thickness_));
-  } else {
+  } else if (!is_unconfined(specimen_)) {
     mover_.set_cell_control(cell_control(command));
   }
   const Sample<dim>& sample = mover_.stride();
   reading_.residual = sample.residual;
+  reading_.broken_bonds = sample.broken_bonds;
+  reading_.fading_bonds = sample.fading_bonds;
   reading_.height = height_of(specimen_);
   if (surface_) {
     follow_membrane();
@@ -186,7 +189,7 @@ void Apparatus<dim>::stride(const Command& command) {
   }
   const Tensor<dim> virial = sample.stress * specimen_.cell.measure() * thickness_;
   read_stresses<dim>(specimen_, virial - platen_virial_, reading_);
-  if (surface_ || command.volume) return;
+  if (surface_ || command.volume || is_unconfined(specimen_)) return;
   const double miss = 1 - reading_.lateral_stress / command.lateral_stress;
   state_.trim = std::clamp(state_.trim + 0.2 * miss, -0.3, 0.3);
 }

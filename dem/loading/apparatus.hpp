@@ -22,6 +22,8 @@ struct Reading {
   double axial_stress = 0;     ///< Pa
   double lateral_stress = 0;   ///< Pa; in a membrane, its pressure
   double residual = HUGE_VAL;  ///< of the last stride, as in Sample
+  double broken_bonds = 0;     ///< likewise
+  double fading_bonds = 0;
 };
 
 /// What the apparatus carries from leg to leg.

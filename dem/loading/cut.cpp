@@ -187,10 +187,47 @@ Specimen<dim> cut_specimen(const Specimen<dim>& packing, const CutSettings& sett
   specimen.cell.periodic[dim - 1] = false;
   add_platens(specimen, settings.platens, centre, sides[dim - 1]);
   if (settings.sides == Sides::membrane) add_membrane(specimen, settings);
+  drop_severed_bonds(specimen);
   fit_cell(specimen);
   return specimen;
 }
 
+template <int dim>
+void bare_sides(Specimen<dim>& specimen, PlatenKind plates) {
+  Cell<dim>& cell = specimen.cell;
+  if (std::ranges::count(cell.periodic, true) > 0 ||
+      (specimen.platens.empty() && !specimen.walls.empty())) {
+    throw std::invalid_argument(
+        "an unconfined test needs a specimen that stands free, or one that is cut with a membrane");
+  }
+  if (!specimen.platens.empty() && !specimen.membrane.exists()) return;
+  specimen.membrane = {};
+  if (specimen.platens.empty()) {
+    Vector<dim> low = Vector<dim>::Constant(HUGE_VAL);
+    Vector<dim> high = -low;
+    for (const Grain<dim>& grain : specimen.grains) {
+      low = low.array().min(grain.position.array() - grain.radius);
+      high = high.array().max(grain.position.array() + grain.radius);
+    }
+    cell.origin = low;
+    cell.edges = (high - low).asDiagonal();
+    add_platens<dim>(specimen, plates, (low + high) / 2, high[dim - 1] - low[dim - 1]);
+    specimen.walls[0].point[dim - 1] = low[dim - 1];
+    specimen.walls[1].point[dim - 1] = high[dim - 1];
+  }
+  const Vector<dim> sides = cell.edges.diagonal();
+  for (int shield = 0; shield < 2 * (dim - 1); ++shield) {
+    const Vector<dim> inwards = (shield % 2 == 0 ? 1.0 : -1.0) * Vector<dim>::Unit(shield / 2);
+    specimen.walls.push_back(
+        {.name = fmt::format("shield_{}", shield + 1),
+         .point = cell.origin + sides / 2 - inwards * (sides[shield / 2] + sides.maxCoeff()) / 2,
+         .normal = inwards,
+         .smooth = true});
+  }
+}
+
+template void bare_sides(Specimen<2>&, PlatenKind);
+template void bare_sides(Specimen<3>&, PlatenKind);
 template Specimen<2> cut_specimen(const Specimen<2>&, const CutSettings&);
 template Specimen<3> cut_specimen(const Specimen<3>&, const CutSettings&);
 

@@ -37,4 +37,10 @@ struct CutSettings {
 template <int dim>
 Specimen<dim> cut_specimen(const Specimen<dim>& packing, const CutSettings& settings);
 
+/// Readies a specimen for a test with bare sides. It loses any membrane, and gets plane platens
+/// unless it has some. Smooth shields, half its size away, hold back what flies off. Throws
+/// std::invalid_argument if it is periodic, or has walls but no platens.
+template <int dim>
+void bare_sides(Specimen<dim>& specimen, PlatenKind plates);
+
 }  // namespace arenite::dem

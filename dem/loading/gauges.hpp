@@ -1,7 +1,7 @@
 #pragma once
 
 // The size and stresses of a specimen under test. It is periodic throughout, or stands between
-// platens with periodic sides or a membrane.
+// platens with periodic sides, a membrane or bare sides.
 
 #include "dem/contact/network.hpp"
 
@@ -10,6 +10,12 @@ namespace arenite::dem {
 /// Throws std::invalid_argument if the specimen is none of these.
 template <int dim>
 void require_testable(const Specimen<dim>& specimen);
+
+/// Whether its sides are bare. Its cross-section is then the cell's, and stays as it is.
+template <int dim>
+bool is_unconfined(const Specimen<dim>& specimen) {
+  return !specimen.membrane.exists() && !specimen.cell.periodic[0];
+}
 
 /// m; where the specimen ends at its lower (0) or upper (1) platen, or else the cell's.
 template <int dim>

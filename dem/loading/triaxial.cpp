@@ -17,7 +17,7 @@ TriaxialTest<dim>::TriaxialTest(TriaxialSettings settings, const Specimen<dim>& 
       apparatus_{.pump_pressure = settings_.confining_pressure} {
   require_testable(specimen);
   if (settings_.path.empty() || settings_.cycles < 1 || !(settings_.strain_rate > 0) ||
-      !(settings_.confining_pressure > 0)) {
+      !(settings_.confining_pressure > 0 || is_unconfined(specimen))) {
     throw std::invalid_argument("a test needs a target, a strain rate and a confining pressure");
   }
 }
@@ -71,6 +71,18 @@ void TriaxialTest<dim>::check_strength(const Reading& now) const {
       axial_strain(now), now.axial_stress - now.lateral_stress, target().value));
 }
 
+/// Loose fragments never come to rest, so the wait after the last bond has faded is bounded.
+template <int dim>
+void TriaxialTest<dim>::watch_bonds(const Reading& now) {
+  constexpr double longest_wait = 25;
+  if (now.fading_bonds > 0 || now.broken_bonds > broken_) {
+    wait_ = longest_wait;
+  } else if (waiting()) {
+    wait_ = now.residual < settings_.break_tolerance ? 0 : wait_ - 1;
+  }
+  broken_ = now.broken_bonds;
+}
+
 template <int dim>
 bool TriaxialTest<dim>::advance(Specimen<dim>& specimen, Mover<dim>& mover,
                                 const Observer& observe) {
@@ -82,19 +94,21 @@ bool TriaxialTest<dim>::advance(Specimen<dim>& specimen, Mover<dim>& mover,
   if (settings_.constant_volume) command.volume = volume_;
   bool at_target = false;
   for (int stride = 0; stride < apparatus.timing().strides && !at_target; ++stride) {
-    speed_ = arrived(apparatus) ? 0 : next_speed(apparatus);
-    command.axial_rate = direction_ * speed_;
+    if (!waiting()) speed_ = arrived(apparatus) ? 0 : next_speed(apparatus);
+    command.axial_rate = waiting() ? 0 : direction_ * speed_;
     const double before = axial_strain(now);
     apparatus.stride(command);
     travel_ += std::abs(axial_strain(now) - before);
-    at_target = arrived(apparatus);
+    watch_bonds(now);
+    at_target = (arrived(apparatus) && !waiting()) || broken_ >= settings_.most_breaks;
     observe(now, at_target);
   }
   apparatus.finish();
   check_strength(now);
   if (!at_target) return false;
   direction_ = speed_ = 0;
-  if (++branch_ < static_cast<double>(settings_.path.size()) * settings_.cycles) return false;
+  const double branches = static_cast<double>(settings_.path.size()) * settings_.cycles;
+  if (++branch_ < branches && broken_ < settings_.most_breaks) return false;
   stop_platens(specimen);
   return true;
 }
@@ -120,7 +134,8 @@ double TriaxialTest<dim>::progress() const {
 
 template <int dim>
 std::vector<double> TriaxialTest<dim>::to_numbers() const {
-  std::vector<double> numbers{height_, volume_, branch_, direction_, speed_, travel_};
+  std::vector<double> numbers{height_, volume_, branch_, direction_,
+                              speed_,  travel_, broken_, wait_};
   apparatus_.append_to(numbers);
   return numbers;
 }
@@ -129,7 +144,8 @@ template <int dim>
 void TriaxialTest<dim>::restore(std::vector<double> numbers) {
   apparatus_.take_from(numbers);
   std::size_t next = 0;
-  for (double* number : {&height_, &volume_, &branch_, &direction_, &speed_, &travel_}) {
+  for (double* number :
+       {&height_, &volume_, &branch_, &direction_, &speed_, &travel_, &broken_, &wait_}) {
     *number = numbers.at(next++);
   }
 }

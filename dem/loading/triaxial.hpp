@@ -23,6 +23,9 @@ struct TriaxialSettings {
   double confining_pressure = 0;  ///< Pa; at constant volume, only the first
   double strain_rate = 0;         ///< 1/s, true strain
   bool constant_volume = false;
+  /// After a bond breaks, loading waits until it has faded and Sample::residual is under this.
+  double break_tolerance = 0.01;
+  double most_breaks = HUGE_VAL;  ///< the test ends early once this many bonds are broken
 };
 
 /// The biaxial or triaxial test: shortens or stretches a specimen from target to target. It knows
@@ -45,6 +48,8 @@ class TriaxialTest {
   }
   /// Axial strain so far, loading and unloading alike.
   [[nodiscard]] double travel() const { return travel_; }
+  /// Whether loading stands still after a break.
+  [[nodiscard]] bool waiting() const { return wait_ > 0; }
   /// Counted from 0 through all cycles.
   [[nodiscard]] int branch() const { return static_cast<int>(branch_); }
   /// The travel of this many cycles; 0 if a stress among the targets leaves it unknown.
@@ -63,6 +68,7 @@ class TriaxialTest {
   [[nodiscard]] bool arrived(const Apparatus<dim>& apparatus) const;
   [[nodiscard]] double next_speed(const Apparatus<dim>& apparatus) const;
   void check_strength(const Reading& now) const;
+  void watch_bonds(const Reading& now);
 
   TriaxialSettings settings_;
   double height_;  ///< m, at the start
@@ -71,6 +77,8 @@ class TriaxialTest {
   double direction_ = 0;  ///< 1 in compression; 0 before a branch has begun
   double speed_ = 0;      ///< 1/s
   double travel_ = 0;
+  double broken_ = 0;
+  double wait_ = 0;  ///< strides for which loading may still wait
   ApparatusState apparatus_;
 };
 

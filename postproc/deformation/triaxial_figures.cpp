@@ -3,6 +3,7 @@
 
 #include "postproc/deformation/triaxial_log.hpp"
 #include "postproc/pictures/pictures.hpp"
+#include "postproc/results/tables.hpp"
 
 namespace arenite::postproc {
 namespace {
@@ -48,6 +49,14 @@ void add_triaxial_figures(Record& record) {
         strain_panel(curve, "Stress ratio", {"larger / smaller stress"}, {{"stress_ratio", ""}}),
         strain_panel(curve, "Volume", {"volumetric strain (%)", 0.01},
                      {{"volumetric_strain", ""}})}});
+  const Column& lateral = *std::ranges::find(curve.columns, "lateral_stress", &Column::name);
+  if (std::ranges::all_of(lateral.values, [](double stress) { return stress == 0; })) {
+    record.figures.back() = {
+        "curve",
+        "Force against displacement",
+        "The sides are bare.",
+        {curve_panel(record, "curve", "displacement", "force", {"axial_force"})}};
+  }
   record.figures.push_back(
       {"contacts",
        "Contacts",
@@ -69,7 +78,8 @@ void add_triaxial_figures(Record& record) {
                      {{"work", "work"},
                       {"elastic_energy", "elastic"},
                       {"slip_loss", "lost by slip"},
-                      {"damping_loss", "lost by damping"}}),
+                      {"damping_loss", "lost by damping"},
+                      {"fracture_loss", "lost by fracture"}}),
         strain_panel(curve, "Kinetic energy", {"energy"},
                      {{"translation_energy", "translation"}, {"rotation_energy", "rotation"}})},
        2});

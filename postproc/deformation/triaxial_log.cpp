@@ -37,6 +37,9 @@ Table empty_triaxial_curve() {
             "damping_loss"});
   add("s", {"time"});
   add("", {"branch"});
+  add("J", {"fracture_loss"});
+  add("m", {"displacement"});
+  add("N", {"axial_force"});
   return table;
 }
 
@@ -83,8 +86,8 @@ double budget_error(Record& record) {
   std::vector<double> gaps = work;
   double scale = 0;
   for (const double value : work) scale = std::max(scale, std::abs(value));
-  for (const char* name :
-       {"translation_energy", "rotation_energy", "elastic_energy", "slip_loss", "damping_loss"}) {
+  for (const char* name : {"translation_energy", "rotation_energy", "elastic_energy", "slip_loss",
+                           "damping_loss", "fracture_loss"}) {
     const std::vector<double> part = logged(record, name);
     for (std::size_t row = 0; row < part.size(); ++row) {
       gaps[row] -= part[row] - part[0];
@@ -129,7 +132,8 @@ void TriaxialLog<dim>::start() {
 template <int dim>
 bool TriaxialLog<dim>::row_is_due(const dem::Reading& now) const {
   const double travel = test_.travel() - row_travel_;
-  const double scale = std::max(std::abs(row_stress_), test_.settings().confining_pressure);
+  const double scale =
+      std::max({std::abs(row_stress_), test_.settings().confining_pressure, peak_deviator_ / 2});
   return travel >= spacing_ ||
          (travel >= spacing_ / 100 && std::abs(now.axial_stress - row_stress_) > 0.05 * scale);
 }
@@ -143,7 +147,8 @@ void TriaxialLog<dim>::measure_distributions(const dem::Network<dim>& network, i
     // Every column stays whole, so that a stopped run leaves a table that can be read.
     for (Column& other : table.columns) other.values.resize(histogram.centres.size(), NAN);
   };
-  write("force_distribution", histogram_of(relative_forces(network.contacts), 0, 10, 50));
+  write("force_distribution",
+        force_histogram(relative_forces(network.contacts), !specimen_.cements.empty()));
   write("contact_rose", contact_rose(network.contacts));
 }
 
@@ -165,13 +170,28 @@ void TriaxialLog<dim>::add_row(const dem::Reading& now) {
   const dem::EnergyBudget budget = mover_.budget();
   const double ratio = principal_ratio(exact, pressure);
   logged_table(record_, "curve")
-      .add_row({test_.axial_strain(exact), exact.axial_stress, exact.lateral_stress,
-                test_.volumetric_strain(exact), ratio, exact.axial_stress - exact.lateral_stress,
-                (exact.axial_stress + (dim - 1) * exact.lateral_stress) / dim, core, coordination,
+      .add_row({test_.axial_strain(exact),
+                exact.axial_stress,
+                exact.lateral_stress,
+                test_.volumetric_strain(exact),
+                ratio,
+                exact.axial_stress - exact.lateral_stress,
+                (exact.axial_stress + (dim - 1) * exact.lateral_stress) / dim,
+                core,
+                coordination,
                 measure_fabric(network.contacts).anisotropy,
-                sliding / std::max<double>(network.contacts.size(), 1), kinetic[0], kinetic[1],
-                elastic, budget.work, budget.slip_loss, budget.viscous_loss + budget.drag_loss,
-                specimen_.time - start_.time, test_.branch() + 1.0});
+                sliding / std::max<double>(network.contacts.size(), 1),
+                kinetic[0],
+                kinetic[1],
+                elastic,
+                budget.work,
+                budget.slip_loss,
+                budget.viscous_loss + budget.drag_loss,
+                specimen_.time - start_.time,
+                test_.branch() + 1.0,
+                budget.fracture_loss,
+                exact.height / (1 - test_.axial_strain(exact)) - exact.height,
+                exact.axial_stress * exact.volume / exact.height});
 
   const double set = specimen_.membrane.exists() ? dem::membrane_stress(specimen_) : pressure;
   const double error = std::abs(core / set - 1);
@@ -179,7 +199,11 @@ void TriaxialLog<dim>::add_row(const dem::Reading& now) {
   const std::vector<double> ratios = logged(record_, "stress_ratio");
   if (ratios.size() == 1) measure_distributions(network, at_start);
   const double best = ratios[static_cast<std::size_t>(peak_row_)];
-  if (ratios.size() > 1 && !(ratio > best) && !std::isnan(best)) return;
+  // Cohesion needs no lateral stress, so the ratio says little of a bonded specimen.
+  const bool by_deviator = !specimen_.cements.empty() || pressure == 0;
+  const bool higher = by_deviator ? passes_peak(exact) : ratio > best || std::isnan(best);
+  if (ratios.size() > 1 && !higher) return;
+  peak_deviator_ = std::abs(exact.axial_stress - exact.lateral_stress);
   peak_row_ = static_cast<double>(ratios.size() - 1);
   peak_travel_ = test_.travel();
   peak_confinement_error_ = confinement_error_;
@@ -199,6 +223,8 @@ void TriaxialLog<dim>::add_results() {
   add("peak_stress_ratio", peak("stress_ratio"), "", "Largest ratio of the principal stresses");
   add("peak_strain", peak("axial_strain"), "", "Axial strain at that peak");
   add("peak_stress", peak("axial_stress"), "Pa", "Axial stress at the peak");
+  add("peak_force", peak("axial_force"), "N", "On the ends, at the peak");
+  add("peak_displacement", peak("displacement"), "m", "Shortening at the peak");
   add("peak_lateral_stress", peak("lateral_stress"), "Pa", "Lateral stress at the peak");
   add("friction_angle_peak", friction_angle_of(peak("stress_ratio")), "deg",
       "Of the peak, without cohesion");
@@ -230,7 +256,7 @@ void TriaxialLog<dim>::finish() {
   add_results();
   add_triaxial_figures(record_);
   const bool softened = peak_travel_ < 0.9 * test_.travel();
-  if (!softened) record_.notes.emplace_back("The test ended at or near its largest stress ratio.");
+  if (!softened) record_.notes.emplace_back("The test ended at or near its peak.");
   add_deformation_maps(record_, specimen_, network, softened ? peak_ : start_,
                        softened ? "since the peak" : "since the start");
   add_force_chains(record_, specimen_, network);
@@ -238,8 +264,9 @@ void TriaxialLog<dim>::finish() {
 
 template <int dim>
 void TriaxialLog<dim>::save(Saved& saved) const {
-  saved["log"] = {row_travel_,  row_stress_,        peak_row_,
-                  peak_travel_, confinement_error_, peak_confinement_error_};
+  saved["log"] = {row_travel_,   row_stress_,        peak_row_,
+                  peak_travel_,  confinement_error_, peak_confinement_error_,
+                  peak_deviator_};
   saved["log_start"] = start_.to_numbers();
   saved["log_peak"] = peak_.to_numbers();
 }
@@ -248,7 +275,7 @@ template <int dim>
 void TriaxialLog<dim>::restore(const Saved& saved) {
   std::size_t next = 0;
   for (double* number : {&row_travel_, &row_stress_, &peak_row_, &peak_travel_, &confinement_error_,
-                         &peak_confinement_error_}) {
+                         &peak_confinement_error_, &peak_deviator_}) {
     *number = saved.at("log").at(next++);
   }
   start_ = Configuration<dim>::from_numbers(saved.at("log_start"), specimen_);

@@ -29,6 +29,12 @@ class TriaxialLog {
   void add_row(const dem::Reading& now);
   /// Adds the results and figures.
   void finish();
+  /// The specimen's time at the peak, in s.
+  [[nodiscard]] double peak_time() const { return peak_.time; }
+  /// Whether a row now would be a new peak of a bonded specimen, which is that of its deviator.
+  [[nodiscard]] bool passes_peak(const dem::Reading& now) const {
+    return std::abs(now.axial_stress - now.lateral_stress) > peak_deviator_;
+  }
 
   void save(Saved& saved) const;
   /// In place of start(), with the record as it was saved.
@@ -47,6 +53,7 @@ class TriaxialLog {
   double row_stress_ = 0;  ///< Pa, axial
   double peak_row_ = 0;
   double peak_travel_ = 0;
+  double peak_deviator_ = 0;      ///< Pa, of its size
   double confinement_error_ = 0;  ///< the worst so far
   double peak_confinement_error_ = 0;
   Configuration<dim> start_;

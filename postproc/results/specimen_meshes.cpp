@@ -67,6 +67,19 @@ Mesh contact_mesh(const Mesh& grains, const std::vector<dem::Contact<dim>>& cont
 }
 
 template <int dim>
+Mesh break_mesh(const std::vector<dem::BondBreak<dim>>& breaks) {
+  using Break = dem::BondBreak<dim>;
+  Mesh mesh{"breaks", dim, Mesh::Shape::point, field_of("", "", breaks, &Break::position).values};
+  mesh.cells.resize(breaks.size());
+  std::iota(mesh.cells.begin(), mesh.cells.end(), 0);
+  Field modes{"mode", "", {}};
+  for (const Break& event : breaks) modes.values.push_back(static_cast<int>(event.mode) + 1);
+  mesh.point_fields = {field_of("time", "s", breaks, &Break::time),
+                       field_of("energy", "J", breaks, &Break::energy), modes};
+  return mesh;
+}
+
+template <int dim>
 Mesh membrane_mesh(const dem::Specimen<dim>& specimen) {
   const dem::Surface<dim> surface(specimen);
   const auto& faces = specimen.membrane.faces;
@@ -88,6 +101,15 @@ std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>& specimen,
   std::vector<Mesh> meshes;
   meshes.push_back(grain_mesh(specimen));
   meshes.push_back(contact_mesh(meshes.front(), network.contacts));
+  if (!specimen.cements.empty()) {
+    using Contact = dem::Contact<dim>;
+    std::vector<Field>& fields = meshes.back().cell_fields;
+    fields.insert(fields.end(),
+                  {field_of("bonded", "", network.contacts, &Contact::bonded),
+                   field_of("bond_energy", "J", network.contacts, &Contact::bond_energy),
+                   field_of("bond_load", "", network.contacts, &Contact::bond_load)});
+    meshes.push_back(break_mesh(specimen.breaks));
+  }
   if (specimen.membrane.exists()) meshes.push_back(membrane_mesh(specimen));
   return meshes;
 }

@@ -8,9 +8,11 @@
 namespace arenite::postproc {
 namespace {
 
-/// Divides by the mean, and returns it.
+/// Divides by the mean size, and returns it.
 double normalise_by_mean(std::vector<double>& values) {
-  const double sum = std::accumulate(values.begin(), values.end(), 0.0);
+  const double sum =
+      std::accumulate(values.begin(), values.end(), 0.0,
+                      [](double total, double value) { return total + std::abs(value); });
   if (sum == 0) return 0;
   const double mean = sum / static_cast<double>(values.size());
   for (double& value : values) value /= mean;
@@ -106,18 +108,23 @@ ForceDistribution measure_forces(const std::vector<dem::Contact<dim>>& contacts,
     normal.push_back(contact.normal_force);
     if (contact.tangential_stiffness == 0) continue;
     const dem::Vector<dim> along = contact.normal_force * contact.branch.normalized();
-    tangential.push_back(contact.mobilisation > 0 ? (contact.force - along).norm() : 0);
+    tangential.push_back(contact.bonded || contact.mobilisation > 0 ? (contact.force - along).norm()
+                                                                    : 0);
     rough += 1;
     sliding += is_sliding(contact) ? 1 : 0;
   }
   result.mean = normalise_by_mean(normal);
   result.mean_tangential = normalise_by_mean(tangential);
   result.sliding_fraction = rough > 0 ? sliding / rough : 0;
-  result.normal = histogram_of(normal, 0, range, bins);
-  result.tangential = histogram_of(tangential, 0, range, bins);
+  const double pulling = std::ranges::count_if(normal, [](double force) { return force < 0; });
+  result.normal = force_histogram(normal, pulling > 0, range, bins);
+  result.tangential = force_histogram(tangential, pulling > 0, range, bins);
   if (result.mean == 0) return result;
+  result.tension_fraction = pulling / static_cast<double>(normal.size());
+  const double centre =
+      std::accumulate(normal.begin(), normal.end(), 0.0) / static_cast<double>(normal.size());
   double squares = 0;
-  for (const double force : normal) squares += (force - 1) * (force - 1);
+  for (const double force : normal) squares += (force - centre) * (force - centre);
   result.deviation = std::sqrt(squares / static_cast<double>(normal.size()));
   result.largest = std::ranges::max(normal);
   result.laws = fit_force_laws(normal);
@@ -136,8 +143,8 @@ SplitNetwork<dim> split_network(const std::vector<dem::Contact<dim>>& contacts) 
   const Tensor strong = dem::mean_stress(split.strong, 1);
   const Tensor whole = strong + dem::mean_stress(split.weak, 1);
   const Tensor deviator = whole - whole.trace() / dim * Tensor::Identity();
-  split.pressure_share = strong.trace() / whole.trace();
-  if (deviator.norm() > 0.01 * whole.trace() / dim) {
+  if (whole.trace() != 0) split.pressure_share = strong.trace() / whole.trace();
+  if (deviator.norm() > 0.01 * std::abs(whole.trace()) / dim) {
     split.deviator_share = strong.cwiseProduct(deviator).sum() / deviator.squaredNorm();
   }
   return split;

@@ -1,6 +1,7 @@
 #pragma once
 
-// Statistics of contact forces (Gland 2003, section 3.5.2). f is a normal force over the mean one.
+// Statistics of contact forces (Gland 2003, section 3.5.2). f is a normal force over the mean size
+// of one, and is negative for a bond in tension.
 
 #include <optional>
 #include <vector>
@@ -14,6 +15,13 @@ namespace arenite::postproc {
 template <int dim>
 std::vector<double> relative_forces(const std::vector<dem::Contact<dim>>& contacts);
 
+/// With `tension`, bins of the same width go on to −range / 2.
+inline Histogram force_histogram(const std::vector<double>& relative, bool tension,
+                                 double range = 10, int bins = 50) {
+  const int below = tension ? bins / 2 : 0;
+  return histogram_of(relative, -below * range / bins, range, bins + below);
+}
+
 /// Whether f is at least `threshold`, but for rounding: all of an even lattice is strong.
 constexpr bool is_strong(double relative_force, double threshold = 1) {
   return relative_force >= threshold * (1 - 1e-9);
@@ -22,7 +30,7 @@ constexpr bool is_strong(double relative_force, double threshold = 1) {
 /// Whether the tangential force is within `margin` of the Coulomb limit.
 template <int dim>
 bool is_sliding(const dem::Contact<dim>& contact, double margin = 1e-4) {
-  return contact.tangential_stiffness > 0 && contact.mobilisation > 1 - margin;
+  return !contact.bonded && contact.tangential_stiffness > 0 && contact.mobilisation > 1 - margin;
 }
 
 /// A margin for grains in motion, whose normal forces are a step ahead of the tangential ones.
@@ -61,6 +69,7 @@ struct ForceDistribution {
   Histogram tangential;         ///< of tangential forces over their own mean, on the same bins
   double mean_tangential = 0;   ///< N
   double sliding_fraction = 0;  ///< of the contacts with friction, those at the Coulomb limit
+  double tension_fraction = 0;  ///< of all contacts, those that pull
   ForceLaws laws;
 };
 

@@ -1,0 +1,254 @@
+#include "postproc/damage/damage_log.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "dem/cement/cementing.hpp"
+#include "dem/neighbours/near_pairs.hpp"
+#include "postproc/damage/catalogue.hpp"
+#include "postproc/results/tables.hpp"
+#include "postproc/structure/histogram.hpp"
+
+namespace arenite::postproc {
+namespace {
+
+/// The percentages of damage at which Gland (2003, figure 7.14) shows the bonds' energies.
+constexpr std::array histogram_damages{1, 5, 10, 30, 50};
+constexpr int load_bins = 60;
+
+template <int dim>
+std::string threshold_unit(const dem::Specimen<dim>& specimen) {
+  return specimen.cements.back().failure == dem::Cement::Failure::energy ? "J" : "";
+}
+
+template <class Pair>
+GrainPair grains_of(const Pair& pair) {
+  return {pair.first, pair.second};
+}
+
+}  // namespace
+
+template <int dim>
+void DamageLog<dim>::start() {
+  std::vector<double> thresholds;
+  for (const dem::Bond<dim>& bond : specimen_.bonds) {
+    if (dem::is_breakable(bond, specimen_)) thresholds.push_back(bond.threshold);
+  }
+  bonds_ = static_cast<double>(thresholds.size());
+  earlier_breaks_ = static_cast<double>(specimen_.breaks.size());
+  load_range_ = 1.2 * std::ranges::max(thresholds);
+  last_.time = specimen_.time;
+  start_ = Configuration<dim>::of(specimen_);
+  const Histogram histogram = histogram_of(thresholds, 0, load_range_, load_bins);
+  Column shares{"thresholds", "", histogram.density};
+  for (double& share : shares.values) share *= load_range_ / load_bins;
+  record_.tables.push_back(
+      {"bond_energies", {{"load", threshold_unit(specimen_), histogram.centres}, shares}});
+}
+
+/// A load is in the unit of the thresholds, so that a bond breaks as it reaches its own.
+template <int dim>
+void DamageLog<dim>::measure_loads(const std::string& column) {
+  mover_.store();
+  const dem::Network<dim> network = mover_.network(specimen_);
+  const auto contacts = dem::match_pairs(specimen_.bonds, network.contacts);
+  std::vector<double> loads;
+  for (std::size_t b = 0; b < contacts.size(); ++b) {
+    const dem::Bond<dim>& bond = specimen_.bonds[b];
+    if (dem::is_breakable(bond, specimen_))
+      loads.push_back(contacts[b]->bond_load * bond.threshold);
+  }
+  Column shares{column, "", histogram_of(loads, 0, load_range_, load_bins).density};
+  for (double& share : shares.values)
+    share *= load_range_ / load_bins * static_cast<double>(loads.size()) / bonds_;
+  std::ranges::find(record_.tables, "bond_energies", &Table::name)->columns.push_back(shares);
+  if (column != "first_break") return;
+  constexpr std::size_t most_loads = 50000;
+  Column sample{"load", threshold_unit(specimen_), {}};
+  for (std::size_t b = 0; b < loads.size(); b += 1 + loads.size() / most_loads)
+    sample.values.push_back(loads[b]);
+  record_.tables.push_back({"first_loads", {sample}, false});
+}
+
+template <int dim>
+bool DamageLog<dim>::follow(const dem::Reading& now) {
+  const Instant before =
+      std::exchange(last_, {specimen_.time, test_.axial_strain(now), test_.travel()});
+  const double broken_before = std::exchange(broken_, now.broken_bonds);
+  if (broken_ == broken_before) return false;
+  instants_.insert(instants_.end(), {before, last_});
+  if (broken_before == 0) measure_loads("first_break");
+  for (const int percent : histogram_damages) {
+    const double mark = percent * bonds_ / 100;
+    if (broken_before < mark && broken_ >= mark) measure_loads(fmt::format("damage_{}", percent));
+  }
+  return true;
+}
+
+template <int dim>
+std::span<const dem::BondBreak<dim>> DamageLog<dim>::breaks() const {
+  return std::span(specimen_.breaks).subspan(static_cast<std::size_t>(earlier_breaks_));
+}
+
+template <int dim>
+auto DamageLog<dim>::instant_at(double time) const -> Instant {
+  const auto after = std::ranges::lower_bound(instants_, time, {}, &Instant::time);
+  if (after == instants_.begin()) return *after;
+  if (after == instants_.end()) return instants_.back();
+  const Instant& before = *(after - 1);
+  const double share = (time - before.time) / (after->time - before.time);
+  return {time, std::lerp(before.strain, after->strain, share),
+          std::lerp(before.travel, after->travel, share)};
+}
+
+/// Where the bond was at the start, so that the specimen's own straining gathers nothing.
+template <int dim>
+dem::Vector<dim> DamageLog<dim>::first_place(const GrainPair& pair) const {
+  const dem::Vector<dim>& from = start_.positions[pair[0]];
+  return from + dem::Periodicity<dim>(start_.cell).nearest(start_.positions[pair[1]] - from) / 2;
+}
+
+template <int dim>
+void DamageLog<dim>::add_emission(const std::vector<double>& travels) {
+  constexpr int bins = 100;
+  const double width = test_.travel() / bins;
+  std::size_t next = 0;
+  for (int bin = 1; bin <= bins; ++bin) {
+    double events = 0;
+    double energy = 0;
+    for (; next < travels.size() && (bin == bins || travels[next] <= bin * width); ++next) {
+      ++events;
+      energy += breaks()[next].energy;
+    }
+    TableRow(record_, "emission")
+        .add("strain_travelled", "", bin * width)
+        .add("events", "", events)
+        .add("event_rate", "", events / bonds_ / width)
+        .add("energy", "J", energy)
+        .add("damage", "", static_cast<double>(next) / bonds_);
+  }
+}
+
+/// Windows of consecutive breaks, each about 1 % of the bonds, none of which straddles the peak.
+template <int dim>
+void DamageLog<dim>::add_clustering(const std::vector<double>& travels, std::size_t before_peak) {
+  const double range = 2 * specimen_.mean_diameter();
+  std::vector<dem::Vector<dim>> broken;
+  for (const dem::BondBreak<dim>& event : breaks()) broken.push_back(first_place(grains_of(event)));
+  std::vector<dem::Vector<dim>> all = broken;
+  for (const dem::Bond<dim>& bond : specimen_.bonds) {
+    if (dem::is_breakable(bond, specimen_)) all.push_back(first_place(grains_of(bond)));
+  }
+  const double by_chance = close_pair_share(start_.cell, std::move(all), range);
+  const auto measure = [&](const std::string& when, std::size_t begin, std::size_t end) {
+    if (end - begin < 2 || !(by_chance > 0)) return;
+    const auto size = static_cast<std::size_t>(std::max(bonds_ / 100, 20.0));
+    const std::size_t windows = std::max<std::size_t>((end - begin) / size, 1);
+    double sum = 0;
+    for (std::size_t window = 0; window < windows; ++window) {
+      const std::size_t low = begin + (end - begin) * window / windows;
+      const std::size_t high = begin + (end - begin) * (window + 1) / windows;
+      const double index =
+          close_pair_share<dim>(start_.cell, {broken.data() + low, broken.data() + high}, range) /
+          by_chance;
+      sum += index;
+      TableRow(record_, "clustering")
+          .add("strain_travelled", "", travels[(low + high) / 2])
+          .add("damage", "", static_cast<double>(low + high) / 2 / bonds_)
+          .add("clustering_index", "", index);
+    }
+    record_.results.push_back(
+        {"clustering_" + when + "_peak", sum / static_cast<double>(windows), "",
+         "Close pairs of breaks " + when + " the peak, over those of chance"});
+  };
+  measure("before", 0, before_peak);
+  measure("after", before_peak, broken.size());
+}
+
+template <int dim>
+void DamageLog<dim>::add_clusters(std::size_t before_peak) {
+  PairClusters cracks(specimen_.grains.size());
+  for (const auto& event : breaks().first(before_peak)) cracks.add(grains_of(event));
+  const std::vector<double> at_peak = cracks.sizes();
+  record_.results.push_back({"largest_cluster_at_peak", cracks.most_pairs(), "",
+                             "Broken bonds that are joined by shared grains"});
+  for (const auto& event : breaks().subspan(before_peak)) cracks.add(grains_of(event));
+  const std::vector<double> at_end = cracks.sizes();
+  record_.results.push_back({"largest_cluster", cracks.most_pairs(), "", "The same at the end"});
+  for (double size = 1; size <= cracks.most_pairs(); size = std::ceil(1.4 * size)) {
+    const auto reaches = [&](double own) { return own >= size; };
+    TableRow(record_, "cluster_sizes")
+        .add("size", "", size)
+        .add("at_peak", "", std::ranges::count_if(at_peak, reaches))
+        .add("at_end", "", std::ranges::count_if(at_end, reaches));
+  }
+  PairClusters pieces(specimen_.grains.size());
+  for (const dem::Bond<dim>& bond : specimen_.bonds) {
+    if (bond.share == 1) pieces.add(grains_of(bond));
+  }
+  record_.results.push_back({"largest_fragment", pieces.most_grains(), "",
+                             "Grains of the largest piece that whole bonds hold together"});
+}
+
+template <int dim>
+void DamageLog<dim>::finish(double peak_time) {
+  Column strains{"axial_strain", "", {}};
+  std::vector<double> travels;
+  std::size_t before_peak = 0;
+  for (const dem::BondBreak<dim>& event : breaks()) {
+    const Instant instant = instant_at(event.time);
+    strains.values.push_back(instant.strain);
+    travels.push_back(instant.travel);
+    if (event.time < peak_time) ++before_peak;
+  }
+  record_.results.insert(
+      record_.results.end(),
+      {{"bonds", bonds_, "", "Whole at the start, and not between two fixed grains"},
+       {"broken_at_peak", static_cast<double>(before_peak) / bonds_, "",
+        "Share of them broken at the peak"},
+       {"damage", static_cast<double>(travels.size()) / bonds_, "",
+        "Share of them broken at the end"}});
+  add_event_catalogue(record_, breaks(), {strains});
+  if (travels.empty()) {
+    record_.notes.emplace_back("No bond broke.");
+    return;
+  }
+  record_.results.push_back(
+      {"first_break_strain", strains.values[0], "", "Axial strain at the first break"});
+  add_emission(travels);
+  add_clustering(travels, before_peak);
+  add_clusters(before_peak);
+  add_damage_figures(record_, dim, before_peak);
+  add_bond_picture(record_, specimen_, breaks());
+}
+
+template <int dim>
+void DamageLog<dim>::save(Saved& saved) const {
+  saved["damage"] = {bonds_,     earlier_breaks_, broken_,     load_range_,
+                     last_.time, last_.strain,    last_.travel};
+  for (const Instant& instant : instants_) {
+    saved["damage"].insert(saved["damage"].end(), {instant.time, instant.strain, instant.travel});
+  }
+  saved["damage_start"] = start_.to_numbers();
+}
+
+template <int dim>
+void DamageLog<dim>::restore(const Saved& saved) {
+  const std::vector<double>& numbers = saved.at("damage");
+  std::size_t next = 0;
+  for (double* number : {&bonds_, &earlier_breaks_, &broken_, &load_range_, &last_.time,
+                         &last_.strain, &last_.travel}) {
+    *number = numbers.at(next++);
+  }
+  for (; next + 2 < numbers.size(); next += 3) {
+    instants_.push_back({numbers[next], numbers[next + 1], numbers[next + 2]});
+  }
+  start_ = Configuration<dim>::from_numbers(saved.at("damage_start"), specimen_);
+}
+
+template class DamageLog<2>;
+template class DamageLog<3>;
+
+}  // namespace arenite::postproc

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "dem/loading/triaxial.hpp"
+#include "postproc/damage/clusters.hpp"
+#include "postproc/deformation/local_strain.hpp"
+#include "postproc/results/record.hpp"
+
+namespace arenite::postproc {
+
+/// Follows the breaking of bonds along a triaxial test, into the record's tables "events",
+/// "emission", "clustering", "cluster_sizes", "bond_energies" and "first_loads". It changes nothing
+/// in the test.
+template <int dim>
+class DamageLog {
+ public:
+  using Saved = std::map<std::string, std::vector<double>>;
+
+  DamageLog(Record& record, const dem::Specimen<dim>& specimen, dem::Mover<dim>& mover,
+            const dem::TriaxialTest<dim>& test)
+      : record_(record), specimen_(specimen), mover_(mover), test_(test) {}
+
+  void start();
+  /// Call it after each stride. Returns whether bonds broke in that one.
+  bool follow(const dem::Reading& now);
+  /// Adds the results and figures. `peak_time` is the specimen's time at the peak stress.
+  void finish(double peak_time);
+
+  void save(Saved& saved) const;
+  /// In place of start(), with the record as it was saved.
+  void restore(const Saved& saved);
+
+ private:
+  /// The end of a stride.
+  struct Instant {
+    double time = 0;  ///< s
+    double strain = 0;
+    double travel = 0;
+  };
+
+  [[nodiscard]] std::span<const dem::BondBreak<dim>> breaks() const;
+  [[nodiscard]] Instant instant_at(double time) const;
+  [[nodiscard]] dem::Vector<dim> first_place(const GrainPair& pair) const;
+  void measure_loads(const std::string& column);
+  void add_emission(const std::vector<double>& travels);
+  void add_clustering(const std::vector<double>& travels, std::size_t before_peak);
+  void add_clusters(std::size_t before_peak);
+
+  Record& record_;
+  const dem::Specimen<dim>& specimen_;
+  dem::Mover<dim>& mover_;
+  const dem::TriaxialTest<dim>& test_;
+  double bonds_ = 0;           ///< breakable, at the start
+  double earlier_breaks_ = 0;  ///< of earlier stages
+  double broken_ = 0;
+  double load_range_ = 0;  ///< of the histograms, in the thresholds' unit
+  Instant last_;
+  std::vector<Instant> instants_;  ///< both ends of each stride with a break
+  Configuration<dim> start_;
+};
+
+/// The figures of those tables, and of the table "curve".
+void add_damage_figures(Record& record, int dimension, std::size_t breaks_before_peak);
+
+}  // namespace arenite::postproc

@@ -75,7 +75,9 @@ Apparatus<dim>::Apparatus(Specimen<dim>& specimen, Mover<dim>& mover, ApparatusS
       diameter_(specimen.mean_diameter()) {
   if (specimen.membrane.exists()) {
     const UpkeepClock clock(state_.upkeep_seconds);
-    if (remake) remake_membrane();
+    // Within a leg only one grain is watched behind each face.
+    if (remake || specimen.membrane.faces.empty() || !find_strays(specimen).outside.empty())
+      remake_membrane();
     surface_.emplace(specimen);
   }
   for (std::size_t end = 0; end < specimen.platens.size(); ++end) {
@@ -160,7 +162,7 @@ void Apparatus<dim>::follow_membrane() {
   swelling_ = volume - std::exchange(reading_.volume, volume);
   // All of the platens' travel may go into the slip of one band.
   const bool stale = state_.travel > std::min(0.25 * diameter_, 0.01 * reading_.height);
-  if (!stale && !moved.breached(positions(), 0.2 * diameter_)) return;
+  if (!stale && !moved.breached(positions())) return;
   mover_.store();
   remake_membrane();
   reading_.volume = surface_.emplace(specimen_).enclosure().measure * thickness_;

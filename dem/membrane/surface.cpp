@@ -156,17 +156,16 @@ std::vector<AppliedForce<dim>> Surface<dim>::forces(double thickness) const {
 }
 
 template <int dim>
-bool Surface<dim>::breached(const PositionOf<dim>& position_of, double margin) const {
+bool Surface<dim>::breached(const PositionOf<dim>& position_of) const {
   const auto& faces = specimen_.membrane.faces;
-  return margin < parallel_max(
-                      faces.size(),
-                      [&](std::size_t i) {
-                        if (faces[i].behind == no_grain) return 0.0;
-                        const auto corners = corners_of(faces[i]);
-                        const Vector<dim> area = area_vector<dim>(corners);
-                        const double beyond = area.dot(position_of(faces[i].behind) - corners[0]);
-                        return beyond > 0 ? beyond / area.norm() : 0.0;
-                      });
+  return 1.0 / 3 < parallel_max(faces.size(), [&](std::size_t i) {
+           if (faces[i].behind == no_grain) return 0.0;
+           const auto corners = corners_of(faces[i]);
+           const Vector<dim> area = area_vector<dim>(corners);
+           const double beyond = area.dot(position_of(faces[i].behind) - corners[0]);
+           return beyond > 0 ? beyond / area.norm() / specimen_.grains[faces[i].behind].radius
+                             : 0.0;
+         });
 }
 
 template <int dim>

@@ -45,8 +45,8 @@ class Surface {
   /// of its face. `thickness` is that of the specimen. A grain may be listed more than once.
   [[nodiscard]] std::vector<AppliedForce<dim>> forces(double thickness) const;
 
-  /// Whether a buried grain has come through its face by more than `margin` (m).
-  [[nodiscard]] bool breached(const PositionOf<dim>& position_of, double margin) const;
+  /// Whether a buried grain has come through its face by a third of its radius.
+  [[nodiscard]] bool breached(const PositionOf<dim>& position_of) const;
 
  private:
   const Specimen<dim>& specimen_;

@@ -45,6 +45,8 @@ Tensor<dim> shared_virial(const Specimen<dim>& specimen, const Network<dim>& net
   return sum(network.contacts) + sum(network.wall_contacts);
 }
 
+}  // namespace
+
 /// The middle half of the height. In a membrane it is the widest upright cylinder or tube (in 2D,
 /// rectangle) that stays half a diameter clear.
 template <int dim>
@@ -102,8 +104,6 @@ class SpecimenCore {
   double outer_ = HUGE_VAL;
   double measure_ = NAN;
 };
-
-}  // namespace
 
 template <int dim>
 void require_testable(const Specimen<dim>& specimen) {

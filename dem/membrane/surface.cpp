@@ -6,7 +6,6 @@
 #include "dem/neighbours/bounds.hpp"
 
 namespace arenite::dem {
-namespace {
 
 /// The faces that may lie on each ray along x, on a grid across the rays.
 template <int dim>
@@ -80,8 +79,6 @@ class RayGrid {
   std::vector<Corners> faces_;
   std::vector<std::vector<std::size_t>> bins_;
 };
-
-}  // namespace
 
 template <int dim>
 Surface<dim>::Surface(const Specimen<dim>& specimen)

@@ -89,13 +89,19 @@ class ResponseStage final : public Stage<dim> {
     const dem::Network<dim> network = stiffness_.resting_network(context);
     const ResponseAxes axes = ResponseAxes::of(specimen, force_);
     const coupling::PointLoad<dim> load = load_.load(force_, axes.diameter);
-    const auto slab = load_.at_depths(context.keys(), [&] {
+    auto slab = load_.at_depths(context.keys(), [&] {
       return coupling::cut_slab(specimen, network, place_, load_.sources, context.seed());
     });
     const auto grains = load_.at_depths(context.keys(), [&] {
-      return coupling::grain_response(slab, load, stiffness_.solver,
-                                      [&](double share) { context.progress(share, "sources"); });
+      return coupling::braced_response(slab, load, stiffness_.solver,
+                                       [&](double share) { context.progress(share, "sources"); });
     });
+    if (slab.braces > 0) {
+      context.warn(fmt::format(
+          "the cut surface would buckle under the confining pressure, so {} weak ties hold its top "
+          "grains together. A buried load needs none",
+          slab.braces));
+    }
     const auto problem =
         slab.as_continuum(stiffness_.moduli(context, network).relaxed, load.force, load.width);
     context.progress(-1, "continuum");

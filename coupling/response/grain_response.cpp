@@ -125,6 +125,23 @@ GrainResponse grain_response(const GrainSlab<dim>& slab, const PointLoad<dim>& l
   return response;
 }
 
+template <int dim>
+GrainResponse braced_response(GrainSlab<dim>& slab, const PointLoad<dim>& load,
+                              dem::SolverKind solver, const std::function<void(double)>& report) {
+  for (int strength = 2;; strength *= 4) {
+    try {
+      return grain_response(slab, load, solver, report);
+    } catch (const dem::UnstableNetwork&) {
+      if (slab.roof_height > 0 || strength > 200) throw;
+      slab.brace_surface(strength);
+    }
+  }
+}
+
+template GrainResponse braced_response(GrainSlab<2>&, const PointLoad<2>&, dem::SolverKind,
+                                       const std::function<void(double)>&);
+template GrainResponse braced_response(GrainSlab<3>&, const PointLoad<3>&, dem::SolverKind,
+                                       const std::function<void(double)>&);
 template GrainResponse grain_response(const GrainSlab<2>&, const PointLoad<2>&, dem::SolverKind,
                                       const std::function<void(double)>&);
 template GrainResponse grain_response(const GrainSlab<3>&, const PointLoad<3>&, dem::SolverKind,

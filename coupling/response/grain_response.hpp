@@ -39,6 +39,13 @@ GrainResponse grain_response(const GrainSlab<dim>& slab, const PointLoad<dim>& l
                              dem::SolverKind solver,
                              const std::function<void(double)>& report = {});
 
+/// The same, but where the free surface of a loose or frictionless packing would buckle under its
+/// confining pressure, it is first braced, as weakly as will do.
+template <int dim>
+GrainResponse braced_response(GrainSlab<dim>& slab, const PointLoad<dim>& load,
+                              dem::SolverKind solver,
+                              const std::function<void(double)>& report = {});
+
 /// The share of `force` (N, the last axis upwards) that passes through a section's first row.
 template <int dim>
 double carried_share(const Section& section, const dem::Vector<dim>& force) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/random.hpp"
 #include "dem/specimen/editing.hpp"
 
@@ -117,6 +118,31 @@ GrainSlab<dim> cut_slab(const dem::Specimen<dim>& specimen, const dem::Network<d
   if (buried) slab.roof_height = support_height(slab, true) - source_height;
   slab.free_depth = height_of(slab.specimen, slab.sources.front()) - layer;
   return slab;
+}
+
+template <int dim>
+void GrainSlab<dim>::brace_surface(double strength) {
+  auto& springs = network.springs;
+  springs.resize(springs.size() - braces);
+  const std::size_t contacts = springs.size();
+  double stiffness = 0;
+  for (const dem::Spring<dim>& spring : springs)
+    stiffness += strength * std::abs(spring.prestress_stiffness) / contacts;
+  const double diameter = specimen.mean_diameter();
+  const double lowest =
+      specimen.cell.edges(dim - 1, dim - 1) - 3 * diameter - 2 * specimen.largest_radius();
+  for (const dem::NearPair<dim>& pair : dem::find_near_pairs(specimen, diameter / 2)) {
+    const double first_radius = specimen.grains[pair.first].radius;
+    const double second_radius = specimen.grains[pair.second].radius;
+    const double arm = pair.branch.norm() / (first_radius + second_radius);
+    if (arm <= 1 || !network.free[pair.first] || !network.free[pair.second] ||
+        height_of(specimen, pair.first) < lowest)
+      continue;
+    springs.push_back({pair.first, pair.second, pair.branch, dem::Vector<dim>::Zero(),
+                       pair.branch.normalized(), stiffness, network.has_spins ? stiffness : 0,
+                       -stiffness, 0, arm, first_radius, second_radius});
+  }
+  braces = springs.size() - contacts;
 }
 
 template <int dim>

@@ -19,9 +19,14 @@ struct GrainSlab {
   dem::Specimen<dim> specimen;  ///< wrapped, open along the vertical, with its fixed grains
   dem::LinearNetwork<dim> network;
   std::vector<dem::GrainIndex> sources;
+  std::size_t braces = 0;  ///< the last springs of the network, which are no contacts
   double floor_depth = 0;  ///< m from the sources' mean height to the floor's top grains
   double roof_height = 0;  ///< m; 0 for a surface load
   double free_depth = 0;   ///< m of free grains under the lowest source
+
+  /// Ties each grain near a free surface to the neighbours that it does not touch, with springs of
+  /// this many times the mean of fₙ/ℓ, in place of any earlier ties.
+  void brace_surface(double strength);
 
   /// The same slab as a continuum, under `force` (N, the last axis upwards) spread over `width`.
   [[nodiscard]] continuum::SlabProblem<dim> as_continuum(

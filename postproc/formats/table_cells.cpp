@@ -56,8 +56,14 @@ std::string_view without_blanks_around(std::string_view text) {
 }
 
 std::vector<std::string> split_cells(std::string_view line, char separator) {
-  const std::string plain = respelled_cell(
-      line, {{"\u00a0", " "}, {"\u202f", " "}, {"\u2009", " "}, {"\u200b", ""}, {"\u2212", "-"}});
+  const std::string plain = respelled_cell(line, {{"\n", " "},
+                                                  {"（", "("},
+                                                  {"）", ")"},
+                                                  {"\u00a0", " "},
+                                                  {"\u202f", " "},
+                                                  {"\u2009", " "},
+                                                  {"\u200b", ""},
+                                                  {"\u2212", "-"}});
   std::vector<std::string> cells(1);
   bool quoted = false;
   for (std::size_t at = 0; at < plain.size(); ++at) {

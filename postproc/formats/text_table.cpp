@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <stdexcept>
 
@@ -19,17 +20,37 @@ using TableCells = std::vector<std::string>;
 
 bool is_table_comment(const TextTable::Row& row) {
   const std::string_view text = without_blanks_around(row.text);
-  return text.starts_with('#') && !text.starts_with("#N/A");
+  // A spreadsheet's errors are cells.
+  for (const char* error : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"}) {
+    if (text.starts_with(error)) return false;
+  }
+  return text.starts_with('#');
+}
+
+/// A line, and the next few too if a quoted cell goes on in them.
+std::string_view first_table_line(std::string_view text) {
+  const std::string_view first = text.substr(0, text.find('\n'));
+  const std::size_t open = first.rfind('"');
+  if (std::ranges::count(first, '"') % 2 == 0) return first;
+  if (open > 0 && std::string_view(",;\t").find(first[open - 1]) == std::string_view::npos)
+    return first;
+  std::size_t end = first.size();
+  for (int more = 0; more < 50 && end < text.size(); ++more) {
+    end = std::min(text.find('\n', end + 1), text.size());
+    if (std::ranges::count(text.substr(0, end), '"') % 2 == 0) return text.substr(0, end);
+  }
+  return first;
 }
 
 /// Without blank lines and rules.
 TableRows table_lines(std::string_view text) {
   TableRows rows;
   for (std::size_t line = 1; !text.empty(); ++line) {
-    const std::string_view content = text.substr(0, text.find('\n'));
+    const std::string_view content = first_table_line(text);
     text.remove_prefix(std::min(content.size() + 1, text.size()));
     const bool is_rule = content.find_first_not_of(" \t,;|\"#-=:+") == std::string_view::npos;
     if (!is_rule) rows.push_back({line, std::string(content)});
+    line += std::ranges::count(content, '\n');
   }
   return rows;
 }
@@ -72,8 +93,9 @@ TableRows::iterator first_data_row(TableRows& rows) {
   auto first = std::ranges::find_if(rows, [&](const auto& row) { return numbers(row) >= usual; });
   const auto is_data = [&](const auto& row) {
     const std::size_t gaps = std::ranges::count_if(row.cells, is_missing_cell);
-    const bool is_mostly_numbers = row.cells.size() > 2 && numbers(row) + 1 >= row.cells.size();
-    return numbers(row) > 0 && (numbers(row) + gaps == row.cells.size() || is_mostly_numbers);
+    const bool is_mostly_numbers = row.cells.size() > 2 && numbers(row) + 1 >= usual;
+    return numbers(row) > 0 && (numbers(row) + gaps == row.cells.size() ||
+                                (is_mostly_numbers && row.cells.size() == first->cells.size()));
   };
   while (first != rows.begin() && is_data(*(first - 1))) --first;
   return first;
@@ -98,6 +120,22 @@ TableCells blank_parted_headings(std::string text, std::size_t width) {
     if (filled_cells(cells).size() == width) return filled_cells(cells);
   }
   return words;
+}
+
+/// A lone # marks the header as a comment, unless a column needs it as its name.
+TableCells header_cells(const TextTable::Row& row, char separator, std::size_t width) {
+  if (separator == ' ') {
+    const TableCells cells = blank_parted_headings(
+        row.text.substr(std::min(row.text.find_first_not_of("# \t"), row.text.size())), width);
+    return cells.size() + 1 == width && row.cells[0] == "#" ? row.cells : cells;
+  }
+  TableCells cells = row.cells;
+  const auto mark = std::ranges::find(cells, "#");
+  if (mark != cells.end() && filled_cells(cells).size() > width)
+    cells.erase(mark, std::find_if_not(mark + 1, cells.end(), std::mem_fn(&std::string::empty)));
+  if (cells.size() > 1 && cells[0].size() > 1 && cells[0].starts_with('#'))
+    cells[0] = std::string(without_blanks_around(std::string_view(cells[0]).substr(1)));
+  return cells;
 }
 
 bool is_unit_row(const TableCells& cells) {
@@ -150,12 +188,9 @@ TextTable::TextTable(std::string_view text, std::string file, DecimalMark mark)
 }
 
 void TextTable::take_header(std::vector<Row> above, char separator) {
-  const std::size_t width = filled_cells(rows_.front().cells).size();
-  for (Row& row : above) {
-    if (is_table_comment(row)) row.text.erase(0, row.text.find_first_not_of("# \t"));
-    row.cells = separator == ' ' ? blank_parted_headings(row.text, width)
-                                 : split_cells(row.text, separator);
-  }
+  std::size_t width = 0;
+  for (const Row& row : rows_) width = std::max(width, filled_cells(row.cells).size());
+  for (Row& row : above) row.cells = header_cells(row, separator, width);
   TableCells names;
   TableCells units;
   for (auto row = above.rbegin(); row != above.rend() && names.empty(); ++row) {
@@ -182,7 +217,7 @@ void TextTable::take_header(std::vector<Row> above, char separator) {
   if (names.empty()) names.resize(rows_.front().cells.size());
   for (std::size_t column = 0; column < names.size(); ++column) {
     headings_.push_back(split_heading(names[column]));
-    if (column < units.size() && !units[column].empty())
+    if (column < units.size() && !units[column].empty() && headings_.back().unit.empty())
       headings_.back().unit = without_brackets(units[column]);
   }
 }

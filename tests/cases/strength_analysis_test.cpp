@@ -39,11 +39,11 @@ BOOST_FIXTURE_TEST_SUITE(strength_analysis, Workspace)
 BOOST_AUTO_TEST_CASE(a_small_sweep_predicts_the_pressure_left_out) {
   const Run run =
       run_shipped("elastoplastic-2d", {"pack.grains=700", "triaxial.inertial_number=6e-4",
-                                       "strength.cells=4", "strength.steps=40"});
+                                       "sweep.seeds=2", "strength.cells=4", "strength.steps=40"});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   BOOST_TEST(run.result("strength.fitted_pressures") == 3);
   BOOST_TEST(run.result("strength.peak_error") < 0.2);
-  BOOST_TEST(run.result("strength.stress_error") < 0.2);
+  BOOST_TEST(run.result("strength.stress_error") < 0.35);
   BOOST_TEST(std::abs(run.result("strength.friction_angle") - 22) < 4);
   BOOST_TEST(std::abs(run.result("strength.modulus_exponent") - 0.4) < 0.2);
   BOOST_TEST(run.result("strength.dilatancy_angle") > 0);

@@ -27,6 +27,7 @@ BOOST_AUTO_TEST_CASE(every_form_gives_the_same_columns) {
            "cell pressure;100\nAxial strain;q;\n%;kPa;\n0;\u22122;\n0,5;1 250,5;\n",
            "#\t\taxial strain %\t\tq / kPa\n0\t\t-2\t\t\n# paused\n5E-001\t1250.5\n",
            "axial strain (%) q (kPa)\n-------\n  0   -2\n 0,5  1250,5\n",
+           "#\t\"axial strain\n(%)\"\t\"q\n(kPa)\"\n1\t0\t-2\n2\t0.5\t1250.5\n",
            "axial_strain q\n[%] [kPa]\n0 -2\n.5 1.2505D3\n",
            "\"axial strain\", \"q, kPa\"\n\"0%\", -2\n\"0.5 %\", \"1,250.5\"\n",
            "| q_kPa | note | axial strain (%) |\n|---|---|---|\n| -2 | a, b | 0 |\n| 1250.5 | | "
@@ -58,6 +59,7 @@ BOOST_AUTO_TEST_CASE(faults_name_their_line_and_cause) {
       {"e;q\n0;1\n1;1,250\n",
        "lab.csv:3: \"1,250\" in column \"q\" may be 1250 or 1.25; set decimal"},
       {"e,q\n0,1\n1,2\n0,5,2,5\n", "lab.csv:4: this row has 4 values"},
+      {"e,q,note\n0,?,a\n1,2,b\n2,3,c\n", "lab.csv:2: \"?\" in column \"q\" is not"},
       {"e q p\n0 1 2\n1 2 3\n1 2\n", "lab.csv:4: this row has 2 values"},
       {"e,q\n0,1\n1,2\n\n2,1O\n", "lab.csv:5: \"1O\" in column \"q\" is not a finite number"}};
   for (const auto& [text, words] : faults)

@@ -18,7 +18,7 @@ namespace {
 constexpr double degrees_in_radian = 180 / std::numbers::pi;
 
 bool is_same_pressure(double a, double b) {
-  return std::abs(a / b - 1) < 0.03;
+  return std::abs(a - b) <= 0.03 * std::max(a, b);
 }
 
 /// 0 if the stage has no such result.
@@ -56,7 +56,7 @@ class StrengthAnalysis final : public Analysis {
     keys.add("where", where_, "Takes only the members with these swept values.");
     keys.add("predict", predicted_, "Confining pressures of the sweep to leave out of the fit.")
         .unit("Pa")
-        .positive()
+        .at_least(0)
         .by_default("none");
     keys.add("envelope", envelope_,
              "A curved one, as of cemented grains, gives each pressure the friction angle and "

@@ -34,7 +34,9 @@ void add_level_curves(postproc::Record& record, const std::vector<PressureLevel>
     const std::size_t nearest =
         std::ranges::min_element(
             levels, {},
-            [&](const auto& level) { return std::abs(std::log(level.pressure / pressure)); }) -
+            [&](const auto& level) {
+              return std::abs(std::log(std::max(level.pressure, 1.0) / pressure));
+            }) -
         levels.begin();
     add(nearest,
         {fmt::format("laboratory_{}", i + 1),
@@ -45,6 +47,7 @@ void add_level_curves(postproc::Record& record, const std::vector<PressureLevel>
   for (const auto& [column, title, caption] :
        {std::array{"stress_ratio", "Stress ratio at each confining pressure",
                    "The grains' curve is the mean over the seeds."},
+        {"deviator_stress", "Deviator at each confining pressure", "Axial less lateral stress."},
         {"volumetric_strain", "Volume at each confining pressure",
          "Compression is positive, so dilation points down."}}) {
     postproc::Figure figure{column, title, caption, {}, level_panels_per_row(levels.size())};
@@ -144,7 +147,7 @@ void add_strength_against_pressure(postproc::Record& record,
                         postproc::scaled_axis("confining pressure", "Pa", levels.back().pressure),
                         postproc::scaled_axis("deviator", "Pa", levels.back().peak)};
   panel.x.log = panel.y.log = true;
-  panel.x.low = 0.7 * levels.front().pressure;
+  panel.x.low = 0.7 * levels[levels[0].pressure > 0 ? 0 : 1].pressure;
   panel.x.high = 1.3 * levels.back().pressure;
   panel.y.low = 0.5 * std::ranges::min_element(levels, {}, &PressureLevel::residual)->residual;
   panel.y.high = 1.6 * std::ranges::max_element(levels, {}, &PressureLevel::peak)->peak;
@@ -161,7 +164,11 @@ void add_strength_against_pressure(postproc::Record& record,
   add(LayerKind::line, "deviator", {"envelope", "straight envelope", 6});
   add(LayerKind::line, "deviator", {"residual_envelope", "residual envelope", 7, 1});
   if (is_curved) add(LayerKind::line, "deviator", {"curved_envelope", "curved envelope", 4});
-  record.figures.push_back({"strength", "Strength against pressure", "", {panel}});
+  record.figures.push_back(
+      {"strength",
+       "Strength against pressure",
+       levels[0].pressure > 0 ? "" : "The unconfined test lies off these axes.",
+       {panel}});
 }
 
 void add_plastic_maps(postproc::Record& record, const std::vector<PressureLevel>& levels,
@@ -194,7 +201,7 @@ void add_strength_figures(postproc::Record& record, const std::vector<PressureLe
                           const std::vector<LaboratoryCurve>& laboratory) {
   add_level_curves(record, levels, laboratory);
   add_envelopes(record, levels, fit, is_curved, laboratory);
-  add_strength_against_pressure(record, levels, is_curved);
+  if (levels.size() > 1) add_strength_against_pressure(record, levels, is_curved);
   add_plastic_maps(record, levels, fit.dimension);
 }
 

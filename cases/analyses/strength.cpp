@@ -46,7 +46,8 @@ std::string describe_match(const PressureLevel& level, double tolerance) {
       "At {} (peak at {:.2g} % of axial strain), the continuum's stress {}; its volume {}. A match "
       "is within {:.3g} % of the grains' peak deviator or range of volume.",
       level.title(), 100 * level.peak_strain, clause(level.gap.stress_parts_at),
-      clause(level.gap.volume_parts_at), 100 * tolerance);
+      level.pressure > 0 ? clause(level.gap.volume_parts_at) : "has no measure to match",
+      100 * tolerance);
 }
 
 class StrengthAnalysis final : public Analysis {
@@ -159,6 +160,7 @@ class StrengthAnalysis final : public Analysis {
       }
     }
     level.mean = coupling::mean_curve(level.curves);
+    if (level.pressure == 0) std::ranges::fill(level.mean.volumetric_strain, NAN);
     return level;
   }
 
@@ -286,7 +288,8 @@ class StrengthAnalysis final : public Analysis {
           .add("stress_matches_until", "",
                level.gap.stress_parts_at.value_or(level.gap.shared_strain))
           .add("volume_matches_until", "",
-               level.gap.volume_parts_at.value_or(level.gap.shared_strain));
+               level.gap.volume_parts_at.value_or(level.pressure > 0 ? level.gap.shared_strain
+                                                                     : NAN));
     }
   }
 

@@ -72,6 +72,12 @@ void add_mohr_circle(postproc::Record& record, const std::string& table, double 
 template <class TangentAt>
 void add_envelope_table(postproc::Record& record, const std::string& table, double highest,
                         const TangentAt& tangent_at) {
+  // The lowest tangent carries the line on to its cohesion.
+  postproc::TableRow(record, table)
+      .add("confining_pressure", "Pa", NAN)
+      .add("deviator", "Pa", NAN)
+      .add("normal_stress", "Pa", 0)
+      .add("shear_stress", "Pa", tangent_at(1e-6 * highest).cohesion);
   for (int step = 1; step <= 100; ++step) {
     const double pressure = 1.15 * highest * std::pow(step / 100.0, 3);
     const coupling::Envelope line = tangent_at(pressure);

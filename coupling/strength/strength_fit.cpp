@@ -8,13 +8,12 @@
 namespace arenite::coupling {
 namespace {
 
-/// A constant where a test is unconfined.
 PressureLaw fit_pressure_law(const std::vector<CurveMeasures>& curves,
                              double CurveMeasures::*field) {
   const Eigen::ArrayXd pressures = measure_of_each(curves, &CurveMeasures::confining_pressure);
   const Eigen::ArrayXd logs = measure_of_each(curves, field).log();
-  PressureLaw law{std::exp(logs.mean()), pressures.mean(), 0};
-  if (pressures_differ(pressures) && pressures.minCoeff() > 1e-4 * pressures.maxCoeff()) {
+  PressureLaw law{std::exp(logs.mean()), pressures.mean(), 0, pressures.minCoeff()};
+  if (pressures_differ(pressures)) {
     law.reference = std::exp(pressures.log().mean());
     law.exponent = weighted_line(pressures.log(), logs, Eigen::ArrayXd::Ones(logs.size()))[0];
   }
@@ -119,12 +118,14 @@ StrengthFit fit_strength(const std::vector<TriaxialCurve>& curves, int dimension
   StrengthFit fit;
   fit.dimension = dimension;
   for (const TriaxialCurve& curve : curves) fit.curves.push_back(measure_curve(curve, dimension));
+  fit_envelopes(fit);
+  // Bare sides give no measure of volume, so an unconfined test serves only the envelopes.
+  std::erase_if(fit.curves, [](const auto& curve) { return curve.confining_pressure <= 0; });
   fit.young_modulus = fit_pressure_law(fit.curves, &CurveMeasures::young_modulus);
   fit.secant_modulus = fit_pressure_law(fit.curves, &CurveMeasures::secant_modulus);
   fit.peak_plastic_strain = fit_pressure_law(fit.curves, &CurveMeasures::peak_plastic_strain);
   fit.poisson_ratio = measure_of_each(fit.curves, &CurveMeasures::poisson_ratio).mean();
   fit.dilatancy_angle = measure_of_each(fit.curves, &CurveMeasures::dilatancy_angle).mean();
-  fit_envelopes(fit);
   fit.hardening = fit_hardening(fit);
   return fit;
 }

@@ -12,9 +12,12 @@ struct PressureLaw {
   double value = 0;
   double reference = 1;  ///< Pa
   double exponent = 0;
+  double lowest = 0;  ///< Pa, of the tests; it stands in for no pressure
 
   double at(double pressure) const {
-    return exponent == 0 ? value : value * std::pow(pressure / reference, exponent);
+    return exponent == 0
+               ? value
+               : value * std::pow((pressure > 0 ? pressure : lowest) / reference, exponent);
   }
 };
 
@@ -29,7 +32,7 @@ struct Mobilisation {
 /// strain to the peak are power laws of the confining pressure.
 struct StrengthFit {
   int dimension = 3;
-  std::vector<CurveMeasures> curves;
+  std::vector<CurveMeasures> curves;  ///< the confined ones
   PressureLaw young_modulus;
   PressureLaw secant_modulus;
   PressureLaw peak_plastic_strain;

@@ -102,6 +102,17 @@ BOOST_AUTO_TEST_CASE(one_pressure_gives_no_cohesion_and_faulty_curves_are_refuse
   BOOST_CHECK_THROW(fit_strength({curve}, 2), std::invalid_argument);
 }
 
+BOOST_AUTO_TEST_CASE(an_unconfined_test_gives_cohesion_but_no_poisson_ratio) {
+  const TriaxialCurve confined = grain_like_curve(1e7, 0);
+  TriaxialCurve bare = confined;
+  bare.volumetric_strain = bare.axial_strain;
+  for (double& stress : bare.axial_stress) stress = (stress - 1e7) / 2;
+  std::ranges::fill(bare.lateral_stress, 0);
+  const StrengthFit fit = fit_strength({bare, confined}, 2);
+  BOOST_CHECK_CLOSE(fit.peak.deviator(0), 6e6, 0.1);
+  BOOST_CHECK_EQUAL(fit.poisson_ratio, fit_strength({confined}, 2).poisson_ratio);
+}
+
 BOOST_AUTO_TEST_CASE(the_curved_envelope_is_hoek_and_browns) {
   const auto rock = [](double pressure) { return 2e7 * std::sqrt(1 + 10 * pressure / 2e7); };
   std::vector<MohrCircle> circles;

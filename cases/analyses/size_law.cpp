@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "cases/runner/analysis.hpp"
+#include "cases/shared/triaxial_curves.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
@@ -22,7 +23,7 @@ struct SpecimenSize {
 class SizeLawAnalysis final : public Analysis {
  public:
   void declare(Keys& keys) override {
-    keys.add("test", test_, "The name of the stage of kind triaxial.").by_default("the last");
+    declare_test_stage(keys, test_);
     keys.add("where", where_, "Only the members with these swept values.")
         .by_default("all members");
     keys.add("loads", loads_,
@@ -41,16 +42,12 @@ class SizeLawAnalysis final : public Analysis {
 
   void check(const Keys& keys, const Ensemble& ensemble) override {
     ensemble.check_where(where_);
-    const std::string wanted = std::exchange(test_, "");
-    std::string cement;
+    check_test_stage(keys, ensemble.stages, test_);
     for (const StageName& stage : ensemble.stages) {
-      if (stage.kind == "cement") cement = stage.name;
-      if (stage.kind != "triaxial" || (!wanted.empty() && stage.name != wanted)) continue;
-      test_ = stage.name;
-      cement_ = cement;
+      if (stage.name == test_) break;
+      if (stage.kind == "cement") cement_ = stage.name;
     }
-    if (cement_.empty())
-      keys.fail("test", "must be a stage of kind triaxial, after one of kind cement");
+    if (cement_.empty()) keys.fail("", "needs a stage of kind \"cement\" before the test");
     if (extend_to_.empty()) keys.fail("extend_to", "must hold a number");
   }
 
@@ -66,7 +63,9 @@ class SizeLawAnalysis final : public Analysis {
     if (sizes.size() > 1) record_prediction(record, sizes);
     for (const double bonds : extend_to_) {
       std::string name = fmt::format("{:g}", bonds);
-      std::erase(name, '+');
+      if (const auto sign = name.find('+'); sign != std::string::npos) {
+        name.erase(sign, name[sign + 1] == '0' ? 2 : 1);
+      }
       std::ranges::replace(name, '.', '_');
       record.results.push_back({"first_break_strain_" + name, law.mean_first_break(bonds), "",
                                 fmt::format("By the law, for {:g} bonds", bonds)});
@@ -75,13 +74,11 @@ class SizeLawAnalysis final : public Analysis {
     record.figures.push_back(
         {"size_law",
          "The size effect",
-         fmt::format(
-             "Points are means over the seeds, with standard errors. The law has {} loads and one "
-             "fitted strain scale. The narrow band is the {:g} % confidence interval of its mean, "
-             "and the wide "
-             "one holds that share of single specimens. Dotted lines are the medians of criterion "
-             "II, with no further fit.",
-             loads_, 100 * confidence_),
+         fmt::format("Points are means over the seeds, with standard errors. The law has {} loads "
+                     "and one fitted strain scale. The blue band is the {:g} % confidence interval "
+                     "of its mean, and the grey one holds that share of single specimens. Dotted "
+                     "lines are the medians of criterion II, with no further fit.",
+                     loads_, 100 * confidence_),
          {law_panel("Criterion I", "law"), law_panel("Extended", "extension"),
           damage_panel(record, sizes, law)}});
   }

@@ -36,8 +36,10 @@ Panel event_map(Record& record, const std::string& name, const std::string& titl
   constexpr std::size_t most_points = 5000;
   const Table& events = *std::ranges::find(record.tables, "events", &Table::name);
   Table part{name, {}, false};
+  std::map<std::string, std::ranges::minmax_result<double>> ranges;
   for (const char* axis : {"x", dimension == 2 ? "y" : "z"}) {
     const Column& column = *std::ranges::find(events.columns, axis, &Column::name);
+    ranges[axis] = std::ranges::minmax(column.values);
     part.columns.push_back({axis, "m", {}});
     for (std::size_t row = begin; row < end; row += 1 + (end - begin) / most_points) {
       part.columns.back().values.push_back(column.values[row]);
@@ -50,6 +52,12 @@ Panel event_map(Record& record, const std::string& name, const std::string& titl
   panel.equal_aspect = true;
   panel.y.unit_size = panel.x.unit_size;
   panel.y.label = vertical + panel.x.label.substr(1);
+  for (const auto& [axis, along] : {std::pair{&panel.x, std::string("x")}, {&panel.y, vertical}}) {
+    const auto [low, high] = ranges.at(along);
+    if (low == high) continue;
+    axis->low = low - 0.03 * (high - low);
+    axis->high = high + 0.03 * (high - low);
+  }
   panel.layers[0].kind = Layer::Kind::points;
   return panel;
 }

@@ -143,8 +143,9 @@ void DamageLog<dim>::add_clustering(const std::vector<double>& travels, std::siz
   }
   const double by_chance = close_pair_share(start_.cell, std::move(all), range);
   const auto measure = [&](const std::string& when, std::size_t begin, std::size_t end) {
-    if (end - begin < 2 || !(by_chance > 0)) return;
-    const auto size = static_cast<std::size_t>(std::max(bonds_ / 100, 20.0));
+    constexpr double fewest = 20;
+    if (static_cast<double>(end - begin) < fewest || !(by_chance > 0)) return;
+    const auto size = static_cast<std::size_t>(std::max(bonds_ / 100, fewest));
     const std::size_t windows = std::max<std::size_t>((end - begin) / size, 1);
     double sum = 0;
     for (std::size_t window = 0; window < windows; ++window) {
@@ -221,7 +222,12 @@ void DamageLog<dim>::finish(double peak_time) {
   add_clustering(travels, before_peak);
   add_clusters(before_peak);
   add_damage_figures(record_, dim, before_peak);
-  add_bond_picture(record_, specimen_, breaks());
+  dem::Specimen<dim> unmoved = specimen_;
+  unmoved.cell = start_.cell;
+  for (std::size_t i = 0; i < unmoved.grains.size(); ++i)
+    unmoved.grains[i].position = start_.positions[i];
+  add_bond_picture(record_, unmoved, breaks());
+  record_.figures.back().caption += " The grains are drawn where they started.";
 }
 
 template <int dim>

@@ -99,7 +99,9 @@ ForceCorrelation force_correlation(const dem::Specimen<dim>& specimen,
     const double share = first.radius / (first.radius + specimen.grains[contact.second].radius);
     points.push_back(first.position - share * contact.branch);
   }
-  const std::vector<double> forces = relative_forces(network.contacts);
+  std::vector<double> forces = relative_forces(network.contacts);
+  // By size, so that the product tends to 1 where bonds pull too.
+  for (double& force : forces) force = std::abs(force);
   const Shells shells(specimen.cell, range, bin_width);
   const PointCloud<dim> cloud(specimen.cell, std::move(points), shells.range());
   const Eigen::ArrayXXd sums =

@@ -4,6 +4,10 @@ target_include_directories(arenite_settings INTERFACE ${PROJECT_SOURCE_DIR})
 # Only written-out multiply-adds are fused, so that inlining cannot change a result's bits.
 target_compile_options(arenite_settings INTERFACE -Wall -Wextra -Wno-missing-field-initializers
   -ffp-contract=off -fno-math-errno)
+if(CMAKE_UNITY_BUILD)
+  # A batch includes its sources, and GCC then takes their local types for a header's.
+  target_compile_options(arenite_settings INTERFACE -Wno-subobject-linkage)
+endif()
 # Eigen's threaded products would make sums depend on the thread count.
 target_compile_definitions(arenite_settings INTERFACE EIGEN_DONT_PARALLELIZE)
 target_link_libraries(arenite_settings INTERFACE Eigen3::Eigen OpenMP::OpenMP_CXX fmt::fmt)

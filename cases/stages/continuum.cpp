@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <cctype>
-#include <ranges>
 
 #include "continuum/body/fields.hpp"
 #include "continuum/materials/plasticity.hpp"
+#include "continuum/numerics/require.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -199,9 +199,7 @@ class ContinuumStage final : public Stage<dim> {
       const auto& regions = problem_.mesh.regions;
       if (!regions.contains(solid.region)) {
         keys.fail("region", fmt::format("the mesh has no region \"{}\"; it has: {}", solid.region,
-                                        regions.empty() ? "none"
-                                                        : fmt::to_string(fmt::join(
-                                                              std::views::keys(regions), ", "))));
+                                        continuum::names_in(regions)));
       }
       for (const int cell : regions.at(solid.region)) choices[cell] = factories.size();
       factories.push_back(continuum::elastoplastic_material(solid.law));

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <Eigen/Eigenvalues>
-#include <ranges>
 #include <set>
 
 #include "continuum/numerics/require.hpp"
@@ -34,9 +33,8 @@ typename Loading<dim>::Patch Loading<dim>::make_patch(const BoundaryCondition<di
                                                       const Elements<dim>& elements) {
   const auto named = elements.boundaries.find(condition.boundary);
   if (named == elements.boundaries.end()) {
-    throw std::invalid_argument(
-        fmt::format("the mesh has no boundary \"{}\"; it has: {}", condition.boundary,
-                    fmt::join(std::views::keys(elements.boundaries), ", ")));
+    throw std::invalid_argument(fmt::format("the mesh has no boundary \"{}\"; it has: {}",
+                                            condition.boundary, names_in(elements.boundaries)));
   }
   const auto count = std::ssize(elements.nodes);
   Eigen::VectorXd areas = Eigen::VectorXd::Zero(count);

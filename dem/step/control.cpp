@@ -32,8 +32,10 @@ StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& 
   input.inverse_inertia = 1 / specimen.inertia_factor();
   if (drive.minimise) {
     const double share = steering_share(state.downhill_steps);
-    input.keep = state.downhill_steps == 0 ? 0 : 1 - share;
-    input.kick = step + std::min(share * state.steering, 0.3 * step);
+    const bool from_rest = state.downhill_steps == 0;
+    input.keep = from_rest ? 0 : 1 - share;
+    // Leapfrog leaves rest with half a kick. A whole one would feed the fastest modes at each stop.
+    input.kick = from_rest ? step / 2 : step + std::min(share * state.steering, 0.3 * step);
   } else {
     input.keep = (1 - drive.drag * step / 2) / (1 + drive.drag * step / 2);
     input.kick = step / (1 + drive.drag * step / 2);

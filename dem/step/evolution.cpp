@@ -14,6 +14,8 @@ namespace {
 /// Rounding in sums of time steps stays far below this share of a run.
 constexpr double progress_slack = 1e-10;
 
+constexpr std::int64_t steps_between_trims = 100;
+
 /// How many of `count` evenly spaced marks this progress has reached.
 double marks_passed(double progress, int count) {
   return std::floor((progress + progress_slack) * count);
@@ -65,11 +67,24 @@ void Evolution<dim>::choose_time_step(const Specimen<dim>& specimen) {
 }
 
 template <int dim>
+Tensor<dim> Evolution<dim>::trim_stress(const Tensor<dim>& measured) {
+  const CellControl<dim>& cell = settings_.drive.cell;
+  const Tensor<dim> miss = cell.holds_stress.select(cell.stress - measured, 0);
+  // A larger miss is the way to the stress, and no lag.
+  const double near = 0.2 * cell.stress.cwiseAbs().maxCoeff();
+  if (miss.cwiseAbs().maxCoeff() < near)
+    trim_ = (trim_ + 0.3 * miss).cwiseMin(near).cwiseMax(-near);
+  return cell.stress + trim_;
+}
+
+template <int dim>
 void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) {
   if (progress() == 1) return;
   choose_time_step(specimen);
   Drive<dim> drive = settings_.drive;
   drive.time_step = time_step_;
+  drive.cell.stress += trim_;
+  const bool trims = drive.cell.holds_stress.any() && !drive.cell.strain_rate.isZero(0);
   drive.budget_stride = budget_stride_for(specimen.grains.size());
   Stepper<dim> stepper(specimen, state_, drive);
   stepper.set_applied_forces(settings_.forces);
@@ -80,12 +95,15 @@ void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) 
     const double before = progress();
     const bool first = state_.steps == 0;
     std::int64_t steps = first ? 1 : leg - done;
+    if (trims) steps = std::min(steps, steps_between_trims - done % steps_between_trims);
     for (const int count : {settings_.samples, settings_.frames}) {
       if (count > 0)
         steps = std::min(steps, steps_until((marks_passed(before, count) + 1) / count));
     }
     const Sample<dim>& sample = stepper.advance(steps);
     done += steps;
+    if (trims && done % steps_between_trims == 0)
+      stepper.drive().cell.stress = trim_stress(sample.stress);
     elapsed_ = start_time + static_cast<double>(done) * time_step_;
     last_energy_ = sample.elastic_energy + sample.kinetic_energy();
     if (first) first_energy_ = last_energy_;
@@ -122,6 +140,7 @@ double Evolution<dim>::energy_error() const {
 template <int dim>
 std::vector<double> Evolution<dim>::to_numbers() const {
   std::vector<double> numbers = state_.to_numbers();
+  numbers.insert(numbers.begin(), trim_.data(), trim_.data() + trim_.size());
   numbers.insert(numbers.begin(), {time_step_, elapsed_, first_energy_, last_energy_});
   return numbers;
 }
@@ -131,6 +150,7 @@ void Evolution<dim>::restore(const std::vector<double>& numbers) {
   std::size_t next = 0;
   for (double* number : {&time_step_, &elapsed_, &first_energy_, &last_energy_})
     *number = numbers.at(next++);
+  for (int k = 0; k < trim_.size(); ++k) trim_(k) = numbers.at(next++);
   state_ = StepperState<dim>::from_numbers({numbers.begin() + next, numbers.end()});
 }
 

@@ -48,6 +48,8 @@ class Evolution {
   void choose_time_step(const Specimen<dim>& specimen);
   /// Steps from now to this progress, at least one.
   [[nodiscard]] std::int64_t steps_until(double mark) const;
+  /// Returns the stresses to ask of the cell's control, which lags behind them in steady flow.
+  Tensor<dim> trim_stress(const Tensor<dim>& measured);
 
   EvolutionSettings<dim> settings_;
   StepperState<dim> state_;
@@ -55,6 +57,7 @@ class Evolution {
   double elapsed_ = 0;
   double first_energy_ = 0;
   double last_energy_ = 0;
+  Tensor<dim> trim_ = Tensor<dim>::Zero();  ///< Pa, added to the held stresses
 };
 
 }  // namespace arenite::dem

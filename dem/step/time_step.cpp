@@ -10,38 +10,42 @@ namespace arenite::dem {
 namespace {
 
 /// The springs (N/m) or the dashpots (N s/m) on one grain.
+template <int dim>
 struct Restraint {
-  double normal = 0;
-  double largest_normal = 0;
-  double tangential = 0;  ///< rolling included, as felt at the rim
+  Tensor<dim> normal = Tensor<dim>::Zero();  ///< Σ k n ⊗ n
+  double tangential = 0;                     ///< rolling included, as felt at the rim
 
-  void add(double count, double along, double across) {
-    normal += count * along;
-    largest_normal = std::max(largest_normal, along);
-    tangential += count * across;
+  /// `directions` is Σ n ⊗ n over the contacts that are added, and so its trace is their count.
+  void add(const Tensor<dim>& directions, double along, double across) {
+    normal += along * directions;
+    tangential += across * directions.trace();
   }
-  /// The fastest mode has neighbours in opposition, which doubles each restraint. Contacts point
-  /// all ways, so only a share of them acts along any one axis or about it.
-  [[nodiscard]] double fastest_mode(int dim, double inertia_factor) const {
-    return 2 * (std::max(largest_normal, 0.6 * normal) +
-                (dim == 2 ? 1 : 0.75) * tangential / inertia_factor);
+  /// The fastest mode has neighbours in opposition, which doubles each restraint.
+  [[nodiscard]] double fastest_mode(double inertia_factor) const {
+    const double mean = normal.trace() / dim;
+    // No less than the largest eigenvalue, and equal to it for a chain.
+    const double stiffest =
+        mean + std::sqrt(1 - 1.0 / dim) * (normal - mean * Tensor<dim>::Identity()).norm();
+    return 2 * (stiffest + (dim == 2 ? 1 : 0.75) * tangential / inertia_factor);
   }
 };
 
+template <int dim>
 struct Suspension {
-  Restraint springs;
-  Restraint dashpots;
+  Restraint<dim> springs;
+  Restraint<dim> dashpots;
 
-  void add(double count, const PairLaw& law, double overlap, double reduced_radius,
+  void add(const Tensor<dim>& directions, const PairLaw& law, double overlap, double reduced_radius,
            double inverse_mass) {
     const double stiffness = law.normal * law.contact_radius(overlap, reduced_radius);
     const double dashpot = law.dashpot(stiffness, inverse_mass);
     const double rolling = law.rolling_friction > 0 ? 0.5 : 0;
-    springs.add(count, stiffness, stiffness * (law.tangential / law.normal + rolling));
-    dashpots.add(count, dashpot, dashpot * (law.tangential_damping + rolling));
+    springs.add(directions, stiffness, stiffness * (law.tangential / law.normal + rolling));
+    dashpots.add(directions, dashpot, dashpot * (law.tangential_damping + rolling));
   }
 
-  void add_bond(const Cement& cement, double scale, double radius, double inverse_mass) {
+  void add_bond(const Tensor<dim>& direction, const Cement& cement, double scale, double radius,
+                double inverse_mass) {
     const double along = scale * std::max(cement.tension_stiffness, cement.compression_stiffness);
     const double shear = scale * cement.shear_stiffness;
     const double turning =
@@ -49,8 +53,8 @@ struct Suspension {
     const auto dashpot = [&](double stiffness) {
       return 2 * cement.damping_ratio * std::sqrt(stiffness / inverse_mass);
     };
-    springs.add(1, along, shear + turning);
-    dashpots.add(1, dashpot(along), dashpot(shear) + dashpot(turning));
+    springs.add(direction, along, shear + turning);
+    dashpots.add(direction, dashpot(along), dashpot(shear) + dashpot(turning));
   }
 };
 
@@ -89,35 +93,39 @@ class TimeStepSurvey {
   }
 
  private:
-  [[nodiscard]] double safe_limit(const Suspension& suspension, const Grain<dim>& grain) const {
+  [[nodiscard]] double safe_limit(const Suspension<dim>& suspension,
+                                  const Grain<dim>& grain) const {
     const double inertia = specimen_.inertia_factor();
-    const double damping = outlook_.damped ? suspension.dashpots.fastest_mode(dim, inertia) : 0;
-    return 0.85 * leapfrog_limit(suspension.springs.fastest_mode(dim, inertia) / grain.mass,
+    const double damping = outlook_.damped ? suspension.dashpots.fastest_mode(inertia) : 0;
+    return 0.85 * leapfrog_limit(suspension.springs.fastest_mode(inertia) / grain.mass,
                                  damping / grain.mass);
   }
 
-  [[nodiscard]] Suspension contacts_of(std::size_t i, double strain) const {
+  [[nodiscard]] Suspension<dim> contacts_of(std::size_t i, double strain) const {
     const Grain<dim>& grain = specimen_.grains[i];
-    Suspension suspension;
+    Suspension<dim> suspension;
     for (const std::uint32_t item : around_[i]) {
       const NearPair<dim>& pair = pairs_[item / 2];
       const Grain<dim>& other = specimen_.grains[item % 2 == 0 ? pair.second : pair.first];
       const double reach = grain.radius + other.radius;
       const double inverse_mass = 1 / grain.mass + (other.fixed ? 0 : 1 / other.mass);
+      const Tensor<dim> direction =
+          pair.branch * pair.branch.transpose() / pair.branch.squaredNorm();
       const double overlap = reach * (1 + strain) - pair.branch.norm();
       if (overlap > 0) {
-        suspension.add(1, laws_.between(grain.material, other.material), overlap,
+        suspension.add(direction, laws_.between(grain.material, other.material), overlap,
                        grain.radius * other.radius / reach, inverse_mass);
       }
       if (const Bond<dim>* bond = bonds_[item / 2]) {
-        suspension.add_bond(specimen_.cements[bond->cement], bond->stiffness_scale, grain.radius,
-                            inverse_mass);
+        suspension.add_bond(direction, specimen_.cements[bond->cement], bond->stiffness_scale,
+                            grain.radius, inverse_mass);
       }
     }
     for (const Wall<dim>& wall : specimen_.walls) {
       const double overlap = grain.radius - wall.normal.dot(grain.position - wall.point);
       if (overlap <= 0) continue;
-      suspension.add(1, laws_.on_wall(grain.material, wall.material, wall.smooth),
+      suspension.add(wall.normal * wall.normal.transpose(),
+                     laws_.on_wall(grain.material, wall.material, wall.smooth),
                      overlap + strain * grain.radius, grain.radius, 1 / grain.mass);
     }
     return suspension;
@@ -126,7 +134,7 @@ class TimeStepSurvey {
   /// The limit were the grain fully surrounded, at the deepest overlap in the outlook.
   [[nodiscard]] double foreseen_limit(const Grain<dim>& grain) const {
     double step = HUGE_VAL;
-    const auto foresee = [&](const PairLaw& law, double bodies, int count) {
+    const auto foresee = [&](const PairLaw& law, double bodies, double contacts_per_axis) {
       const double reduced_radius = grain.radius / bodies;
       const double mass = grain.mass / bodies;
       const double diameter = 2 * grain.radius;
@@ -136,17 +144,18 @@ class TimeStepSurvey {
       // The last entry keeps the step finite where nothing moves at all.
       const double overlap = std::max({impact, law.overlap_under(force, reduced_radius),
                                        outlook_.strain * diameter, 1e-6 * diameter});
-      Suspension suspension;
-      suspension.add(count, law, overlap, reduced_radius, 1 / mass);
+      Suspension<dim> suspension;
+      suspension.add(contacts_per_axis * Tensor<dim>::Identity(), law, overlap, reduced_radius,
+                     1 / mass);
       step = std::min(step, safe_limit(suspension, grain));
       if (outlook_.steps_per_impact == 0 || outlook_.speed == 0) return;
       step = std::min(step, 3 * impact / outlook_.speed / outlook_.steps_per_impact);
     };
     for (std::size_t other = 0; other < specimen_.materials.size(); ++other) {
-      foresee(laws_.between(grain.material, static_cast<int>(other)), 2, 3 * dim);
+      foresee(laws_.between(grain.material, static_cast<int>(other)), 2, 3.3);
     }
     for (const Wall<dim>& wall : specimen_.walls) {
-      foresee(laws_.on_wall(grain.material, wall.material, wall.smooth), 1, dim);
+      foresee(laws_.on_wall(grain.material, wall.material, wall.smooth), 1, 1.2);
     }
     return step;
   }

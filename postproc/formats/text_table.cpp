@@ -104,7 +104,7 @@ TableRows::iterator first_data_row(TableRows& rows) {
 /// Between blanks, a unit in brackets goes with the name before it, and a name may have several
 /// words if wider gaps or the units show where it ends.
 TableCells blank_parted_headings(std::string text, std::size_t width) {
-  const TableCells words = split_cells(text, ' ');
+  TableCells words = split_cells(text, ' ');
   if (words.size() == width) return words;
   TableCells with_units;
   TableCells up_to_units(1);

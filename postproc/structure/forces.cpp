@@ -167,11 +167,11 @@ std::vector<double> force_partition(const std::vector<dem::Contact<dim>>& contac
   return shares;
 }
 
-#define ARENITE_FORCES(dim)                                                                      \
-  template std::vector<double> relative_forces(const std::vector<dem::Contact<dim>>&);           \
-  template ForceDistribution measure_forces(const std::vector<dem::Contact<dim>>&, double, int); \
-  template SplitNetwork<dim> split_network(const std::vector<dem::Contact<dim>>&);               \
-  template std::vector<double> force_partition(const std::vector<dem::Contact<dim>>&,            \
+#define ARENITE_FORCES(dim)                                                                        \
+  template std::vector<double> relative_forces(const std::vector<dem::Contact<(dim)>>&);           \
+  template ForceDistribution measure_forces(const std::vector<dem::Contact<(dim)>>&, double, int); \
+  template SplitNetwork<dim> split_network(const std::vector<dem::Contact<(dim)>>&);               \
+  template std::vector<double> force_partition(const std::vector<dem::Contact<(dim)>>&,            \
                                                const std::vector<bool>&, int);
 ARENITE_FORCES(2)
 ARENITE_FORCES(3)

@@ -1,6 +1,7 @@
 #include <omp.h>
 
 #include <boost/test/unit_test.hpp>
+#include <numeric>
 
 #include "dem/contact/network.hpp"
 #include "dem/neighbours/near_pairs.hpp"
@@ -294,6 +295,51 @@ BOOST_AUTO_TEST_CASE(a_time_step_is_refused_where_it_turns_unstable) {
     BOOST_TEST(!grows(0.9 * step));
     BOOST_CHECK_THROW(evolved<2>(specimen, {.time_step = step, .steps = 1}), std::runtime_error);
   }
+}
+
+BOOST_AUTO_TEST_CASE(the_safe_step_holds_for_an_undamped_chain) {
+  dem::Material material = glass_material();
+  material.friction = 0;
+  material.restitution = 1;
+  dem::Specimen<3> chain = open_space<3>(material);
+  chain.cell.periodic[0] = true;
+  chain.cell.edges(0, 0) = 20 * 1.99 * bead_radius;
+  for (int i = 0; i < 20; ++i) add_grain<3>(chain, {i * 1.99 * bead_radius, 0, 0});
+  const double stiffness = dem::find_network(chain).contacts.at(0).normal_stiffness;
+  BOOST_TEST(dem::safe_time_step(chain, {}) == 0.85 * std::sqrt(chain.grains[0].mass / stiffness),
+             boost::test_tools::tolerance(1e-6));
+}
+
+BOOST_AUTO_TEST_CASE(minimising_calms_every_mode_up_to_the_safe_step) {
+  dem::Specimen<2> ring = open_space<2>();
+  ring.materials[0].friction = 0;
+  ring.cell.periodic[0] = true;
+  ring.cell.edges(0, 0) = 20 * 1.98 * bead_radius;
+  for (int i = 0; i < 20; ++i) add_grain<2>(ring, {(i * 1.98 + 1e-4 * (i % 2)) * bead_radius, 0});
+  const double safe = dem::safe_time_step(ring, {.damped = false});
+  for (int twentieths = 6; twentieths <= 20; ++twentieths) {
+    dem::Specimen<2> specimen = ring;
+    dem::StepperState<2> state;
+    dem::Stepper<2> stepper(specimen, state,
+                            {.time_step = safe * twentieths / 20, .minimise = true});
+    BOOST_TEST(stepper.advance(1000).residual < 1e-6, twentieths << "/20 of the safe step");
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_held_stress_does_not_lag_in_steady_flow) {
+  dem::Specimen<2> specimen = resting_beads<2>();
+  dem::EvolutionSettings<2> settings{.time_step = 1e-8, .steps = 10000, .samples = 100};
+  settings.drive.cell.strain_rate(0, 0) = 1000;
+  settings.drive.cell.holds_stress(1, 1) = true;
+  settings.drive.cell.stress(1, 1) = bead_pressure;
+  dem::Evolution<2> evolution(settings);
+  std::vector<double> held;
+  while (evolution.progress() < 1) {
+    evolution.advance(specimen,
+                      {[&](const dem::Sample<2>& sample) { held.push_back(sample.stress(1, 1)); }});
+  }
+  BOOST_TEST(std::accumulate(held.end() - 50, held.end(), 0.0) / 50 == bead_pressure,
+             boost::test_tools::tolerance(0.005));
 }
 
 BOOST_AUTO_TEST_CASE(an_escaped_grain_stops_the_run) {

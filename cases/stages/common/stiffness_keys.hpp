@@ -37,7 +37,7 @@ struct StiffnessKeys {
   coupling::PackingModuli<dim> moduli(Context<dim>& context,
                                       const dem::Network<dim>& network) const {
     context.progress(-1, "moduli");
-    const auto moduli = coupling::packing_moduli(context.specimen(), network, solver);
+    auto moduli = coupling::packing_moduli(context.specimen(), network, solver);
     const auto [bulk, shear] = moduli.relaxed.isotropic_part();
     auto& results = context.record().results;
     results.push_back(

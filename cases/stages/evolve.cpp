@@ -117,13 +117,17 @@ class EvolveStage final : public Stage<dim> {
         .unit("1/s")
         .at_least(0);
     keys.add("samples", settings_.samples, "Points of the curve `history`, after the first.")
-        .between(1, 1e6);
+        .between(1, 1e6)
+        .by_default("100; with over 10,000 grains, at most one in 25 steps");
     keys.add("frames", settings_.frames, "Frames for ParaView, after the first.").between(0, 1e5);
   }
 
   void check(const Keys& keys, Plan& plan) override {
     keys.exactly_one_of({"steps", "duration"});
     settings_.drive.cell = read_cell_control<dim>(keys, strain_rate_, stress_);
+    if (!keys.given("samples") && keys.given("steps") && plan.grains > 1e4) {
+      settings_.samples = static_cast<int>(std::clamp<std::int64_t>(settings_.steps / 25, 1, 100));
+    }
     plan.memory = stepping_memory(dim, plan.grains);
   }
 

@@ -206,6 +206,11 @@ class EvolveStage final : public Stage<dim> {
          {"peak_overlap", state.extremes.overlap, "m", "Of any contact at any time"},
          {"peak_force", state.extremes.force, "N", "Along the normal, of any contact at any time"},
          {"contact_time", state.extremes.touching_time, "s", "For which anything touched"}});
+    if (state.extremes.overlap > 0.2 * specimen.mean_diameter()) {
+      context.warn(
+          "grains overlapped by over a fifth of the mean diameter, far beyond what the contact law "
+          "describes");
+    }
     add_history_figure<dim>(record);
     if (!network.contacts.empty()) postproc::add_force_chains(record, specimen, network);
   }

@@ -34,6 +34,7 @@ void add_moduli_tensors(postproc::Record& record, const coupling::PackingModuli<
   postproc::Panel panel = postproc::curve_panel(record, "directions", "angle",
                                                 "constrained modulus", {"affine", "relaxed"});
   panel.x = {"angle from the horizontal (degrees)", std::numbers::pi / 180};
+  panel.y.low = 0;
   record.figures.push_back(
       {"directions",
        "Stiffness by direction",

@@ -5,6 +5,7 @@
 #include <Eigen/LU>
 #include <stdexcept>
 
+#include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/loops.hpp"
 
 namespace arenite::dem {
@@ -61,6 +62,15 @@ void ListGuard<dim>::measure(const Specimen<dim>& specimen, const Layout<dim>& l
 }
 
 template <int dim>
+void check_not_crushed(const Specimen<dim>& specimen) {
+  if (largest_search_gap(specimen) >= 0) return;
+  throw std::runtime_error(
+      fmt::format("at {:.6g} s the periodic cell has shrunk to under two of the largest diameters: "
+                  "use less strain, or more grains",
+                  specimen.time));
+}
+
+template <int dim>
 void check_no_escape(const Specimen<dim>& specimen) {
   if (specimen.cell.fully_periodic() && specimen.walls.empty()) return;
   const Periodicity<dim> periodicity(specimen.cell);
@@ -92,6 +102,8 @@ void check_no_escape(const Specimen<dim>& specimen) {
 
 template class ListGuard<2>;
 template class ListGuard<3>;
+template void check_not_crushed(const Specimen<2>&);
+template void check_not_crushed(const Specimen<3>&);
 template void check_no_escape(const Specimen<2>&);
 template void check_no_escape(const Specimen<3>&);
 

@@ -32,6 +32,10 @@ class ListGuard {
   std::vector<std::vector<Vector<dim>>> offsets_;  ///< from the cell's origin, by block and row
 };
 
+/// Throws std::runtime_error if the periodic cell has become too narrow for its grains.
+template <int dim>
+void check_not_crushed(const Specimen<dim>& specimen);
+
 /// Throws std::runtime_error if a grain is behind a wall, or further than the cell's longest edge
 /// beyond one of its open sides.
 template <int dim>

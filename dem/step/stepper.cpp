@@ -27,6 +27,7 @@ class Stepper<dim>::Engine {
         mean_diameter_(specimen.mean_diameter()),
         thickness_(specimen.thickness()) {
     if (specimen.grains.empty()) throw std::invalid_argument("the specimen has no grains");
+    check_no_escape(specimen);
     totals_.walls.resize(specimen.walls.size());
     applied_forces_ = Surface<dim>(specimen).forces(thickness_);
     build_lists();
@@ -45,6 +46,7 @@ class Stepper<dim>::Engine {
   void store() {
     store_layout(layout_, specimen_);
     check_no_escape(specimen_);
+    check_not_crushed(specimen_);
   }
 
   void set_applied_forces(std::vector<AppliedForce<dim>> forces) {
@@ -67,7 +69,6 @@ class Stepper<dim>::Engine {
 
  private:
   void build_lists() {
-    check_no_escape(specimen_);
     specimen_.cell.reduce_tilt();
     wrap_grains(specimen_);
     const double skin =
@@ -86,7 +87,7 @@ class Stepper<dim>::Engine {
     // A list costs some 30 steps, and a wider skin slows every step a little.
     if (list_age_ < 150) state_.skin = std::min(state_.skin * 1.4, 0.6);
     if (list_age_ > 800) state_.skin = std::max(state_.skin / 1.4, 0.02);
-    store_layout(layout_, specimen_);
+    store();
     build_lists();
   }
 

@@ -39,6 +39,8 @@ class CementStage final : public Stage<dim> {
     }
     if (is_glue() && keys.given("threshold"))
       keys.fail("threshold", "is an energy; glue takes strengths and a strength_factor");
+    if (is_glue() && contact_energy_)
+      keys.fail("contact_energy", "goes with law = \"cement\" only");
     const char* needed = is_glue() ? "tensile_strength" : "threshold";
     if (!keys.given(needed)) keys.fail(needed, "is needed for this law");
     const char* key = is_glue() ? "strength_factor" : "threshold";
@@ -109,6 +111,8 @@ class CementStage final : public Stage<dim> {
         .unit("J")
         .positive()
         .by_default("");
+    keys.add("contact_energy", contact_energy_,
+             "Whether the energy of the contact beside a bond counts towards its threshold too.");
     keys.add("tensile_strength", tensile_strength_, "Of glue.").unit("N").positive();
     keys.add("shear_strength", shear_strength_, "Of glue.")
         .unit("N")
@@ -143,6 +147,7 @@ class CementStage final : public Stage<dim> {
       cement.twist_stiffness = twist_.value_or(bending_.value_or(cement.twist_stiffness));
     cement.failure = failure_;
     cement.replaces_contact = is_glue();
+    cement.counts_contact_energy = contact_energy_;
     cement.tensile_strength = tensile_strength_.value_or(0);
     cement.shear_strength = shear_strength_.value_or(0);
     cement.bending_strength = bending_strength_.value_or(0);
@@ -168,6 +173,7 @@ class CementStage final : public Stage<dim> {
   }
 
   dem::CementingSettings cementing_;
+  bool contact_energy_ = false;
   dem::Cement::Failure failure_ = dem::Cement::Failure::energy;
   dem::CementRod rod_{.poisson_ratio = 0.25};
   double gap_ = 0;

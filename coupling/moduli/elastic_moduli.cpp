@@ -41,8 +41,10 @@ continuum::Voigt<dim> stress_change(const dem::LinearNetwork<dim>& network, doub
           second = moves[spring.second];
         }
         const dem::Vector<dim> force = spring.answer(first, second).on_first.template head<dim>();
-        const dem::Vector<dim> stretch = (first - second).template head<dim>() - gradient.trace() * spring.branch;
-        return dem::Tensor<dim>(force * spring.branch.transpose() + spring.force * stretch.transpose());
+        const dem::Vector<dim> stretch =
+            (first - second).template head<dim>() - gradient.trace() * spring.branch;
+        return dem::Tensor<dim>(force * spring.branch.transpose() +
+                                spring.force * stretch.transpose());
       });
   continuum::Voigt<dim> stress;
   for (int component = 0; component < stress.size(); ++component) {
@@ -87,27 +89,31 @@ PackingModuli<dim> packing_moduli(const dem::Specimen<dim>& specimen,
   const dem::LinearNetwork<dim> linear = dem::linearise(specimen, network);
   const double volume = specimen.volume();
   PackingModuli<dim> moduli;
-  dem::Stiffness<dim>(specimen, linear, solver, 1e-5).solve(
-      continuum::voigt_size<dim>,
-      [&](std::size_t component, auto& loads) {
-        const dem::Tensor<dim> gradient = unit_compression<dim>(component);
-        for (const dem::Spring<dim>& spring : linear.springs) {
-          const auto answer = spring.answer(affine_move(gradient, spring), dem::Motion<dim>::Zero());
-          loads[spring.first] += answer.on_first;
-          loads[spring.second] += answer.on_second;
-        }
-      },
-      [&](std::size_t component, const auto& moves) {
-        const dem::Tensor<dim> gradient = unit_compression<dim>(component);
-        moduli.affine.voigt.col(component) = stress_change(linear, volume, gradient, {});
-        moduli.relaxed.voigt.col(component) = stress_change(linear, volume, gradient, moves);
-      });
+  dem::Stiffness<dim>(specimen, linear, solver, 1e-5)
+      .solve(
+          continuum::voigt_size<dim>,
+          [&](std::size_t component, auto& loads) {
+            const dem::Tensor<dim> gradient = unit_compression<dim>(component);
+            for (const dem::Spring<dim>& spring : linear.springs) {
+              const auto answer =
+                  spring.answer(affine_move(gradient, spring), dem::Motion<dim>::Zero());
+              loads[spring.first] += answer.on_first;
+              loads[spring.second] += answer.on_second;
+            }
+          },
+          [&](std::size_t component, const auto& moves) {
+            const dem::Tensor<dim> gradient = unit_compression<dim>(component);
+            moduli.affine.voigt.col(component) = stress_change(linear, volume, gradient, {});
+            moduli.relaxed.voigt.col(component) = stress_change(linear, volume, gradient, moves);
+          });
   return moduli;
 }
 
 template void require_rest(const dem::Specimen<2>&, const dem::Network<2>&, double);
 template void require_rest(const dem::Specimen<3>&, const dem::Network<3>&, double);
-template PackingModuli<2> packing_moduli(const dem::Specimen<2>&, const dem::Network<2>&, dem::SolverKind);
-template PackingModuli<3> packing_moduli(const dem::Specimen<3>&, const dem::Network<3>&, dem::SolverKind);
+template PackingModuli<2> packing_moduli(const dem::Specimen<2>&, const dem::Network<2>&,
+                                         dem::SolverKind);
+template PackingModuli<3> packing_moduli(const dem::Specimen<3>&, const dem::Network<3>&,
+                                         dem::SolverKind);
 
 }  // namespace arenite::coupling

@@ -14,8 +14,8 @@ struct RelaxationCurve {
   std::vector<double> shear;  ///< the mean over all the independent shears
 };
 
-/// Strains copies of a resting periodic specimen by `strain` in one step, and lets them settle under
-/// true dynamics with sliding, in a drag that damps the cell's slowest shear wave critically.
+/// Strains copies of a resting periodic specimen by `strain` in one step, and lets them settle
+/// under true dynamics with sliding, in a drag that damps the cell's slowest shear wave critically.
 /// `expected` only sets that drag. Throws std::runtime_error if a copy does not settle.
 template <int dim>
 RelaxationCurve relax_after_strain_step(const dem::Specimen<dim>& specimen, double strain,

@@ -45,7 +45,9 @@ Contact<dim> resolve_contact(const NearPair<dim>& pair, const PairSums& sums, co
   const Vector<dim> normal = pair.branch / distance;
   const double reduced_radius = 1 / sums.inverse_radius;
   contact.overlap = overlap_share * std::max(sums.radius - distance, 0.0);
-  const double radius = overlap_share > 0 && distance < sums.radius ? law.contact_radius(contact.overlap, reduced_radius) : 0;
+  const double radius = overlap_share > 0 && distance < sums.radius
+                            ? law.contact_radius(contact.overlap, reduced_radius)
+                            : 0;
   contact.normal_stiffness = law.normal * radius;
   contact.tangential_stiffness = law.tangential * radius;
   if (law.rolling_friction > 0) {
@@ -78,22 +80,28 @@ void add_bond(const Bond<dim>& bond, const Cement& cement, Contact<dim>& contact
   const double distance = contact.branch.norm();
   const Vector<dim> normal = contact.branch / distance;
   const double squeeze = bond.rest_length - distance;
-  const double stiffness =
-      bond.stiffness_scale * (squeeze < 0 ? cement.tension_stiffness : cement.compression_stiffness);
+  const double stiffness = bond.stiffness_scale *
+                           (squeeze < 0 ? cement.tension_stiffness : cement.compression_stiffness);
   const Vector<dim> shear = bond.tangential_force - bond.tangential_force.dot(normal) * normal;
   const double bending = velocity_of<dim>(bond.rolling_moment, normal).squaredNorm();
   const double twist = std::max(bond.rolling_moment.squaredNorm() - bending, 0.0);
   const auto over = [](double value, double scale) { return scale > 0 ? value / scale : 0; };
-  const double energy = stiffness * squeeze * squeeze / 2 +
-                        (over(shear.squaredNorm(), cement.shear_stiffness) + over(bending, cement.bending_stiffness) +
-                         over(twist, cement.twist_stiffness)) / (2 * bond.stiffness_scale);
+  const double energy =
+      stiffness * squeeze * squeeze / 2 +
+      (over(shear.squaredNorm(), cement.shear_stiffness) + over(bending, cement.bending_stiffness) +
+       over(twist, cement.twist_stiffness)) /
+          (2 * bond.stiffness_scale);
+  const double rolling_energy =
+      over(contact.rolling_moment.squaredNorm(), 2 * contact.rolling_stiffness);
+  const double contact_energy = cement.counts_contact_energy ? contact.energy - rolling_energy : 0;
   const auto strength = [&](double own) { return own * bond.threshold; };
-  contact.bond_load = cement.failure == Cement::Failure::energy
-      ? energy / bond.threshold
-      : over(-stiffness * squeeze, strength(cement.tensile_strength)) +
-            over(shear.squaredNorm(), std::pow(strength(cement.shear_strength), 2)) +
-            over(bending, std::pow(strength(cement.bending_strength), 2)) +
-            over(twist, std::pow(strength(cement.twist_strength), 2));
+  contact.bond_load =
+      cement.failure == Cement::Failure::energy
+          ? (energy + contact_energy) / bond.threshold
+          : over(-stiffness * squeeze, strength(cement.tensile_strength)) +
+                over(shear.squaredNorm(), std::pow(strength(cement.shear_strength), 2)) +
+                over(bending, std::pow(strength(cement.bending_strength), 2)) +
+                over(twist, std::pow(strength(cement.twist_strength), 2));
   contact.bonded = true;
   contact.bond_energy = bond.share * energy;
   contact.energy += contact.bond_energy;
@@ -129,8 +137,8 @@ Network<dim> find_network(const Specimen<dim>& specimen) {
     const Grain<dim>& second = grains[pairs[c].second];
     const Cement* cement = bonds[c] == nullptr ? nullptr : &specimen.cements[bonds[c]->cement];
     network.contacts[c] = resolve_contact(
-        pairs[c], PairSums().add(first).add(second), laws.between(first.material, second.material), histories[c],
-        cement != nullptr && cement->replaces_contact ? 1 - bonds[c]->share : 1);
+        pairs[c], PairSums().add(first).add(second), laws.between(first.material, second.material),
+        histories[c], cement != nullptr && cement->replaces_contact ? 1 - bonds[c]->share : 1);
     if (cement != nullptr) add_bond(*bonds[c], *cement, network.contacts[c]);
   });
 

@@ -20,12 +20,12 @@ struct Contact {
   double normal_stiffness = 0;      ///< N/m
   double tangential_stiffness = 0;  ///< N/m; 0 without friction
   double rolling_stiffness = 0;     ///< N m/rad; 0 without rolling friction
-  double twist_stiffness = 0;  ///< N m/rad; of a bond only
+  double twist_stiffness = 0;       ///< N m/rad; of a bond only
   double dashpot = 0;               ///< N s/m, along the normal
   double mobilisation = 0;          ///< tangential force over its Coulomb limit; 1 when sliding
   double energy = 0;                ///< J, stored in the springs
-  double bond_energy = 0;  ///< J; the bond's part of that
-  double bond_load = 0;  ///< the bond's energy or load over what breaks it
+  double bond_energy = 0;           ///< J; the bond's part of that
+  double bond_load = 0;             ///< the bond's energy or load over what breaks it
   bool bonded = false;
 };
 

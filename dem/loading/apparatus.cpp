@@ -193,7 +193,10 @@ void Apparatus<dim>::stride(const Command& command) {
   read_stresses<dim>(specimen_, virial - platen_virial_, reading_);
   if (surface_ || command.volume || is_unconfined(specimen_)) return;
   const double miss = 1 - reading_.lateral_stress / command.lateral_stress;
-  state_.trim = std::clamp(state_.trim + 0.2 * miss, -0.3, 0.3);
+  // In a stiff specimen under a low pressure, the lag can be several times the pressure itself.
+  const double most =
+      0.3 + modulus_ * std::abs(command.axial_rate) * timing_.stride_time / command.lateral_stress;
+  state_.trim = std::clamp(state_.trim + 0.2 * miss, -most, most);
 }
 
 template <int dim>

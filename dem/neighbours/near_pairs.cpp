@@ -156,12 +156,14 @@ std::vector<NearPair<dim>> find_near_or_bonded_pairs(const Specimen<dim>& specim
   std::vector<NearPair<dim>> pairs = find_near_pairs(specimen, gap);
   const auto listed = match_pairs(specimen.bonds, pairs);
   const Periodicity<dim> periodicity(specimen.cell);
-  const auto missing = ordered_collect<NearPair<dim>>(listed.size(), [&](std::size_t b, auto& found) {
-    if (listed[b] != nullptr) return;
-    const Bond<dim>& bond = specimen.bonds[b];
-    found.push_back({bond.first, bond.second,
-                     periodicity.nearest(specimen.grains[bond.first].position - specimen.grains[bond.second].position)});
-  });
+  const auto missing =
+      ordered_collect<NearPair<dim>>(listed.size(), [&](std::size_t b, auto& found) {
+        if (listed[b] != nullptr) return;
+        const Bond<dim>& bond = specimen.bonds[b];
+        found.push_back({bond.first, bond.second,
+                         periodicity.nearest(specimen.grains[bond.first].position -
+                                             specimen.grains[bond.second].position)});
+      });
   if (missing.empty()) return pairs;
   return sorted_pairs<NearPair<dim>>({std::move(pairs), missing}, specimen.grains.size());
 }

@@ -24,10 +24,15 @@ struct Cement {
   double twist_strength = 0;
   /// The springs are the pair's whole answer, and the ordinary contact returns as they fade.
   bool replaces_contact = false;
+  /// The energy that meets the threshold includes that of the contact's own normal and sliding
+  /// springs.
+  bool counts_contact_energy = false;
   double damping_ratio = 0.1;  ///< each spring has a dashpot of 2 × this × √(m* k)
   double fade_time = 0;        ///< s over which a broken bond's force falls to nothing
 
-  [[nodiscard]] bool resists_turning() const { return bending_stiffness > 0 || twist_stiffness > 0; }
+  [[nodiscard]] bool resists_turning() const {
+    return bending_stiffness > 0 || twist_stiffness > 0;
+  }
 };
 
 /// The largest part of what broke a bond.

@@ -55,7 +55,7 @@ double Specimen<dim>::solid_measure() const {
 
 template <class Pair>
 void sort_histories(std::vector<Pair>& pairs) {
- std::ranges::sort(pairs, [](const auto& a, const auto& b) {
+  std::ranges::sort(pairs, [](const auto& a, const auto& b) {
     return std::tie(a.first, a.second) < std::tie(b.first, b.second);
   });
 }

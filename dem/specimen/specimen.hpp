@@ -41,7 +41,7 @@ struct ContactHistory {
 template <int dim>
 struct Bond {
   GrainIndex first = 0;
-  GrainIndex second = 0;  ///< a later grain
+  GrainIndex second = 0;                               ///< a later grain
   Vector<dim> tangential_force = Vector<dim>::Zero();  ///< N, on the first grain
   Spin<dim> rolling_moment = Spin<dim>::Zero();        ///< N m, bending and twist, on the first
   int cement = 0;
@@ -90,8 +90,8 @@ struct Specimen {
   std::vector<ContactHistory<dim>> contacts;
   std::vector<ContactHistory<dim>> wall_contacts;
   std::vector<Cement> cements;
-  std::vector<Bond<dim>> bonds;        ///< sorted by (first, second), one to a pair at most
-  std::vector<BondBreak<dim>> breaks;  ///< sorted by time
+  std::vector<Bond<dim>> bonds;               ///< sorted by (first, second), one to a pair at most
+  std::vector<BondBreak<dim>> breaks;         ///< sorted by time
   Vector<dim> gravity = Vector<dim>::Zero();  ///< m/s²
   double time = 0;                            ///< s
 

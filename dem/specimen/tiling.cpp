@@ -86,17 +86,17 @@ Specimen<dim> tile(const Specimen<dim>& specimen, const std::array<int, std::siz
       tiled_items(specimen.wall_contacts, lattice.size(),
                   [&](auto& contact, std::size_t copy) { contact.first += copy * grains.size(); });
   const auto join_copies = [&](auto& contact, std::size_t copy) {
-        // A contact that crossed a side of the cell now reaches into the next copy.
-        const Vector<dim> crossings =
-            inverse * (grains[contact.first].position - grains[contact.second].position);
-        const std::size_t other_copy =
-            lattice.copy_at(lattice.place_of(copy) + crossings.array().rint().template cast<int>());
-        contact.first += copy * grains.size();
-        contact.second += other_copy * grains.size();
-        if (contact.first < contact.second) return;
-        std::swap(contact.first, contact.second);
-        contact.tangential_force *= -1;
-        contact.rolling_moment *= -1;
+    // A contact that crossed a side of the cell now reaches into the next copy.
+    const Vector<dim> crossings =
+        inverse * (grains[contact.first].position - grains[contact.second].position);
+    const std::size_t other_copy =
+        lattice.copy_at(lattice.place_of(copy) + crossings.array().rint().template cast<int>());
+    contact.first += copy * grains.size();
+    contact.second += other_copy * grains.size();
+    if (contact.first < contact.second) return;
+    std::swap(contact.first, contact.second);
+    contact.tangential_force *= -1;
+    contact.rolling_moment *= -1;
   };
   tiled.contacts = tiled_items(specimen.contacts, lattice.size(), join_copies);
   tiled.bonds = tiled_items(specimen.bonds, lattice.size(), join_copies);

@@ -8,8 +8,8 @@
 #define ARENITE_CONTACT_LAW_INL
 #endif
 
-#include "dem/step/block.hpp"
 #include "dem/parallel/lanes-inl.hpp"
+#include "dem/step/block.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE {
@@ -118,6 +118,10 @@ HWY_INLINE NormalSlot normal_slot(const PairLaw& law, Lanes overlap, Lanes openi
   slot.dashpot = IfThenElseZero(inverse_mass > all(0), delay * stiffness);
   slot.force = Max(NegMulAdd(slot.dashpot, opening_speed, slot.elastic_force), all(0));
   return slot;
+}
+
+HWY_INLINE Lanes normal_energy(const PairLaw& law, const NormalSlot& slot, Lanes overlap) {
+  return all(law.hertzian ? 0.4 : 0.5) * slot.elastic_force * overlap;
 }
 
 /// Turns a remembered force with the contact frame, to second order in the step's angles, and

@@ -6,10 +6,11 @@ namespace {
 /// The order is a stored format: new numbers go last.
 template <class State, class Visit>
 void visit_state_numbers(State& state, const Visit& visit) {
-  for (auto* number : {&state.steps, &state.list_builds, &state.skin, &state.downhill_steps,
-                       &state.steering, &state.budget.work, &state.budget.viscous_loss,
-                       &state.budget.slip_loss, &state.budget.drag_loss, &state.extremes.overlap,
-                       &state.extremes.force, &state.extremes.touching_time, &state.budget.fracture_loss, &state.broken_bonds}) {
+  for (auto* number :
+       {&state.steps, &state.list_builds, &state.skin, &state.downhill_steps, &state.steering,
+        &state.budget.work, &state.budget.viscous_loss, &state.budget.slip_loss,
+        &state.budget.drag_loss, &state.extremes.overlap, &state.extremes.force,
+        &state.extremes.touching_time, &state.budget.fracture_loss, &state.broken_bonds}) {
     visit(*number);
   }
   for (auto* tensor : {&state.strain, &state.strain_rate}) {

@@ -48,7 +48,9 @@ struct EnergyBudget {
   double drag_loss = 0;
   double fracture_loss = 0;  ///< what broken bonds held as they faded; summed over every step
 
-  [[nodiscard]] double losses() const { return viscous_loss + slip_loss + drag_loss + fracture_loss; }
+  [[nodiscard]] double losses() const {
+    return viscous_loss + slip_loss + drag_loss + fracture_loss;
+  }
 };
 
 /// Over the steps that the energy budget takes.
@@ -85,8 +87,8 @@ struct Sample {
   double contacts = 0;                       ///< between grains, bonded or touching
   double sliding_contacts = 0;
   double wall_contacts = 0;
-  double broken_bonds = 0;  ///< as in StepperState, this step included
-  double fading_bonds = 0;  ///< broken, and still carrying force
+  double broken_bonds = 0;       ///< as in StepperState, this step included
+  double fading_bonds = 0;       ///< broken, and still carrying force
   double mean_normal_force = 0;  ///< N
   double largest_force = 0;      ///< N
   double largest_overlap = 0;    ///< m

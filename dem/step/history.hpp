@@ -38,7 +38,8 @@ struct PairFrame {
     write_force(bond.tangential_force, values, Places::shear);
     if (reduced_radius == 0) return;
     write_bending(bond.rolling_moment, values, Places::bending);
-    if constexpr (dim == 3) at(values, Places::twist) = sign * bond.rolling_moment.dot(normal) / reduced_radius;
+    if constexpr (dim == 3)
+      at(values, Places::twist) = sign * bond.rolling_moment.dot(normal) / reduced_radius;
   }
 
   void read(const double* values, Bond<dim>& bond) const {
@@ -49,7 +50,8 @@ struct PairFrame {
     bond.stiffness_scale = at(values, Places::stiffness_scale);
     bond.tangential_force = read_force(values, Places::shear);
     bond.rolling_moment = read_bending(values, Places::bending);
-    if constexpr (dim == 3) bond.rolling_moment += sign * reduced_radius * at(values, Places::twist) * normal;
+    if constexpr (dim == 3)
+      bond.rolling_moment += sign * reduced_radius * at(values, Places::twist) * normal;
   }
 
  private:

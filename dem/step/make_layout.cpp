@@ -101,8 +101,9 @@ class BlockBuilder {
       }
       const auto [low, high] = std::minmax(grains_[own].material, grains_[other].material);
       const Bond<dim>* bond = shared_.grain_pairs.bonds[item / 2];
-      add_entry({inner ? Kind::inner : Kind::border, low, high, bond == nullptr ? -1 : bond->cement}, entry,
-                pair.branch.squaredNorm() < reach * reach);
+      add_entry(
+          {inner ? Kind::inner : Kind::border, low, high, bond == nullptr ? -1 : bond->cement},
+          entry, pair.branch.squaredNorm() < reach * reach);
     }
   }
 
@@ -110,8 +111,8 @@ class BlockBuilder {
     const Grain<dim>& grain = grains_[block_.grains[row]];
     for (const std::uint32_t number : shared_.wall_pairs.by_grain[block_.grains[row]]) {
       const NearPair<dim>& pair = shared_.wall_pairs.pairs[number];
-      add_entry({Kind::wall, grain.material, pair.second, -1}, {row, wall_pair_count_++, 2 * number},
-                pair.branch.norm() < grain.radius);
+      add_entry({Kind::wall, grain.material, pair.second, -1},
+                {row, wall_pair_count_++, 2 * number}, pair.branch.norm() < grain.radius);
     }
   }
 
@@ -225,16 +226,19 @@ class BlockBuilder {
     block_.second[pair] = 4 * other_row;
 
     const PairSource<dim>& source = on_wall ? shared_.wall_pairs : shared_.grain_pairs;
-    const ContactHistory<dim>* history = segment.remembers() ? source.histories[entry.item / 2] : nullptr;
+    const ContactHistory<dim>* history =
+        segment.remembers() ? source.histories[entry.item / 2] : nullptr;
     if (history == nullptr && segment.cement_number < 0) return;
     const NearPair<dim>& near = source.pairs[entry.item / 2];
     const double sign = entry.item % 2 == 1 ? -1 : 1;
     PairFrame<dim> frame{sign * near.branch.normalized(), 0, sign};
     if (segment.rolls()) {
-      frame.reduced_radius = 1 / (1 / grains_[near.first].radius + (on_wall ? 0 : 1 / grains_[near.second].radius));
+      frame.reduced_radius =
+          1 / (1 / grains_[near.first].radius + (on_wall ? 0 : 1 / grains_[near.second].radius));
     }
     if (history != nullptr) frame.write(*history, &block_.history[segment.history_place(pair)]);
-    if (segment.cement_number >= 0) frame.write(*source.bonds[entry.item / 2], &block_.bonds[segment.bond_place(pair)]);
+    if (segment.cement_number >= 0)
+      frame.write(*source.bonds[entry.item / 2], &block_.bonds[segment.bond_place(pair)]);
   }
 
   const Shared& shared_;

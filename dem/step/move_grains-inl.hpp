@@ -8,8 +8,8 @@
 #define ARENITE_MOVE_GRAINS_INL
 #endif
 
-#include "dem/step/block.hpp"
 #include "dem/parallel/lanes-inl.hpp"
+#include "dem/step/block.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE {

@@ -33,7 +33,8 @@ class PairForces {
         fetch_ahead(pairs_[k]);
         find_motion(pairs_[k]);
       }
-      if (segment_.cement.replaces_contact) lift_glued_contacts(block_, segment_, pairs_.data(), count);
+      if (segment_.cement.replaces_contact)
+        lift_glued_contacts(block_, segment_, pairs_.data(), count);
       for (int k = 0; k < count; ++k) find_normal_force(pairs_[k]);
       if (input_.measure == Measure::everything) {
         for (int k = 0; k < count; ++k) find_tangential_forces<true>(pairs_[k]);
@@ -216,9 +217,9 @@ class PairForces {
     if constexpr (rolling) {
       const Lanes limit = all(law_.rolling_friction) * normal.force * pairs.joint[Values::radius] *
                           pairs.joint[Values::inverse_radius];
-      const Slider<dim> slider =
-          step_slider<budget>(pairs, History::rolling, around_normal<dim>(pairs.turning, motion.normal),
-                              {law_.normal, normal.dashpot, limit}, old_inverse_radius);
+      const Slider<dim> slider = step_slider<budget>(
+          pairs, History::rolling, around_normal<dim>(pairs.turning, motion.normal),
+          {law_.normal, normal.dashpot, limit}, old_inverse_radius);
       pairs.rolling_moment = moment_of_tangent<dim>(motion.normal, slider.force);
     }
     if constexpr (budget) sum_normal_slot(pairs, held_share);
@@ -230,8 +231,7 @@ class PairForces {
     sums_[Sums::count] += touching;
     sums_[Sums::sliding_count] += IfThenElseZero(held_share < all(1), touching);
     sums_[Sums::normal_force] += normal.force;
-    sums_[Sums::stored_energy] +=
-        all(law_.hertzian ? 0.4 : 0.5) * normal.elastic_force * pairs.overlap;
+    sums_[Sums::stored_energy] += normal_energy(law_, normal, pairs.overlap);
     sums_[Sums::viscous_loss] +=
         all(input_.time_step) * (normal.elastic_force - normal.force) * pairs.motion.opening_speed;
     sums_[Sums::largest_overlap] = Max(sums_[Sums::largest_overlap], pairs.overlap);

@@ -24,12 +24,14 @@ void store_grains(const Block<dim>& block, std::vector<Grain<dim>>& grains) {
 }
 
 template <int dim>
-bool is_in_use(const Block<dim>& block, const Segment<dim>& segment, std::uint32_t pair, const ContactHistory<dim>* /*kind*/) {
+bool is_in_use(const Block<dim>& block, const Segment<dim>& segment, std::uint32_t pair,
+               const ContactHistory<dim>* /*kind*/) {
   return segment.remembers() && block.history[segment.history_place(pair)] != 0;
 }
 
 template <int dim>
-bool is_in_use(const Block<dim>& block, const Segment<dim>& segment, std::uint32_t pair, const Bond<dim>* /*kind*/) {
+bool is_in_use(const Block<dim>& block, const Segment<dim>& segment, std::uint32_t pair,
+               const Bond<dim>* /*kind*/) {
   return segment.cement_number >= 0 && block.bonds[segment.bond_place(pair)] != 0;
 }
 
@@ -44,7 +46,8 @@ void read_pairs(const Block<dim>& block, const Segment<dim>& segment, const Spec
     if (!is_in_use(block, segment, pair, items.data())) continue;
     const std::uint32_t row = block.first[pair] / 4;
     const std::uint32_t other_row = block.second[pair] / 4;
-    Item item{block.grains[row], segment.kind == Kind::wall ? segment.wall : block.grain_in(other_row)};
+    Item item{block.grains[row],
+              segment.kind == Kind::wall ? segment.wall : block.grain_in(other_row)};
     Vector<dim> branch = row_values<dim>(block.row(row));
     if (segment.kind == Kind::wall) {
       branch = specimen.walls[segment.wall].normal;
@@ -52,7 +55,8 @@ void read_pairs(const Block<dim>& block, const Segment<dim>& segment, const Spec
       branch -= row_values<dim>(block.row(other_row));
     } else {
       if (item.second < item.first) continue;
-      branch = periodicity.nearest(branch - row_values<dim>(block.ghosts[other_row - block.first_ghost_row()].source));
+      branch = periodicity.nearest(
+          branch - row_values<dim>(block.ghosts[other_row - block.first_ghost_row()].source));
     }
     PairFrame<dim> frame{branch.normalized()};
     if (segment.kind == Kind::inner && item.second < item.first) {
@@ -60,7 +64,8 @@ void read_pairs(const Block<dim>& block, const Segment<dim>& segment, const Spec
       frame.sign = -1;
     }
     if (segment.rolls()) {
-      frame.reduced_radius = 1 / (block.row(row)[Row<dim>::inverse_radius] + block.row(other_row)[Row<dim>::inverse_radius]);
+      frame.reduced_radius = 1 / (block.row(row)[Row<dim>::inverse_radius] +
+                                  block.row(other_row)[Row<dim>::inverse_radius]);
     }
     if constexpr (std::is_same_v<Item, Bond<dim>>) {
       item.cement = segment.cement_number;
@@ -73,7 +78,8 @@ void read_pairs(const Block<dim>& block, const Segment<dim>& segment, const Spec
 }
 
 template <class Item, int dim>
-std::vector<Item> collect_pairs(const Layout<dim>& layout, const Specimen<dim>& specimen, bool on_walls) {
+std::vector<Item> collect_pairs(const Layout<dim>& layout, const Specimen<dim>& specimen,
+                                bool on_walls) {
   std::vector<std::vector<Item>> parts(layout.blocks.size());
 #pragma omp parallel for schedule(static) if (parts.size() > 1)
   for (std::size_t number = 0; number < parts.size(); ++number) {
@@ -91,12 +97,15 @@ template <int dim>
 void hand_over_breaks(Layout<dim>& layout, std::vector<BondBreak<dim>>& breaks) {
   for (Block<dim>& block : layout.blocks) {
     for (const PendingBreak<dim>& pending : block.breaks) {
-      breaks.push_back({pending.first, pending.second, pending.time, Vector<dim>(pending.position.data()), pending.energy, pending.mode});
+      breaks.push_back({pending.first, pending.second, pending.time,
+                        Vector<dim>(pending.position.data()), pending.energy, pending.mode});
     }
     block.breaks.clear();
   }
   // All of them, as time stands still while minimising and the order must not depend on the stores.
-  std::ranges::sort(breaks, {}, [](const BondBreak<dim>& one) { return std::tie(one.time, one.first, one.second); });
+  std::ranges::sort(breaks, {}, [](const BondBreak<dim>& one) {
+    return std::tie(one.time, one.first, one.second);
+  });
 }
 
 }  // namespace
@@ -104,9 +113,11 @@ void hand_over_breaks(Layout<dim>& layout, std::vector<BondBreak<dim>>& breaks) 
 template <int dim>
 void store_layout(Layout<dim>& layout, Specimen<dim>& specimen) {
 #pragma omp parallel for schedule(static) if (layout.blocks.size() > 1)
-  for (std::size_t number = 0; number < layout.blocks.size(); ++number) store_grains(layout.blocks[number], specimen.grains);
+  for (std::size_t number = 0; number < layout.blocks.size(); ++number)
+    store_grains(layout.blocks[number], specimen.grains);
   specimen.contacts = collect_pairs<ContactHistory<dim>>(layout, specimen, false);
-  if (!specimen.walls.empty()) specimen.wall_contacts = collect_pairs<ContactHistory<dim>>(layout, specimen, true);
+  if (!specimen.walls.empty())
+    specimen.wall_contacts = collect_pairs<ContactHistory<dim>>(layout, specimen, true);
   if (specimen.bonds.empty()) return;
   specimen.bonds = collect_pairs<Bond<dim>>(layout, specimen, false);
   hand_over_breaks(layout, specimen.breaks);

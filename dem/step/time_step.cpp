@@ -71,6 +71,7 @@ class TimeStepSurvey {
         outlook_(outlook),
         laws_(specimen.materials, specimen.interfaces),
         thickness_(specimen.thickness()),
+        largest_radius_(specimen.largest_radius()),
         pairs_(find_near_or_bonded_pairs(specimen, 0)),
         bonds_(match_pairs(pairs_, specimen.bonds)),
         around_(pairs_by_grain(pairs_, specimen.grains.size())) {
@@ -138,11 +139,17 @@ class TimeStepSurvey {
       const double reduced_radius = grain.radius / bodies;
       const double mass = grain.mass / bodies;
       const double diameter = 2 * grain.radius;
-      const double force = 2 * outlook_.stress * diameter * (dim == 2 ? thickness_ : diameter);
-      const double impact =
-          law.overlap_storing(mass * outlook_.speed * outlook_.speed / 2, reduced_radius);
+      // A small grain may be caught between two large ones. Up to a ratio of 1.5, the margin of
+      // being fully surrounded covers that.
+      const double ratio = std::max(largest_radius_ / (1.5 * grain.radius), 1.0);
+      const double force =
+          2 * outlook_.stress * ratio * diameter * (dim == 2 ? thickness_ : ratio * diameter);
+      const double energy = mass * outlook_.speed * outlook_.speed / 2;
+      const double impact = law.overlap_storing(energy, reduced_radius);
+      const double squeeze =
+          ratio > 1 ? law.overlap_storing(std::pow(ratio, 3) * energy, reduced_radius) : impact;
       // The last entry keeps the step finite where nothing moves at all.
-      const double overlap = std::max({impact, law.overlap_under(force, reduced_radius),
+      const double overlap = std::max({squeeze, law.overlap_under(force, reduced_radius),
                                        outlook_.strain * diameter, 1e-6 * diameter});
       Suspension<dim> suspension;
       suspension.add(contacts_per_axis * Tensor<dim>::Identity(), law, overlap, reduced_radius,
@@ -164,6 +171,7 @@ class TimeStepSurvey {
   Outlook outlook_;
   LawTable laws_;
   double thickness_;
+  double largest_radius_;
   std::vector<NearPair<dim>> pairs_;
   std::vector<const Bond<dim>*> bonds_;
   Groups around_;

@@ -21,7 +21,9 @@ struct BlockMatrix {
 
   [[nodiscard]] std::size_t block_rows() const { return starts.size() - 1; }
   [[nodiscard]] std::size_t rows() const { return block_rows() * block_size; }
-  [[nodiscard]] double* block(std::size_t entry) { return &values[entry * block_size * block_size]; }
+  [[nodiscard]] double* block(std::size_t entry) {
+    return &values[entry * block_size * block_size];
+  }
   [[nodiscard]] const double* block(std::size_t entry) const {
     return &values[entry * block_size * block_size];
   }
@@ -51,6 +53,7 @@ std::unique_ptr<BundleSolver> make_iterative_solver(BlockMatrix matrix, double t
 /// Rows [begin, end) of blocks of matrix × bundle, for a matrix whose diagonal blocks are the
 /// identity. Returns each column's bundle · product over those rows.
 std::array<double, bundle_size> multiply_rows(const BlockMatrix& matrix, std::size_t begin,
-                                              std::size_t end, const double* bundle, double* product);
+                                              std::size_t end, const double* bundle,
+                                              double* product);
 
 }  // namespace arenite::dem

@@ -25,7 +25,8 @@ HWY_INLINE Lanes multiply_row(const BlockMatrix& matrix, std::size_t row, const 
       for (int i = 0; i < size; ++i) sums[i] = MulAdd(all(block[i * size + j]), value, sums[i]);
     }
   }
-  for (int i = 0; i < size; ++i) hn::StoreU(sums[i], Tag(), product + row * stride + i * bundle_size);
+  for (int i = 0; i < size; ++i)
+    hn::StoreU(sums[i], Tag(), product + row * stride + i * bundle_size);
   return dot(own, sums);
 }
 
@@ -33,9 +34,10 @@ void multiply_rows_in_lanes(const BlockMatrix& matrix, std::size_t begin, std::s
                             const double* bundle, double* product, double* dots) {
   for (std::size_t row = begin; row < end; ++row) {
     for (int lane = 0; lane < bundle_size; lane += lane_count) {
-      const Lanes part = matrix.block_size == 6   ? multiply_row<6>(matrix, row, bundle + lane, product + lane)
-                         : matrix.block_size == 3 ? multiply_row<3>(matrix, row, bundle + lane, product + lane)
-                                                  : multiply_row<2>(matrix, row, bundle + lane, product + lane);
+      const Lanes part =
+          matrix.block_size == 6   ? multiply_row<6>(matrix, row, bundle + lane, product + lane)
+          : matrix.block_size == 3 ? multiply_row<3>(matrix, row, bundle + lane, product + lane)
+                                   : multiply_row<2>(matrix, row, bundle + lane, product + lane);
       hn::StoreU(hn::LoadU(Tag(), dots + lane) + part, Tag(), dots + lane);
     }
   }
@@ -50,7 +52,8 @@ namespace arenite::dem {
 HWY_EXPORT(multiply_rows_in_lanes);
 
 std::array<double, bundle_size> multiply_rows(const BlockMatrix& matrix, std::size_t begin,
-                                              std::size_t end, const double* bundle, double* product) {
+                                              std::size_t end, const double* bundle,
+                                              double* product) {
   std::array<double, bundle_size> dots{};
   HWY_DYNAMIC_DISPATCH(multiply_rows_in_lanes)(matrix, begin, end, bundle, product, dots.data());
   return dots;

@@ -28,7 +28,8 @@ class CholmodCommon {
   void check() const {
     if (common_.status == CHOLMOD_NOT_POSDEF) throw UnstableNetwork();
     if (common_.status == CHOLMOD_OUT_OF_MEMORY || common_.status == CHOLMOD_TOO_LARGE) {
-      throw std::runtime_error("the stiffness matrix's factor outgrows the memory. Try solver = \"iterative\"");
+      throw std::runtime_error(
+          "the stiffness matrix's factor outgrows the memory. Try solver = \"iterative\"");
     }
     if (common_.status < CHOLMOD_OK) throw std::runtime_error("CHOLMOD failed");
   }
@@ -44,7 +45,8 @@ class UpperTriangle {
   UpperTriangle(const BlockMatrix& matrix, int size) : starts_{0} {
     for (std::size_t column = 0; column < matrix.block_rows(); ++column) {
       for (int j = 0; j < size; ++j) {
-        for (std::size_t entry = matrix.starts[column]; entry < matrix.starts[column + 1]; ++entry) {
+        for (std::size_t entry = matrix.starts[column]; entry < matrix.starts[column + 1];
+             ++entry) {
           const std::size_t row = matrix.columns[entry];
           for (int i = 0; i < size && row * size + i <= column * size + j; ++i) {
             rows_.push_back(static_cast<CholmodIndex>(row * size + i));
@@ -114,7 +116,8 @@ class DirectSolver final : public BundleSolver {
     for (std::size_t k = 0; k < bundle.size(); ++k) {
       columns[k % bundle_size * rows + k / bundle_size] = bundle[k];
     }
-    cholmod_dense loads{rows, bundle_size, columns.size(), rows, columns.data(), nullptr, CHOLMOD_REAL, CHOLMOD_DOUBLE};
+    cholmod_dense loads{rows,           bundle_size, columns.size(), rows,
+                        columns.data(), nullptr,     CHOLMOD_REAL,   CHOLMOD_DOUBLE};
     CholmodCommon common;
     cholmod_dense* solution = cholmod_l_solve(CHOLMOD_A, factor_.get(), &loads, common.get());
     common.check();

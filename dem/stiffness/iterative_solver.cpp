@@ -55,7 +55,8 @@ class IterativeSolver final : public BundleSolver {
       for (int i = 0; i < size; ++i) {
         scaled[i].setZero();
         for (int j = 0; j < size; ++j) {
-          scaled[i] += (transposed ? scales_[row](j, i) : scales_[row](i, j)) * at(bundle, row * size + j);
+          scaled[i] +=
+              (transposed ? scales_[row](j, i) : scales_[row](i, j)) * at(bundle, row * size + j);
         }
       }
       for (int i = 0; i < size; ++i) at(bundle, row * size + i) = scaled[i];
@@ -86,7 +87,8 @@ class IterativeSolver final : public BundleSolver {
       if (iteration == iteration_limit) {
         throw std::runtime_error(fmt::format(
             "conjugate gradients did not converge in {} iterations: the packing is too near a "
-            "mechanism. Try solver = \"direct\"", iteration_limit));
+            "mechanism. Try solver = \"direct\"",
+            iteration_limit));
       }
       const auto active = (squares > goal).eval();
       const PerColumn curvature = multiply(direction, product);

@@ -49,22 +49,25 @@ LinearNetwork<dim> linearise(const Specimen<dim>& specimen, const Network<dim>& 
   // A grain short of contacts can swing between them at no cost, and the pre-stress term alone
   // would call that unstable. Either its forces are all but zero, or its tangential forces, which
   // the linearisation leaves out, hold it.
-  const std::vector<bool> swings = find_rattlers(specimen, network, linear.has_spins ? dim : dim + 1);
+  const std::vector<bool> swings =
+      find_rattlers(specimen, network, linear.has_spins ? dim : dim + 1);
   linear.free.resize(grains.size());
   for (std::size_t i = 0; i < grains.size(); ++i) linear.free[i] = !grains[i].fixed && !rattler[i];
 
-  linear.springs = ordered_collect<Spring<dim>>(network.contacts.size(), [&](std::size_t c, auto& springs) {
-    const Contact<dim>& contact = network.contacts[c];
-    if (rattler[contact.first] || rattler[contact.second]) return;
-    const double length = contact.branch.norm();
-    const double first_radius = grains[contact.first].radius;
-    const double second_radius = grains[contact.second].radius;
-    const bool held = !swings[contact.first] && !swings[contact.second];
-    springs.push_back({contact.first, contact.second, contact.branch, contact.force,
-                       contact.branch / length, contact.normal_stiffness, contact.tangential_stiffness,
-                       held ? contact.normal_force / length : 0, contact.rolling_stiffness,
-                       length / (first_radius + second_radius), first_radius, second_radius, contact.twist_stiffness});
-  });
+  linear.springs =
+      ordered_collect<Spring<dim>>(network.contacts.size(), [&](std::size_t c, auto& springs) {
+        const Contact<dim>& contact = network.contacts[c];
+        if (rattler[contact.first] || rattler[contact.second]) return;
+        const double length = contact.branch.norm();
+        const double first_radius = grains[contact.first].radius;
+        const double second_radius = grains[contact.second].radius;
+        const bool held = !swings[contact.first] && !swings[contact.second];
+        springs.push_back({contact.first, contact.second, contact.branch, contact.force,
+                           contact.branch / length, contact.normal_stiffness,
+                           contact.tangential_stiffness, held ? contact.normal_force / length : 0,
+                           contact.rolling_stiffness, length / (first_radius + second_radius),
+                           first_radius, second_radius, contact.twist_stiffness});
+      });
   return linear;
 }
 

@@ -15,13 +15,15 @@ namespace {
 constexpr std::uint32_t no_row = UINT32_MAX;
 
 bool solves_directly(int dimension, double grains, SolverKind kind) {
-  return kind == SolverKind::automatic ? dimension == 2 || grains <= 3000 : kind == SolverKind::direct;
+  return kind == SolverKind::automatic ? dimension == 2 || grains <= 3000
+                                       : kind == SolverKind::direct;
 }
 
 /// Adds what a spring does to one of its grains when that one moves (`own`) and when the other
 /// does (`other`, which may be null).
 template <int dim>
-void add_spring_blocks(const Spring<dim>& spring, bool is_first, int size, double* own, double* other) {
+void add_spring_blocks(const Spring<dim>& spring, bool is_first, int size, double* own,
+                       double* other) {
   const Motion<dim> still = Motion<dim>::Zero();
   for (int j = 0; j < size; ++j) {
     const auto first_moves = spring.answer(Motion<dim>::Unit(j), still);
@@ -41,20 +43,22 @@ BlockMatrix assemble_stiffness(const LinearNetwork<dim>& network,
   for (std::uint32_t row = 0; row < grain_of_row.size(); ++row) row_of[grain_of_row[row]] = row;
   const Groups around = pairs_by_grain(network.springs, network.free.size());
   const auto other_row = [&](std::uint32_t item) {
-    return row_of[item % 2 == 0 ? network.springs[item / 2].second : network.springs[item / 2].first];
+    return row_of[item % 2 == 0 ? network.springs[item / 2].second
+                                : network.springs[item / 2].first];
   };
 
   BlockMatrix matrix{size, {0}};
   for (const GrainIndex grain : grain_of_row) {
-    matrix.starts.push_back(matrix.starts.back() + 1 +
-                            std::ranges::count_if(around[grain], [&](auto item) { return other_row(item) != no_row; }));
+    matrix.starts.push_back(
+        matrix.starts.back() + 1 +
+        std::ranges::count_if(around[grain], [&](auto item) { return other_row(item) != no_row; }));
   }
   matrix.columns.resize(matrix.starts.back());
   matrix.values.resize(matrix.starts.back() * size * size);
   // Far below any true mode, this holds rigid translations and free spins.
   const double anchor = 1e-11 * parallel_max(network.springs.size(), [&](std::size_t s) {
-    return network.springs[s].normal_stiffness;
-  });
+                          return network.springs[s].normal_stiffness;
+                        });
   parallel_for(grain_of_row.size(), [&](std::size_t row) {
     std::size_t entry = matrix.starts[row];
     double* own = matrix.block(entry);
@@ -82,23 +86,25 @@ Stiffness<dim>::Stiffness(const Specimen<dim>& specimen, const LinearNetwork<dim
   std::erase_if(grain_of_row_, [&](GrainIndex grain) { return !network.free[grain]; });
   if (grain_of_row_.empty()) throw std::runtime_error("no free grain carries any force");
   BlockMatrix matrix = assemble_stiffness(network, grain_of_row_, block_size_);
-  solver_ = direct_ ? make_direct_solver(matrix) : make_iterative_solver(std::move(matrix), tolerance);
+  solver_ =
+      direct_ ? make_direct_solver(matrix) : make_iterative_solver(std::move(matrix), tolerance);
 }
 
 template <int dim>
 Stiffness<dim>::~Stiffness() = default;
 
 template <int dim>
-void Stiffness<dim>::solve_bundle(std::size_t begin, std::size_t end,
-                                  const std::function<void(std::size_t, Motions&)>& load,
-                                  const std::function<void(std::size_t, const Motions&)>& use) const {
+void Stiffness<dim>::solve_bundle(
+    std::size_t begin, std::size_t end, const std::function<void(std::size_t, Motions&)>& load,
+    const std::function<void(std::size_t, const Motions&)>& use) const {
   const std::size_t rows = grain_of_row_.size();
   std::vector<double> bundle(rows * block_size_ * bundle_size, 0);
   Motions motions;
   const auto for_entries = [&](std::size_t k, const auto& visit) {
     parallel_for(rows, [&](std::size_t row) {
       for (int i = 0; i < block_size_; ++i) {
-        visit(bundle[(row * block_size_ + i) * bundle_size + k - begin], motions[grain_of_row_[row]][i]);
+        visit(bundle[(row * block_size_ + i) * bundle_size + k - begin],
+              motions[grain_of_row_[row]][i]);
       }
     });
   };
@@ -116,11 +122,13 @@ void Stiffness<dim>::solve_bundle(std::size_t begin, std::size_t end,
 }
 
 template <int dim>
-void Stiffness<dim>::solve(std::size_t count, const std::function<void(std::size_t, Motions&)>& load,
+void Stiffness<dim>::solve(std::size_t count,
+                           const std::function<void(std::size_t, Motions&)>& load,
                            const std::function<void(std::size_t, const Motions&)>& use,
                            const std::function<void(double)>& report) const {
   // A direct solve runs on one thread, so bundles go side by side; an iterative one uses them all.
-  const std::size_t round = direct_ ? std::size_t{bundle_size} * omp_get_max_threads() : bundle_size;
+  const std::size_t round =
+      direct_ ? std::size_t{bundle_size} * omp_get_max_threads() : bundle_size;
   for (std::size_t start = 0; start < count; start += round) {
     const std::size_t end = std::min(count, start + round);
     std::exception_ptr failure;
@@ -142,7 +150,8 @@ double stiffness_memory(int dimension, double grains, SolverKind kind) {
   const double matrix = grains * (dimension == 2 ? 2000 : 7000);
   if (!solves_directly(dimension, grains, kind)) return matrix;
   // The fill of nested dissection.
-  return matrix + (dimension == 2 ? 250 * grains * std::log2(grains + 1) : 2000 * std::pow(grains, 4.0 / 3));
+  return matrix +
+         (dimension == 2 ? 250 * grains * std::log2(grains + 1) : 2000 * std::pow(grains, 4.0 / 3));
 }
 
 template class Stiffness<2>;

@@ -25,7 +25,7 @@ class BandSearch {
       reach_ = std::max(reach_, points_.back().norm());
     }
     mean_ /= static_cast<double>(points_.size());
- for (dem::Tensor<dim>& excess : excesses_) excess -= mean_;
+    for (dem::Tensor<dim>& excess : excesses_) excess -= mean_;
     bin_width_ = std::max(specimen.mean_diameter() / 2, reach_ / 300);
   }
 
@@ -63,7 +63,7 @@ class BandSearch {
     }
     for (dem::Vector<dim>& slip : slips) slip -= slip.dot(normal) * normal;
     const dem::Vector<dim> mean_slip = mean_ * normal - normal.dot(mean_ * normal) * normal;
- const auto all = static_cast<double>(points_.size());
+    const auto all = static_cast<double>(points_.size());
     for (int first = 0; first < bins; ++first) {
       if (counts[first] == 0) continue;
       double count = 0;
@@ -75,7 +75,9 @@ class BandSearch {
         const double explained = slip.squaredNorm() * all / (count * (all - count));
         // A few grains at a corner are no band, and nor is a slab that slips less than the rest.
         if (count < all / 100 || explained <= slab.explained ||
-            (mean_slip + slip / count).norm() < (mean_slip - slip / (all - count)).norm()) { continue; }
+            (mean_slip + slip / count).norm() < (mean_slip - slip / (all - count)).norm()) {
+          continue;
+        }
         slab.explained = explained;
         slab.thickness = (last + 1 - first) * slab.span / bins;
         slab.offset = (static_cast<double>(first) / bins - 0.5) * slab.span + slab.thickness / 2;

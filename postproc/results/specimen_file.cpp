@@ -197,6 +197,7 @@ void visit_members(const dem::Cement* /*kind*/, const Visit& visit) {
   visit("bending_strength", &Item::bending_strength, "N m");
   visit("twist_strength", &Item::twist_strength, "N m");
   visit("replaces_contact", &Item::replaces_contact);
+  visit("counts_contact_energy", &Item::counts_contact_energy);
   visit("damping_ratio", &Item::damping_ratio);
   visit("fade_time", &Item::fade_time, "s");
 }

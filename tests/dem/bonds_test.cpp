@@ -119,6 +119,19 @@ BOOST_AUTO_TEST_CASE(cement_breaks_at_its_energy_and_fades) {
   BOOST_TEST(specimen.breaks.size() == 1U);
 }
 
+BOOST_AUTO_TEST_CASE(the_contacts_energy_may_count_towards_the_threshold) {
+  const dem::Cement cement{
+      .tension_stiffness = 1e7, .compression_stiffness = 1e7, .counts_contact_energy = true};
+  const double overlap = 2e-5;
+  const double hertz = 8.0 / 15 * 37.5e9 * std::sqrt(rod_radius / 2) * std::pow(overlap, 2.5);
+  dem::Specimen<3> specimen = glued_pair<3>(cement, hertz + 1e7 * overlap * overlap / 2);
+  specimen.grains[0].velocity[0] = -0.1;
+  drive_pair(specimen, 1990);
+  BOOST_TEST(dem::find_network(specimen).contacts.at(0).bond_load == 0.99, tolerance(0.003));
+  drive_pair(specimen, 20);
+  BOOST_TEST(0.1 * specimen.breaks.at(0).time == overlap, tolerance(0.001));
+}
+
 BOOST_AUTO_TEST_CASE(a_broken_bond_acts_as_a_plain_contact) {
   dem::Specimen<3> glued = glued_pair<3>(rod_glue, 1e-3);
   glued.grains[0].velocity[0] = 0.01;

@@ -12,7 +12,8 @@ namespace {
 using boost::test_tools::tolerance;
 
 template <int dim>
-dem::StepperState<dim> take_steps(dem::Specimen<dim>& specimen, double time_step, std::int64_t steps) {
+dem::StepperState<dim> take_steps(dem::Specimen<dim>& specimen, double time_step,
+                                  std::int64_t steps) {
   dem::StepperState<dim> state;
   dem::Stepper<dim> stepper(specimen, state, {.time_step = time_step, .budget_stride = 1});
   stepper.advance(steps);
@@ -67,7 +68,8 @@ BOOST_AUTO_TEST_CASE(a_relaxation_time_makes_the_dashpot_that_share_of_the_sprin
   const double hertz = 4.0 / 3 * 75e9 * std::sqrt(bead_radius) * std::pow(overlap, 1.5);
   dem::StepperState<2> state;
   BOOST_TEST(dem::Stepper<2>(specimen, state, {.time_step = 1e-12}).advance(1).wall_forces[0][1] ==
-                 hertz * (1 + 1e-8 * 2 / overlap), tolerance(1e-9));
+                 hertz * (1 + 1e-8 * 2 / overlap),
+             tolerance(1e-9));
 }
 
 BOOST_AUTO_TEST_CASE(an_impact_that_slides_throughout_follows_the_impulses) {
@@ -80,7 +82,8 @@ BOOST_AUTO_TEST_CASE(an_impact_that_slides_throughout_follows_the_impulses) {
 }
 
 BOOST_AUTO_TEST_CASE(a_sliding_sphere_or_disc_ends_up_rolling) {
-  for (const auto& [disc_length, share] : {std::pair{0.0, 5.0 / 7}, std::pair{bead_radius, 2.0 / 3}}) {
+  for (const auto& [disc_length, share] :
+       {std::pair{0.0, 5.0 / 7}, std::pair{bead_radius, 2.0 / 3}}) {
     dem::Specimen<2> specimen = bead_on_floor<2>(glass_material(), disc_length);
     specimen.gravity = {0, -1e4};
     specimen.grains[0].velocity = {1, 0};
@@ -129,7 +132,8 @@ BOOST_AUTO_TEST_CASE(a_rigidly_turned_pair_keeps_its_force_and_moment) {
   const Eigen::Matrix3d whole_turn = Eigen::AngleAxisd(angle, axis).toRotationMatrix();
   const double tangential = before.mobilisation * 0.3 * before.normal_force;
   BOOST_TEST((after.force - whole_turn * before.force).norm() < 1e-3 * tangential);
-  BOOST_TEST((after.rolling_moment - whole_turn * before.rolling_moment).norm() < 1e-3 * before.rolling_moment.norm());
+  BOOST_TEST((after.rolling_moment - whole_turn * before.rolling_moment).norm() <
+             1e-3 * before.rolling_moment.norm());
 }
 
 BOOST_AUTO_TEST_CASE(no_closed_path_draws_energy_from_a_contact) {

@@ -156,7 +156,8 @@ BOOST_AUTO_TEST_CASE(a_tube_is_lined_on_both_sides) {
   for (const auto& force : Surface<3>(tube).forces(1)) {
     virial -= force.force[0] * tube.grains[force.grain].position[0];
   }
-  BOOST_TEST(virial / measure_of(tube) == membrane_stress(tube), boost::test_tools::tolerance(1e-9));
+  BOOST_TEST(virial / measure_of(tube) == membrane_stress(tube),
+             boost::test_tools::tolerance(1e-9));
   BOOST_TEST(membrane_stress(tube) > 1.3 * membrane_pressure);
 }
 

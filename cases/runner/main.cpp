@@ -1,4 +1,5 @@
 #include <CLI/CLI.hpp>
+#include <cstdlib>
 #include <exception>
 #include <iostream>
 #include <stdexcept>
@@ -6,6 +7,7 @@
 
 #include "cases/runner/commands/commands.hpp"
 #include "cases/runner/run/machine.hpp"
+#include "dem/step/kernel.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -91,6 +93,9 @@ int run_program(int count, char** words) {
 
 int main(int count, char** words) {
   try {
+    if (const char* name = std::getenv("ARENITE_INSTRUCTION_SET")) {
+      arenite::dem::use_instruction_set(name);
+    }
     return arenite::cases::run_program(count, words);
   } catch (const std::exception& error) {
     std::cerr << "error: " << error.what() << '\n';

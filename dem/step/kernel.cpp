@@ -1,5 +1,7 @@
 #include "dem/step/kernel.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <stdexcept>
 
@@ -78,7 +80,8 @@ void use_instruction_set(const std::string& name) {
   const auto& targets = runnable_targets();
   const auto chosen = std::ranges::find(targets, name, hwy::TargetName);
   if (!name.empty() && chosen == targets.end()) {
-    throw std::invalid_argument("this processor has no instruction set '" + name + "'");
+    throw std::invalid_argument(fmt::format("there is no instruction set '{}' here, only {}", name,
+                                            fmt::join(instruction_sets(), ", ")));
   }
   hwy::SetSupportedTargetsForTest(name.empty() ? 0 : *chosen);
 }

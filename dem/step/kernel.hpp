@@ -15,8 +15,8 @@ void step_block(Block<3>& block, const StepInput<3>& input, double* loads);
 /// The instruction sets that this program holds and this processor runs, best first.
 std::vector<std::string> instruction_sets();
 
-/// Makes the step use one of them, or the best again if the name is empty. For tests and
-/// benchmarks; not while anything steps.
+/// Makes the step use one of them, or the best again if the name is empty. Not while
+/// anything steps.
 void use_instruction_set(const std::string& name);
 
 }  // namespace arenite::dem

@@ -174,7 +174,9 @@ BOOST_AUTO_TEST_CASE(small_surface_responses) {
   const Words small = {"pack.grains=2000", "response.sources=64", "response.depths=[8, 12]"};
   BOOST_TEST(finished(run_shipped("boussinesq-2d", small)).result("response.misfit_closed_form") <
              0.05);
-  const Run loaded = finished(run_shipped("response-anisotropic-2d", small));
+  const Run loaded = finished(
+      run_shipped("response-anisotropic-2d", {"pack.grains=4000", "response.load=buried",
+                                              "response.sources=96", "response.depths=[12, 18]"}));
   BOOST_TEST(loaded.result("response.orthotropy_t") < 0.9);
   BOOST_TEST(loaded.result("response.misfit_fem") < loaded.result("response.misfit_isotropic"));
   const Run space = finished(run_shipped(

@@ -42,6 +42,7 @@ BOOST_AUTO_TEST_CASE(the_main_case_holds_in_metres) {
 BOOST_AUTO_TEST_CASE(stresses_converge_at_the_degree_of_the_element) {
   const auto problem = inclined_slab<2>(24, 0, 12);
   std::vector<Vector<2>> points;
+  points.reserve(4000);
   for (int i = 0; i < 4000; ++i) points.emplace_back(i * std::sqrt(2.0), 12 * (i + 0.5) / 4000);
   for (const int degree : {1, 2, 3}) {
     const double order = std::log2(element_error(problem, {degree, 1, 1}, points) /
@@ -68,6 +69,7 @@ BOOST_AUTO_TEST_CASE(an_anisotropic_slab_tends_to_the_half_plane_and_carries_the
   BOOST_CHECK_LT(misfit(elements.stresses(points), sampled(field, points)), 3e-3);
 
   std::vector<Vector<2>> line;
+  line.reserve(20000);
   for (int x = 0; x < 20000; ++x) line.emplace_back(x, 20);
   Vector<2> carried = Vector<2>::Zero();
   for (const Tensor<2>& stress : elements.stresses(line)) carried += stress.col(1);

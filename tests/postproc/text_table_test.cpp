@@ -30,8 +30,7 @@ BOOST_AUTO_TEST_CASE(every_form_gives_the_same_columns) {
            "#\t\"axial strain\n(%)\"\t\"q\n(kPa)\"\n1\t0\t-2\n2\t0.5\t1250.5\n",
            "axial_strain q\n[%] [kPa]\n0 -2\n.5 1.2505D3\n",
            "\"axial strain\", \"q, kPa\"\n\"0%\", -2\n\"0.5 %\", \"1,250.5\"\n",
-           "| q_kPa | note | axial strain (%) |\n|---|---|---|\n| -2 | a, b | 0 |\n| 1250.5 | | "
-           "0.5 |",
+           "| q_kPa | note | axial strain (%) |\n|-|-|-|\n| -2 | a, b | 0 |\n| 1250.5 | | 0.5 |",
        }) {
     BOOST_TEST_CONTEXT(text) {
       const TextTable table(text, "lab.csv");

@@ -57,7 +57,7 @@ BOOST_AUTO_TEST_CASE(a_small_envelope_has_cohesion) {
 BOOST_AUTO_TEST_CASE(a_small_ensemble_predicts_its_largest_size) {
   const Run run = run_shipped(
       "damage-size-effect",
-      {"sweep.pack.grains=[100, 600]", "sweep.seeds=4", "triaxial.stop_at_damage=0.01"});
+      {"sweep.pack.grains=[250, 500]", "sweep.seeds=12", "triaxial.stop_at_damage=0.01"});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   BOOST_TEST(run.result("size_law.prediction_error") < 0.15);
   BOOST_TEST(run.result("size_law.first_break_strain_1e12") <

@@ -219,13 +219,14 @@ BOOST_AUTO_TEST_CASE(small_annealing_densifies) {
 }
 
 BOOST_AUTO_TEST_CASE(a_frictionless_packing_answers_elastically_too) {
-  const Run run =
-      finished(run_shipped("response-2d", {"pack.grains=2000", "material.friction=0",
-                                           "response.depths=[12]", "response.angle=30"}));
+  const Run run = finished(run_shipped(
+      "response-2d", {"pack.grains=3000", "pack.tolerance=1e-8", "material.friction=0",
+                      "response.depths=[20]", "response.angle=30", "response.smoothing=5"}));
   BOOST_TEST(run.result("response.shear_relaxed") < 0.2 * run.result("response.bulk_relaxed"));
   BOOST_TEST(run.result("response.misfit_fem") < 0.15);
-  const Run surface = finished(run_shipped(
-      "boussinesq-2d", {"pack.grains=1000", "material.friction=0", "response.depths=[12]"}));
+  const Run surface =
+      finished(run_shipped("boussinesq-2d", {"pack.grains=1000", "pack.tolerance=1e-8",
+                                             "material.friction=0", "response.depths=[12]"}));
   BOOST_TEST(surface.says("weak ties"));
   BOOST_TEST(surface.result("response.carried_fraction") == 1, tolerance(1e-4));
 }

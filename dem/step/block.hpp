@@ -94,10 +94,8 @@ struct Damage {
 template <int dim>
 struct ContactSums {
   enum : int {
-    stiffness,         ///< Σ (kₙ + kₜ), N/m
-    dashpot,           ///< Σ normal dashpots, N s/m
-    stiffness_moment,  ///< both again, times the branch length squared
-    dashpot_moment,
+    stiffness_moment,            ///< Σ (kₙ + kₜ) × branch², J
+    dashpot_moment,              ///< Σ normal dashpot × branch², J s
     force,                       ///< dim values: Σ force on the first grain
     virial = force + dim,        ///< dim² values: Σ force ⊗ branch
     count = virial + dim * dim,  ///< from here on, only with Measure::everything

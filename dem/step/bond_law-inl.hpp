@@ -219,9 +219,7 @@ class BondForces {
     const auto branch = part<Values::position, dim>(pairs.joint);
     const Lanes springs =
         state.share * MulAdd(all(cement_.shear_stiffness), state.scale, stiffness);
-    sums_[Sums::stiffness] += springs;
     sums_[Sums::stiffness_moment] += springs * dot(branch, branch);
-    sums_[Sums::dashpot] += state.share * dashpot;
     sums_[Sums::dashpot_moment] += state.share * dashpot * dot(branch, branch);
     if (input_.measure != Measure::everything) return;
     const Lanes whole_force = Abs(pairs.normal.force - state.share * state.tension);

@@ -51,8 +51,8 @@ StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& 
 }
 
 template <int dim>
-void steer_boundaries(const StepTotals<dim>& totals, double volume, const Drive<dim>& drive,
-                      StepperState<dim>& state, std::vector<Wall<dim>>& walls) {
+void steer_cell(const StepTotals<dim>& totals, double volume, const Drive<dim>& drive,
+                StepperState<dim>& state) {
   using Sums = ContactSums<dim>;
   const Tensor<dim> error = drive.cell.stress * volume - totals.virial();
   for (int k = 0; k < dim * dim; ++k) {
@@ -60,14 +60,6 @@ void steer_boundaries(const StepTotals<dim>& totals, double volume, const Drive<
     state.strain_rate(k) = closing_rate(error(k), totals.contacts[Sums::stiffness_moment] / dim,
                                         totals.contacts[Sums::dashpot_moment] / dim,
                                         drive.time_step, drive.cell.largest_rate);
-  }
-  for (const WallControl& control : drive.walls) {
-    Wall<dim>& wall = walls[control.wall];
-    const auto& sums = totals.walls[control.wall];
-    const double speed = closing_rate(
-        control.force - wall.normal.dot(totals.wall_force(control.wall)), sums[Sums::stiffness],
-        sums[Sums::dashpot], drive.time_step, control.largest_speed);
-    wall.velocity += (speed - wall.velocity.dot(wall.normal)) * wall.normal;
   }
 }
 
@@ -104,13 +96,12 @@ void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive,
   if (totals.contacts[ContactSums<dim>::count] > 0) extremes.touching_time += duration;
 }
 
-#define ARENITE_INSTANTIATE_CONTROL(dim)                                            \
-  template StepInput<dim> make_step_input(const Specimen<dim>&, const Drive<dim>&,  \
-                                          const StepperState<dim>&, Measure);       \
-  template void steer_boundaries(const StepTotals<dim>&, double, const Drive<dim>&, \
-                                 StepperState<dim>&, std::vector<Wall<(dim)>>&);    \
-  template void steer_minimiser(const StepTotals<dim>&, StepperState<dim>&);        \
-  template void add_to_budget(const StepTotals<dim>&, const Drive<dim>&,            \
+#define ARENITE_INSTANTIATE_CONTROL(dim)                                                           \
+  template StepInput<dim> make_step_input(const Specimen<dim>&, const Drive<dim>&,                 \
+                                          const StepperState<dim>&, Measure);                      \
+  template void steer_cell(const StepTotals<dim>&, double, const Drive<dim>&, StepperState<dim>&); \
+  template void steer_minimiser(const StepTotals<dim>&, StepperState<dim>&);                       \
+  template void add_to_budget(const StepTotals<dim>&, const Drive<dim>&,                           \
                               const std::vector<Wall<(dim)>>&, double, StepperState<dim>&);
 ARENITE_INSTANTIATE_CONTROL(2)
 ARENITE_INSTANTIATE_CONTROL(3)

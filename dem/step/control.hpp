@@ -1,6 +1,6 @@
 #pragma once
 
-// What is decided between two steps: rates of the cell and walls, FIRE, and the energy budget.
+// What is decided between two steps: rates of the cell, FIRE, and the energy budget.
 
 #include "dem/step/drive.hpp"
 #include "dem/step/totals.hpp"
@@ -17,12 +17,12 @@ template <int dim>
 StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& drive,
                                const StepperState<dim>& state, Measure measure);
 
-/// Sets the rates that close a fixed share of each stress or force error in the next step, were
+/// Sets the rates that close a fixed share of each stress error in the next step, were
 /// the contacts as stiff as they are under an affine strain. That is an upper bound, so the
 /// control is stable without a gain.
 template <int dim>
-void steer_boundaries(const StepTotals<dim>& totals, double volume, const Drive<dim>& drive,
-                      StepperState<dim>& state, std::vector<Wall<dim>>& walls);
+void steer_cell(const StepTotals<dim>& totals, double volume, const Drive<dim>& drive,
+                StepperState<dim>& state);
 
 template <int dim>
 void steer_minimiser(const StepTotals<dim>& totals, StepperState<dim>& state);

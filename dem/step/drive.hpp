@@ -19,19 +19,11 @@ struct CellControl {
   double largest_rate = HUGE_VAL;  ///< 1/s, for the entries that hold a stress
 };
 
-/// Moves a wall along its normal so that it pushes with a set force.
-struct WallControl {
-  int wall = 0;
-  double force = 0;          ///< N
-  double largest_speed = 0;  ///< m/s
-};
-
 /// What acts on a specimen while it is stepped.
 template <int dim>
 struct Drive {
   double time_step = 0;  ///< s
   CellControl<dim> cell;
-  std::vector<WallControl> walls;
   double drag = 0;  ///< 1/s: a force of -drag × m v, and the like on spins
   /// Seeks the nearest rest by FIRE (Bitzek and others, 2006), in place of true dynamics.
   bool minimise = false;

@@ -284,8 +284,6 @@ class PairForces {
       const auto branch = part<Values::position, dim>(pairs.joint);
       const Lanes length_squared = dot(branch, branch);
       const Lanes stiffness = all(law_.normal + law_.tangential) * pairs.normal.contact_radius;
-      sums[Sums::stiffness] += stiffness;
-      sums[Sums::dashpot] += pairs.normal.dashpot;
       sums[Sums::stiffness_moment] =
           MulAdd(stiffness, length_squared, sums[Sums::stiffness_moment]);
       sums[Sums::dashpot_moment] =

@@ -134,7 +134,7 @@ class Stepper<dim>::Engine {
   }
 
   [[nodiscard]] bool steers() const {
-    return drive_.cell.holds_stress.any() || !drive_.walls.empty();
+    return drive_.cell.holds_stress.any();
   }
 
   void begin_step() {
@@ -155,7 +155,7 @@ class Stepper<dim>::Engine {
       add_to_budget(totals_, drive_, specimen_.walls, applied_power_ + applied_power() / 2, state_);
     }
     move_boundaries();
-    if (steers()) steer_boundaries(totals_, volume, drive_, state_, specimen_.walls);
+    if (steers()) steer_cell(totals_, volume, drive_, state_);
     if (drive_.minimise) steer_minimiser(totals_, state_);
 
     const double move =

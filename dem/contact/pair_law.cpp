@@ -21,7 +21,8 @@ struct Compliance {
 
 Compliance compliance_of(const Material& material) {
   if (material.law == ContactLaw::linear) {
-    const double normal = 0.5 / material.normal_stiffness;
+    const double normal = material.contact_modulus > 0 ? 0.25 / material.contact_modulus
+                                                       : 0.5 / material.normal_stiffness;
     return {normal, normal / material.stiffness_ratio};
   }
   return {(1 - material.poisson_ratio) / (4 * material.shear_modulus),
@@ -34,12 +35,13 @@ void remove_friction(PairLaw& law) {
 
 PairLaw mix_materials(const Material& first, const Material& second, bool second_is_rigid,
                       const Interface& overrides) {
-  if (first.law != second.law) {
+  if (first.law != second.law || (first.contact_modulus > 0) != (second.contact_modulus > 0)) {
     throw std::invalid_argument("materials '" + first.name + "' and '" + second.name +
                                 "' have different contact laws");
   }
   PairLaw law;
   law.hertzian = first.law == ContactLaw::hertz_mindlin;
+  law.scales_with_size = !law.hertzian && first.contact_modulus > 0;
   law.secant_share = law.hertzian ? 2.0 / 3 : 1;
   const Compliance own = compliance_of(first);
   // A linear spring is given for the whole contact, so a rigid wall leaves it as it is.
@@ -67,12 +69,12 @@ PairLaw mix_materials(const Material& first, const Material& second, bool second
 }  // namespace
 
 double PairLaw::overlap_under(double force, double reduced_radius) const {
-  if (!hertzian) return force / normal;
+  if (!hertzian) return force / (normal * contact_radius(0, reduced_radius));
   return std::pow(force / (secant_share * normal * std::sqrt(reduced_radius)), 2.0 / 3);
 }
 
 double PairLaw::overlap_storing(double energy, double reduced_radius) const {
-  if (!hertzian) return std::sqrt(2 * energy / normal);
+  if (!hertzian) return std::sqrt(2 * energy / (normal * contact_radius(0, reduced_radius)));
   return std::pow(2.5 * energy / (secant_share * normal * std::sqrt(reduced_radius)), 0.4);
 }
 

@@ -8,12 +8,14 @@
 namespace arenite::dem {
 
 /// The constants of contacts between two materials. Every stiffness is a constant times the
-/// contact radius a, which is √(R* δ) for Hertz-Mindlin and 1 for the linear law.
+/// contact radius a, which is √(R* δ) for Hertz-Mindlin; for the linear law it is 1, or R*
+/// with a contact modulus.
 struct PairLaw {
   bool hertzian = true;
-  double normal = 0;        ///< tangent stiffness kₙ over a: 2E*, or the linear spring
-  double secant_share = 1;  ///< elastic force over kₙ δ: 2/3 for Hertz
-  double tangential = 0;    ///< kₜ over a: 8G*, or the linear spring; 0 without friction
+  bool scales_with_size = false;  ///< the linear law has a contact modulus
+  double normal = 0;              ///< tangent stiffness kₙ over a: 2E*, or the linear spring
+  double secant_share = 1;        ///< elastic force over kₙ δ: 2/3 for Hertz
+  double tangential = 0;          ///< kₜ over a: 8G*, or the linear spring; 0 without friction
   double friction = 0;
   double rolling_friction = 0;
   double impact_damping = 0;      ///< normal dashpot over √(m* kₙ)
@@ -21,7 +23,8 @@ struct PairLaw {
   double tangential_damping = 0;  ///< tangential over normal dashpot: √(kₜ/kₙ)
 
   [[nodiscard]] double contact_radius(double overlap, double reduced_radius) const {
-    return hertzian ? std::sqrt(reduced_radius * overlap) : 1;
+    if (hertzian) return std::sqrt(reduced_radius * overlap);
+    return scales_with_size ? reduced_radius : 1;
   }
   /// Normal dashpot in N s/m, given kₙ and 1/mᵢ + 1/mⱼ.
   [[nodiscard]] double dashpot(double stiffness, double inverse_mass) const {

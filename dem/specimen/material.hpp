@@ -13,7 +13,9 @@ struct Material {
   ContactLaw law = ContactLaw::hertz_mindlin;
   double shear_modulus = 0;  ///< Pa; Hertz-Mindlin only
   double poisson_ratio = 0;
-  double normal_stiffness = 0;   ///< N/m between two grains of this material; linear law only
+  double normal_stiffness = 0;  ///< N/m between two grains of this material; linear law only
+  /// Pa; in its place, a stiffness of this × 2RᵢRⱼ/(Rᵢ + Rⱼ) (Guo and Zhao, 2014).
+  double contact_modulus = 0;
   double stiffness_ratio = 1;    ///< tangential over normal stiffness; linear law only
   double tangential_factor = 1;  ///< scales the tangential stiffness of either law
   double density = 0;            ///< kg/m³; 0 leaves it to the file that the grains come from

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <vector>
 
 #include "dem/specimen/algebra.hpp"
@@ -9,6 +8,7 @@
 #include "dem/specimen/cement.hpp"
 #include "dem/specimen/confinement.hpp"
 #include "dem/specimen/material.hpp"
+#include "dem/specimen/wall.hpp"
 
 namespace arenite::dem {
 
@@ -34,7 +34,7 @@ struct ContactHistory {
   GrainIndex second = 0;                               ///< a later grain, or a wall
   Vector<dim> tangential_force = Vector<dim>::Zero();  ///< N, on the first grain
   Spin<dim> rolling_moment = Spin<dim>::Zero();        ///< N m, on the first grain
-  double contact_radius = 0;                           ///< m; 1 under the linear law
+  double contact_radius = 0;                           ///< as PairLaw::contact_radius
 };
 
 /// A bond between two grains. Its loads are those of the springs, before Bond::share.
@@ -59,20 +59,6 @@ struct BondBreak {
   Vector<dim> position = Vector<dim>::Zero();  ///< m, halfway between the centres
   double energy = 0;                           ///< J that the springs held
   BreakMode mode = BreakMode::tension;
-};
-
-/// The material of a wall that does not deform and has the friction and damping of each grain.
-inline constexpr int rigid_material = -1;
-
-/// An endless plane.
-template <int dim>
-struct Wall {
-  std::string name;
-  Vector<dim> point = Vector<dim>::Zero();          ///< m
-  Vector<dim> normal = Vector<dim>::Unit(dim - 1);  ///< unit, towards the grains
-  Vector<dim> velocity = Vector<dim>::Zero();       ///< m/s
-  int material = rigid_material;
-  bool smooth = false;  ///< no friction, whatever the materials
 };
 
 /// Grains with all that is needed to step them on. The last axis is the vertical one.

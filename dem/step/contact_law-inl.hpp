@@ -106,6 +106,9 @@ HWY_INLINE NormalSlot normal_slot(const PairLaw& law, Lanes overlap, Lanes openi
     const Lanes root = inverse_root(MulAdd(overlap, inverse_radius, all(tiny)));
     slot.contact_radius = overlap * root;
     slot.inverse_contact_radius = IfThenElseZero(touching, inverse_radius * root);
+  } else if (law.scales_with_size) {
+    slot.contact_radius = IfThenElseZero(touching, all(1) / inverse_radius);
+    slot.inverse_contact_radius = IfThenElseZero(touching, inverse_radius);
   } else {
     slot.contact_radius = slot.inverse_contact_radius = IfThenElseZero(touching, all(1));
   }

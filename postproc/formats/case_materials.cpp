@@ -25,6 +25,7 @@ std::vector<std::string> material_changes(const dem::Material& stored, const dem
   compare("shear_modulus", &dem::Material::shear_modulus);
   compare("poisson_ratio", &dem::Material::poisson_ratio);
   compare("normal_stiffness", &dem::Material::normal_stiffness);
+  compare("contact_modulus", &dem::Material::contact_modulus);
   compare("stiffness_ratio", &dem::Material::stiffness_ratio);
   compare("tangential_factor", &dem::Material::tangential_factor);
   compare("friction", &dem::Material::friction);

@@ -3,15 +3,17 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 #include <stdexcept>
 #include <tuple>
 
+#include "dem/specimen/flat_values.hpp"
+#include "dem/specimen/members.hpp"
+
 namespace arenite::postproc {
 namespace {
 
-/// Stores one member of every item as an array, a row an item.
+/// Stores one member of every item as an array, a row an item. Texts and lists get an array each.
 template <class Item>
 class MemberWriter {
  public:
@@ -25,43 +27,27 @@ class MemberWriter {
       for (std::size_t i = 0; i < items_.size(); ++i) {
         texts.write_text(std::to_string(i), items_[i].*member);
       }
+    } else if constexpr (dem::ValueList<Value>) {
+      const Group lists = group_.create(name);
+      for (std::size_t i = 0; i < items_.size(); ++i) {
+        std::vector<double> values;
+        for (const auto& entry : items_[i].*member) dem::append_flat(values, entry);
+        if (values.empty()) continue;
+        lists.write(std::to_string(i), values, unit, dem::flat_width<typename Value::value_type>());
+      }
     } else if constexpr (std::is_integral_v<Value> || std::is_enum_v<Value>) {
       std::vector<std::int64_t> values;
       for (const Item& item : items_) values.push_back(static_cast<std::int64_t>(item.*member));
       group_.write_integers(name, values);
     } else {
       std::vector<double> values;
-      values.reserve(items_.size() * width<Value>());
-      for (const Item& item : items_) append(values, item.*member);
-      group_.write(name, values, unit, width<Value>());
-    }
-  }
-
-  template <class Value>
-  static constexpr std::size_t width() {
-    if constexpr (requires { Value::SizeAtCompileTime; }) {
-      return Value::SizeAtCompileTime;
-    } else if constexpr (requires { std::tuple_size<Value>::value; }) {
-      return std::tuple_size_v<Value>;
-    } else {
-      return 1;
+      values.reserve(items_.size() * dem::flat_width<Value>());
+      for (const Item& item : items_) dem::append_flat(values, item.*member);
+      group_.write(name, values, unit, dem::flat_width<Value>());
     }
   }
 
  private:
-  static void append(std::vector<double>& values, std::optional<double> value) {
-    values.push_back(value.value_or(std::numeric_limits<double>::quiet_NaN()));
-  }
-  template <int rows, int columns>
-  static void append(std::vector<double>& values, const Eigen::Matrix<double, rows, columns>& row) {
-    values.insert(values.end(), row.data(), row.data() + row.size());
-  }
-
-  template <std::size_t size>
-  static void append(std::vector<double>& values, const std::array<std::uint32_t, size>& row) {
-    values.insert(values.end(), row.begin(), row.end());
-  }
-
   Group group_;
   std::span<const Item> items_;
 };
@@ -80,6 +66,16 @@ class MemberReader {
       for (std::size_t i = 0; i < items_.size(); ++i) {
         items_[i].*member = texts.read_text(std::to_string(i));
       }
+    } else if constexpr (dem::ValueList<Value>) {
+      constexpr std::size_t width = dem::flat_width<typename Value::value_type>();
+      const Group lists = group_.open(name);
+      for (std::size_t i = 0; i < items_.size(); ++i) {
+        if (!lists.has(std::to_string(i))) continue;
+        const std::vector<double> values = lists.read(std::to_string(i));
+        Value& list = items_[i].*member;
+        list.resize(values.size() / width);
+        for (std::size_t k = 0; k < list.size(); ++k) dem::read_flat(list[k], &values[k * width]);
+      }
     } else if constexpr (std::is_integral_v<Value> || std::is_enum_v<Value>) {
       require_shape(name, 1);
       const std::vector<std::int64_t> values = group_.read_integers(name);
@@ -87,10 +83,12 @@ class MemberReader {
         items_[i].*member = static_cast<Value>(values[i]);
       }
     } else {
-      constexpr std::size_t width = MemberWriter<Item>::template width<Value>();
+      constexpr std::size_t width = dem::flat_width<Value>();
       require_shape(name, width);
       const std::vector<double> values = group_.read(name);
-      for (std::size_t i = 0; i < items_.size(); ++i) assign(items_[i].*member, &values[i * width]);
+      for (std::size_t i = 0; i < items_.size(); ++i) {
+        dem::read_flat(items_[i].*member, &values[i * width]);
+      }
     }
   }
 
@@ -100,175 +98,10 @@ class MemberReader {
     throw std::invalid_argument(
         fmt::format("{} should have {} rows of {}", group_.path_of(name), items_.size(), width));
   }
-  static void assign(double& target, const double* row) { target = *row; }
-  static void assign(std::optional<double>& target, const double* row) {
-    if (!std::isnan(*row)) target = *row;
-  }
-  template <int rows, int columns>
-  static void assign(Eigen::Matrix<double, rows, columns>& target, const double* row) {
-    std::copy_n(row, target.size(), target.data());
-  }
-
-  template <std::size_t size>
-  static void assign(std::array<std::uint32_t, size>& target, const double* row) {
-    for (std::size_t k = 0; k < size; ++k) {
-      target[k] = row[k] >= 0 && row[k] < dem::no_grain ? row[k] : dem::no_grain;
-    }
-  }
 
   Group group_;
   std::span<Item> items_;
 };
-
-// Each stored member is listed once below, for writing and reading alike.
-
-template <class Visit>
-void visit_members(const dem::Material* /*kind*/, const Visit& visit) {
-  using Item = dem::Material;
-  visit("name", &Item::name);
-  visit("law", &Item::law);
-  visit("shear_modulus", &Item::shear_modulus, "Pa");
-  visit("poisson_ratio", &Item::poisson_ratio);
-  visit("normal_stiffness", &Item::normal_stiffness, "N/m");
-  visit("stiffness_ratio", &Item::stiffness_ratio);
-  visit("tangential_factor", &Item::tangential_factor);
-  visit("density", &Item::density, "kg/m^3");
-  visit("friction", &Item::friction);
-  visit("rolling_friction", &Item::rolling_friction);
-  visit("restitution", &Item::restitution);
-  visit("relaxation_time", &Item::relaxation_time, "s");
-}
-
-template <class Visit>
-void visit_members(const dem::Interface* /*kind*/, const Visit& visit) {
-  using Item = dem::Interface;
-  visit("first_material", &Item::first_material);
-  visit("second_material", &Item::second_material);
-  visit("friction", &Item::friction);
-  visit("rolling_friction", &Item::rolling_friction);
-  visit("restitution", &Item::restitution);
-}
-
-template <int dim, class Visit>
-void visit_members(const dem::Grain<dim>* /*kind*/, const Visit& visit) {
-  using Item = dem::Grain<dim>;
-  visit("position", &Item::position, "m");
-  visit("velocity", &Item::velocity, "m/s");
-  visit("spin", &Item::spin, "rad/s");
-  visit("rotation", &Item::rotation, "rad");
-  visit("radius", &Item::radius, "m");
-  visit("mass", &Item::mass, "kg");
-  visit("material", &Item::material);
-  visit("fixed", &Item::fixed);
-}
-
-template <int dim, class Visit>
-void visit_members(const dem::ContactHistory<dim>* /*kind*/, const Visit& visit) {
-  using Item = dem::ContactHistory<dim>;
-  visit("first", &Item::first);
-  visit("second", &Item::second);
-  visit("tangential_force", &Item::tangential_force, "N");
-  visit("rolling_moment", &Item::rolling_moment, "N m");
-  visit("contact_radius", &Item::contact_radius, "m");
-}
-
-template <int dim, class Visit>
-void visit_members(const dem::Wall<dim>* /*kind*/, const Visit& visit) {
-  using Item = dem::Wall<dim>;
-  visit("name", &Item::name);
-  visit("point", &Item::point, "m");
-  visit("normal", &Item::normal, "");
-  visit("velocity", &Item::velocity, "m/s");
-  visit("material", &Item::material);
-  visit("smooth", &Item::smooth);
-}
-
-template <class Visit>
-void visit_members(const dem::Cement* /*kind*/, const Visit& visit) {
-  using Item = dem::Cement;
-  visit("failure", &Item::failure);
-  visit("tension_stiffness", &Item::tension_stiffness, "N/m");
-  visit("compression_stiffness", &Item::compression_stiffness, "N/m");
-  visit("shear_stiffness", &Item::shear_stiffness, "N/m");
-  visit("bending_stiffness", &Item::bending_stiffness, "N m/rad");
-  visit("twist_stiffness", &Item::twist_stiffness, "N m/rad");
-  visit("tensile_strength", &Item::tensile_strength, "N");
-  visit("shear_strength", &Item::shear_strength, "N");
-  visit("bending_strength", &Item::bending_strength, "N m");
-  visit("twist_strength", &Item::twist_strength, "N m");
-  visit("replaces_contact", &Item::replaces_contact);
-  visit("counts_contact_energy", &Item::counts_contact_energy);
-  visit("damping_ratio", &Item::damping_ratio);
-  visit("fade_time", &Item::fade_time, "s");
-}
-
-template <int dim, class Visit>
-void visit_members(const dem::Bond<dim>* /*kind*/, const Visit& visit) {
-  using Item = dem::Bond<dim>;
-  visit("first", &Item::first);
-  visit("second", &Item::second);
-  visit("tangential_force", &Item::tangential_force, "N");
-  visit("rolling_moment", &Item::rolling_moment, "N m");
-  visit("cement", &Item::cement);
-  visit("rest_length", &Item::rest_length, "m");
-  visit("threshold", &Item::threshold);
-  visit("stiffness_scale", &Item::stiffness_scale);
-  visit("share", &Item::share);
-}
-
-template <int dim, class Visit>
-void visit_members(const dem::BondBreak<dim>* /*kind*/, const Visit& visit) {
-  using Item = dem::BondBreak<dim>;
-  visit("first", &Item::first);
-  visit("second", &Item::second);
-  visit("time", &Item::time, "s");
-  visit("position", &Item::position, "m");
-  visit("energy", &Item::energy, "J");
-  visit("mode", &Item::mode);
-}
-
-template <class Visit>
-void visit_members(const dem::Platen* /*kind*/, const Visit& visit) {
-  visit("wall", &dem::Platen::wall);
-  visit("depth", &dem::Platen::depth, "m");
-}
-
-template <int dim, class Visit>
-void visit_members(const dem::Membrane<dim>* /*kind*/, const Visit& visit) {
-  using Item = dem::Membrane<dim>;
-  visit("pressure", &Item::pressure, "Pa");
-  visit("probe_radius", &Item::probe_radius, "m");
-  visit("inner_share", &Item::inner_share);
-  visit("hollow", &Item::hollow);
-  visit("horizontal", &Item::horizontal);
-}
-
-template <class Visit>
-void visit_members(const dem::MembraneNode* /*kind*/, const Visit& visit) {
-  visit("grain", &dem::MembraneNode::grain);
-  visit("platen", &dem::MembraneNode::platen);
-}
-
-template <int dim, class Visit>
-void visit_members(const dem::MembraneFace<dim>* /*kind*/, const Visit& visit) {
-  using Item = dem::MembraneFace<dim>;
-  visit("nodes", &Item::nodes);
-  visit("behind", &Item::behind);
-  visit("inner", &Item::inner);
-}
-
-template <class Specimen, class Visit>
-void visit_lists(Specimen& specimen, const Visit& visit) {
-  visit("materials", specimen.materials);
-  visit("interfaces", specimen.interfaces);
-  visit("grains", specimen.grains);
-  visit("walls", specimen.walls);
-  visit("contacts", specimen.contacts);
-  visit("wall_contacts", specimen.wall_contacts);
-  visit("cements", specimen.cements);
-  visit("bonds", specimen.bonds);
-  visit("breaks", specimen.breaks);
-}
 
 template <class Item>
 void write_list(const Group& parent, const char* name, const std::vector<Item>& items) {

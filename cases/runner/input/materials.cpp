@@ -28,7 +28,12 @@ struct MaterialKeys {
     keys.add("normal_stiffness", material.normal_stiffness, "Between two grains of this material.")
         .unit("N/m")
         .positive()
-        .by_default("required by the linear law");
+        .by_default("the linear law needs this or contact_modulus");
+    keys.add("contact_modulus", material.contact_modulus,
+             "Gives a normal stiffness of this × the harmonic mean of the two radii.")
+        .unit("Pa")
+        .positive()
+        .by_default("none");
     keys.add("stiffness_ratio", material.stiffness_ratio,
              "Tangential over normal stiffness, under the linear law.")
         .at_least(0);
@@ -70,9 +75,9 @@ dem::Material read_material(Value& table, const std::string& scope) {
   material.name = table.key;
   if (material.law == dem::ContactLaw::linear) {
     refuse_other_law(keys, {"shear_modulus", "young_modulus", "poisson_ratio"}, "hertz_mindlin");
-    keys.exactly_one_of({"normal_stiffness"});
+    keys.exactly_one_of({"normal_stiffness", "contact_modulus"});
   } else {
-    refuse_other_law(keys, {"normal_stiffness", "stiffness_ratio"}, "linear");
+    refuse_other_law(keys, {"normal_stiffness", "contact_modulus", "stiffness_ratio"}, "linear");
     keys.exactly_one_of({"shear_modulus", "young_modulus"});
     keys.exactly_one_of({"poisson_ratio"});
   }

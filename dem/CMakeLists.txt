@@ -13,3 +13,9 @@ set_source_files_properties(step/kernel.cpp stiffness/block_product.cpp PROPERTI
 
 # Qhull's header defines macros with common names.
 set_source_files_properties(membrane/delaunay.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+set_source_files_properties(parallel/ranks.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON
+  COMPILE_DEFINITIONS "OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX"
+  INCLUDE_DIRECTORIES "${MPI_C_INCLUDE_DIRS}")
+target_link_libraries(arenite_dem PRIVATE ${MPI_C_LIBRARIES})

@@ -8,6 +8,8 @@
 #include "cases/runner/run/machine.hpp"
 #include "cases/runner/run/report.hpp"
 #include "cases/runner/run/sweep_run.hpp"
+#include "dem/parallel/jobs.hpp"
+#include "dem/parallel/ranks.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -93,6 +95,12 @@ int run_case(const Case& whole, const RunOptions& options, const Stopwatch& cloc
 
 int run_command(const RunOptions& options) {
   const Stopwatch clock;
+  const dem::Ranks ranks;
+  if (dem::own_rank() > 0) {
+    catch_stop_signals();
+    with_threads(options.threads, dem::serve_jobs);
+    return exit_done;
+  }
   int status = exit_failed;
   with_threads(options.threads, [&] {
     status = run_case(read_case(options.case_file, options.settings), options, clock);

@@ -1,0 +1,183 @@
+// The first rank opens a round on channel 0. Each thread of another rank then asks for jobs on a
+// channel of its own, with the reply to its last one, until an empty message says that none is
+// left. The rank closes its round on channel 0. The last number of a message is its header.
+
+#include "dem/parallel/jobs.hpp"
+
+#include <omp.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <exception>
+#include <map>
+#include <optional>
+#include <stdexcept>
+#include <thread>
+
+#include "dem/parallel/ranks.hpp"
+
+namespace arenite::dem {
+namespace {
+
+enum class JobEnd : std::uint8_t { none_yet, done, bad_input, failed };
+
+std::map<std::string, JobFunction>& job_kinds() {
+  static std::map<std::string, JobFunction> kinds;
+  return kinds;
+}
+
+/// Calls work(thread) on up to `most` threads, each of which keeps its own loops to itself.
+void side_by_side(int most, const std::function<void(int)>& work) {
+  const int workers = omp_in_parallel() != 0 ? 1 : std::min(most, omp_get_max_threads());
+  if (workers <= 1) return work(0);
+#pragma omp parallel num_threads(workers)
+  {
+    omp_set_num_threads(1);
+    work(omp_get_thread_num());
+  }
+}
+
+class JobRound {
+ public:
+  explicit JobRound(const Jobs& jobs) : jobs_(jobs), errors_(jobs.count) {}
+
+  void work_here() {
+    while (const auto job = take()) attempt(*job, [&] { jobs_.run_here(*job); });
+  }
+
+  void deal_to_other_ranks(int most_at_once) {
+    std::vector<double> opening{static_cast<double>(most_at_once)};
+    append_text(opening, jobs_.kind);
+    for (int rank = 1; rank < rank_count(); ++rank) send_message(rank, 0, opening);
+    std::map<std::pair<int, int>, std::size_t> dealt;
+    for (int busy_ranks = rank_count() - 1; busy_ranks > 0;) {
+      const Message message = receive_message(any_sender, any_channel);
+      if (message.channel == 0) {
+        --busy_ranks;
+        continue;
+      }
+      std::size_t& job = dealt[{message.sender, message.channel}];
+      attempt(job, [&] { take_answer(job, message.numbers); });
+      send_message(message.sender, message.channel, next_request(job));
+    }
+  }
+
+  void throw_first_error() const {
+    for (const std::exception_ptr& error : errors_) {
+      if (error) std::rethrow_exception(error);
+    }
+  }
+
+ private:
+  std::optional<std::size_t> take() {
+    const std::size_t job = next_++;
+    return job < jobs_.count ? std::optional(job) : std::nullopt;
+  }
+
+  bool attempt(std::size_t job, const std::function<void()>& work) {
+    try {
+      work();
+      return true;
+    } catch (...) {
+      errors_[job] = std::current_exception();
+      return false;
+    }
+  }
+
+  void take_answer(std::size_t job, std::span<const double> answer) const {
+    const auto end = static_cast<JobEnd>(static_cast<int>(answer.back()));
+    answer = answer.first(answer.size() - 1);
+    if (end == JobEnd::bad_input) throw std::invalid_argument(take_text(answer));
+    if (end == JobEnd::failed) throw std::runtime_error(take_text(answer));
+    if (end == JobEnd::done) jobs_.take_reply(job, answer);
+  }
+
+  std::vector<double> next_request(std::size_t& dealt_job) {
+    std::vector<double> request;
+    while (const auto job = take()) {
+      if (!attempt(*job, [&] { request = jobs_.make_request(*job); })) continue;
+      dealt_job = *job;
+      request.push_back(1);
+      break;
+    }
+    return request;
+  }
+
+  const Jobs& jobs_;
+  std::vector<std::exception_ptr> errors_;
+  std::atomic<std::size_t> next_ = 0;
+};
+
+std::vector<double> answer_job(const std::string& kind, std::span<const double> request) {
+  std::vector<double> answer;
+  JobEnd end = JobEnd::done;
+  try {
+    answer = job_kinds().at(kind)(request);
+  } catch (const std::exception& error) {
+    const bool bad_input = dynamic_cast<const std::invalid_argument*>(&error) != nullptr;
+    end = bad_input ? JobEnd::bad_input : JobEnd::failed;
+    append_text(answer, error.what());
+  }
+  answer.push_back(static_cast<double>(end));
+  return answer;
+}
+
+void ask_for_jobs(const std::string& kind, int channel) {
+  std::vector<double> answer{static_cast<double>(JobEnd::none_yet)};
+  while (true) {
+    send_message(0, channel, answer);
+    std::vector<double> request = receive_message(0, channel).numbers;
+    if (request.empty()) return;
+    request.pop_back();
+    answer = answer_job(kind, request);
+  }
+}
+
+}  // namespace
+
+RegisterJob::RegisterJob(const std::string& kind, JobFunction function) {
+  job_kinds()[kind] = std::move(function);
+}
+
+void run_jobs(const Jobs& jobs) {
+  static std::atomic<bool> ranks_are_busy = false;
+  const bool spreads = rank_count() > 1 && own_rank() == 0 && jobs.count > 1 &&
+                       !jobs.kind.empty() && !ranks_are_busy.exchange(true);
+  const std::size_t ranks = spreads ? rank_count() : 1;
+  const int most_at_once =
+      static_cast<int>(std::min<std::size_t>(jobs.most_at_once, (jobs.count + ranks - 1) / ranks));
+  JobRound round(jobs);
+  std::thread dealer;
+  if (spreads) dealer = std::thread([&] { round.deal_to_other_ranks(most_at_once); });
+  side_by_side(most_at_once, [&](int) { round.work_here(); });
+  if (spreads) {
+    dealer.join();
+    ranks_are_busy = false;
+  }
+  round.throw_first_error();
+}
+
+void serve_jobs() {
+  while (true) {
+    const std::vector<double> opening = receive_message(0, 0).numbers;
+    if (opening.empty()) return;
+    std::span<const double> rest = std::span(opening).subspan(1);
+    const std::string kind = take_text(rest);
+    side_by_side(static_cast<int>(opening[0]), [&](int thread) { ask_for_jobs(kind, thread + 1); });
+    send_message(0, 0, {});
+  }
+}
+
+void append_text(std::vector<double>& numbers, const std::string& text) {
+  numbers.push_back(static_cast<double>(text.size()));
+  numbers.insert(numbers.end(), text.begin(), text.end());
+}
+
+std::string take_text(std::span<const double>& numbers) {
+  const auto letters = numbers.subspan(1, static_cast<std::size_t>(numbers[0]));
+  numbers = numbers.subspan(1 + letters.size());
+  return {letters.begin(), letters.end()};
+}
+
+}  // namespace arenite::dem

@@ -89,6 +89,11 @@ struct Sample {
   double translation_energy = 0;
   double rotation_energy = 0;
   std::vector<Vector<dim>> wall_forces;  ///< N, from each wall on the grains
+  std::vector<Spin<dim>> wall_torques;   ///< N m, likewise, about the wall's point
+  /// N; for each wall under control, the most that the force it applied was off its set force in
+  /// any step since the last sample.
+  std::vector<double> wall_force_errors;
+  std::vector<double> wall_pushes;  ///< N; each wall's force along its normal, or to its axis
 
   [[nodiscard]] double kinetic_energy() const { return translation_energy + rotation_energy; }
 };

@@ -1,4 +1,5 @@
 #include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/size_keys.hpp"
 #include "dem/packing/gas.hpp"
 
 namespace arenite::cases {
@@ -9,19 +10,7 @@ class PackStage final : public Stage<dim> {
  public:
   void declare(Keys& keys) override {
     keys.add("grains", gas_.grains, "How many.").between(dim == 2 ? 40 : 100, 1e9).required();
-    keys.add("radius", gas_.sizes.radius, "The middle of the range of radii.")
-        .unit("m")
-        .positive()
-        .required();
-    keys.add("spread", gas_.sizes.spread,
-             "Radii reach from radius × (1 − spread) to radius × (1 + spread).")
-        .between(0, 0.95);
-    keys.add("sizes", gas_.sizes.kind,
-             "Only the two ends of the range, or all of it evenly by number.")
-        .choices({"two", "uniform"});
-    keys.add("small_share", gas_.sizes.small_share,
-             "Of two sizes, the smaller one's share by number.")
-        .between(0, 1);
+    sizes_.declare(keys);
     keys.add("materials", gas_.materials, "The materials to mix.")
         .material()
         .by_default("the first");
@@ -38,9 +27,8 @@ class PackStage final : public Stage<dim> {
     if (keys.given("material_shares") && gas_.material_shares.size() != gas_.materials.size()) {
       keys.fail("material_shares", "must have one entry for each of `materials`");
     }
-    if (keys.given("small_share") && gas_.sizes.kind != dem::SizeDistribution::Kind::two) {
-      keys.fail("small_share", "goes with sizes = \"two\" only");
-    }
+    sizes_.check(keys, plan);
+    gas_.sizes = sizes_.distribution();
     plan.grains = static_cast<double>(gas_.grains);
     resting_.check(keys, plan);
     if (!resting_.control().holds_stress.diagonal().any()) {
@@ -55,6 +43,7 @@ class PackStage final : public Stage<dim> {
 
  private:
   dem::GasSettings<dim> gas_;
+  SizeKeys sizes_;
   Resting<dim> resting_{false, 0.01};
 };
 

@@ -2,27 +2,43 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace arenite::dem {
 
-/// Radii between radius × (1 - spread) and radius × (1 + spread).
+/// A sieve curve, straight between its points on a logarithmic axis of size.
+struct Grading {
+  std::vector<double> radii;    ///< m; rising
+  std::vector<double> passing;  ///< share of the mass in smaller grains; never falling
+
+  /// Level beyond the ends.
+  [[nodiscard]] double passing_at(double radius) const;
+};
+
 struct SizeDistribution {
+  /// The first three reach from radius × (1 - spread) to radius × (1 + spread).
   enum class Kind : std::uint8_t {
-    two,     ///< the two ends only
-    uniform  ///< by number
+    two,        ///< the two ends only
+    uniform,    ///< by number
+    by_volume,  ///< each equal stretch of sizes holds the same volume
+    graded,     ///< as `grading` says, whose shares run from 0 to 1
+    listed      ///< each of `radii` equally often
   };
   Kind kind = Kind::two;
   double radius = 0;  ///< m
   double spread = 0;
   double small_share = 0.5;  ///< of two sizes, by number
+  int power = 3;             ///< a grain's volume grows as this power of its radius: 2 for discs
+  Grading grading = {};
+  std::vector<double> radii = {};  ///< m; sorted
 
-  /// The radius at the middle of the rank-th of `count` equal shares, so that a small packing has
-  /// the distribution without noise.
-  [[nodiscard]] double radius_at(std::size_t rank, std::size_t count) const {
-    const double quantile = (static_cast<double>(rank) + 0.5) / static_cast<double>(count);
-    if (kind == Kind::two) return radius * (quantile < small_share ? 1 - spread : 1 + spread);
-    return radius * (1 + spread * (2 * quantile - 1));
-  }
+  /// The radius that stands for the rank-th of `count` equal shares by number, so that a small
+  /// packing has the distribution without noise. It rises with the rank. Where the distribution is
+  /// one of volume, the grain has the mean volume of its share.
+  [[nodiscard]] double radius_at(std::size_t rank, std::size_t count) const;
+
+  /// The mean of radius^exponent over `count` grains, sampled if they are very many.
+  [[nodiscard]] double mean_power(int exponent, std::size_t count) const;
 };
 
 }  // namespace arenite::dem

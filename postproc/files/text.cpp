@@ -12,6 +12,15 @@
 namespace arenite::postproc {
 namespace {
 
+constexpr std::size_t telling_bytes = 4096;
+
+void refuse_zero_bytes(std::string_view text) {
+  const std::size_t zero = text.find('\0');
+  if (zero == std::string::npos) return;
+  throw std::invalid_argument(fmt::format("it is not text: line {} holds a zero byte",
+                                          std::count(text.data(), text.data() + zero, '\n') + 1));
+}
+
 /// Empty if the bytes are not valid in that encoding.
 std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding);
@@ -51,10 +60,20 @@ const char* wide_encoding(std::string_view bytes) {
   return 2 * big > pairs ? "UTF-16BE" : nullptr;
 }
 
-std::string recode(std::string_view bytes) {
-  if (bytes.starts_with("\x1F\x8B")) {
-    throw std::invalid_argument("it is compressed with gzip; unpack it first");
+/// The start of a file is enough to tell.
+void refuse_binary(std::string_view bytes) {
+  constexpr const char* workbook = "it is a workbook or an archive; save the sheet as CSV";
+  for (const auto& [signature, cause] :
+       {std::pair("\x1F\x8B", "it is compressed with gzip; unpack it first"),
+        std::pair("\x28\xB5\x2F\xFD", "it is compressed with zstd; unpack it first"),
+        std::pair("PK\x03\x04", workbook), std::pair("\xD0\xCF\x11\xE0", workbook)}) {
+    if (bytes.starts_with(signature)) throw std::invalid_argument(cause);
   }
+  if (wide_encoding(bytes) == nullptr) refuse_zero_bytes(bytes);
+}
+
+std::string recode(std::string_view bytes) {
+  refuse_binary(bytes.substr(0, telling_bytes));
   if (const char* encoding = wide_encoding(bytes)) {
     if (auto text = to_utf8(bytes, encoding)) return std::move(*text);
     throw std::invalid_argument(fmt::format("its {} text is cut off or damaged", encoding));
@@ -81,6 +100,28 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
+std::size_t size_within(const std::filesystem::path& file, const FileLimit& limit) {
+  require_readable(file);
+  const std::uintmax_t size = std::filesystem::file_size(file);
+  if (size > limit.bytes) {
+    const bool gibibytes = limit.bytes >> 30 > 0;
+    throw std::invalid_argument(fmt::format("{}: is over {} {}, too large for {}", file.string(),
+                                            limit.bytes >> (gibibytes ? 30 : 20),
+                                            gibibytes ? "GiB" : "MiB", limit.content));
+  }
+  // The bytes, and what they are decoded into.
+  require_memory_for(file.string(), 3 * static_cast<double>(size));
+  return size;
+}
+
+std::string first_bytes(const std::filesystem::path& file, std::size_t count) {
+  std::string bytes(count, '\0');
+  if (!std::ifstream(file, std::ios::binary).read(bytes.data(), std::ssize(bytes))) {
+    throw std::invalid_argument(file.string() + ": it could not be read to its end");
+  }
+  return bytes;
+}
+
 }  // namespace
 
 std::string decode_text(std::string_view bytes) {
@@ -91,10 +132,7 @@ std::string decode_text(std::string_view bytes) {
   unify_line_ends(text);
   // The end-of-file mark of DOS.
   if (text.ends_with('\x1A')) text.pop_back();
-  if (const std::size_t zero = text.find('\0'); zero != std::string::npos) {
-    throw std::invalid_argument(fmt::format("it is not text: line {} holds a zero byte",
-                                            std::count(text.data(), text.data() + zero, '\n') + 1));
-  }
+  refuse_zero_bytes(text);
   return text;
 }
 
@@ -116,18 +154,21 @@ void require_readable(const std::filesystem::path& file) {
   if (!cause.empty()) throw std::invalid_argument(fmt::format("{}: {}", file.string(), cause));
 }
 
-std::string read_text(const std::filesystem::path& file) {
-  require_readable(file);
-  std::string bytes(std::filesystem::file_size(file), '\0');
-  std::ifstream stream(file, std::ios::binary);
-  try {
-    if (!stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size()))) {
-      throw std::invalid_argument("it could not be read to its end");
+std::string read_bytes(const std::filesystem::path& file, const FileLimit& limit) {
+  return first_bytes(file, size_within(file, limit));
+}
+
+std::string read_text(const std::filesystem::path& file, const FileLimit& limit) {
+  const auto naming_file = [&](const auto& step, const std::string& bytes) {
+    try {
+      return step(bytes);
+    } catch (const std::invalid_argument& error) {
+      throw std::invalid_argument(fmt::format("{}: {}", file.string(), error.what()));
     }
-    return decode_text(bytes);
-  } catch (const std::invalid_argument& error) {
-    throw std::invalid_argument(fmt::format("{}: {}", file.string(), error.what()));
-  }
+  };
+  const std::size_t size = size_within(file, limit);
+  naming_file(refuse_binary, first_bytes(file, std::min(size, telling_bytes)));
+  return naming_file(decode_text, first_bytes(file, size));
 }
 
 }  // namespace arenite::postproc

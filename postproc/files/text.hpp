@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "postproc/files/limits.hpp"
+
 namespace arenite::postproc {
 
 /// UTF-8 with "\n" line ends and no byte-order mark, from UTF-8, UTF-16 or Latin-1 (Windows-1252)
@@ -13,7 +15,11 @@ std::string decode_text(std::string_view bytes);
 /// Throws std::invalid_argument, naming the file, unless it is a regular file that can be read.
 void require_readable(const std::filesystem::path& file);
 
-/// A user's text file, decoded. Throws std::invalid_argument naming the file and the cause.
-std::string read_text(const std::filesystem::path& file);
+/// A user's file as it is. Throws std::invalid_argument naming the file and the cause, and before
+/// allocating if it is over the limit or too large for the memory.
+std::string read_bytes(const std::filesystem::path& file, const FileLimit& limit);
+
+/// The same, decoded.
+std::string read_text(const std::filesystem::path& file, const FileLimit& limit = bulk_file_limit);
 
 }  // namespace arenite::postproc

@@ -8,6 +8,8 @@
 #include <optional>
 #include <stdexcept>
 
+#include "postproc/files/limits.hpp"
+
 namespace arenite::postproc {
 namespace {
 
@@ -29,9 +31,9 @@ std::optional<double> parse_real(std::string_view text) {
   }
   // Fortran writes 1.5D-03.
   if (error == std::errc() && (*end == 'D' || *end == 'd')) {
-    std::string respelled(text);
-    respelled[end - text.begin()] = 'e';
-    return parse_real(respelled);
+    std::string usual(text);
+    usual[end - text.begin()] = 'e';
+    return parse_real(usual);
   }
   return {};
 }
@@ -40,13 +42,21 @@ bool Lines::next() {
   fields_.clear();
   while (fields_.empty() && !rest_.empty()) {
     const std::size_t end = std::min(rest_.find('\n'), rest_.size());
+    ++line_;
+    if (end > longest_line_bytes) fail("the line is over 1 MiB long");
     split(rest_.substr(0, end));
     unbroken_ = end == rest_.size();
     abrupt_ = !fields_.empty() && fields_.back().end() == rest_.end();
     rest_.remove_prefix(std::min(end + 1, rest_.size()));
-    ++line_;
   }
   return !fields_.empty();
+}
+
+bool Lines::next_without_digit() {
+  for (; !rest_.empty() && rest_.front() >= '0' && rest_.front() <= '9'; ++line_) {
+    rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size() - 1) + 1);
+  }
+  return next();
 }
 
 void Lines::split(std::string_view line) {
@@ -65,9 +75,7 @@ std::string Lines::words(std::size_t first) const {
   std::string text;
   for (std::size_t field = first; field < fields_.size(); ++field) {
     if (field > first) text += ' ';
-    for (const char letter : fields_[field]) {
-      text += letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-    }
+    text += lower_case(fields_[field]);
   }
   return text;
 }
@@ -97,9 +105,36 @@ std::int64_t Lines::integer(std::size_t field, std::string_view what) const {
   return static_cast<std::int64_t>(value);
 }
 
+std::string Lines::place() const {
+  return fmt::format("{}:{}", file_, std::max<std::size_t>(line_, 1));
+}
+
 void Lines::fail(std::string_view cause) const {
-  throw std::invalid_argument(
-      fmt::format("{}:{}: {}", file_, std::max<std::size_t>(line_, 1), cause));
+  throw std::invalid_argument(fmt::format("{}: {}", place(), cause));
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
+  }
+  return lower;
+}
+
+std::string respelled(
+    std::string_view text,
+    std::initializer_list<std::pair<std::string_view, std::string_view>> spellings) {
+  std::string plain(text);
+  for (const auto& [from, to] : spellings) {
+    std::string changed;
+    std::size_t done = 0;
+    for (std::size_t at = plain.find(from); at != std::string::npos; at = plain.find(from, done)) {
+      changed.append(plain, done, at - done).append(to);
+      done = at + from.size();
+    }
+    if (done > 0) plain = changed.append(plain, done);
+  }
+  return plain;
 }
 
 std::string quoted_excerpt(std::string_view text) {

@@ -16,6 +16,8 @@ class Lines {
 
   /// Moves to the next line that has fields; false at the end.
   bool next();
+  /// The same, but quickly past all lines that start with a digit.
+  bool next_without_digit();
 
   [[nodiscard]] const std::vector<std::string_view>& fields() const { return fields_; }
   /// The fields from one on, in lower case with single blanks between.
@@ -32,6 +34,8 @@ class Lines {
   [[nodiscard]] double number(std::size_t field, std::string_view what) const;
   [[nodiscard]] std::int64_t integer(std::size_t field, std::string_view what) const;
 
+  /// "file:line".
+  [[nodiscard]] std::string place() const;
   /// Throws std::invalid_argument with "file:line: cause".
   [[noreturn]] void fail(std::string_view cause) const;
 
@@ -49,6 +53,14 @@ class Lines {
 
 /// Empty unless the whole text is a number, which need not be finite.
 std::optional<double> parse_real(std::string_view text);
+
+/// Of the ASCII letters.
+std::string lower_case(std::string_view text);
+
+/// Replaces each first text of a pair by the second.
+std::string respelled(
+    std::string_view text,
+    std::initializer_list<std::pair<std::string_view, std::string_view>> spellings);
 
 /// A user's text in quotes, cut short and without control characters, for a message.
 std::string quoted_excerpt(std::string_view text);

@@ -10,25 +10,6 @@
 namespace arenite::postproc {
 namespace {
 
-using Spelling = std::pair<std::string_view, std::string_view>;
-
-std::string respelled_cell(std::string_view text, std::initializer_list<Spelling> spellings) {
-  std::string plain(text);
-  for (const auto& [from, to] : spellings) {
-    for (std::size_t at = plain.find(from); at != std::string::npos; at = plain.find(from, at))
-      plain.replace(at, from.size(), to);
-  }
-  return plain;
-}
-
-std::string lower_cell(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) {
-    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
-  }
-  return lower;
-}
-
 bool is_digit_letter(char letter) {
   return letter >= '0' && letter <= '9';
 }
@@ -56,14 +37,14 @@ std::string_view without_blanks_around(std::string_view text) {
 }
 
 std::vector<std::string> split_cells(std::string_view line, char separator) {
-  const std::string plain = respelled_cell(line, {{"\n", " "},
-                                                  {"（", "("},
-                                                  {"）", ")"},
-                                                  {"\u00a0", " "},
-                                                  {"\u202f", " "},
-                                                  {"\u2009", " "},
-                                                  {"\u200b", ""},
-                                                  {"\u2212", "-"}});
+  const std::string plain = respelled(line, {{"\n", " "},
+                                             {"（", "("},
+                                             {"）", ")"},
+                                             {"\u00a0", " "},
+                                             {"\u202f", " "},
+                                             {"\u2009", " "},
+                                             {"\u200b", ""},
+                                             {"\u2212", "-"}});
   std::vector<std::string> cells(1);
   bool quoted = false;
   for (std::size_t at = 0; at < plain.size(); ++at) {
@@ -103,7 +84,7 @@ bool is_number_cell(std::string_view cell) {
 bool is_missing_cell(std::string_view cell) {
   constexpr std::array<std::string_view, 9> words{"",     "-",   "--",   "na",  "n/a",
                                                   "#n/a", "nan", "null", "none"};
-  return std::ranges::count(words, lower_cell(cell)) > 0;
+  return std::ranges::count(words, lower_case(cell)) > 0;
 }
 
 std::string without_brackets(std::string_view cell) {
@@ -118,7 +99,7 @@ bool is_unit_cell(std::string_view cell) {
   constexpr std::array<std::string_view, 20> words{
       "%",  "-",  "percent", "pct", "pa", "kpa", "mpa", "gpa", "bar",   "psi",
       "kn", "mm", "cm",      "um",  "µm", "kg",  "sec", "min", "kn/m2", "kn/m²"};
-  return without_brackets(cell) != cell || std::ranges::count(words, lower_cell(cell)) > 0;
+  return without_brackets(cell) != cell || std::ranges::count(words, lower_case(cell)) > 0;
 }
 
 Heading split_heading(std::string_view cell) {
@@ -135,7 +116,7 @@ Heading split_heading(std::string_view cell) {
     const bool starts_word = std::string_view(" _/,").find(cell[at - 1]) != std::string_view::npos;
     // "d_min" is a name, though "min" is a unit in a row of units.
     if ((starts_word || cell[at] == '%') && is_unit_cell(cell.substr(at)) &&
-        lower_cell(cell.substr(at)) != "min") {
+        lower_case(cell.substr(at)) != "min") {
       return heading(at, cell.substr(at));
     }
   }
@@ -143,8 +124,8 @@ Heading split_heading(std::string_view cell) {
 }
 
 std::string folded_name(std::string_view name) {
-  std::string folded = respelled_cell(
-      lower_cell(name), {{"Σ", "σ"}, {"Ε", "ε"}, {"ϵ", "ε"}, {"₁", "1"}, {"₃", "3"}, {"′", ""}});
+  std::string folded = respelled(
+      lower_case(name), {{"Σ", "σ"}, {"Ε", "ε"}, {"ϵ", "ε"}, {"₁", "1"}, {"₃", "3"}, {"′", ""}});
   std::erase_if(folded,
                 [](unsigned char letter) { return letter < 0x80 && std::isalnum(letter) == 0; });
   return folded;

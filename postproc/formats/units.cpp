@@ -1,4 +1,4 @@
-#include "cases/runner/input/units.hpp"
+#include "postproc/formats/units.hpp"
 
 #include <fmt/format.h>
 
@@ -10,7 +10,9 @@
 #include <optional>
 #include <stdexcept>
 
-namespace arenite::cases {
+#include "postproc/formats/lines.hpp"
+
+namespace arenite::postproc {
 namespace {
 
 /// Powers of length, mass, time and angle.
@@ -87,25 +89,17 @@ std::optional<Measure> find_symbol(std::string_view word) {
 
 /// Spells typographic signs and spaces in ASCII.
 std::string plain_signs(std::string_view text) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 11> spellings{
-      {{"²", "2"},
-       {"³", "3"},
-       {"¹", "1"},
-       {"⁻", "-"},
-       {"\u2212", "-"},
-       {"·", " "},
-       {"*", " "},
-       {"\u00a0", " "},
-       {"\u202f", " "},
-       {"\u2009", " "},
-       {"\t", " "}}};
-  std::string plain(text);
-  for (const auto& [sign, ascii] : spellings) {
-    for (std::size_t at = plain.find(sign); at != std::string::npos; at = plain.find(sign, at)) {
-      plain.replace(at, sign.size(), ascii);
-    }
-  }
-  return plain;
+  return respelled(text, {{"²", "2"},
+                          {"³", "3"},
+                          {"¹", "1"},
+                          {"⁻", "-"},
+                          {"\u2212", "-"},
+                          {"·", " "},
+                          {"*", " "},
+                          {"\u00a0", " "},
+                          {"\u202f", " "},
+                          {"\u2009", " "},
+                          {"\t", " "}});
 }
 
 std::string_view without_spaces_around(std::string_view text) {
@@ -196,4 +190,4 @@ Quantity parse_quantity(std::string_view text) {
   return quantity;
 }
 
-}  // namespace arenite::cases
+}  // namespace arenite::postproc

@@ -121,6 +121,27 @@ void require_shape(const Vector<dim>& size, int cells) {
   require(cells > 0 && cells <= 2000, "a shape's `cells` must lie between 1 and 2000");
 }
 
+/// `size` is that of a quarter.
+template <int dim>
+Mesh<dim> mesh_round_hole(const Vector<dim>& size, double radius, int cells, int eighths) {
+  require_shape(size, cells);
+  const Vector<2> plate = size.template head<2>();
+  require(radius > 1e-6 * plate.maxCoeff() && radius < plate.minCoeff(),
+          "the cavity's radius must lie within the plate, and over a millionth of its size");
+  const double arc = std::numbers::pi / 4 / cells;
+  const Cuts rings = growing_cuts(0, 1, arc * radius / (plate.maxCoeff() - radius), 1 + arc);
+  const Cuts layers = dim == 2 ? Cuts()
+                               : graded_cuts(0, size[dim - 1],
+                                             cell_count(cells * size[dim - 1] / plate.minCoeff()));
+  BlockMesher<dim> mesher(size.maxCoeff());
+  mesher.add({rings, graded_cuts(0, eighths, eighths * cells), layers},
+             [=](double out, double turn) -> Vector<2> {
+               return (1 - out) * radius * ray_at(turn) + out * plate.cwiseProduct(square_at(turn));
+             },
+             {"cavity", ""});
+  return mesher.mesh;
+}
+
 }  // namespace
 
 template <int dim>
@@ -199,22 +220,14 @@ Mesh<dim> cylinder_mesh(double radius, double inner_radius, double height, int c
 
 template <int dim>
 Mesh<dim> cavity_mesh(const Vector<dim>& size, double radius, int cells) {
-  require_shape(size, cells);
-  const Vector<2> plate = size.template head<2>();
-  require(radius > 1e-6 * plate.maxCoeff() && radius < plate.minCoeff(),
-          "the cavity's radius must be less than the plate's size, and over a millionth of it");
-  const double arc = std::numbers::pi / 4 / cells;
-  const Cuts rings = growing_cuts(0, 1, arc * radius / (plate.maxCoeff() - radius), 1 + arc);
-  const Cuts layers = dim == 2 ? Cuts()
-                               : graded_cuts(0, size[dim - 1],
-                                             cell_count(cells * size[dim - 1] / plate.minCoeff()));
-  BlockMesher<dim> mesher(size.maxCoeff());
-  mesher.add({rings, graded_cuts(0, 2, 2 * cells), layers},
-             [=](double out, double turn) -> Vector<2> {
-               return (1 - out) * radius * ray_at(turn) + out * plate.cwiseProduct(square_at(turn));
-             },
-             {"cavity", ""});
-  return mesher.mesh;
+  return mesh_round_hole(size, radius, cells, 2);
+}
+
+template <int dim>
+Mesh<dim> plate_mesh(const Vector<dim>& size, double radius, int cells) {
+  Vector<dim> quarter = size;
+  quarter.template head<2>() /= 2;
+  return mesh_round_hole(quarter, radius, cells, 8);
 }
 
 template Mesh<2> box_mesh<2>(const Vector<2>&, int);
@@ -225,5 +238,7 @@ template Mesh<2> cylinder_mesh<2>(double, double, double, int, bool);
 template Mesh<3> cylinder_mesh<3>(double, double, double, int, bool);
 template Mesh<2> cavity_mesh<2>(const Vector<2>&, double, int);
 template Mesh<3> cavity_mesh<3>(const Vector<3>&, double, int);
+template Mesh<2> plate_mesh<2>(const Vector<2>&, double, int);
+template Mesh<3> plate_mesh<3>(const Vector<3>&, double, int);
 
 }  // namespace arenite::continuum

@@ -28,4 +28,8 @@ Mesh<dim> cylinder_mesh(double radius, double inner_radius, double height, int c
 template <int dim>
 Mesh<dim> cavity_mesh(const Vector<dim>& size, double radius, int cells);
 
+/// The whole of such a plate, of full widths `size` along x and y.
+template <int dim>
+Mesh<dim> plate_mesh(const Vector<dim>& size, double radius, int cells);
+
 }  // namespace arenite::continuum

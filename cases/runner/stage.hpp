@@ -37,6 +37,14 @@ struct Plan {
   std::vector<StageName> earlier;
   double grains = 0;  ///< expected count; a stage that makes, loads or copies grains sets it
   double memory = 0;  ///< bytes that this stage needs beside the specimen; starts at 0
+
+  [[nodiscard]] bool is_rigid() const { return dem::are_rigid(materials); }
+  /// For a stage that needs the grains' elasticity.
+  void require_soft_grains(const Keys& keys) const {
+    if (is_rigid())
+      keys.fail("",
+                "needs elastic grains, and rigid ones have no stiffness; use solver = \"soft\"");
+  }
 };
 
 /// What a finished stage left.

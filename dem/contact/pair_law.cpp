@@ -33,8 +33,23 @@ void remove_friction(PairLaw& law) {
   law.friction = law.tangential = law.tangential_damping = 0;
 }
 
+PairLaw mix_rigid_materials(const Material& first, const Material& second,
+                            const Interface& overrides) {
+  const auto mixed = [&](const std::optional<double>& given, double Material::*member) {
+    return given.value_or(std::min(first.*member, second.*member));
+  };
+  return {.hertzian = false,
+          .friction = mixed(overrides.friction, &Material::friction),
+          .rolling_friction = mixed(overrides.rolling_friction, &Material::rolling_friction),
+          .restitution = mixed(overrides.restitution, &Material::restitution),
+          .adhesion = mixed(overrides.adhesion, &Material::adhesion)};
+}
+
 PairLaw mix_materials(const Material& first, const Material& second, bool second_is_rigid,
                       const Interface& overrides) {
+  if (first.law == ContactLaw::rigid && second.law == ContactLaw::rigid) {
+    return mix_rigid_materials(first, second, overrides);
+  }
   if (first.law != second.law || (first.contact_modulus > 0) != (second.contact_modulus > 0)) {
     throw std::invalid_argument("materials '" + first.name + "' and '" + second.name +
                                 "' have different contact laws");
@@ -108,7 +123,7 @@ PairLaw LawTable::on_wall(int material, int wall_material, bool smooth) const {
   PairLaw law = between(material, wall_material);
   if (smooth) {
     remove_friction(law);
-    law.rolling_friction = 0;
+    law.rolling_friction = law.adhesion = 0;
   }
   return law;
 }

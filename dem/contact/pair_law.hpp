@@ -21,6 +21,8 @@ struct PairLaw {
   double impact_damping = 0;      ///< normal dashpot over √(m* kₙ)
   double relaxation = 0;          ///< s; normal dashpot over kₙ
   double tangential_damping = 0;  ///< tangential over normal dashpot: √(kₜ/kₙ)
+  double restitution = 0;         ///< of rigid grains, which have no springs or dashpots
+  double adhesion = 0;            ///< N/m, likewise
 
   [[nodiscard]] double contact_radius(double overlap, double reduced_radius) const {
     if (hertzian) return std::sqrt(reduced_radius * overlap);
@@ -41,8 +43,8 @@ struct PairLaw {
 /// may not pull. The same ratio serves Hertz with a dashpot growing as δ^¼.
 double damping_ratio(double restitution);
 
-/// The law of every pair of materials. Springs add in series; friction, rolling friction and
-/// restitution take the smaller value unless an interface gives another.
+/// The law of every pair of materials. Springs add in series; friction, rolling friction,
+/// restitution and adhesion take the smaller value unless an interface gives another.
 class LawTable {
  public:
   LawTable(const std::vector<Material>& materials, const std::vector<Interface>& interfaces);

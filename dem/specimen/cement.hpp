@@ -10,7 +10,10 @@ struct Cement {
     energy,  ///< the springs' energy reaches Bond::threshold, in J (Gland 2003)
     /// (shear / strength)² + (bending / strength)² + (twist / strength)² + tension / strength
     /// reaches 1, with each strength times Bond::threshold (Delenne and others, 2002)
-    load
+    load,
+    /// Between rigid grains, which it holds with Bond::threshold, in N: a cemented point leaves an
+    /// ellipse round the contact (Estrada 2008)
+    drift
   };
   Failure failure = Failure::energy;
   double tension_stiffness = 0;  ///< N/m
@@ -29,6 +32,8 @@ struct Cement {
   bool counts_contact_energy = false;
   double damping_ratio = 0.1;  ///< each spring has a dashpot of 2 × this × √(m* k)
   double fade_time = 0;        ///< s over which a broken bond's force falls to nothing
+  double opening_range = 0;    ///< that ellipse's half-axis along the normal, over Rᵢ + Rⱼ
+  double sliding_range = 0;    ///< and across it
 
   [[nodiscard]] bool resists_turning() const {
     return bending_stiffness > 0 || twist_stiffness > 0;

@@ -2,10 +2,12 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace arenite::dem {
 
-enum class ContactLaw { hertz_mindlin, linear };
+/// Rigid grains have no springs, and are moved by contact dynamics.
+enum class ContactLaw { hertz_mindlin, linear, rigid };
 
 /// What grains or walls are made of. All materials of one specimen share one law.
 struct Material {
@@ -23,7 +25,12 @@ struct Material {
   double rolling_friction = 0;  ///< the moment is capped at this × (Rᵢ + Rⱼ) × normal force
   double restitution = 1;       ///< of a head-on impact
   double relaxation_time = 0;   ///< s; dashpot over spring, in place of a restitution
+  double adhesion = 0;          ///< N/m; rigid grains that touch pull with this × (Rᵢ + Rⱼ)
 };
+
+inline bool are_rigid(const std::vector<Material>& materials) {
+  return !materials.empty() && materials.front().law == ContactLaw::rigid;
+}
 
 /// Values for contacts between two materials, in place of the mixing rules.
 struct Interface {
@@ -32,6 +39,7 @@ struct Interface {
   std::optional<double> friction;
   std::optional<double> rolling_friction;
   std::optional<double> restitution;
+  std::optional<double> adhesion = {};
 };
 
 }  // namespace arenite::dem

@@ -24,6 +24,7 @@ void visit_members(const Material* /*kind*/, const Visit& visit) {
   visit("rolling_friction", &Item::rolling_friction);
   visit("restitution", &Item::restitution);
   visit("relaxation_time", &Item::relaxation_time, "s");
+  visit("adhesion", &Item::adhesion, "N/m");
 }
 
 template <class Visit>
@@ -34,6 +35,7 @@ void visit_members(const Interface* /*kind*/, const Visit& visit) {
   visit("friction", &Item::friction);
   visit("rolling_friction", &Item::rolling_friction);
   visit("restitution", &Item::restitution);
+  visit("adhesion", &Item::adhesion, "N/m");
 }
 
 template <int dim, class Visit>
@@ -57,6 +59,8 @@ void visit_members(const ContactHistory<dim>* /*kind*/, const Visit& visit) {
   visit("tangential_force", &Item::tangential_force, "N");
   visit("rolling_moment", &Item::rolling_moment, "N m");
   visit("contact_radius", &Item::contact_radius, "m");
+  visit("normal_force", &Item::normal_force, "N");
+  visit("piece", &Item::piece);
 }
 
 template <class Visit>
@@ -76,6 +80,8 @@ void visit_members(const Cement* /*kind*/, const Visit& visit) {
   visit("counts_contact_energy", &Item::counts_contact_energy);
   visit("damping_ratio", &Item::damping_ratio);
   visit("fade_time", &Item::fade_time, "s");
+  visit("opening_range", &Item::opening_range);
+  visit("sliding_range", &Item::sliding_range);
 }
 
 template <int dim, class Visit>
@@ -90,6 +96,8 @@ void visit_members(const Bond<dim>* /*kind*/, const Visit& visit) {
   visit("threshold", &Item::threshold);
   visit("stiffness_scale", &Item::stiffness_scale);
   visit("share", &Item::share);
+  visit("first_anchor", &Item::first_anchor);
+  visit("second_anchor", &Item::second_anchor);
 }
 
 template <int dim, class Visit>
@@ -138,6 +146,16 @@ void visit_members(const Cell<dim>* /*kind*/, const Visit& visit) {
   visit("origin", &Cell<dim>::origin, "m");
   visit("edges", &Cell<dim>::edges, "m");
   visit("periodic", &Cell<dim>::periodic);
+}
+
+template <class Visit>
+void visit_members(const RigidSettings* /*kind*/, const Visit& visit) {
+  using Item = RigidSettings;
+  visit("tolerance", &Item::tolerance);
+  visit("max_iterations", &Item::max_iterations);
+  visit("travel", &Item::travel);
+  visit("overlap_limit", &Item::overlap_limit);
+  visit("time_step", &Item::time_step, "s");
 }
 
 /// Those that are no lists. Files keep them as write_specimen says.

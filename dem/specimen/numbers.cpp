@@ -104,6 +104,7 @@ void stream_specimen(Stream& stream, AnySpecimen& specimen) {
   list(specimen.membrane.nodes);
   list(specimen.membrane.faces);
   list(specimen.platens);
+  members(std::span(&specimen.rigid, 1));
   stream.parts([&](const auto& is_there) {
     visit_lists(specimen, [&](const char*, auto& items) {
       if (is_there()) list(items);

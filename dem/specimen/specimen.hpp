@@ -8,6 +8,7 @@
 #include "dem/specimen/cement.hpp"
 #include "dem/specimen/confinement.hpp"
 #include "dem/specimen/material.hpp"
+#include "dem/specimen/rigid_settings.hpp"
 #include "dem/specimen/wall.hpp"
 
 namespace arenite::dem {
@@ -35,6 +36,8 @@ struct ContactHistory {
   Vector<dim> tangential_force = Vector<dim>::Zero();  ///< N, on the first grain
   Spin<dim> rolling_moment = Spin<dim>::Zero();        ///< N m, on the first grain
   double contact_radius = 0;                           ///< as PairLaw::contact_radius
+  double normal_force = 0;  ///< N, of rigid grains only; their loads include those of a bond
+  std::uint32_t piece = 0;  ///< the facet or the part of a wall that is touched
 };
 
 /// A bond between two grains. Its loads are those of the springs, before Bond::share.
@@ -49,6 +52,9 @@ struct Bond {
   double threshold = 0;        ///< as Cement::failure says
   double stiffness_scale = 1;  ///< times all the cement's stiffnesses
   double share = 1;            ///< 1 while intact; then it falls, and at 0 the bond is gone
+  /// Of rigid grains: unit vectors from each centre to its cemented point.
+  Vector<dim> first_anchor = Vector<dim>::Zero();
+  Vector<dim> second_anchor = Vector<dim>::Zero();
 };
 
 template <int dim>
@@ -80,7 +86,9 @@ struct Specimen {
   std::vector<BondBreak<dim>> breaks;         ///< sorted by time
   Vector<dim> gravity = Vector<dim>::Zero();  ///< m/s²
   double time = 0;                            ///< s
+  RigidSettings rigid;
 
+  [[nodiscard]] bool is_rigid() const { return are_rigid(materials); }
   /// Volume of a sphere or disc of this radius, m³.
   [[nodiscard]] double grain_volume(double radius) const;
   /// Moment of inertia over m R².

@@ -70,6 +70,8 @@ std::vector<Topic> reference_topics() {
       {"material", "`[material]` or `[materials.NAME]`", "", material_manual()},
       {"interface", "`[[interface]]`", "Values for the contacts between two materials.",
        interface_manual()},
+      {"rigid", "`[rigid]`", "How closely [rigid grains](rigid.md) are followed.",
+       manual_of(RigidKeys())},
       {"output", "`[output]`", "", manual_of(OutputSettings())},
       {"expect", "`[[expect]]`", "A result's range. A miss does not change the exit status.",
        manual_of(Expectation())},

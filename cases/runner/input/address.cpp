@@ -15,8 +15,9 @@ namespace {
 constexpr std::size_t longest_step_name = 60;
 
 const std::vector<std::string>& case_tables() {
-  static const std::vector<std::string> names{"material", "materials", "interface", "output",
-                                              "stage",    "sweep",     "analysis",  "expect"};
+  static const std::vector<std::string> names{"material", "materials", "interface",
+                                              "output",   "rigid",     "stage",
+                                              "sweep",    "analysis",  "expect"};
   return names;
 }
 

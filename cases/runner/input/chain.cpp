@@ -20,7 +20,8 @@ void read_heading(Chain& chain) {
   // The tables have readers of their own; here they only have to be known.
   Value table;
   std::vector<Value> list;
-  for (const char* name : {"material", "materials", "output", "sweep"}) keys.add(name, table, "");
+  for (const char* name : {"material", "materials", "output", "rigid", "sweep"})
+    keys.add(name, table, "");
   for (const char* name : {"interface", "stage", "analysis", "expect"}) keys.add(name, list, "");
   keys.read(chain.tree);
   if (chain.heading.dimension == 3 && keys.given("disc_length")) {
@@ -30,6 +31,11 @@ void read_heading(Chain& chain) {
     Keys output_keys("output");
     chain.output.declare(output_keys);
     output_keys.read(*output);
+  }
+  if (Value* rigid = chain.tree.find("rigid")) {
+    Keys rigid_keys("rigid");
+    chain.rigid.declare(rigid_keys);
+    rigid_keys.read(*rigid);
   }
 }
 
@@ -81,6 +87,7 @@ void check_stages(Chain& chain, const StageSteps<dim>& steps) {
     plan.memory = 0;
     check_stage(step, *tables[i], plan);
     if (use == SpecimenUse::loads) require_material();
+    chain.impose_solver(plan.materials);
     has_specimen = has_specimen || use != SpecimenUse::ignores;
     plan.earlier.push_back({step.name, step.kind});
     chain.grains = std::max(chain.grains, plan.grains);
@@ -119,18 +126,50 @@ void CaseHeading::declare(Keys& keys) {
       .unit("m")
       .positive()
       .by_default("spheres in a plane");
+  keys.add("solver", solver,
+           "Elastic grains in explicit steps, or [rigid grains](rigid.md) by contact dynamics.")
+      .choices({"soft", "rigid"});
+}
+
+void RigidKeys::declare(Keys& keys) {
+  keys.add("tolerance", settings.tolerance, "A step's sweeps stop at this residual.")
+      .positive()
+      .at_most(0.1);
+  keys.add("max_iterations", settings.max_iterations, "The most sweeps in a step.").at_least(1);
+  keys.add("travel", settings.travel,
+           "A grain moves about this many mean diameters in a step, at most.")
+      .positive()
+      .at_most(0.2);
+  keys.add("overlap_limit", settings.overlap_limit,
+           "In mean diameters. Overlaps are worked off well before it, and one beyond it gives a "
+           "warning.")
+      .positive()
+      .at_most(0.1);
+  keys.add("time_step", settings.time_step, "For every stage that sets none of its own.")
+      .unit("s")
+      .positive()
+      .by_default("from travel");
+}
+
+void Chain::impose_solver(std::vector<dem::Material>& loaded) const {
+  if (heading.solver != Solver::rigid || dem::are_rigid(loaded)) return;
+  for (dem::Material& material : loaded) {
+    material.law = dem::ContactLaw::rigid;
+    if (material.relaxation_time > 0) material.restitution = 0;
+  }
 }
 
 Chain read_chain(Value tree, const std::filesystem::path& case_folder) {
   Chain chain;
   chain.tree = std::move(tree);
   read_heading(chain);
-  chain.materials = read_materials(chain.tree);
+  const bool rigid = chain.heading.solver == Solver::rigid;
+  chain.materials = read_materials(chain.tree, rigid);
   Surroundings surroundings{{}, case_folder};
   for (const dem::Material& material : chain.materials) {
     surroundings.materials.push_back(material.name);
   }
-  chain.interfaces = read_interfaces(chain.tree, surroundings);
+  chain.interfaces = read_interfaces(chain.tree, surroundings, rigid);
   if (chain.heading.dimension == 2) {
     read_stages<2>(chain, surroundings);
   } else {

@@ -20,12 +20,22 @@ struct OutputSettings {
   void declare(Keys& keys);
 };
 
+/// The table [rigid].
+struct RigidKeys {
+  dem::RigidSettings settings;
+
+  void declare(Keys& keys);
+};
+
+enum class Solver { soft, rigid };
+
 /// The keys at the top of a case.
 struct CaseHeading {
   std::string title;
   int dimension = 0;
   std::uint64_t seed = 1;
   double disc_length = 0;  ///< m
+  Solver solver = Solver::soft;
 
   void declare(Keys& keys);
 };
@@ -37,12 +47,16 @@ struct Chain {
   Value tree;  ///< as read
   CaseHeading heading;
   OutputSettings output;
+  RigidKeys rigid;
   std::vector<dem::Material> materials;
   std::vector<dem::Interface> interfaces;
   std::variant<StageSteps<2>, StageSteps<3>> stages;
   std::vector<StageName> names;
   double grains = 0;  ///< the most that any stage expects
   double memory = 0;  ///< bytes, estimated peak
+
+  /// Makes rigid the materials that a file gave, if that is the case's solver.
+  void impose_solver(std::vector<dem::Material>& loaded) const;
 };
 
 /// Reads and checks everything but [sweep], [[analysis]] and [[expect]], input files included.

@@ -48,9 +48,14 @@ struct MaterialKeys {
     keys.add("rolling_friction", material.rolling_friction,
              "Caps the rolling moment at this × the sum of the radii × the normal force.")
         .at_least(0);
-    keys.add("restitution", material.restitution, "Of a head-on impact; sets the damping.")
-        .above(0)
-        .at_most(1);
+    keys.add("restitution", material.restitution,
+             "Of a head-on impact; sets the damping of soft grains, for which it must be above 0.")
+        .between(0, 1)
+        .by_default("0.5; 0 for rigid grains");
+    keys.add("adhesion", material.adhesion,
+             "Rigid grains that touch pull with this × the sum of their radii.")
+        .unit("N/m")
+        .at_least(0);
     keys.add("relaxation_time", material.relaxation_time,
              "Dashpot over spring, in place of restitution.")
         .unit("s")
@@ -66,13 +71,29 @@ void refuse_other_law(const Keys& keys, const std::vector<std::string>& names,
   }
 }
 
-dem::Material read_material(Value& table, const std::string& scope) {
+void refuse_rigid_values(const Keys& keys, double restitution, double adhesion) {
+  if (restitution == 0) keys.fail("restitution", "must be above 0, unless solver = \"rigid\"");
+  if (adhesion > 0) keys.fail("adhesion", "applies only with solver = \"rigid\"");
+}
+
+dem::Material read_material(Value& table, const std::string& scope, bool rigid) {
   MaterialKeys fields;
+  if (rigid) fields.material.restitution = 0;
   Keys keys(scope);
   fields.declare(keys);
   keys.read(table);
   dem::Material& material = fields.material;
   material.name = table.key;
+  if (rigid) {
+    return {.name = material.name,
+            .law = dem::ContactLaw::rigid,
+            .density = material.density,
+            .friction = material.friction,
+            .rolling_friction = material.rolling_friction,
+            .restitution = material.restitution,
+            .adhesion = material.adhesion};
+  }
+  refuse_rigid_values(keys, material.restitution, material.adhesion);
   if (material.law == dem::ContactLaw::linear) {
     refuse_other_law(keys, {"shear_modulus", "young_modulus", "poisson_ratio"}, "hertz_mindlin");
     keys.exactly_one_of({"normal_stiffness", "contact_modulus"});
@@ -124,18 +145,21 @@ struct InterfaceKeys {
         .at_least(0)
         .by_default(mixed);
     keys.add("restitution", interface.restitution, "As in a material.")
-        .above(0)
-        .at_most(1)
+        .between(0, 1)
+        .by_default(mixed);
+    keys.add("adhesion", interface.adhesion, "As in a material.")
+        .unit("N/m")
+        .at_least(0)
         .by_default(mixed);
   }
 };
 
 }  // namespace
 
-std::vector<dem::Material> read_materials(Value& root) {
+std::vector<dem::Material> read_materials(Value& root, bool rigid) {
   std::vector<dem::Material> materials;
   for (const auto& [table, scope] : material_tables(root)) {
-    materials.push_back(read_material(*table, scope));
+    materials.push_back(read_material(*table, scope, rigid));
     if (materials.back().law != materials.front().law) {
       table->fail(scope + ".law",
                   fmt::format("differs from that of \"{}\"; all materials share one",
@@ -145,13 +169,18 @@ std::vector<dem::Material> read_materials(Value& root) {
   return materials;
 }
 
-std::vector<dem::Interface> read_interfaces(Value& root, const Surroundings& surroundings) {
+std::vector<dem::Interface> read_interfaces(Value& root, const Surroundings& surroundings,
+                                            bool rigid) {
   std::vector<dem::Interface> interfaces;
   for (Value* table : tables_of(root, "interface")) {
     InterfaceKeys fields;
     Keys keys("interface", surroundings);
     fields.declare(keys);
     keys.read(*table);
+    if (!rigid) {
+      refuse_rigid_values(keys, fields.interface.restitution.value_or(1),
+                          fields.interface.adhesion.value_or(0));
+    }
     fields.interface.first_material = std::ranges::min(fields.materials);
     fields.interface.second_material = std::ranges::max(fields.materials);
     for (const dem::Interface& earlier : interfaces) {

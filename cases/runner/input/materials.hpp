@@ -7,11 +7,13 @@
 
 namespace arenite::cases {
 
-/// From [material], or [materials.NAME] in the order of the file.
-std::vector<dem::Material> read_materials(Value& root);
+/// From [material], or [materials.NAME] in the order of the file. Rigid grains need no elastic
+/// constants, and ignore them.
+std::vector<dem::Material> read_materials(Value& root, bool rigid);
 
 /// From [[interface]].
-std::vector<dem::Interface> read_interfaces(Value& root, const Surroundings& surroundings);
+std::vector<dem::Interface> read_interfaces(Value& root, const Surroundings& surroundings,
+                                            bool rigid);
 
 /// Refuses a material without a density, which the stage that makes grains needs.
 void require_densities(Value& root, const std::string& stage);

@@ -38,7 +38,7 @@ std::vector<Value> grid_points(Value& sweep) {
   for (const Value& axis : sweep.items) {
     if (axis.key == "points" || axis.key == "seeds") continue;
     const std::string subject = "sweep." + axis.key;
-    const std::vector<std::string> plain{"seeds", "points", "dimension", "disc_length"};
+    const std::vector<std::string> plain{"seeds", "points", "dimension", "disc_length", "solver"};
     if (axis.key.find('.') == std::string::npos &&
         std::ranges::find(plain, axis.key) == plain.end()) {
       axis.fail(subject,

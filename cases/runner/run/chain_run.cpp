@@ -103,8 +103,13 @@ void run_and_save(ChainState<dim>& state, const Step<Stage<dim>>& step, RunningS
     state.specimen.materials = state.chain.materials;
     state.specimen.interfaces = state.chain.interfaces;
     state.specimen.disc_length = state.chain.heading.disc_length;
+    state.specimen.rigid = state.chain.rigid.settings;
   }
   stage.run();
+  if (use == SpecimenUse::loads) {
+    state.chain.impose_solver(state.specimen.materials);
+    state.specimen.rigid = state.chain.rigid.settings;
+  }
   if (use == SpecimenUse::ignores) {
     postproc::save_stage(state.folder, step.name, step.kind, stage.record());
     return;

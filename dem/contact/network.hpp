@@ -27,6 +27,7 @@ struct Contact {
   double bond_energy = 0;           ///< J; the bond's part of that
   double bond_load = 0;             ///< the bond's energy or load over what breaks it
   bool bonded = false;
+  double adhesion = 0;      ///< N; the most that rigid grains pull with
   std::uint32_t piece = 0;  ///< of a wall, as in ContactHistory
 };
 

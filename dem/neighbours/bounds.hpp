@@ -12,6 +12,11 @@ template <int dim>
 struct Bounds {
   Vector<dim> low = Vector<dim>::Constant(HUGE_VAL);
   Vector<dim> high = Vector<dim>::Constant(-HUGE_VAL);
+
+  void add(const Vector<dim>& point) {
+    low = low.cwiseMin(point);
+    high = high.cwiseMax(point);
+  }
 };
 
 /// The smallest box round point(i) for i in [0, count).

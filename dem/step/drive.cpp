@@ -16,6 +16,11 @@ void visit_state_numbers(State& state, const Visit& visit) {
   for (auto* tensor : {&state.strain, &state.strain_rate}) {
     for (int k = 0; k < tensor->size(); ++k) visit(tensor->data()[k]);
   }
+  auto& tally = state.tally;
+  for (auto* number : {&tally.solves, &tally.sweeps, &tally.updates, &tally.residuals,
+                       &tally.largest_residual, &tally.unconverged}) {
+    visit(*number);
+  }
 }
 
 }  // namespace

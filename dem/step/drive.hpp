@@ -52,6 +52,16 @@ struct ContactExtremes {
   double touching_time = 0;  ///< s in which anything touched
 };
 
+/// Of contact dynamics, summed over its solves: one a step, or more where a step is split.
+struct SweepTally {
+  double solves = 0;
+  double sweeps = 0;
+  double updates = 0;  ///< of one contact
+  double residuals = 0;
+  double largest_residual = 0;
+  double unconverged = 0;  ///< solves that ended above the tolerance
+};
+
 /// What stepping remembers besides the specimen. With both, a run goes on bit for bit.
 template <int dim>
 struct StepperState {
@@ -65,6 +75,7 @@ struct StepperState {
   double broken_bonds = 0;
   double downhill_steps = 0;  ///< FIRE's steps since it last stopped the grains
   double steering = 0;        ///< s; FIRE's |v|/|a|
+  SweepTally tally;
 
   [[nodiscard]] std::vector<double> to_numbers() const;
   static StepperState from_numbers(const std::vector<double>& numbers);

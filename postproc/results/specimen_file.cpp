@@ -207,8 +207,13 @@ void check_stored_indices(const dem::Specimen<dim>& specimen) {
     require_stored(known(specimen.grains[i].material), "grain", i, unknown);
   }
   for (std::size_t i = 0; i < specimen.walls.size(); ++i) {
-    const int material = specimen.walls[i].material;
-    require_stored(material == dem::rigid_material || known(material), "wall", i, unknown);
+    const dem::Wall<dim>& wall = specimen.walls[i];
+    const auto fits = [&](int material) { return material == dem::rigid_material || known(material); };
+    require_stored(fits(wall.material) && std::ranges::all_of(wall.facet_materials, fits), "wall", i, unknown);
+    require_stored(wall.shape <= dem::WallShape::facets && wall.control <= dem::WallControl::pid,
+                   "wall", i, "is of an unknown kind");
+    require_stored(wall.schedule_times.size() == wall.schedule_velocities.size(), "wall", i,
+                   "has not one velocity for each time");
   }
   for (std::size_t i = 0; i < specimen.interfaces.size(); ++i) {
     const dem::Interface& pair = specimen.interfaces[i];
@@ -241,6 +246,7 @@ void write_specimen(const Group& group, const dem::Specimen<dim>& specimen) {
   cell.write_integers("periodic", std::vector<std::int64_t>(periodic.begin(), periodic.end()));
   visit_lists(specimen, [&](const char* name, const auto& list) { write_list(group, name, list); });
   write_confinement(group, specimen);
+  if (specimen.is_rigid()) write_list(group, "rigid", std::vector{specimen.rigid});
 }
 
 template <int dim>
@@ -259,6 +265,9 @@ dem::Specimen<dim> read_specimen(const Group& group) {
   read_fixed(cell, "periodic", specimen.cell.periodic);
   visit_lists(specimen, [&](const char* name, auto& list) { read_list(group, name, list); });
   read_confinement(group, specimen);
+  std::vector<dem::RigidSettings> rigid;
+  read_list(group, "rigid", rigid);
+  if (!rigid.empty()) specimen.rigid = rigid.front();
   check_stored_indices(specimen);
   return specimen;
 }

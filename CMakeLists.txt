@@ -10,6 +10,14 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+include(GNUInstallDirs)
+# The program finds its deal.II module by name, along these paths.
+set(ARENITE_INSTALL_LIBDIR ${CMAKE_INSTALL_LIBDIR}/arenite)
+set(CMAKE_BUILD_RPATH ${PROJECT_BINARY_DIR}/continuum)
+file(RELATIVE_PATH libraries_from_program
+  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/arenite)
+set(CMAKE_INSTALL_RPATH $ORIGIN/${libraries_from_program})
+
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
@@ -18,6 +26,8 @@ add_subdirectory(continuum)
 add_subdirectory(coupling)
 add_subdirectory(postproc)
 add_subdirectory(cases)
+
+include(cmake/install.cmake)
 
 include(CTest)
 if(BUILD_TESTING)

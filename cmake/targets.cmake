@@ -1,12 +1,15 @@
 # Settings that every target shares.
 add_library(arenite_settings INTERFACE)
-target_include_directories(arenite_settings INTERFACE ${PROJECT_SOURCE_DIR})
+target_include_directories(arenite_settings INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/arenite>)
+target_compile_features(arenite_settings INTERFACE cxx_std_20)
 # Only written-out multiply-adds are fused, so that inlining cannot change a result's bits.
-target_compile_options(arenite_settings INTERFACE -Wall -Wextra -Wno-missing-field-initializers
+target_compile_options(arenite_settings INTERFACE
+  "$<BUILD_INTERFACE:-Wall;-Wextra;-Wno-missing-field-initializers>"
   -ffp-contract=off -fno-math-errno)
 if(CMAKE_UNITY_BUILD)
   # A batch includes its sources, and GCC then takes their local types for a header's.
-  target_compile_options(arenite_settings INTERFACE -Wno-subobject-linkage)
+  target_compile_options(arenite_settings INTERFACE $<BUILD_INTERFACE:-Wno-subobject-linkage>)
 endif()
 # Eigen's threaded products would make sums depend on the thread count.
 target_compile_definitions(arenite_settings INTERFACE EIGEN_DONT_PARALLELIZE)

@@ -22,9 +22,11 @@ target_include_directories(arenite_deal_ii SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS
 target_compile_definitions(arenite_deal_ii PRIVATE ${DEAL_II_USER_DEFINITIONS})
 target_link_libraries(arenite_deal_ii PRIVATE arenite_continuum_objects ${deal_ii_libraries})
 target_link_options(arenite_deal_ii PRIVATE LINKER:--no-undefined)
-set_source_files_properties(numerics/deal_ii_calls.cpp PROPERTIES COMPILE_DEFINITIONS
-  ARENITE_DEAL_II_MODULE="${CMAKE_CURRENT_BINARY_DIR}/libarenite_deal_ii.so")
+set_target_properties(arenite_deal_ii PROPERTIES INSTALL_RPATH "")
 
 add_library(arenite_continuum STATIC)
-target_link_libraries(arenite_continuum PUBLIC arenite_continuum_objects)
+target_link_libraries(arenite_continuum PUBLIC $<BUILD_INTERFACE:arenite_continuum_objects>
+  arenite_settings ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${CMAKE_DL_LIBS})
+target_link_options(arenite_continuum INTERFACE
+  "$<INSTALL_INTERFACE:-Wl$<COMMA>-rpath=$<INSTALL_PREFIX>/${ARENITE_INSTALL_LIBDIR}>")
 add_dependencies(arenite_continuum arenite_deal_ii)

@@ -22,7 +22,8 @@ endforeach()
 
 # The suites of cases drive two programs: the real one, and the runner with stages that only drill.
 add_executable(arenite_drill cases/drill/stages.cpp)
-target_link_libraries(arenite_drill PRIVATE arenite_main arenite_analyses)
+target_link_libraries(arenite_drill PRIVATE arenite_main
+  $<LINK_LIBRARY:WHOLE_ARCHIVE,arenite_analyses>)
 add_dependencies(test_cases arenite arenite_drill)
 target_link_libraries(test_cases PRIVATE nlohmann_json::nlohmann_json)
 target_compile_options(test_cases PRIVATE -O0)
@@ -42,3 +43,9 @@ add_test(NAME postproc.python COMMAND ${ARENITE_TEST_PYTHON} -B -m unittest disc
   -s ${CMAKE_CURRENT_SOURCE_DIR}/postproc/python)
 set_tests_properties(postproc.python PROPERTIES
   ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/postproc/python)
+
+# Built here for the linters; the next test builds it as a user does.
+add_library(arenite_example OBJECT ../docs/example/kick.cpp)
+target_link_libraries(arenite_example PRIVATE arenite_cases)
+add_test(NAME install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/package_test.sh
+  ${PROJECT_BINARY_DIR} ${ARENITE_TEST_PYTHON})

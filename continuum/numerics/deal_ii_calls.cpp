@@ -18,7 +18,7 @@ void* loaded(void* address) {
 
 template <class Function>
 Function module_function(const char* name, int dimension) {
-  static void* const module = loaded(dlopen(ARENITE_DEAL_II_MODULE, RTLD_LAZY | RTLD_GLOBAL));
+  static void* const module = loaded(dlopen("libarenite_deal_ii.so", RTLD_LAZY | RTLD_GLOBAL));
   return *static_cast<const Function*>(
       loaded(dlsym(module, fmt::format("arenite_{}_{}d", name, dimension).c_str())));
 }

@@ -23,6 +23,7 @@ import sys
 sys.path[:] = [sys.argv.pop(1)] + [folder for folder in sys.path if folder]
 import os, runpy
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.pop("OMPI_COMM_WORLD_SIZE", None)  # or Debian's h5py tries to join the ranks
 try:
     import h5py, jinja2, matplotlib, numpy
 except Exception:
@@ -79,7 +80,7 @@ std::string explain_missing_report(ReportStatus status, const std::filesystem::p
   }
   return fmt::format(
       "there is no report, as no python3 imports numpy, h5py, matplotlib and jinja2. Install them "
-      "(scripts/setup does) or name one that has them in ARENITE_PYTHON, then run: arenite report "
+      "(Debian: python3-h5py, python3-matplotlib, python3-jinja2) or name one that has them in ARENITE_PYTHON, then run: arenite report "
       "{}",
       folder.string());
 }

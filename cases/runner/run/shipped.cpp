@@ -3,25 +3,30 @@
 namespace arenite::cases {
 namespace {
 
-/// The checkout that the program's build folder lies in, so that it may be moved, or else the one
-/// that it was built from.
-std::filesystem::path checkout_folder() {
+constexpr const char* python_folder_name = "postproc/python";
+
+/// The installation or the checkout that the program lies in, so that either may be moved.
+std::filesystem::path data_folder() {
   std::error_code ignored;
-  auto above = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path().parent_path();
-  if (above.is_absolute() && std::filesystem::exists(above / "cases/runner/stage.hpp", ignored)) {
-    return above;
+  const auto above =
+      std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path().parent_path();
+  for (const std::filesystem::path& folder : {above / "share/arenite", above}) {
+    if (folder.is_absolute() &&
+        std::filesystem::exists(folder / python_folder_name / "arenite", ignored)) {
+      return folder;
+    }
   }
-  return ARENITE_SOURCE_DIR;
+  return data_folder_when_built();
 }
 
 }  // namespace
 
 std::filesystem::path shipped_cases_folder() {
-  return checkout_folder() / "cases";
+  return data_folder() / "cases";
 }
 
 std::filesystem::path shipped_python_folder() {
-  return checkout_folder() / "postproc/python";
+  return data_folder() / python_folder_name;
 }
 
 }  // namespace arenite::cases

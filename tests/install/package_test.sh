@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# Packs the build as a .deb, unpacks it elsewhere, and uses it as the manual says.
+# Arguments: the build folder, and a python3 with NumPy and h5py.
+set -euxo pipefail
+build=$1
+python=$2
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+cpack --config "$build/CPackConfig.cmake" -B package
+depends=$(dpkg-deb --field package/arenite_*.deb Depends)
+for needed in libdeal.ii libhdf5-openmpi libcholmod python3-matplotlib; do
+  [[ $depends == *"$needed"* ]]
+done
+dpkg-deb --extract package/arenite_*.deb unpacked
+prefix=$work/unpacked/usr
+# A shipped case that only the installation has shows that the checkout is not what answers.
+mv "$prefix/share/arenite/cases/"{response-2d,installed}.toml
+small=(--threads 1 --set pack.grains=400 --set "tile.counts=[3, 3]" --set response.sources=4
+  --set "response.depths=[4, 8]")
+
+"$prefix/bin/arenite" new installed
+LD_DEBUG=files LD_DEBUG_OUTPUT=$work/loaded "$prefix/bin/arenite" run installed.toml "${small[@]}"
+grep -q "calling init: $prefix/.*libarenite_deal_ii.so" loaded.*
+grep -q 'data:image/png' results/installed/report.html
+PYTHONPATH=$prefix/lib/python3/dist-packages "$python" -B -c '
+import arenite
+assert arenite.open("results/installed").specimen().grains["position"].shape == (3600, 2)'
+
+cp -r "$prefix/share/doc/arenite/docs/example" my-stages
+cd my-stages
+cmake -B build -G Ninja "-DCMAKE_PREFIX_PATH=$prefix"
+cmake --build build
+build/my_arenite run kick.toml --threads 1 --no-report
+grep -q '"kicked": 200' results/kick/summary.json
+build/my_arenite new installed
+build/my_arenite run installed.toml "${small[@]}" --no-report

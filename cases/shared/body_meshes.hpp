@@ -10,7 +10,17 @@ namespace arenite::cases {
 
 inline constexpr std::string_view body_axes = "xyz";
 
-/// The mesh "body": displacements, and each cell's stresses and plastic strain.
+/// Points and cells, without fields.
+template <int dim>
+postproc::Mesh bare_mesh(const std::string& name, const continuum::Mesh<dim>& mesh);
+
+/// The mesh with these stresses, one state for each cell.
+template <int dim>
+postproc::Mesh stress_fields(const std::string& name, const continuum::Mesh<dim>& mesh,
+                             const std::vector<continuum::PointState<dim>>& cells);
+
+/// The mesh "body": displacements, and each cell's stresses, plastic strain and means of the
+/// material's own fields.
 template <int dim>
 postproc::Mesh body_fields(const continuum::Body<dim>& body);
 

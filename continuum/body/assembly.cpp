@@ -1,7 +1,8 @@
 #include "continuum/body/assembly.hpp"
 
-#include <exception>
+#include <Eigen/LU>
 
+#include "continuum/numerics/numbers.hpp"
 #include "continuum/numerics/require.hpp"
 
 namespace arenite::continuum {
@@ -22,24 +23,53 @@ VoigtMatrix<dim> working_tangent(const PointResponse& response) {
   return response.tangent(working_components<dim>(), working_components<dim>());
 }
 
+/// Gives each point of a deformed cell the cell's own change of volume.
+template <int dim>
+void share_dilation(const Element<dim>& first, Element<dim>& now, std::span<PointMotion> motions) {
+  double first_volume = 0;
+  double volume = 0;
+  now.mean_gradients.setZero();
+  for (std::size_t q = 0; q < motions.size(); ++q) {
+    first_volume += first.points[q].volume;
+    volume += now.points[q].volume;
+    now.mean_gradients += now.points[q].volume * now.points[q].gradients;
+  }
+  now.mean_gradients /= volume;
+  for (std::size_t q = 0; q < motions.size(); ++q) {
+    const double shared = first.points[q].volume * volume / first_volume;
+    motions[q].deformation.topLeftCorner<dim, dim>() *=
+        std::pow(shared / now.points[q].volume, 1.0 / dim);
+    now.points[q].volume = shared;
+  }
+}
+
 }  // namespace
 
 template <int dim>
 Assembly<dim>::Assembly(const BodyProblem<dim>& problem, const Elements<dim>& elements,
                         const std::vector<int>& unknowns)
-    : elements_(elements) {
-  require(static_cast<bool>(problem.material), "the body has no material");
-  for (std::size_t cell = 0; cell < elements.cells.size(); ++cell) {
-    for (const GaussPoint<dim>& geometry : elements.cells[cell].points) {
+    : elements_(elements), displacement_(Eigen::VectorXd::Zero(dim * std::ssize(elements.nodes))) {
+  require(problem.material || problem.joint_material, "the body has no material");
+  require(problem.joint_material || !problem.large_strains, "this material is for small strains");
+  if (problem.large_strains) moved_ = elements.cells;
+  std::vector<PointSite> sites;
+  for (std::size_t cell = 0; cell < cells().size(); ++cell) {
+    for (const GaussPoint<dim>& geometry : cells()[cell].points) {
       PointSite site{.index = points_.size(), .cell = cell, .volume = geometry.volume};
       site.position.head<dim>() = geometry.position;
       if (problem.initial_stress) site.initial_stress = problem.initial_stress(geometry.position);
-      points_.push_back({problem.material(site), cell, &geometry});
+      sites.push_back(site);
+      points_.push_back({cell, &geometry});
     }
   }
-  require(strain(Eigen::VectorXd::Zero(dim * std::ssize(elements.nodes))),
-          "the material cannot take the initial stress");
-  for (Point& point : points_) point.first_tangent = working_tangent<dim>(point.response);
+  material_ = problem.joint_material ? problem.joint_material(sites, elements)
+                                     : separate_points(problem.material, sites);
+  motions_.resize(sites.size());
+  responses_.resize(sites.size());
+  require(strain(displacement_), "the material cannot take the initial stress");
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    points_[i].elasticity = working_tangent<dim>(responses_[i]);
+  }
   accept();
   make_pattern(unknowns);
 }
@@ -81,7 +111,7 @@ typename Assembly<dim>::StrainMatrix Assembly<dim>::strain_matrix(const Point& p
       matrix(component, dim * node + j) = -gradients(i, node);
     }
   }
-  const NodeVectors<dim>& mean = elements_.cells[point.cell].mean_gradients;
+  const NodeVectors<dim>& mean = cells()[point.cell].mean_gradients;
   for (int i = 0; i < mean.size(); ++i) {
     matrix.col(i).template head<dim>().array() += (gradients(i) - mean(i)) / dim;
   }
@@ -91,54 +121,135 @@ typename Assembly<dim>::StrainMatrix Assembly<dim>::strain_matrix(const Point& p
 template <int dim>
 Voigt<dim> Assembly<dim>::strain_at(const Point& point, const Eigen::VectorXd& increment) const {
   const std::vector<int>& nodes = elements_.cells[point.cell].nodes;
-  CellVector local(dim * nodes.size());
+  const NodeVectors<dim>& mean = cells()[point.cell].mean_gradients;
+  Tensor<dim> gradient = Tensor<dim>::Zero();
+  double dilation = 0;
   for (int i = 0; i < std::ssize(nodes); ++i) {
-    local.template segment<dim>(dim * i) = increment.segment<dim>(dim * nodes[i]);
+    const Vector<dim> move = increment.segment<dim>(dim * nodes[i]);
+    gradient += move * point.geometry->gradients.col(i).transpose();
+    if (mean.size() > 0) dilation += move.dot(mean.col(i));
   }
-  return strain_matrix(point).lazyProduct(local);
+  if (mean.size() > 0) gradient.diagonal().array() += (dilation - gradient.trace()) / dim;
+  return -voigt_strain<dim>(gradient);
+}
+
+// Finds each point's deformation gradient, and under large strains moves the cells. False if one
+// turns inside out.
+template <int dim>
+bool Assembly<dim>::deform(const Eigen::VectorXd& displacement) {
+  const Eigen::Map<const NodeVectors<dim>> all(displacement.data(), dim, displacement.size() / dim);
+  auto motion = motions_.begin();
+  for (std::size_t cell = 0; cell < elements_.cells.size(); ++cell) {
+    const Element<dim>& first = elements_.cells[cell];
+    const NodeVectors<dim> moves = all(Eigen::all, first.nodes);
+    for (std::size_t q = 0; q < first.points.size(); ++q, ++motion) {
+      const GaussPoint<dim>& point = first.points[q];
+      Tensor<dim> deformation = Tensor<dim>::Identity();
+      for (int i = 0; i < moves.cols(); ++i) {
+        deformation += moves.col(i) * point.gradients.col(i).transpose();
+      }
+      motion->deformation.topLeftCorner<dim, dim>() = deformation;
+      if (moved_.empty()) continue;
+      GaussPoint<dim>& now = moved_[cell].points[q];
+      now.volume = point.volume * deformation.determinant();
+      if (!(now.volume > 0)) return false;
+      now.position = point.position + moves.lazyProduct(point.values);
+      now.gradients = deformation.inverse().transpose().lazyProduct(point.gradients);
+    }
+    if (!moved_.empty() && first.mean_gradients.size() > 0) {
+      share_dilation(first, moved_[cell], std::span(motion - std::ssize(first.points), motion));
+    }
+  }
+  return true;
 }
 
 template <int dim>
 bool Assembly<dim>::strain(const Eigen::VectorXd& increment) {
-  std::vector<std::exception_ptr> errors(points_.size());
-#pragma omp parallel for schedule(guided)
+  tried_displacement_ = displacement_ + increment;
+  if (!deform(tried_displacement_)) return false;
+#pragma omp parallel for if (points_.size() > 2000)
   for (std::size_t i = 0; i < points_.size(); ++i) {
-    Voigt<3> strain = Voigt<3>::Zero();
-    strain(working_components<dim>()) = strain_at(points_[i], increment);
-    try {
-      points_[i].response = points_[i].material->respond(strain);
-    } catch (...) {
-      errors[i] = std::current_exception();
-    }
+    motions_[i].strain(working_components<dim>()) = strain_at(points_[i], increment);
   }
-  for (const std::exception_ptr& error : errors) {
-    if (error) std::rethrow_exception(error);
-  }
-  return std::ranges::all_of(points_, [](const Point& point) {
-    return point.response.converged && point.response.stress.allFinite();
+  material_->respond(motions_, responses_);
+  return std::ranges::all_of(responses_, [](const PointResponse& response) {
+    return response.converged && response.stress.allFinite();
   });
 }
 
 template <int dim>
 void Assembly<dim>::accept() {
-  states_.clear();
-  for (const Point& point : points_) {
-    point.material->accept();
-    states_.push_back({point.geometry->position, point.geometry->volume, point.response.stress,
-                       point.material->plastic_strain()});
+  material_->accept();
+  displacement_ = tried_displacement_;
+  for (std::size_t i = 0; i < points_.size() && is_rough(); ++i) {
+    points_[i].elasticity = working_tangent<dim>(responses_[i]);
   }
+  keep_states();
+}
+
+template <int dim>
+void Assembly<dim>::reject() {
+  material_->reject();
+  deform(displacement_);
+}
+
+template <int dim>
+void Assembly<dim>::keep_states() {
+  states_.clear();
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    const GaussPoint<dim>& geometry = *points_[i].geometry;
+    states_.push_back({geometry.position, geometry.volume, responses_[i].stress,
+                       material_->plastic_strain(i),
+                       motions_[i].deformation.topLeftCorner<dim, dim>()});
+  }
+}
+
+template <int dim>
+double Assembly<dim>::volume() const {
+  double sum = 0;
+  for (const PointState<dim>& state : states_) {
+    sum += state.volume * (moved_.empty() ? state.deformation.trace() - (dim - 1) : 1);
+  }
+  return sum;
+}
+
+template <int dim>
+void Assembly<dim>::save(std::vector<double>& numbers) const {
+  append_numbers(numbers, displacement_);
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    append_numbers(numbers, states_[i].stress);
+    if (is_rough()) append_numbers(numbers, points_[i].elasticity);
+  }
+  append_numbers(numbers, material_->to_numbers());
+}
+
+template <int dim>
+void Assembly<dim>::restore(std::span<const double> numbers) {
+  take_numbers(numbers, displacement_);
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    take_numbers(numbers, responses_[i].stress);
+    if (is_rough()) take_numbers(numbers, points_[i].elasticity);
+  }
+  material_->restore(numbers);
+  deform(displacement_);
+  keep_states();
 }
 
 template <int dim>
 template <class Stress>
 Eigen::VectorXd Assembly<dim>::integrate(const Stress& stress) const {
   Eigen::VectorXd sum = Eigen::VectorXd::Zero(dim * std::ssize(elements_.nodes));
-  for (const Point& point : points_) {
-    const Voigt<dim> weighted = point.geometry->volume * stress(point);
-    const CellVector local = strain_matrix(point).transpose().lazyProduct(weighted);
-    const std::vector<int>& nodes = elements_.cells[point.cell].nodes;
-    for (int i = 0; i < std::ssize(nodes); ++i) {
-      sum.segment<dim>(dim * nodes[i]) += local.template segment<dim>(dim * i);
+  for (std::size_t number = 0; number < points_.size(); ++number) {
+    const Point& point = points_[number];
+    Tensor<dim> weighted = point.geometry->volume * stress_tensor<dim>(stress(number));
+    const Element<dim>& cell = cells()[point.cell];
+    const bool shares = cell.mean_gradients.size() > 0;
+    const double pressure = weighted.trace() / dim;
+    if (shares) weighted.diagonal().array() -= pressure;
+    for (int i = 0; i < std::ssize(cell.nodes); ++i) {
+      auto force = sum.segment<dim>(dim * cell.nodes[i]);
+      force -= weighted * point.geometry->gradients.col(i);
+      if (shares) force -= pressure * cell.mean_gradients.col(i);
     }
   }
   return sum;
@@ -146,15 +257,20 @@ Eigen::VectorXd Assembly<dim>::integrate(const Stress& stress) const {
 
 template <int dim>
 Eigen::VectorXd Assembly<dim>::forces() const {
-  return integrate([](const Point& point) -> Voigt<dim> {
-    return point.response.stress(working_components<dim>());
-  });
+  return integrate(
+      [&](std::size_t i) -> Voigt<dim> { return responses_[i].stress(working_components<dim>()); });
+}
+
+template <int dim>
+Eigen::VectorXd Assembly<dim>::pressure_forces(double pressure) const {
+  return integrate(
+      [&](std::size_t) { return voigt_strain<dim>(pressure * Tensor<dim>::Identity()); });
 }
 
 template <int dim>
 Eigen::VectorXd Assembly<dim>::elastic_forces(const Eigen::VectorXd& increment) const {
-  return integrate([&](const Point& point) -> Voigt<dim> {
-    return point.first_tangent * strain_at(point, increment);
+  return integrate([&](std::size_t i) -> Voigt<dim> {
+    return points_[i].elasticity * strain_at(points_[i], increment);
   });
 }
 
@@ -167,9 +283,11 @@ const Eigen::SparseMatrix<double>& Assembly<dim>::stiffness(double elastic_share
   for (const Element<dim>& cell : elements_.cells) {
     local.setZero(dim * std::ssize(cell.nodes), dim * std::ssize(cell.nodes));
     for (const auto end = point + std::ssize(cell.points); point != end; ++point) {
-      const VoigtMatrix<dim> tangent =
-          point->geometry->volume * ((1 - elastic_share) * working_tangent<dim>(point->response) +
-                                     elastic_share * point->first_tangent);
+      VoigtMatrix<dim> tangent = elastic_share * point->elasticity;
+      if (elastic_share < 1) {
+        tangent += (1 - elastic_share) * working_tangent<dim>(responses_[point - points_.begin()]);
+      }
+      tangent *= point->geometry->volume;
       const StrainMatrix strains = strain_matrix(*point);
       const StrainMatrix stresses = tangent.lazyProduct(strains);
       local += strains.transpose().lazyProduct(stresses);
@@ -183,10 +301,13 @@ const Eigen::SparseMatrix<double>& Assembly<dim>::stiffness(double elastic_share
 
 template <int dim>
 bool Assembly<dim>::is_symmetric() const {
-  return std::ranges::all_of(points_, [](const Point& point) {
-    const VoigtMatrix<dim> tangent = working_tangent<dim>(point.response);
-    return (tangent - tangent.transpose()).norm() <= 1e-7 * point.first_tangent.norm();
-  });
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    const VoigtMatrix<dim> tangent = working_tangent<dim>(responses_[i]);
+    if (!((tangent - tangent.transpose()).norm() <= 1e-7 * points_[i].elasticity.norm())) {
+      return false;
+    }
+  }
+  return true;
 }
 
 template class Assembly<2>;

@@ -5,17 +5,16 @@
 #include <cmath>
 #include <utility>
 
+#include "continuum/numerics/numbers.hpp"
 #include "continuum/numerics/require.hpp"
 
 namespace arenite::continuum {
 namespace {
 
-/// Keeps the matrix regular on an edge or apex of the yield surface.
-constexpr double least_elastic_share = 1e-9;
 constexpr int most_step_cuts = 6;
-constexpr int usual_iterations = 100;
+constexpr double least_wished_step = 1.0 / 16;
 /// At the smallest step, time for a softening body to jump to a distant equilibrium.
-constexpr int last_resort_iterations = 500;
+constexpr int last_resort_patience = 5;
 
 double path_length(const std::vector<double>& path) {
   double length = 0;
@@ -32,75 +31,107 @@ Body<dim>::Body(BodyProblem<dim> problem)
       elements_(make_elements(problem_.mesh)),
       loading_(problem_, elements_),
       assembly_(problem_, elements_, loading_.unknowns()),
-      displacement_(Eigen::VectorXd::Zero(loading_.imposed().size())),
-      internal_forces_(assembly_.forces()) {
+      rest_(assembly_.displacement()),
+      internal_forces_(assembly_.forces()),
+      unsettled_(internal_forces_ - loading_.forces(0)),
+      rate_(rest_),
+      least_force_(assembly_.pressure_forces(problem_.least_stress).norm()),
+      force_scale_(std::max(least_force_, internal_forces_.norm())) {
   require(problem_.steps > 0 && problem_.tolerance > 0, "steps and tolerance must be positive");
-  require(std::isfinite(path_length(problem_.path)), "load factors must be finite");
+  const double length = path_length(problem_.path);
+  require(std::isfinite(length), "load factors must be finite");
+  legs_.emplace_back();
+  for (const double to : problem_.path) {
+    const Leg last = legs_.back();
+    if (to == last.to) continue;
+    const double share = std::abs(to - last.to) / length;
+    legs_.push_back({last.to, to, std::max(1.0, std::round(share * problem_.steps)),
+                     last.share_before + last.share, share});
+  }
 }
 
 template <int dim>
-void Body<dim>::solve(const std::function<void(double)>& progress) {
-  double done = 0;
+void Body<dim>::solve(const std::function<void(double)>& progress,
+                      const std::function<void()>& stepped) {
   on_iteration_ = [&] {
-    if (progress) progress(done);
+    const Leg& leg = legs_[leg_];
+    if (progress) progress(leg.share_before + leg.share * steps_done_ / leg.steps);
   };
   require(unknowns() == 0 || elastic_solver_.factorise_symmetric(assembly_.stiffness(1)),
           "a part of the body is not held: join it to the rest, or refine the mesh");
-  const Leg settling{internal_forces_, loading_.forces(0), 0 * loading_.imposed()};
-  if (!follow(settling, [](double) {})) {
-    throw std::runtime_error("the body collapses under its weight and initial pressures");
-  }
-  displacement_.setZero();
-  record(0);
-  double from = 0;
-  for (const double to : problem_.path) {
-    if (to == from) continue;
-    const double before = done;
-    const double share = std::abs(to - from) / path_length(problem_.path);
-    const Leg leg{loading_.forces(from), loading_.forces(to), (to - from) * loading_.imposed(),
-                  std::max(1.0, std::round(share * problem_.steps))};
-    const bool followed = follow(leg, [&](double part) {
-      record(std::lerp(from, to, part));
-      done = before + part * share;
-    });
-    if (!followed) {
-      throw std::runtime_error(fmt::format(
-          "no equilibrium beyond a load factor of {:.5g}: the load passes what the body can carry "
-          "(impose a displacement instead), or the material is unstable there",
-          history_.back().factor));
-    }
-    from = to;
+  while (leg_ < legs_.size()) {
+    if (try_step() && stepped) stepped();
   }
 }
 
 template <int dim>
-bool Body<dim>::follow(const Leg& leg, const std::function<void(double)>& reached) {
-  // Per unit of the leg. Each step starts from the rate of the one before.
-  Eigen::VectorXd rate = elastic_increment(leg.last_forces - leg.first_forces, leg.imposed);
-  int cuts = 0;
-  for (double steps_done = 0; steps_done < leg.steps;) {
-    const double size = std::min(std::ldexp(1, -cuts), std::floor(steps_done) + 1 - steps_done);
-    const double part = (steps_done + size) / leg.steps;
-    const Eigen::VectorXd forces = (1 - part) * leg.first_forces + part * leg.last_forces;
-    const Iterate found =
-        equilibrate(size / leg.steps * rate, forces,
-                    cuts < most_step_cuts ? usual_iterations : last_resort_iterations);
-    if (!(found.error <= problem_.tolerance)) {
-      if (++cuts > most_step_cuts) return false;
-      ++cut_steps_;
-      continue;
-    }
-    assembly_.accept();
-    displacement_ += found.increment;
-    internal_forces_ = found.internal_forces;
-    force_scale_ = std::max(force_scale_, internal_forces_.norm());
-    rate = found.increment * leg.steps / size;
-    steps_done += size;
-    largest_error_ = std::max(largest_error_, found.error);
-    cuts = std::max(cuts - 1, 0);
-    reached(part);
+Eigen::VectorXd Body<dim>::forces_at(double part) const {
+  if (leg_ == 0) return loading_.forces(0) + (1 - part) * unsettled_;
+  return loading_.forces(std::lerp(legs_[leg_].from, legs_[leg_].to, part));
+}
+
+// Each step starts from the rate of the one before, and the first of a leg from the elastic one.
+template <int dim>
+bool Body<dim>::try_step() {
+  const Leg& leg = legs_[leg_];
+  if (steps_done_ == 0 && cuts_ == 0) {
+    rate_ =
+        elastic_increment(forces_at(1) - forces_at(0), (leg.to - leg.from) * loading_.imposed());
   }
-  return true;
+  double size = std::min(std::ldexp(1, -cuts_), std::floor(steps_done_) + 1 - steps_done_);
+  while (!assembly_.material().begin_step(size / leg.steps * (leg.to - leg.from)) &&
+         size > least_wished_step) {
+    size = std::max(size / 2, least_wished_step);
+  }
+  goal_ = (steps_done_ + size) / leg.steps;
+  const bool is_last_resort = cuts_ == most_step_cuts;
+  const int patience = problem_.iteration_limit * (is_last_resort ? last_resort_patience : 1);
+  const Iterate found = equilibrate(size / leg.steps * rate_, patience);
+  const bool converged = found.error <= problem_.tolerance;
+  if (converged || (is_last_resort && ++unconverged_steps_ <= problem_.unconverged_limit &&
+                    std::isfinite(found.error))) {
+    accept_step(found, size);
+    return true;
+  }
+  assembly_.reject();
+  if (is_last_resort) give_up();
+  ++cuts_;
+  ++cut_steps_;
+  return false;
+}
+
+template <int dim>
+void Body<dim>::accept_step(const Iterate& found, double size) {
+  const Leg& leg = legs_[leg_];
+  assembly_.accept();
+  internal_forces_ = found.internal_forces;
+  force_scale_ = std::max(leg_ == 0 ? least_force_ : force_scale_, internal_forces_.norm());
+  rate_ = found.increment * leg.steps / size;
+  steps_done_ += size;
+  largest_error_ = std::max(largest_error_, found.error);
+  cuts_ = std::max(cuts_ - 1, 0);
+  const bool ends_leg = steps_done_ >= leg.steps;
+  if (leg_ == 0) rest_ = assembly_.displacement();
+  if (leg_ > 0 || ends_leg) {
+    const double factor = std::lerp(leg.from, leg.to, goal_);
+    history_.push_back({factor, loading_.measure(factor, moved(), internal_forces_),
+                        assembly_.volume(), found.error, iterations_});
+  }
+  if (!ends_leg) return;
+  ++leg_;
+  steps_done_ = 0;
+  cuts_ = 0;
+}
+
+template <int dim>
+void Body<dim>::give_up() const {
+  if (leg_ == 0) {
+    throw NoEquilibrium("the body collapses under its weight and initial pressures");
+  }
+  throw NoEquilibrium(fmt::format(
+      "no equilibrium beyond a load factor of {:.5g}: the load passes what the body can carry "
+      "(impose a displacement instead), or the material is unstable there",
+      history_.back().factor));
 }
 
 template <int dim>
@@ -109,93 +140,71 @@ Eigen::VectorXd Body<dim>::elastic_increment(const Eigen::VectorXd& forces,
   Eigen::VectorXd increment = imposed;
   const std::vector<int>& unknowns = loading_.unknowns();
   if (unknowns.empty()) return increment;
+  if ((problem_.large_strains || assembly_.is_rough()) &&
+      !elastic_solver_.factorise_symmetric(assembly_.stiffness(1))) {
+    give_up();
+  }
   const Eigen::VectorXd unbalanced = forces - assembly_.elastic_forces(imposed);
   increment(unknowns) = elastic_solver_.solve(unbalanced(unknowns));
   return increment;
 }
 
 template <int dim>
-typename Body<dim>::Iterate Body<dim>::attempt(const Eigen::VectorXd& increment,
-                                               const Eigen::VectorXd& forces) {
-  if (!assembly_.strain(increment)) return {};
-  Iterate iterate{increment, assembly_.forces(), {}};
-  iterate.residual = (forces - iterate.internal_forces)(loading_.unknowns());
-  iterate.error = iterate.residual.norm() /
-                  std::max({force_scale_, forces.norm(), iterate.internal_forces.norm(), 1e-300});
-  return iterate;
+Eigen::VectorXd Body<dim>::moved() const {
+  return loading_.without_drift(assembly_.displacement() - rest_);
 }
 
-// Seeks the point where the residual does no more work along the direction.
+// The order is a stored format.
 template <int dim>
-double Body<dim>::search_line(Iterate& iterate, const Eigen::VectorXd& direction,
-                              const Eigen::VectorXd& forces) {
-  const Eigen::VectorXd start = iterate.increment;
-  const double first_work = direction.dot(iterate.residual);
-  double length = 1;
-  for (int trial = 0;; ++trial) {
-    Eigen::VectorXd increment = start;
-    increment(loading_.unknowns()) += length * direction;
-    iterate = attempt(increment, forces);
-    const double work =
-        std::isfinite(iterate.error) ? direction.dot(iterate.residual) / first_work : -1;
-    if (work > -0.5 || trial == 10) return length;
-    length *= std::max(0.2, 1 / (1 - work));
-  }
-}
-
-// Non-associated flow and softening make the tangent unstable. Where its direction is poor, elastic
-// stiffness is blended in, as by Levenberg and Marquardt.
-template <int dim>
-typename Body<dim>::Iterate Body<dim>::equilibrate(const Eigen::VectorXd& guess,
-                                                   const Eigen::VectorXd& forces,
-                                                   int most_iterations) {
-  Iterate iterate = attempt(guess, forces);
-  double elastic_share = least_elastic_share;
-  const auto stiffen = [&] { elastic_share = std::clamp(4 * elastic_share, 1e-3, 1.0); };
-  bool converges_fast = true;
-  for (int i = 0; i < most_iterations && std::isfinite(iterate.error); ++i) {
-    on_iteration_();
-    if (iterate.error <= problem_.tolerance * (converges_fast ? 1e-4 : 1)) break;
-    ++iterations_;
-    const Eigen::VectorXd direction = newton_direction(iterate.residual, elastic_share);
-    converges_fast = false;
-    if (!(direction.dot(iterate.residual) > 0)) {
-      stiffen();
-      continue;
-    }
-    const double before = iterate.error;
-    const double length = search_line(iterate, direction, forces);
-    converges_fast = iterate.error < before / 2;
-    if (length < 0.3) {
-      stiffen();
-    } else if (length == 1) {
-      elastic_share = std::max(elastic_share / (converges_fast ? 4 : 1.5), least_elastic_share);
+template <class Self, class Visit>
+void Body<dim>::visit_state(Self& self, const Visit& visit) {
+  visit(self.leg_, self.steps_done_, self.cuts_, self.rate_, self.rest_, self.internal_forces_,
+        self.force_scale_, self.iterations_, self.cut_steps_, self.unconverged_steps_,
+        self.largest_error_);
+  for (auto& step : self.history_) {
+    visit(step.factor, step.volume, step.residual, step.iterations);
+    for (auto& side : step.boundaries) {
+      visit(side.displacement, side.force, side.normal_displacement, side.pressure, side.area);
     }
   }
-  return iterate;
-}
-
-// Zero where the matrix is singular.
-template <int dim>
-Eigen::VectorXd Body<dim>::newton_direction(const Eigen::VectorXd& residual, double elastic_share) {
-  const Eigen::SparseMatrix<double>& matrix = assembly_.stiffness(elastic_share);
-  const bool regular = assembly_.is_symmetric() ? tangent_solver_.factorise_symmetric(matrix)
-                                                : tangent_solver_.factorise(matrix);
-  return regular ? tangent_solver_.solve(residual) : 0 * residual;
 }
 
 template <int dim>
-void Body<dim>::record(double factor) {
-  history_.push_back(
-      {factor, loading_.measure(factor, loading_.without_drift(displacement_), internal_forces_)});
+std::vector<double> Body<dim>::to_numbers() const {
+  std::vector<double> numbers;
+  append_numbers(numbers, history_.size());
+  visit_state(*this, [&](const auto&... values) { append_numbers(numbers, values...); });
+  assembly_.save(numbers);
+  return numbers;
+}
+
+template <int dim>
+void Body<dim>::restore(std::span<const double> numbers) {
+  std::size_t steps = 0;
+  take_numbers(numbers, steps);
+  history_.assign(steps, {0, std::vector<BoundaryState<dim>>(problem_.conditions.size())});
+  visit_state(*this, [&](auto&... values) { take_numbers(numbers, values...); });
+  assembly_.restore(numbers);
+  if (problem_.large_strains) loading_.follow(assembly_.displacement());
 }
 
 template <int dim>
 std::vector<Vector<dim>> Body<dim>::displacements() const {
-  const Eigen::VectorXd all = loading_.without_drift(displacement_);
+  const Eigen::VectorXd all = moved();
   std::vector<Vector<dim>> result;
   result.reserve(elements_.vertex_nodes.size());
   for (const int node : elements_.vertex_nodes) result.push_back(all.segment<dim>(dim * node));
+  return result;
+}
+
+template <int dim>
+std::vector<Vector<dim>> Body<dim>::places() const {
+  std::vector<Vector<dim>> result;
+  result.reserve(elements_.vertex_nodes.size());
+  for (const int node : elements_.vertex_nodes) {
+    result.push_back(elements_.nodes[node] +
+                     assembly_.displacement().template segment<dim>(dim * node));
+  }
   return result;
 }
 

@@ -4,8 +4,8 @@
 #include <limits>
 #include <optional>
 
-#include "continuum/materials/material_point.hpp"
-#include "continuum/mesh/mesh.hpp"
+#include "continuum/materials/body_material.hpp"
+#include "continuum/mesh/elements.hpp"
 
 namespace arenite::continuum {
 
@@ -45,7 +45,7 @@ struct BoundaryCondition {
   Vector<dim> high = Vector<dim>::Constant(std::numeric_limits<double>::infinity());
 };
 
-/// A body under small strains, in 2D plane strain. The last axis points up. It first comes to rest
+/// A body, in 2D under plane strain. The last axis points up. It first comes to rest
 /// under its initial stress, initial pressures and body force; displacements count from there.
 template <int dim>
 struct BodyProblem {
@@ -58,8 +58,20 @@ struct BodyProblem {
   std::vector<double> path = {1};                ///< load factors to visit in turn, from 0
   int steps = 50;                                ///< along the whole path, before any cutting
   /// The largest norm of the unbalanced forces, over that of the nodal forces. While iterations
-  /// converge fast, they go on to a ten thousandth of it.
+  /// converge fast, they go on beyond it.
   double tolerance = 1e-3;
+  /// In place of `material`. The elements outlive it.
+  std::function<std::shared_ptr<BodyMaterial>(const std::vector<PointSite>&, const Elements<dim>&)>
+      joint_material = {};
+  /// Iterates on the first stiffness alone, with Anderson's mixing, where a tangent is too dear.
+  bool keeps_first_stiffness = false;
+  /// Equilibrium holds on the deformed body, whose boundary the pressures and tractions follow.
+  /// It needs a joint material that turns its stress with PointMotion::deformation.
+  bool large_strains = false;
+  /// Pa; the tolerance takes the nodal forces to be no less than those of this pressure.
+  double least_stress = 0;
+  int iteration_limit = 100;  ///< of a step before it is halved; five times as many at the last
+  int unconverged_limit = 0;  ///< steps that may be accepted beyond the tolerance
 };
 
 }  // namespace arenite::continuum

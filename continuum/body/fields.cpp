@@ -4,6 +4,60 @@
 #include <numbers>
 
 namespace arenite::continuum {
+namespace {
+
+/// A vertex of the box that a cell's corner holds: the centre of the corner's edge, face or cell
+/// along the axes in the bits of `reach`. Corners are counted with x fastest.
+template <int dim>
+Vector<dim> corner_box_vertex(const std::vector<Vector<dim>>& corners, int corner, int reach) {
+  const bool simplex = corners.size() == dim + 1;
+  Vector<dim> sum = Vector<dim>::Zero();
+  double count = 0;
+  for (int other = 0; other < std::ssize(corners); ++other) {
+    const int axes = simplex ? (1 << (other - corner + dim + 1) % (dim + 1)) / 2 : other ^ corner;
+    if ((axes & ~reach) != 0) continue;
+    sum += corners[other];
+    ++count;
+  }
+  return sum / count;
+}
+
+}  // namespace
+
+// Every kind of cell has as many Gauss points as corners. A point belongs to the corner whose shape
+// function is largest there.
+template <int dim>
+Mesh<dim> point_cells(const Body<dim>& body) {
+  const Mesh<dim>& mesh = body.mesh();
+  const Elements<dim>& elements = body.elements();
+  const bool simplex = mesh.has_simplices();
+  const std::vector<Vector<dim>> vertices =
+      body.problem().large_strains ? body.places() : mesh.vertices;
+  Mesh<dim> boxes;
+  for (std::size_t number = 0; number < mesh.cells.size(); ++number) {
+    const Corners& cell = mesh.cells[number];
+    const Element<dim>& element = elements.cells[number];
+    std::vector<Vector<dim>> corners(cell.size());
+    for (std::size_t i = 0; i < cell.size(); ++i) {
+      corners[i] = vertices[cell[simplex ? i : round_order[i]]];
+    }
+    for (const GaussPoint<dim>& point : element.points) {
+      int nearest = 0;
+      point.values.head(cell.size()).maxCoeff(&nearest);
+      const int vertex = std::ranges::find(cell, element.nodes[nearest],
+                                           [&](int each) { return elements.vertex_nodes[each]; }) -
+                         cell.begin();
+      const int corner = simplex ? vertex : round_order[vertex];
+      Corners& box = boxes.cells.emplace_back();
+      for (int k = 0; k < 1 << dim; ++k) {
+        box.push_back(static_cast<int>(boxes.vertices.size()));
+        boxes.vertices.push_back(
+            corner_box_vertex<dim>(corners, corner, round_order[k] ^ (simplex ? 0 : corner)));
+      }
+    }
+  }
+  return boxes;
+}
 
 template <int dim>
 std::vector<PointState<dim>> cell_states(const Body<dim>& body) {
@@ -45,6 +99,8 @@ double plastic_radius(const Body<dim>& body, double cavity_radius) {
   return std::sqrt(cavity_radius * cavity_radius + area / std::numbers::pi);
 }
 
+template Mesh<2> point_cells(const Body<2>&);
+template Mesh<3> point_cells(const Body<3>&);
 template std::vector<PointState<2>> cell_states(const Body<2>&);
 template std::vector<PointState<3>> cell_states(const Body<3>&);
 template std::array<double, 2> plastic_and_total_volume(const Body<2>&);

@@ -8,6 +8,11 @@ namespace arenite::continuum {
 template <int dim>
 std::vector<PointState<dim>> cell_states(const Body<dim>& body);
 
+/// The body cut into one quadrilateral or hexahedron for each Gauss point, in their order. Under
+/// large strains it is the deformed body.
+template <int dim>
+Mesh<dim> point_cells(const Body<dim>& body);
+
 /// m^3 (m^2 in 2D) that have yielded, and in all.
 template <int dim>
 std::array<double, 2> plastic_and_total_volume(const Body<dim>& body);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 #include <set>
 
 #include "continuum/numerics/require.hpp"
@@ -26,36 +27,56 @@ Eigen::MatrixXd rigid_motions(const std::vector<Vector<dim>>& nodes) {
   return motions;
 }
 
+/// Nanson's formula needs only the stretch along the face, which its own nodes give.
+template <int dim>
+void move_face(BoundaryFace<dim>& face, const NodeVectors<dim>& moves) {
+  face.areas.setZero();
+  face.normals.setZero();
+  for (const FacePoint<dim>& point : face.points) {
+    const Vector<dim> normal = point.area.normalized();
+    const Tensor<dim> along = Tensor<dim>::Identity() - normal * normal.transpose();
+    const Tensor<dim> stretch =
+        Tensor<dim>::Identity() + moves.lazyProduct(point.gradients.transpose()) * along;
+    const Vector<dim> area = stretch.determinant() * stretch.inverse().transpose() * point.area;
+    face.areas += area.norm() * point.values;
+    face.normals += area * point.values.transpose();
+  }
+}
+
 }  // namespace
 
 template <int dim>
-typename Loading<dim>::Patch Loading<dim>::make_patch(const BoundaryCondition<dim>& condition,
-                                                      const Elements<dim>& elements) {
+std::vector<const BoundaryFace<dim>*> faces_of(const BoundaryCondition<dim>& condition,
+                                               const Elements<dim>& elements) {
   const auto named = elements.boundaries.find(condition.boundary);
   if (named == elements.boundaries.end()) {
     throw std::invalid_argument(fmt::format("the mesh has no boundary \"{}\"; it has: {}",
                                             condition.boundary, names_in(elements.boundaries)));
   }
-  const auto count = std::ssize(elements.nodes);
-  Eigen::VectorXd areas = Eigen::VectorXd::Zero(count);
-  NodeVectors<dim> normals = NodeVectors<dim>::Zero(dim, count);
-  NodeVectors<dim> outward = normals;
-  std::set<int> touched;
+  std::vector<const BoundaryFace<dim>*> faces;
   for (const BoundaryFace<dim>& face : named->second) {
     if ((face.centre.array() < condition.low.array()).any()) continue;
     if ((face.centre.array() > condition.high.array()).any()) continue;
-    areas(face.nodes) += face.areas;
-    normals(Eigen::all, face.nodes) += face.normals;
-    for (const int node : face.nodes) outward.col(node) += face.normals.rowwise().sum();
-    touched.insert(face.nodes.begin(), face.nodes.end());
+    faces.push_back(&face);
   }
-  if (touched.empty()) {
+  if (faces.empty()) {
     throw std::invalid_argument(
         fmt::format("no face of the boundary \"{}\" lies in the range given", condition.boundary));
   }
-  const std::vector<int> nodes(touched.begin(), touched.end());
-  return {condition, nodes, areas(nodes), normals(Eigen::all, nodes),
-          outward(Eigen::all, nodes).colwise().normalized()};
+  return faces;
+}
+
+template <int dim>
+typename Loading<dim>::Patch Loading<dim>::make_patch(const BoundaryCondition<dim>& condition,
+                                                      const Elements<dim>& elements) {
+  Patch patch{condition, {}, {}};
+  std::set<int> touched;
+  for (const BoundaryFace<dim>* face : faces_of(condition, elements)) {
+    patch.faces.push_back(*face);
+    touched.insert(face->nodes.begin(), face->nodes.end());
+  }
+  patch.nodes.assign(touched.begin(), touched.end());
+  return patch;
 }
 
 template <int dim>
@@ -67,20 +88,17 @@ NodeVectors<dim> Loading<dim>::patch_forces(const Patch& patch, double factor) {
 
 template <int dim>
 Loading<dim>::Loading(const BodyProblem<dim>& problem, const Elements<dim>& elements)
-    : imposed_(Eigen::VectorXd::Zero(dim * std::ssize(elements.nodes))),
+    : weights_(NodeVectors<dim>::Zero(dim, std::ssize(elements.nodes))),
+      imposed_(Eigen::VectorXd::Zero(weights_.size())),
       holders_(imposed_.size(), -1) {
-  NodeVectors<dim> initial = NodeVectors<dim>::Zero(dim, std::ssize(elements.nodes));
-  NodeVectors<dim> added = initial;
   for (const Element<dim>& cell : elements.cells) {
     for (const GaussPoint<dim>& point : cell.points) {
-      initial(Eigen::all, cell.nodes) +=
+      weights_(Eigen::all, cell.nodes) +=
           point.volume * problem.body_force * point.values.transpose();
     }
   }
   for (const BoundaryCondition<dim>& condition : problem.conditions) {
     const Patch& patch = patches_.emplace_back(make_patch(condition, elements));
-    initial(Eigen::all, patch.nodes) += patch_forces(patch, 0);
-    added(Eigen::all, patch.nodes) += patch_forces(patch, 1) - patch_forces(patch, 0);
     for (int axis = 0; axis < dim; ++axis) {
       const std::optional<double>& displacement = condition.displacement[axis];
       if (!displacement) continue;
@@ -90,13 +108,46 @@ Loading<dim>::Loading(const BodyProblem<dim>& problem, const Elements<dim>& elem
       }
     }
   }
-  initial_forces_ = initial.reshaped();
-  added_forces_ = added.reshaped();
+  gather_loads();
   require(forces(1).allFinite() && imposed_.allFinite(), "loads and displacements must be finite");
   for (int i = 0; i < imposed_.size(); ++i) {
     if (holders_[i] < 0) unknowns_.push_back(i);
   }
   pin_rigid_motions(elements);
+}
+
+template <int dim>
+void Loading<dim>::gather_loads() {
+  NodeVectors<dim> initial = weights_;
+  NodeVectors<dim> added = NodeVectors<dim>::Zero(dim, weights_.cols());
+  for (Patch& patch : patches_) {
+    patch.areas.setZero(std::ssize(patch.nodes));
+    patch.normals.setZero(dim, patch.areas.size());
+    patch.outward.setZero(dim, patch.areas.size());
+    for (const BoundaryFace<dim>& face : patch.faces) {
+      for (int i = 0; i < face.areas.size(); ++i) {
+        const auto place =
+            std::ranges::lower_bound(patch.nodes, face.nodes[i]) - patch.nodes.begin();
+        patch.areas[place] += face.areas[i];
+        patch.normals.col(place) += face.normals.col(i);
+        patch.outward.col(place) += face.normals.rowwise().sum();
+      }
+    }
+    patch.outward.colwise().normalize();
+    initial(Eigen::all, patch.nodes) += patch_forces(patch, 0);
+    added(Eigen::all, patch.nodes) += patch_forces(patch, 1) - patch_forces(patch, 0);
+  }
+  initial_forces_ = initial.reshaped();
+  added_forces_ = added.reshaped();
+}
+
+template <int dim>
+void Loading<dim>::follow(const Eigen::VectorXd& displacement) {
+  const Eigen::Map<const NodeVectors<dim>> moves(displacement.data(), dim, weights_.cols());
+  for (Patch& patch : patches_) {
+    for (BoundaryFace<dim>& face : patch.faces) move_face<dim>(face, moves(Eigen::all, face.nodes));
+  }
+  gather_loads();
 }
 
 // One more component is held for each free motion. It takes no force, as the loads do no work.
@@ -158,6 +209,10 @@ std::vector<BoundaryState<dim>> Loading<dim>::measure(
   return states;
 }
 
+template std::vector<const BoundaryFace<2>*> faces_of(const BoundaryCondition<2>&,
+                                                      const Elements<2>&);
+template std::vector<const BoundaryFace<3>*> faces_of(const BoundaryCondition<3>&,
+                                                      const Elements<3>&);
 template class Loading<2>;
 template class Loading<3>;
 

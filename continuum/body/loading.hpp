@@ -14,6 +14,11 @@ struct BoundaryState {
   double area = 0;                          ///< m^2; m in 2D
 };
 
+/// Throws std::invalid_argument for an unknown boundary, or a range without faces.
+template <int dim>
+std::vector<const BoundaryFace<dim>*> faces_of(const BoundaryCondition<dim>& condition,
+                                               const Elements<dim>& elements);
+
 /// A problem's supports and loads on the nodes' components, which run axis fastest.
 template <int dim>
 class Loading {
@@ -22,6 +27,8 @@ class Loading {
   Loading(const BodyProblem<dim>& problem, const Elements<dim>& elements);
 
   Eigen::VectorXd forces(double factor) const { return initial_forces_ + factor * added_forces_; }
+  /// Moves the pressures and tractions to the boundary as this displacement leaves it.
+  void follow(const Eigen::VectorXd& displacement);
   /// At a load factor of 1; zero on free components.
   const Eigen::VectorXd& imposed() const { return imposed_; }
   /// The components to solve for.
@@ -36,17 +43,20 @@ class Loading {
  private:
   struct Patch {
     BoundaryCondition<dim> condition;
+    std::vector<BoundaryFace<dim>> faces;
     std::vector<int> nodes;
-    Eigen::VectorXd areas;
-    NodeVectors<dim> normals;  ///< times the area, which a corner may lack
-    NodeVectors<dim> outward;  ///< of unit length
+    Eigen::VectorXd areas = {};
+    NodeVectors<dim> normals = {};  ///< times the area, which a corner may lack
+    NodeVectors<dim> outward = {};  ///< of unit length
   };
 
   static Patch make_patch(const BoundaryCondition<dim>& condition, const Elements<dim>& elements);
   static NodeVectors<dim> patch_forces(const Patch& patch, double factor);
+  void gather_loads();
   void pin_rigid_motions(const Elements<dim>& elements);
 
   std::vector<Patch> patches_;
+  NodeVectors<dim> weights_;  ///< of the body force
   Eigen::VectorXd initial_forces_;
   Eigen::VectorXd added_forces_;
   Eigen::VectorXd imposed_;

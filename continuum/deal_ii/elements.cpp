@@ -264,6 +264,7 @@ class ElementMaker {
           point.volume * turn * from_deal_ii<dim>(face_values_.normal_vector(q));
       face.areas += area.norm() * point.values(local);
       face.normals += area * point.values(local).transpose();
+      face.points.push_back({area, point.values(local), point.gradients(Eigen::all, local)});
     }
     face.centre = positions_(Eigen::all, local) * face.areas / face.areas.sum();
     for (const std::string& name : names_of(corners)) made_.boundaries[name].push_back(face);

@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <span>
+#include <vector>
 
 #include "continuum/materials/voigt.hpp"
 
@@ -29,6 +31,9 @@ class MaterialPoint {
   virtual void accept() = 0;
   /// The accepted state's measure of irreversible strain.
   virtual double plastic_strain() const = 0;
+  /// Appends the accepted state, which restore takes off the front again.
+  virtual void save(std::vector<double>& numbers) const = 0;
+  virtual void restore(std::span<const double>& numbers) = 0;
 };
 
 struct PointSite {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "continuum/materials/principal_return.hpp"
+#include "continuum/numerics/numbers.hpp"
 #include "continuum/numerics/require.hpp"
 
 namespace arenite::continuum {
@@ -64,6 +65,13 @@ class ElastoplasticPoint final : public MaterialPoint {
 
   void accept() override { accepted_ = tried_; }
   double plastic_strain() const override { return accepted_.plastic_strain; }
+
+  void save(std::vector<double>& numbers) const override {
+    append_numbers(numbers, accepted_.stress, accepted_.plastic_strain);
+  }
+  void restore(std::span<const double>& numbers) override {
+    take_numbers(numbers, accepted_.stress, accepted_.plastic_strain);
+  }
 
  private:
   struct State {

@@ -27,12 +27,21 @@ struct Element {
   NodeVectors<dim> mean_gradients;
 };
 
+/// A point of a face's quadrature, with the shape functions of the face's nodes.
+template <int dim>
+struct FacePoint {
+  Vector<dim> area;  ///< along the outward normal
+  Eigen::VectorXd values;
+  NodeVectors<dim> gradients;
+};
+
 template <int dim>
 struct BoundaryFace {
   std::vector<int> nodes;
   Vector<dim> centre;
   Eigen::VectorXd areas;     ///< each node's shape function, integrated
   NodeVectors<dim> normals;  ///< the same, times the outward normal
+  std::vector<FacePoint<dim>> points = {};
 };
 
 template <int dim>

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "cases/stages/continuum.hpp"
+#include "cases/shared/body_keys.hpp"
 #include "continuum/mesh/shapes.hpp"
 #include "postproc/formats/gmsh.hpp"
 
@@ -105,6 +105,7 @@ void check_shape_keys(const Keys& keys, const std::string& shape, int dimension)
       {"box", {{{"size"}, {"cells"}}}},
       {"footing", {{Words{"size", "width"}, {"cells"}}}},
       {"cavity", {{Words{"size", "radius"}, {"cells"}}}},
+      {"plate", {{Words{"size", "radius"}, {"cells"}}}},
       {"cylinder", {{cylinder, {"cells", "inner_radius", "quarter"}}}}};
   const auto& [needed, allowed] = needed_and_allowed.at(shape);
   const std::string owner =
@@ -124,14 +125,14 @@ void check_shape_keys(const Keys& keys, const std::string& shape, int dimension)
 template <int dim>
 void BodyGeometry<dim>::declare(Keys& keys) {
   keys.add("shape", shape, "A built-in shape; or give `mesh`.")
-      .choices({"box", "footing", "cylinder", "cavity"})
+      .choices({"box", "footing", "cylinder", "cavity", "plate"})
       .by_default("none");
   keys.add("mesh", file, "A Gmsh file, in text format 2.2 or 4.1.");
   keys.add("mesh_scale", mesh_scale, "The length of one unit of the mesh file.")
       .unit("m")
       .positive();
   keys.add("size", size,
-           "Of a box, or of the half or quarter that is meshed round a footing or cavity.")
+           "Of a box or plate, or of the half or quarter that is meshed round a footing or cavity.")
       .unit("m")
       .positive()
       .one_for_all()
@@ -157,6 +158,7 @@ continuum::Mesh<dim> BodyGeometry<dim>::make_mesh(const Keys& keys) const {
     if (shape == "box") return continuum::box_mesh<dim>(size, cells);
     if (shape == "footing") return continuum::footing_mesh<dim>(size, width, cells);
     if (shape == "cavity") return continuum::cavity_mesh<dim>(size, radius, cells);
+    if (shape == "plate") return continuum::plate_mesh<dim>(size, radius, cells);
     return continuum::cylinder_mesh<dim>(radius, inner_radius, height, cells, quarter);
   } catch (const std::invalid_argument& error) {
     keys.fail(file ? "mesh" : "shape", error.what());

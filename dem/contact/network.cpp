@@ -6,6 +6,7 @@
 #include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/groups.hpp"
+#include "dem/walls/touches.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -142,15 +143,16 @@ Network<dim> find_network(const Specimen<dim>& specimen) {
     if (cement != nullptr) add_bond(*bonds[c], *cement, network.contacts[c]);
   });
 
-  const auto wall_pairs = find_near_walls(specimen, 0);
-  const auto wall_histories = match_pairs(wall_pairs, specimen.wall_contacts);
+  const auto wall_pairs = find_wall_touches(specimen, 0);
+  const auto wall_histories = match_wall_histories(specimen, wall_pairs);
   network.wall_contacts.resize(wall_pairs.size());
   parallel_for(wall_pairs.size(), [&](std::size_t c) {
     const Grain<dim>& grain = grains[wall_pairs[c].first];
     const Wall<dim>& wall = specimen.walls[wall_pairs[c].second];
     network.wall_contacts[c] = resolve_contact(
         wall_pairs[c], PairSums().add(grain),
-        laws.on_wall(grain.material, wall.material, wall.smooth), wall_histories[c]);
+        laws.on_wall(grain.material, wall_pairs[c].material, wall.smooth), wall_histories[c]);
+    network.wall_contacts[c].piece = wall_pairs[c].piece;
   });
   return network;
 }

@@ -17,6 +17,10 @@ struct Bounds {
     low = low.cwiseMin(point);
     high = high.cwiseMax(point);
   }
+  /// The distance to its farthest corner.
+  [[nodiscard]] double farthest_from(const Vector<dim>& point) const {
+    return (point - low).cwiseMax(high - point).norm();
+  }
 };
 
 /// The smallest box round point(i) for i in [0, count).

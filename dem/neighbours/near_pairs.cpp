@@ -168,28 +168,11 @@ std::vector<NearPair<dim>> find_near_or_bonded_pairs(const Specimen<dim>& specim
   return sorted_pairs<NearPair<dim>>({std::move(pairs), missing}, specimen.grains.size());
 }
 
-template <int dim>
-std::vector<NearPair<dim>> find_near_walls(const Specimen<dim>& specimen, double gap) {
-  if (specimen.walls.empty()) return {};
-  return ordered_collect<NearPair<dim>>(specimen.grains.size(), [&](std::size_t i, auto& pairs) {
-    const Grain<dim>& grain = specimen.grains[i];
-    for (GrainIndex w = 0; w < specimen.walls.size(); ++w) {
-      const Wall<dim>& wall = specimen.walls[w];
-      const double distance = wall.normal.dot(grain.position - wall.point);
-      if (distance < grain.radius + gap) {
-        pairs.push_back({static_cast<GrainIndex>(i), w, distance * wall.normal});
-      }
-    }
-  });
-}
-
 template double largest_search_gap(const Specimen<2>&);
 template double largest_search_gap(const Specimen<3>&);
 template std::vector<NearPair<2>> find_near_pairs(const Specimen<2>&, double);
 template std::vector<NearPair<3>> find_near_pairs(const Specimen<3>&, double);
 template std::vector<NearPair<2>> find_near_or_bonded_pairs(const Specimen<2>&, double);
 template std::vector<NearPair<3>> find_near_or_bonded_pairs(const Specimen<3>&, double);
-template std::vector<NearPair<2>> find_near_walls(const Specimen<2>&, double);
-template std::vector<NearPair<3>> find_near_walls(const Specimen<3>&, double);
 
 }  // namespace arenite::dem

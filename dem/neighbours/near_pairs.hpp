@@ -27,10 +27,6 @@ std::vector<NearPair<dim>> find_near_or_bonded_pairs(const Specimen<dim>& specim
 template <int dim>
 double largest_search_gap(const Specimen<dim>& specimen);
 
-/// Grains (first) less than `gap` from a wall (second), sorted. The branch starts on the wall.
-template <int dim>
-std::vector<NearPair<dim>> find_near_walls(const Specimen<dim>& specimen, double gap);
-
 /// For each pair its entry in a list sorted the same way, or null.
 template <class Pair, class Entry>
 std::vector<const Entry*> match_pairs(const std::vector<Pair>& pairs,

@@ -55,14 +55,16 @@ Groups pairs_by_grain(const std::vector<Pair>& pairs, std::size_t grain_count) {
   });
 }
 
-/// The pairs of all parts in one list, sorted by (first, second).
+/// The pairs of all parts in one list, sorted by (first, second). Equal ones keep their order.
 template <class Pair>
 std::vector<Pair> sorted_pairs(const std::vector<std::vector<Pair>>& parts,
                                std::size_t grain_count) {
   const std::vector<const Pair*> found = join_parts(parts, [](const Pair& pair) { return &pair; });
   const Groups order = group_items(
       found.size(), grain_count, [&](std::size_t pair) { return found[pair]->first; },
-      [&](std::uint32_t a, std::uint32_t b) { return found[a]->second < found[b]->second; });
+      [&](std::uint32_t a, std::uint32_t b) {
+        return std::pair(found[a]->second, a) < std::pair(found[b]->second, b);
+      });
   std::vector<Pair> pairs(found.size());
   parallel_for(found.size(), [&](std::size_t pair) { pairs[pair] = *found[order.items[pair]]; });
   return pairs;

@@ -136,6 +136,7 @@ struct Segment {
   };
   Kind kind = Kind::inner;
   int wall = 0;
+  std::array<double, Row<dim>::spins> wall_spin{};  ///< rad/s
   PairLaw law;
   std::uint32_t begin = 0;  ///< in Block::first and Block::second; whole batches
   std::uint32_t end = 0;

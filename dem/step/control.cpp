@@ -73,14 +73,10 @@ void steer_minimiser(const StepTotals<dim>& totals, StepperState<dim>& state) {
 }
 
 template <int dim>
-void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive,
-                   const std::vector<Wall<dim>>& walls, double applied_power,
+void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive, double applied_power,
                    StepperState<dim>& state) {
-  double power = applied_power + totals.grains[GrainSums::outside_power] +
-                 totals.virial().cwiseProduct(current_strain_rate(drive, state)).sum();
-  for (std::size_t wall = 0; wall < walls.size(); ++wall) {
-    power += totals.wall_force(wall).dot(walls[wall].velocity);
-  }
+  const double power = applied_power + totals.grains[GrainSums::outside_power] +
+                       totals.virial().cwiseProduct(current_strain_rate(drive, state)).sum();
   const double duration = drive.budget_stride * drive.time_step;
   const double kinetic_energy =
       totals.grains[GrainSums::translation_energy] + totals.grains[GrainSums::rotation_energy];
@@ -101,8 +97,8 @@ void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive,
                                           const StepperState<dim>&, Measure);                      \
   template void steer_cell(const StepTotals<dim>&, double, const Drive<dim>&, StepperState<dim>&); \
   template void steer_minimiser(const StepTotals<dim>&, StepperState<dim>&);                       \
-  template void add_to_budget(const StepTotals<dim>&, const Drive<dim>&,                           \
-                              const std::vector<Wall<(dim)>>&, double, StepperState<dim>&);
+  template void add_to_budget(const StepTotals<dim>&, const Drive<dim>&, double,                   \
+                              StepperState<dim>&);
 ARENITE_INSTANTIATE_CONTROL(2)
 ARENITE_INSTANTIATE_CONTROL(3)
 

@@ -27,10 +27,9 @@ void steer_cell(const StepTotals<dim>& totals, double volume, const Drive<dim>& 
 template <int dim>
 void steer_minimiser(const StepTotals<dim>& totals, StepperState<dim>& state);
 
-/// Adds a step that measured everything. `applied_power` is in W.
+/// Adds a step that measured everything. `applied_power` is in W, the walls' included.
 template <int dim>
-void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive,
-                   const std::vector<Wall<dim>>& walls, double applied_power,
+void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive, double applied_power,
                    StepperState<dim>& state);
 
 }  // namespace arenite::dem

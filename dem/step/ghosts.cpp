@@ -18,8 +18,7 @@ ImageShifts<dim> image_shifts(const Cell<dim>& cell) {
 }
 
 template <int dim>
-void refresh_ghosts(Block<dim>& block, const ImageShifts<dim>& shifts,
-                    const std::vector<Wall<dim>>& walls) {
+void refresh_ghosts(Block<dim>& block, const ImageShifts<dim>& shifts) {
   using Values = Row<dim>;
   double* row = block.row(block.first_ghost_row());
   for (std::size_t k = 0; k < block.ghosts.size(); ++k) {
@@ -31,23 +30,11 @@ void refresh_ghosts(Block<dim>& block, const ImageShifts<dim>& shifts,
     row_values<Values::size - 4>(row + 4) = row_values<Values::size - 4>(ghost.source + 4);
     row += Values::size;
   }
-  for (const Segment<dim>& segment : block.segments) {
-    if (segment.kind != Segment<dim>::Kind::wall) continue;
-    const Wall<dim>& wall = walls[segment.wall];
-    for (std::uint32_t pair = segment.begin;
-         pair < segment.end && block.first[pair] / 4 != block.blank_row(); ++pair) {
-      const Vector<dim> centre = row_values<dim>(block.row(block.first[pair] / 4));
-      double* point = block.row(block.second[pair] / 4);
-      row_values<dim>(point + Values::position) =
-          centre - wall.normal.dot(centre - wall.point) * wall.normal;
-      row_values<dim>(point + Values::velocity) = wall.velocity;
-    }
-  }
 }
 
 template ImageShifts<2> image_shifts(const Cell<2>&);
 template ImageShifts<3> image_shifts(const Cell<3>&);
-template void refresh_ghosts(Block<2>&, const ImageShifts<2>&, const std::vector<Wall<2>>&);
-template void refresh_ghosts(Block<3>&, const ImageShifts<3>&, const std::vector<Wall<3>>&);
+template void refresh_ghosts(Block<2>&, const ImageShifts<2>&);
+template void refresh_ghosts(Block<3>&, const ImageShifts<3>&);
 
 }  // namespace arenite::dem

@@ -14,10 +14,8 @@ using ImageShifts = std::array<std::array<double, 4>, dim == 2 ? 9 : 27>;
 template <int dim>
 ImageShifts<dim> image_shifts(const Cell<dim>& cell);
 
-/// Copies the rows of a block's ghosts from their sources, and puts a point of no size and no
-/// spin where each wall is nearest to a grain, so that walls need no law of their own.
+/// Copies the rows of a block's ghosts from their sources.
 template <int dim>
-void refresh_ghosts(Block<dim>& block, const ImageShifts<dim>& shifts,
-                    const std::vector<Wall<dim>>& walls);
+void refresh_ghosts(Block<dim>& block, const ImageShifts<dim>& shifts);
 
 }  // namespace arenite::dem

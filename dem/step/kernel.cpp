@@ -16,14 +16,21 @@ HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE {
 
 template <int dim>
+HWY_NOINLINE void pair_forces_in_lanes(Block<dim>& block, Segment<dim>& segment,
+                                       const StepInput<dim>& input, double* loads) {
+  if (segment.rolls()) {
+    PairForces<dim, true>(block, segment, input, loads).run();
+  } else {
+    PairForces<dim, false>(block, segment, input, loads).run();
+  }
+}
+
+template <int dim>
 void step_block_in_lanes(Block<dim>& block, const StepInput<dim>& input, double* loads) {
   block.damage = {};
   for (Segment<dim>& segment : block.segments) {
-    if (segment.rolls()) {
-      PairForces<dim, true>(block, segment, input, loads).run();
-    } else {
-      PairForces<dim, false>(block, segment, input, loads).run();
-    }
+    if (segment.kind != Segment<dim>::Kind::wall)
+      pair_forces_in_lanes(block, segment, input, loads);
   }
   for (const RowForce<dim>& applied : block.applied_forces) {
     for (int k = 0; k < dim; ++k) loads[applied.row * Row<dim>::load_size + k] += applied.force[k];
@@ -33,6 +40,16 @@ void step_block_in_lanes(Block<dim>& block, const StepInput<dim>& input, double*
   } else {
     move_grains<dim, false>(block, input, loads);
   }
+}
+
+void pair_forces_2d(Block<2>& block, Segment<2>& segment, const StepInput<2>& input,
+                    double* loads) {
+  pair_forces_in_lanes(block, segment, input, loads);
+}
+
+void pair_forces_3d(Block<3>& block, Segment<3>& segment, const StepInput<3>& input,
+                    double* loads) {
+  pair_forces_in_lanes(block, segment, input, loads);
 }
 
 void step_block_2d(Block<2>& block, const StepInput<2>& input, double* loads) {
@@ -49,6 +66,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace arenite::dem {
 
+HWY_EXPORT(pair_forces_2d);
+HWY_EXPORT(pair_forces_3d);
 HWY_EXPORT(step_block_2d);
 HWY_EXPORT(step_block_3d);
 
@@ -61,6 +80,16 @@ const std::vector<std::int64_t>& runnable_targets() {
 }
 
 }  // namespace
+
+void add_pair_forces(Block<2>& block, Segment<2>& segment, const StepInput<2>& input,
+                     double* loads) {
+  HWY_DYNAMIC_DISPATCH(pair_forces_2d)(block, segment, input, loads);
+}
+
+void add_pair_forces(Block<3>& block, Segment<3>& segment, const StepInput<3>& input,
+                     double* loads) {
+  HWY_DYNAMIC_DISPATCH(pair_forces_3d)(block, segment, input, loads);
+}
 
 void step_block(Block<2>& block, const StepInput<2>& input, double* loads) {
   HWY_DYNAMIC_DISPATCH(step_block_2d)(block, input, loads);

@@ -7,8 +7,14 @@
 
 namespace arenite::dem {
 
-/// Computes a block's contact forces and moves its grains by one step. `loads` has room for a row
-/// of loads for each grain and blank row, is all zero before, and is so again after.
+/// Adds the forces of one segment to `loads`, which has a row for each grain and blank row.
+void add_pair_forces(Block<2>& block, Segment<2>& segment, const StepInput<2>& input,
+                     double* loads);
+void add_pair_forces(Block<3>& block, Segment<3>& segment, const StepInput<3>& input,
+                     double* loads);
+
+/// Adds the forces between grains to those of the walls, and moves the block's grains by one step.
+/// It leaves `loads` all zero.
 void step_block(Block<2>& block, const StepInput<2>& input, double* loads);
 void step_block(Block<3>& block, const StepInput<3>& input, double* loads);
 

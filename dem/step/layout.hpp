@@ -4,6 +4,7 @@
 
 #include "dem/specimen/specimen.hpp"
 #include "dem/step/block.hpp"
+#include "dem/step/wall_pairs.hpp"
 
 namespace arenite::dem {
 
@@ -11,6 +12,7 @@ struct LayoutOptions {
   double skin = 0;  ///< m; pairs with a smaller gap are listed
   bool damped = true;
   bool track_rotation = false;
+  double wall_margin = 0;  ///< m, added to the skin for walls
 };
 
 /// Where a grain's row is.
@@ -23,7 +25,8 @@ struct RowPlace {
 template <int dim>
 struct Layout {
   std::vector<Block<dim>> blocks;
-  std::vector<RowPlace> places;  ///< by grain
+  std::vector<std::vector<WallPairs<dim>>> walls;  ///< by block
+  std::vector<RowPlace> places;                    ///< by grain
 };
 
 /// The positions must lie inside the periodic cell.

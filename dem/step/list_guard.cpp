@@ -7,6 +7,7 @@
 
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/loops.hpp"
+#include "dem/walls/shapes.hpp"
 
 namespace arenite::dem {
 
@@ -16,8 +17,13 @@ ListGuard<dim>::ListGuard(const Specimen<dim>& specimen, const Layout<dim>& layo
       reach_(2 * specimen.largest_radius() + skin),
       inverse_edges_(specimen.cell.edges.inverse()),
       offsets_(layout.blocks.size()) {
+  const Bounds<dim> grains =
+      bounds_of<dim>(specimen.walls.empty() ? 0 : specimen.grains.size(),
+                     [&](std::size_t i) { return specimen.grains[i].position; });
   for (const Wall<dim>& wall : specimen.walls) {
-    wall_points_.push_back(wall.point - specimen.cell.origin);
+    const Bounds<dim> box = is_endless(wall) ? grains : wall_bounds(wall, specimen.cell);
+    walls_.push_back({wall.point - specimen.cell.origin, wall.normal, wall.orientation, wall.radius,
+                      box.farthest_from(wall.point) + reach_});
   }
 #pragma omp parallel for schedule(static) if (offsets_.size() > 1)
   for (std::size_t number = 0; number < offsets_.size(); ++number) {
@@ -30,6 +36,19 @@ ListGuard<dim>::ListGuard(const Specimen<dim>& specimen, const Layout<dim>& layo
 }
 
 template <int dim>
+double ListGuard<dim>::approach_of(const Wall<dim>& wall, const WallPose& pose,
+                                   const Vector<dim>& origin, const Tensor<dim>& deformation) {
+  const Vector<dim> move = wall.point - origin - deformation * pose.offset;
+  const double tilt = (wall.normal - pose.normal).norm() * pose.extent;
+  if (wall.shape == WallShape::plane) return wall.normal.dot(move) + tilt;
+  const double shift = move.norm() + (deformation - Tensor<dim>::Identity()).norm() * pose.extent;
+  // A round wall stays where it is as it spins about its axis.
+  if (wall.shape != WallShape::facets)
+    return shift + (dim == 3 ? tilt : 0) + std::abs(wall.radius - pose.radius);
+  return shift + (wall.orientation - pose.orientation).norm() / std::sqrt(2.0) * pose.extent;
+}
+
+template <int dim>
 bool ListGuard<dim>::in_doubt(const Specimen<dim>& specimen, double spare_share) const {
   const Tensor<dim> deformation = specimen.cell.edges * inverse_edges_;
   // Gershgorin's bound on how far any length has shrunk.
@@ -38,10 +57,9 @@ bool ListGuard<dim>::in_doubt(const Specimen<dim>& specimen, double spare_share)
       (strain.cwiseAbs().rowwise().sum() - strain.diagonal().cwiseAbs() - strain.diagonal())
           .maxCoeff();
   double other_move = largest_move_;
-  for (std::size_t w = 0; w < wall_points_.size(); ++w) {
-    const Wall<dim>& wall = specimen.walls[w];
-    other_move = std::max(other_move, wall.normal.dot(wall.point - specimen.cell.origin -
-                                                      deformation * wall_points_[w]));
+  for (std::size_t w = 0; w < walls_.size(); ++w) {
+    other_move = std::max(
+        other_move, approach_of(specimen.walls[w], walls_[w], specimen.cell.origin, deformation));
   }
   return largest_move_ + other_move + std::max(shrinking, 0.0) * reach_ > (1 - spare_share) * skin_;
 }
@@ -76,16 +94,22 @@ void check_no_escape(const Specimen<dim>& specimen) {
   const Periodicity<dim> periodicity(specimen.cell);
   const Vector<dim> margin =
       specimen.cell.edges.colwise().norm().maxCoeff() * specimen.cell.widths().cwiseInverse();
+  const Bounds<dim> scene = scene_bounds(specimen);
+  const double scene_size = (scene.high - scene.low).maxCoeff();
+  const bool has_shells = !std::ranges::all_of(specimen.walls, is_endless<dim>);
   const auto escapes =
       ordered_collect<std::string>(specimen.grains.size(), [&](std::size_t i, auto& found) {
         const Vector<dim>& position = specimen.grains[i].position;
         for (const Wall<dim>& wall : specimen.walls) {
-          if (wall.normal.dot(position - wall.point) > 0) continue;
+          if (wall.shape != WallShape::plane || wall.normal.dot(position - wall.point) > 0)
+            continue;
           found.push_back(
               fmt::format("grain {} has escaped through the wall '{}': it hit too hard "
                           "for its stiffness or the time step",
                           i + 1, wall.name));
         }
+        const double beyond = (scene.low - position).cwiseMax(position - scene.high).maxCoeff();
+        if (has_shells && beyond < scene_size) return;
         const Vector<dim> place = periodicity.fractional(position);
         for (int axis = 0; axis < dim; ++axis) {
           if (specimen.cell.periodic[axis] || std::abs(place[axis] - 0.5) < 0.5 + margin[axis])

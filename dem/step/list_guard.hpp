@@ -24,11 +24,25 @@ class ListGuard {
   void measure(const Specimen<dim>& specimen, const Layout<dim>& layout);
 
  private:
+  /// A wall as it was.
+  struct WallPose {
+    Vector<dim> offset;  ///< from the cell's origin
+    Vector<dim> normal;
+    Tensor<dim> orientation;
+    double radius = 0;
+    double extent = 0;  ///< m, from its point to the farthest place where it may meet a grain
+  };
+
+  /// m; the most that the wall has come closer to any grain that follows the cell's straining.
+  [[nodiscard]] static double approach_of(const Wall<dim>& wall, const WallPose& pose,
+                                          const Vector<dim>& origin,
+                                          const Tensor<dim>& deformation);
+
   double skin_ = 0;
   double reach_ = 0;
   double largest_move_ = 0;
   Tensor<dim> inverse_edges_ = Tensor<dim>::Identity();
-  std::vector<Vector<dim>> wall_points_;
+  std::vector<WallPose> walls_;
   std::vector<std::vector<Vector<dim>>> offsets_;  ///< from the cell's origin, by block and row
 };
 
@@ -36,8 +50,8 @@ class ListGuard {
 template <int dim>
 void check_not_crushed(const Specimen<dim>& specimen);
 
-/// Throws std::runtime_error if a grain is behind a wall, or further than the cell's longest edge
-/// beyond one of its open sides.
+/// Throws std::runtime_error if a grain is behind a plane, or further than the cell's longest edge
+/// beyond one of its open sides and beyond all walls that end.
 template <int dim>
 void check_no_escape(const Specimen<dim>& specimen);
 

@@ -21,7 +21,7 @@ std::size_t count_blocks(std::size_t grain_count) {
   return std::max<std::size_t>(2, std::bit_ceil((grain_count + largest_block - 1) / largest_block));
 }
 
-/// Near pairs of one kind, with their histories, as each grain sees them.
+/// Near pairs, with their histories, as each grain sees them.
 template <int dim>
 struct PairSource {
   std::vector<NearPair<dim>> pairs;
@@ -40,7 +40,7 @@ class BlockBuilder {
     LawTable laws;
     Periodicity<dim> periodicity;
     PairSource<dim> grain_pairs;
-    PairSource<dim> wall_pairs;
+    WallFinder<dim> walls;
   };
 
   BlockBuilder(const Shared& shared, Layout<dim>& layout, std::uint32_t number)
@@ -48,14 +48,13 @@ class BlockBuilder {
         grains_(shared.specimen.grains),
         places_(layout.places),
         number_(number),
-        block_(layout.blocks[number]) {}
+        block_(layout.blocks[number]),
+        walls_(layout.walls[number]) {}
 
   void build() {
-    for (std::uint32_t row = 0; row < block_.grains.size(); ++row) {
-      list_grain_pairs(row);
-      if (!shared_.wall_pairs.pairs.empty()) list_wall_pairs(row);
-    }
+    for (std::uint32_t row = 0; row < block_.grains.size(); ++row) list_grain_pairs(row);
     number_ghosts();
+    list_walls();
     write_rows();
     lay_out_segments();
     auto segment = block_.segments.begin();
@@ -65,18 +64,21 @@ class BlockBuilder {
       for (const Entry& entry : list.apart) write_pair(*segment, pair++, entry);
       ++segment;
     }
+    for (WallPairs<dim>& pairs : walls_)
+      write_wall_histories(shared_.specimen, shared_.walls, block_, pairs);
   }
 
  private:
   using Kind = typename Segment<dim>::Kind;
   using Values = Row<dim>;
-  /// The kind, a material, the other material or the wall, and the cement or -1.
+  /// The kind, two materials and the cement or -1; or else the kind, the place in walls_, the
+  /// grain's material and the wall's.
   using Key = std::tuple<Kind, int, int, int>;
 
   struct Entry {
     std::uint32_t row;
     std::uint32_t other;  ///< a row, or a place in wanted_ghosts_
-    std::uint32_t item;   ///< 2 × pair, plus 1 if the own grain is its second
+    std::uint32_t item;   ///< 2 × pair, plus 1 if the own grain is its second; or a wall's slot
   };
   /// Pairs that are apart come last, where the kernel can skip whole vectors of them.
   struct List {
@@ -107,12 +109,22 @@ class BlockBuilder {
     }
   }
 
-  void list_wall_pairs(std::uint32_t row) {
-    const Grain<dim>& grain = grains_[block_.grains[row]];
-    for (const std::uint32_t number : shared_.wall_pairs.by_grain[block_.grains[row]]) {
-      const NearPair<dim>& pair = shared_.wall_pairs.pairs[number];
-      add_entry({Kind::wall, grain.material, pair.second, -1},
-                {row, wall_pair_count_++, 2 * number}, pair.branch.norm() < grain.radius);
+  void list_walls() {
+    walls_ = list_wall_pairs(shared_.specimen, shared_.walls, block_.grains,
+                             shared_.options.skin + shared_.options.wall_margin);
+    row_count_ = block_.first_ghost_row() + block_.ghosts.size();
+    for (int place = 0; place < std::ssize(walls_); ++place) {
+      WallPairs<dim>& pairs = walls_[place];
+      pairs.first_row = row_count_;
+      pairs.first_segment = lists_.size();
+      for (const WallGroup& group : pairs.groups) {
+        const int material = grains_[block_.grains[group.row]].material;
+        for (std::uint32_t k = group.first_slot; k < group.first_slot + group.slot_count; ++k) {
+          add_entry({Kind::wall, place, material, pairs.slots[k].material},
+                    {group.row, row_count_++, k}, pairs.slots[k].touches_at_first);
+        }
+      }
+      pairs.end_segment = lists_.size();
     }
   }
 
@@ -149,12 +161,8 @@ class BlockBuilder {
     }
   }
 
-  [[nodiscard]] std::uint32_t first_wall_row() const {
-    return block_.first_ghost_row() + block_.ghosts.size();
-  }
-
   void write_rows() {
-    block_.rows.assign(std::size_t{first_wall_row() + wall_pair_count_} * Values::size, 0);
+    block_.rows.assign(std::size_t{row_count_} * Values::size, 0);
     for (std::uint32_t row = 0; row < block_.grains.size(); ++row) {
       const Grain<dim>& grain = grains_[block_.grains[row]];
       double* values = block_.row(row);
@@ -182,16 +190,18 @@ class BlockBuilder {
   }
 
   [[nodiscard]] Segment<dim> segment_of(const Key& key) const {
-    const auto [kind, material, other, cement] = key;
-    Segment<dim> segment{.kind = kind, .cement_number = cement};
-    if (kind == Kind::wall) {
-      const Wall<dim>& wall = shared_.specimen.walls[other];
-      segment.wall = other;
-      segment.law = shared_.laws.on_wall(material, wall.material, wall.smooth);
+    Segment<dim> segment{.kind = std::get<Kind>(key)};
+    if (segment.kind == Kind::wall) {
+      const auto [kind, place, material, wall_material] = key;
+      segment.wall = static_cast<int>(walls_[place].wall);
+      segment.law = shared_.laws.on_wall(material, wall_material,
+                                         shared_.specimen.walls[segment.wall].smooth);
     } else {
+      const auto [kind, material, other, cement] = key;
       segment.law = shared_.laws.between(material, other);
+      segment.cement_number = cement;
+      if (cement >= 0) segment.cement = shared_.specimen.cements[cement];
     }
-    if (cement >= 0) segment.cement = shared_.specimen.cements[cement];
     if (!shared_.options.damped) {
       segment.law.impact_damping = segment.law.relaxation = segment.cement.damping_ratio = 0;
     }
@@ -218,14 +228,17 @@ class BlockBuilder {
   }
 
   void write_pair(const Segment<dim>& segment, std::uint32_t pair, const Entry& entry) {
-    const bool on_wall = segment.kind == Kind::wall;
-    std::uint32_t other_row = entry.other;
-    if (segment.kind == Kind::border) other_row = ghost_rows_[entry.other];
-    if (on_wall) other_row += first_wall_row();
     block_.first[pair] = 4 * entry.row;
-    block_.second[pair] = 4 * other_row;
-
-    const PairSource<dim>& source = on_wall ? shared_.wall_pairs : shared_.grain_pairs;
+    block_.second[pair] =
+        4 * (segment.kind == Kind::border ? ghost_rows_[entry.other] : entry.other);
+    if (segment.kind == Kind::wall) {
+      const auto wall = std::ranges::find(walls_, static_cast<std::uint32_t>(segment.wall),
+                                          &WallPairs<dim>::wall);
+      wall->slots[entry.item].segment = &segment - block_.segments.data();
+      wall->slots[entry.item].pair = pair;
+      return;
+    }
+    const PairSource<dim>& source = shared_.grain_pairs;
     const ContactHistory<dim>* history =
         segment.remembers() ? source.histories[entry.item / 2] : nullptr;
     if (history == nullptr && segment.cement_number < 0) return;
@@ -233,8 +246,7 @@ class BlockBuilder {
     const double sign = entry.item % 2 == 1 ? -1 : 1;
     PairFrame<dim> frame{sign * near.branch.normalized(), 0, sign};
     if (segment.rolls()) {
-      frame.reduced_radius =
-          1 / (1 / grains_[near.first].radius + (on_wall ? 0 : 1 / grains_[near.second].radius));
+      frame.reduced_radius = 1 / (1 / grains_[near.first].radius + 1 / grains_[near.second].radius);
     }
     if (history != nullptr) frame.write(*history, &block_.history[segment.history_place(pair)]);
     if (segment.cement_number >= 0)
@@ -246,10 +258,11 @@ class BlockBuilder {
   const std::vector<RowPlace>& places_;
   std::uint32_t number_;
   Block<dim>& block_;
+  std::vector<WallPairs<dim>>& walls_;
   std::map<Key, List> lists_;
   std::vector<Ghost> wanted_ghosts_;
   std::vector<std::uint32_t> ghost_rows_;
-  std::uint32_t wall_pair_count_ = 0;
+  std::uint32_t row_count_ = 0;
 };
 
 template <int dim>
@@ -262,17 +275,6 @@ PairSource<dim> list_grain_pairs(const Specimen<dim>& specimen, double skin) {
   return source;
 }
 
-template <int dim>
-PairSource<dim> list_wall_pairs(const Specimen<dim>& specimen, double skin) {
-  PairSource<dim> source;
-  source.pairs = find_near_walls(specimen, skin);
-  if (source.pairs.empty()) return source;
-  source.histories = match_pairs(source.pairs, specimen.wall_contacts);
-  source.by_grain = group_items(source.pairs.size(), specimen.grains.size(),
-                                [&](std::size_t pair) { return source.pairs[pair].first; });
-  return source;
-}
-
 }  // namespace
 
 template <int dim>
@@ -282,12 +284,13 @@ Layout<dim> make_layout(const Specimen<dim>& specimen, const LayoutOptions& opti
                                                   LawTable(specimen.materials, specimen.interfaces),
                                                   Periodicity<dim>(specimen.cell),
                                                   list_grain_pairs(specimen, options.skin),
-                                                  list_wall_pairs(specimen, options.skin)};
+                                                  WallFinder<dim>(specimen)};
   const std::vector<GrainIndex> order = hilbert_order(specimen.grains);
   const std::size_t count = order.size();
   const std::uint32_t block_count = count_blocks(count);
   Layout<dim> layout;
   layout.blocks.resize(block_count);
+  layout.walls.resize(block_count);
   layout.places.resize(count);
   // The static schedule is the step's, so each block is first touched by the thread that runs it.
 #pragma omp parallel if (block_count > 1)

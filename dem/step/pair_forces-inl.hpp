@@ -141,7 +141,8 @@ class PairForces {
     const Lanes first_share = first[3] / pairs.joint[Values::inverse_radius];
     for (int k = 0; k < Values::spins; ++k) {
       const Lanes own = first[Values::rim_speed - last_quad + k];
-      pairs.turning[k] = own - (all(1) - first_share) * pairs.joint[Values::rim_speed + k];
+      pairs.turning[k] = own - (all(1) - first_share) * pairs.joint[Values::rim_speed + k] -
+                         all(segment_.wall_spin[k]) * pairs.joint[Values::radius];
     }
     pairs.first_share = first_share;
   }

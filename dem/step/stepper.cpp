@@ -14,6 +14,7 @@
 #include "dem/step/ghosts.hpp"
 #include "dem/step/kernel.hpp"
 #include "dem/step/list_guard.hpp"
+#include "dem/step/wall_step.hpp"
 
 namespace arenite::dem {
 
@@ -25,7 +26,8 @@ class Stepper<dim>::Engine {
         state_(state),
         drive_(drive),
         mean_diameter_(specimen.mean_diameter()),
-        thickness_(specimen.thickness()) {
+        thickness_(specimen.thickness()),
+        walls_(specimen) {
     if (specimen.grains.empty()) throw std::invalid_argument("the specimen has no grains");
     check_no_escape(specimen);
     totals_.walls.resize(specimen.walls.size());
@@ -40,6 +42,11 @@ class Stepper<dim>::Engine {
       if (guard_.in_doubt(specimen_)) renew_lists_if_needed();
       run_steps();
       if (blown_up_) report_blow_up();
+      if (walls_.is_pierced()) {
+        throw std::runtime_error(
+            fmt::format("at {:.6g} s, {}: the load is too much for its stiffness, or it is pinched",
+                        specimen_.time, walls_.piercing()));
+      }
     }
   }
 
@@ -74,7 +81,8 @@ class Stepper<dim>::Engine {
     const double skin =
         std::min(state_.skin * mean_diameter_, std::max(0.9 * largest_search_gap(specimen_), 0.0));
     layout_ = {};
-    layout_ = make_layout(specimen_, {skin, !drive_.minimise, drive_.track_rotation});
+    layout_ = make_layout(specimen_,
+                          {skin, !drive_.minimise, drive_.track_rotation, walls_.list_margin()});
     guard_ = ListGuard<dim>(specimen_, layout_, skin);
     share_applied_forces();
     list_age_ = 0;
@@ -118,14 +126,27 @@ class Stepper<dim>::Engine {
         const int end = block_count * (thread + 1) / threads;
         const std::size_t rows = whole_batches(specimen_.grains.size() / block_count + 1) + 2;
         loads_[thread].resize(rows * Row<dim>::load_size);
-        while (!pausing_) {
-          for (int b = begin; b < end; ++b) refresh_ghosts(blocks[b], shifts_, specimen_.walls);
-          barrier_.meet(threads, [] {});
-          for (int b = begin; b < end; ++b) step_block(blocks[b], input_, loads_[thread].data());
-          barrier_.meet(threads, [&] { end_step(); });
-        }
+        while (!pausing_) take_step(begin, end, threads, loads_[thread].data());
       }
     }
+  }
+
+  /// One thread's share of a step.
+  void take_step(int begin, int end, int threads, double* loads) {
+    auto& blocks = layout_.blocks;
+    for (int b = begin; b < end; ++b) refresh_ghosts(blocks[b], shifts_);
+    do {
+      for (int b = begin; b < end && walls_.searching(); ++b)
+        walls_.try_block(blocks[b], layout_.walls[b], loads);
+      barrier_.meet(threads, [&] {
+        if (walls_.searching()) walls_.refine(layout_);
+      });
+    } while (walls_.searching());
+    for (int b = begin; b < end; ++b) {
+      walls_.press_block(blocks[b], layout_.walls[b], loads);
+      step_block(blocks[b], input_, loads);
+    }
+    barrier_.meet(threads, [&] { end_step(); });
   }
 
   [[nodiscard]] bool budget_is_due() const {
@@ -142,17 +163,22 @@ class Stepper<dim>::Engine {
     if (steps_left_ == 1 || budget_is_due()) measure = Measure::everything;
     input_ = make_step_input(specimen_, drive_, state_, measure);
     shifts_ = image_shifts(specimen_.cell);
+    walls_.begin_step(input_);
     if (budget_is_due()) applied_power_ = applied_power() / 2;
   }
 
   void end_step() {
     totals_.gather(layout_.blocks, input_.measure);
+    walls_.gather(layout_);
     state_.broken_bonds += totals_.damage.new_breaks;
     state_.budget.fracture_loss += totals_.damage.fracture_loss;
     const double volume = specimen_.cell.measure() * thickness_;
     if (steps_left_ == 1) take_sample(volume);
     if (budget_is_due()) {
-      add_to_budget(totals_, drive_, specimen_.walls, applied_power_ + applied_power() / 2, state_);
+      double power = applied_power_ + applied_power() / 2;
+      for (std::size_t wall = 0; wall < totals_.walls.size(); ++wall)
+        power += walls_.power(wall, totals_.wall_force(wall));
+      add_to_budget(totals_, drive_, power, state_);
     }
     move_boundaries();
     if (steers()) steer_cell(totals_, volume, drive_, state_);
@@ -166,16 +192,13 @@ class Stepper<dim>::Engine {
     ++state_.steps;
     ++list_age_;
     --steps_left_;
-    pausing_ = steps_left_ == 0 || blown_up_ || guard_.in_doubt(specimen_);
+    pausing_ = steps_left_ == 0 || blown_up_ || walls_.is_pierced() || guard_.in_doubt(specimen_);
     if (!pausing_) begin_step();
   }
 
   void move_boundaries() {
     const Tensor<dim> strain = Eigen::Map<const Tensor<dim>>(input_.step_strain.data()).transpose();
-    for (Wall<dim>& wall : specimen_.walls) {
-      wall.point +=
-          drive_.time_step * wall.velocity + strain * (wall.point - specimen_.cell.origin);
-    }
+    walls_.move_walls();
     specimen_.cell.edges += strain * specimen_.cell.edges;
     state_.strain += drive_.time_step * current_strain_rate(drive_, state_);
     if (!drive_.minimise) specimen_.time += drive_.time_step;
@@ -199,6 +222,7 @@ class Stepper<dim>::Engine {
       sample_.sliding_contacts -= totals_.walls[wall][Sums::sliding_count];
       sample_.wall_forces.push_back(totals_.wall_force(wall));
     }
+    walls_.add_to(sample_);
     sample_.contacts = contacts[Sums::count] - sample_.wall_contacts;
     sample_.mean_normal_force = contacts[Sums::normal_force] / std::max(contacts[Sums::count], 1.0);
     sample_.broken_bonds = state_.broken_bonds;
@@ -228,6 +252,7 @@ class Stepper<dim>::Engine {
   Drive<dim> drive_;
   double mean_diameter_;
   double thickness_;
+  WallStep<dim> walls_;
   Layout<dim> layout_;
   ListGuard<dim> guard_;
   std::vector<AppliedForce<dim>> applied_forces_;

@@ -15,7 +15,8 @@ namespace arenite::dem {
 /// neither store() nor the way that steps are split among calls of advance() changes the motion.
 ///
 /// The specimen's cell, walls and time are always current; its grains and histories are so after
-/// store(). Between calls, the caller may change the walls' velocities and nothing else in it.
+/// store(). Between calls, the caller may change the walls' velocities, spins and
+/// forces, and nothing else in it.
 template <int dim>
 class Stepper {
  public:

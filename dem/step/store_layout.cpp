@@ -46,12 +46,9 @@ void read_pairs(const Block<dim>& block, const Segment<dim>& segment, const Spec
     if (!is_in_use(block, segment, pair, items.data())) continue;
     const std::uint32_t row = block.first[pair] / 4;
     const std::uint32_t other_row = block.second[pair] / 4;
-    Item item{block.grains[row],
-              segment.kind == Kind::wall ? segment.wall : block.grain_in(other_row)};
+    Item item{block.grains[row], block.grain_in(other_row)};
     Vector<dim> branch = row_values<dim>(block.row(row));
-    if (segment.kind == Kind::wall) {
-      branch = specimen.walls[segment.wall].normal;
-    } else if (segment.kind == Kind::inner) {
+    if (segment.kind == Kind::inner) {
       branch -= row_values<dim>(block.row(other_row));
     } else {
       if (item.second < item.first) continue;
@@ -78,17 +75,29 @@ void read_pairs(const Block<dim>& block, const Segment<dim>& segment, const Spec
 }
 
 template <class Item, int dim>
-std::vector<Item> collect_pairs(const Layout<dim>& layout, const Specimen<dim>& specimen,
-                                bool on_walls) {
+std::vector<Item> collect_pairs(const Layout<dim>& layout, const Specimen<dim>& specimen) {
   std::vector<std::vector<Item>> parts(layout.blocks.size());
 #pragma omp parallel for schedule(static) if (parts.size() > 1)
   for (std::size_t number = 0; number < parts.size(); ++number) {
     const Block<dim>& block = layout.blocks[number];
-    if (!on_walls) parts[number].reserve(block.first.size());
+    parts[number].reserve(block.first.size());
     for (const Segment<dim>& segment : block.segments) {
-      if ((segment.kind == Segment<dim>::Kind::wall) != on_walls) continue;
+      if (segment.kind == Segment<dim>::Kind::wall) continue;
       read_pairs(block, segment, specimen, parts[number]);
     }
+  }
+  return sorted_pairs(parts, specimen.grains.size());
+}
+
+template <int dim>
+std::vector<ContactHistory<dim>> collect_wall_histories(const Layout<dim>& layout,
+                                                        const Specimen<dim>& specimen) {
+  const WallFinder<dim> finder(specimen);
+  std::vector<std::vector<ContactHistory<dim>>> parts(layout.blocks.size());
+#pragma omp parallel for schedule(static) if (parts.size() > 1)
+  for (std::size_t number = 0; number < parts.size(); ++number) {
+    for (const WallPairs<dim>& pairs : layout.walls[number])
+      read_wall_histories(specimen, finder, layout.blocks[number], pairs, parts[number]);
   }
   return sorted_pairs(parts, specimen.grains.size());
 }
@@ -115,11 +124,10 @@ void store_layout(Layout<dim>& layout, Specimen<dim>& specimen) {
 #pragma omp parallel for schedule(static) if (layout.blocks.size() > 1)
   for (std::size_t number = 0; number < layout.blocks.size(); ++number)
     store_grains(layout.blocks[number], specimen.grains);
-  specimen.contacts = collect_pairs<ContactHistory<dim>>(layout, specimen, false);
-  if (!specimen.walls.empty())
-    specimen.wall_contacts = collect_pairs<ContactHistory<dim>>(layout, specimen, true);
+  specimen.contacts = collect_pairs<ContactHistory<dim>>(layout, specimen);
+  if (!specimen.walls.empty()) specimen.wall_contacts = collect_wall_histories(layout, specimen);
   if (specimen.bonds.empty()) return;
-  specimen.bonds = collect_pairs<Bond<dim>>(layout, specimen, false);
+  specimen.bonds = collect_pairs<Bond<dim>>(layout, specimen);
   hand_over_breaks(layout, specimen.breaks);
 }
 

@@ -1,10 +1,15 @@
 #include "dem/step/time_step.hpp"
 
 #include <cmath>
+#include <set>
 
 #include "dem/contact/pair_law.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/groups.hpp"
+#include "dem/walls/bearing.hpp"
+#include "dem/walls/motion.hpp"
+#include "dem/walls/shapes.hpp"
+#include "dem/walls/touches.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -74,15 +79,26 @@ class TimeStepSurvey {
         largest_radius_(specimen.largest_radius()),
         pairs_(find_near_or_bonded_pairs(specimen, 0)),
         bonds_(match_pairs(pairs_, specimen.bonds)),
-        around_(pairs_by_grain(pairs_, specimen.grains.size())) {
+        around_(pairs_by_grain(pairs_, specimen.grains.size())),
+        touches_(find_wall_touches(specimen, 0)) {
     const auto& grains = specimen.grains;
     const double own_speed = parallel_max(grains.size(), [&](std::size_t i) {
       return grains[i].velocity.norm() + grains[i].radius * grains[i].spin.norm();
     });
-    const double fall = (specimen.cell.edges.transpose() * specimen.gravity).cwiseAbs().sum();
+    const Bounds<dim> scene = scene_bounds(specimen);
+    const double fall = (scene.high - scene.low).dot(specimen.gravity.cwiseAbs());
     double wall_speed = 0;
-    for (const Wall<dim>& wall : specimen.walls)
-      wall_speed = std::max(wall_speed, wall.velocity.norm());
+    double wall_stress = 0;
+    for (std::size_t w = 0; w < specimen.walls.size(); ++w) {
+      const Wall<dim>& wall = specimen.walls[w];
+      wall_speed = std::max(wall_speed, driven_speed(specimen, wall) + advancing_speed(w, scene));
+      if (wall.control != WallControl::none)
+        wall_stress = std::max(wall_stress, bearing_of(specimen, wall).stress);
+      wall_materials_.emplace(wall.material, wall.smooth);
+      for (const int material : wall.facet_materials)
+        wall_materials_.emplace(material, wall.smooth);
+    }
+    outlook_.stress = std::max(outlook_.stress, wall_stress);
     outlook_.speed += 2 * (own_speed + wall_speed) + std::sqrt(2 * fall);
     outlook_.stress += specimen.total_mass() / (specimen.solid_measure() * thickness_) * fall;
   }
@@ -93,7 +109,51 @@ class TimeStepSurvey {
     return std::min(safe_limit(contacts_of(i, outlook_.strain), grain), foreseen_limit(grain));
   }
 
+  /// A light dead weight on many contacts may vibrate faster than any grain.
+  [[nodiscard]] double limit_of_weight(std::size_t number) const {
+    const Wall<dim>& wall = specimen_.walls[number];
+    if (wall.control != WallControl::weight || !outlook_.damped) return HUGE_VAL;
+    const double contacts =
+        std::max<double>(bearing_of(specimen_, wall).contacts, touch_count(number));
+    const double radius = specimen_.mean_diameter() / 2;
+    const double mass = specimen_.total_mass() / static_cast<double>(specimen_.grains.size());
+    const double force = 4 * outlook_.stress * radius * (dim == 2 ? thickness_ : 2 * radius);
+    const PairLaw law =
+        laws_.on_wall(specimen_.grains.front().material, wall.material, wall.smooth);
+    const double overlap =
+        std::max(law.overlap_under(force, radius),
+                 law.overlap_storing(mass * outlook_.speed * outlook_.speed / 2, radius));
+    const double stiffness = (law.normal + law.tangential) * law.contact_radius(overlap, radius);
+    const double share = 2 * contacts / wall.mass;
+    return 0.85 * leapfrog_limit(share * stiffness, share * law.dashpot(stiffness, 1 / mass));
+  }
+
  private:
+  [[nodiscard]] std::ptrdiff_t touch_count(std::size_t wall) const {
+    return std::ranges::count_if(touches_, [&](const auto& touch) { return touch.second == wall; });
+  }
+
+  /// m/s; what a wall's control may add to the speed of impacts.
+  [[nodiscard]] double advancing_speed(std::size_t number, const Bounds<dim>& scene) const {
+    const Wall<dim>& wall = specimen_.walls[number];
+    if (wall.control == WallControl::none) return std::abs(wall.advance);
+    // Left to itself, a search keeps to speeds that the stress allows for.
+    if (wall.control == WallControl::force || !outlook_.damped)
+      return std::isinf(wall.largest_speed) ? 0 : wall.largest_speed;
+    const bool seated = touch_count(number) > 0;
+    double speed = std::abs(wall.advance);
+    if (wall.control == WallControl::pid) {
+      return std::min(wall.largest_speed, speed + (seated ? 0 : wall.gains[0] * wall.force));
+    }
+    if (!seated) {
+      const double fall = (scene.high - scene.low).dot(wall.normal.cwiseAbs());
+      speed += std::sqrt(2 * std::abs(pressing_force(wall, specimen_.gravity)) * fall / wall.mass);
+    }
+    // A heavy wall hands its energy on to the grains.
+    return std::min(wall.largest_speed, speed) *
+           std::max(1.0, std::sqrt(wall.mass / specimen_.total_mass()));
+  }
+
   [[nodiscard]] double safe_limit(const Suspension<dim>& suspension,
                                   const Grain<dim>& grain) const {
     const double inertia = specimen_.inertia_factor();
@@ -122,12 +182,12 @@ class TimeStepSurvey {
                             grain.radius, inverse_mass);
       }
     }
-    for (const Wall<dim>& wall : specimen_.walls) {
-      const double overlap = grain.radius - wall.normal.dot(grain.position - wall.point);
-      if (overlap <= 0) continue;
-      suspension.add(wall.normal * wall.normal.transpose(),
-                     laws_.on_wall(grain.material, wall.material, wall.smooth),
-                     overlap + strain * grain.radius, grain.radius, 1 / grain.mass);
+    for (const WallTouch<dim>& touch : std::ranges::equal_range(
+             touches_, i, {}, [](const auto& one) { return std::size_t{one.first}; })) {
+      suspension.add(
+          touch.branch.normalized() * touch.branch.normalized().transpose(),
+          laws_.on_wall(grain.material, touch.material, specimen_.walls[touch.second].smooth),
+          grain.radius * (1 + strain) - touch.branch.norm(), grain.radius, 1 / grain.mass);
     }
     return suspension;
   }
@@ -161,8 +221,8 @@ class TimeStepSurvey {
     for (std::size_t other = 0; other < specimen_.materials.size(); ++other) {
       foresee(laws_.between(grain.material, static_cast<int>(other)), 2, 3.3);
     }
-    for (const Wall<dim>& wall : specimen_.walls) {
-      foresee(laws_.on_wall(grain.material, wall.material, wall.smooth), 1, 1.2);
+    for (const auto& [material, smooth] : wall_materials_) {
+      foresee(laws_.on_wall(grain.material, material, smooth), 1, 1.2);
     }
     return step;
   }
@@ -175,6 +235,8 @@ class TimeStepSurvey {
   std::vector<NearPair<dim>> pairs_;
   std::vector<const Bond<dim>*> bonds_;
   Groups around_;
+  std::vector<WallTouch<dim>> touches_;
+  std::set<std::pair<int, bool>> wall_materials_;  ///< each with whether it is smooth
 };
 
 }  // namespace
@@ -182,8 +244,11 @@ class TimeStepSurvey {
 template <int dim>
 double safe_time_step(const Specimen<dim>& specimen, const Outlook& outlook) {
   const TimeStepSurvey<dim> survey(specimen, outlook);
-  return 1 / parallel_max(specimen.grains.size(),
-                          [&](std::size_t i) { return 1 / survey.limit_of(i); });
+  double step = 1 / parallel_max(specimen.grains.size(),
+                                 [&](std::size_t i) { return 1 / survey.limit_of(i); });
+  for (std::size_t wall = 0; wall < specimen.walls.size(); ++wall)
+    step = std::min(step, survey.limit_of_weight(wall));
+  return step;
 }
 
 template double safe_time_step(const Specimen<2>&, const Outlook&);

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "dem/neighbours/near_pairs.hpp"
+#include "dem/walls/touches.hpp"
 #include "postproc/structure/open_edges.hpp"
 
 namespace arenite::postproc {
@@ -74,7 +75,7 @@ double cap_measure(double radius, double other_radius, double distance) {
 
 template <int dim>
 dem::Network<dim> near_network(const dem::Specimen<dim>& specimen, double gap) {
-  const auto as_contacts = [](const std::vector<dem::NearPair<dim>>& pairs) {
+  const auto as_contacts = [](const auto& pairs) {
     std::vector<dem::Contact<dim>> contacts;
     contacts.reserve(pairs.size());
     for (const auto& pair : pairs) {
@@ -84,7 +85,7 @@ dem::Network<dim> near_network(const dem::Specimen<dim>& specimen, double gap) {
     return contacts;
   };
   return {as_contacts(dem::find_near_pairs(specimen, gap)),
-          as_contacts(dem::find_near_walls(specimen, gap))};
+          as_contacts(dem::find_wall_touches(specimen, gap))};
 }
 
 template <int dim>

@@ -1,0 +1,243 @@
+#include "dem/step/wall_pairs.hpp"
+
+#include <algorithm>
+
+#include "dem/step/history.hpp"
+#include "dem/step/layout.hpp"
+#include "dem/walls/motion.hpp"
+
+namespace arenite::dem {
+namespace {
+
+template <int dim>
+void add_wall_group(const Wall<dim>& wall, std::uint32_t row, double radius,
+                    const std::vector<WallPoint<dim>>& points, WallPairs<dim>& pairs) {
+  WallGroup group{row, static_cast<std::uint32_t>(pairs.pieces.size()),
+                  static_cast<std::uint32_t>(pairs.slots.size()),
+                  static_cast<std::uint32_t>(points.size())};
+  const bool touches =
+      std::ranges::any_of(points, [&](const auto& point) { return point.distance < radius; });
+  for (const WallPoint<dim>& point : points) {
+    pairs.pieces.push_back(point.piece);
+    const int material = material_of_piece(wall, point.piece.number);
+    const std::size_t alike = std::ranges::count(std::span(pairs.slots).subspan(group.first_slot),
+                                                 material, &WallSlot<dim>::material);
+    if (alike == most_wall_contacts) continue;
+    pairs.slots.push_back({.piece = point.piece.number,
+                           .material = material,
+                           .touches_at_first = touches && alike == 0});
+    ++group.slot_count;
+  }
+  pairs.groups.push_back(group);
+  pairs.mean_radius_square += (radius * radius - pairs.mean_radius_square) / pairs.groups.size();
+}
+
+/// The first idle one of this material, or null.
+template <int dim>
+WallSlot<dim>* idle_wall_slot(std::span<WallSlot<dim>> slots, int material) {
+  const auto found = std::ranges::find_if(slots, [&](const WallSlot<dim>& slot) {
+    return slot.material == material && slot.normal.isZero(0);
+  });
+  return found == slots.end() ? nullptr : &*found;
+}
+
+template <int dim>
+class GhostPlacer {
+ public:
+  GhostPlacer(const Wall<dim>& wall, const WallFlow<dim>& flow, const Cell<dim>& cell,
+              Block<dim>& block, WallPairs<dim>& pairs)
+      : wall_(wall), flow_(flow), cell_(cell), block_(block), pairs_(pairs) {}
+
+  void place_on_plane() {
+    const Vector<dim> normal = wall_.normal;
+    const Vector<dim> point = wall_.point;
+    double least_gap = HUGE_VAL;
+    for (const WallGroup& group : pairs_.groups) {
+      const double* grain = block_.row(group.row);
+      const Vector<dim> centre = row_values<dim>(grain);
+      const double distance = normal.dot(centre - point);
+      least_gap = std::min(least_gap, distance - grain[Row<dim>::radius]);
+      put_ghost(group.first_slot, centre, centre - point, distance * normal);
+    }
+    pairs_.load.least_gap = least_gap;
+  }
+
+  void place_on_shell() {
+    pairs_.load.least_gap = HUGE_VAL;
+    thread_local std::vector<WallPoint<dim>> own_points;
+    std::vector<WallPoint<dim>>& points = own_points;
+    for (const WallGroup& group : pairs_.groups) {
+      const double* grain = block_.row(group.row);
+      const Vector<dim> centre = row_values<dim>(grain);
+      const double radius = grain[Row<dim>::radius];
+      const double reach = blending_reach * radius;
+      double nearest = HUGE_VAL;
+      points.clear();
+      for (std::uint32_t k = 0; k < group.piece_count; ++k) {
+        const WallPiece<dim>& piece = pairs_.pieces[group.first_piece + k];
+        const Vector<dim> offset = piece.offset(centre, wall_, cell_);
+        const Vector<dim> branch =
+            branch_from_piece(wall_, wall_.tree.get(), piece.number, offset, reach);
+        const double distance = branch.norm();
+        nearest = std::min(nearest, distance);
+        if (group.piece_count == 1) {
+          put_ghost(group.first_slot, centre, offset, branch);
+        } else if (distance < reach) {
+          points.push_back({piece, branch, distance});
+        }
+      }
+      if (group.piece_count > 1) follow_contacts(group, centre, radius, points);
+      pairs_.load.least_gap = std::min(pairs_.load.least_gap, nearest - radius);
+      if (nearest < 0.2 * radius && grain[Row<dim>::inverse_mass] > 0)
+        pairs_.pierced_grain = block_.grains[group.row];
+    }
+  }
+
+ private:
+  using Memory = std::array<double, HistoryLayout<dim>::size(true)>;
+
+  void put_ghost(std::uint32_t slot, const Vector<dim>& centre, const Vector<dim>& offset,
+                 const Vector<dim>& branch) {
+    double* ghost = block_.row(pairs_.first_row + slot);
+    row_values<dim>(ghost + Row<dim>::position) = centre - branch;
+    row_values<dim>(ghost + Row<dim>::velocity) = flow_.velocity;
+    if (flow_.uniform) return;
+    const Vector<dim> arm = offset - branch;
+    row_values<dim>(ghost + Row<dim>::velocity) +=
+        flow_.gradient * arm + (wall_.radial ? wall_.advance : 0) * push_direction(wall_, arm);
+  }
+
+  /// Calls visit(value, number) on a slot's history.
+  template <class Visit>
+  void visit_history(const WallSlot<dim>& slot, const Visit& visit) {
+    const Segment<dim>& segment = block_.segments[slot.segment];
+    double* values = &block_.history[segment.history_place(slot.pair)];
+    for (int k = 0; k < HistoryLayout<dim>::size(segment.rolls()); ++k)
+      visit(values[k * batch_size], k);
+  }
+
+  /// Gives each contact the history of the one that it was a step ago.
+  void follow_contacts(const WallGroup& group, const Vector<dim>& centre, double radius,
+                       std::vector<WallPoint<dim>>& points) {
+    keep_contacts(points, radius);
+    const std::span<WallSlot<dim>> slots(&pairs_.slots[group.first_slot], group.slot_count);
+    EarlierNormals<dim> earlier;
+    std::array<Memory, most_wall_contacts> memories;
+    std::size_t count = 0;
+    for (WallSlot<dim>& slot : slots) {
+      if (slot.normal.isZero(0) || count == most_wall_contacts) continue;
+      earlier.add(slot.normal);
+      memories[count].fill(0);
+      visit_history(slot, [&](double value, int k) { memories[count][k] = value; });
+      ++count;
+      slot.normal.setZero();
+    }
+    for (const WallPoint<dim>& point : points) {
+      WallSlot<dim>* slot = idle_wall_slot(slots, material_of_piece(wall_, point.piece.number));
+      if (slot == nullptr || point.distance >= radius || point.distance == 0) continue;
+      const int was = earlier.claim(point.branch);
+      visit_history(*slot, [&](double& value, int k) { value = was < 0 ? 0 : memories[was][k]; });
+      slot->normal = point.branch / point.distance;
+      slot->piece = point.piece.number;
+      put_ghost(slot - pairs_.slots.data(), centre, point.piece.offset(centre, wall_, cell_),
+                point.branch);
+    }
+    for (std::uint32_t k = 0; k < group.slot_count; ++k) {
+      if (!slots[k].normal.isZero(0)) continue;
+      row_values<dim>(block_.row(pairs_.first_row + group.first_slot + k)) =
+          centre - 2 * radius * wall_.normal;
+    }
+  }
+
+  const Wall<dim>& wall_;
+  const WallFlow<dim>& flow_;
+  const Cell<dim>& cell_;
+  Block<dim>& block_;
+  WallPairs<dim>& pairs_;
+};
+
+}  // namespace
+
+template <int dim>
+std::vector<WallPairs<dim>> list_wall_pairs(const Specimen<dim>& specimen,
+                                            const WallFinder<dim>& finder,
+                                            const std::vector<GrainIndex>& grains, double gap) {
+  std::vector<WallPairs<dim>> lists;
+  std::vector<WallPoint<dim>> points;
+  for (std::uint32_t wall = 0; wall < specimen.walls.size(); ++wall) {
+    WallPairs<dim> pairs{wall};
+    for (std::uint32_t row = 0; row < grains.size(); ++row) {
+      const Grain<dim>& grain = specimen.grains[grains[row]];
+      finder.find(wall, grain.position, blending_reach * grain.radius + gap, points);
+      if (!points.empty()) add_wall_group(specimen.walls[wall], row, grain.radius, points, pairs);
+    }
+    if (!pairs.groups.empty()) lists.push_back(std::move(pairs));
+  }
+  return lists;
+}
+
+template <int dim>
+void write_wall_histories(const Specimen<dim>& specimen, const WallFinder<dim>& finder,
+                          Block<dim>& block, WallPairs<dim>& pairs) {
+  for (const WallGroup& group : pairs.groups) {
+    const GrainIndex grain = block.grains[group.row];
+    const std::span<WallSlot<dim>> slots(&pairs.slots[group.first_slot], group.slot_count);
+    for (const ContactHistory<dim>& history : histories_on_wall(specimen, grain, pairs.wall)) {
+      WallSlot<dim>* slot =
+          idle_wall_slot(slots, material_of_piece(specimen.walls[pairs.wall], history.piece));
+      if (slot == nullptr) continue;
+      const Segment<dim>& segment = block.segments[slot->segment];
+      if (!segment.remembers()) continue;
+      slot->normal = finder.normal_of(history);
+      if (group.piece_count > 1) slot->piece = history.piece;
+      const PairFrame<dim> frame{slot->normal, segment.rolls() ? specimen.grains[grain].radius : 0};
+      frame.write(history, &block.history[segment.history_place(slot->pair)]);
+    }
+  }
+}
+
+template <int dim>
+void read_wall_histories(const Specimen<dim>& specimen, const WallFinder<dim>& finder,
+                         const Block<dim>& block, const WallPairs<dim>& pairs,
+                         std::vector<ContactHistory<dim>>& histories) {
+  for (const WallGroup& group : pairs.groups) {
+    const GrainIndex grain = block.grains[group.row];
+    for (std::uint32_t k = 0; k < group.slot_count; ++k) {
+      const WallSlot<dim>& slot = pairs.slots[group.first_slot + k];
+      const Segment<dim>& segment = block.segments[slot.segment];
+      const double* values = &block.history[segment.history_place(slot.pair)];
+      if (!segment.remembers() || values[HistoryLayout<dim>::inverse_contact_radius] == 0) continue;
+      ContactHistory<dim> history{.first = grain, .second = pairs.wall, .piece = slot.piece};
+      const PairFrame<dim> frame{finder.normal_of(history),
+                                 segment.rolls() ? specimen.grains[grain].radius : 0};
+      frame.read(values, history);
+      histories.push_back(history);
+    }
+  }
+}
+
+template <int dim>
+void place_wall_ghosts(const Wall<dim>& wall, const WallFlow<dim>& flow, const Cell<dim>& cell,
+                       Block<dim>& block, WallPairs<dim>& pairs) {
+  GhostPlacer<dim> placer(wall, flow, cell, block, pairs);
+  if (wall.shape == WallShape::plane) {
+    placer.place_on_plane();
+  } else {
+    placer.place_on_shell();
+  }
+}
+
+#define ARENITE_INSTANTIATE_WALL_PAIRS(dim)                                                     \
+  template std::vector<WallPairs<(dim)>> list_wall_pairs(                                       \
+      const Specimen<dim>&, const WallFinder<dim>&, const std::vector<GrainIndex>&, double);    \
+  template void write_wall_histories(const Specimen<dim>&, const WallFinder<dim>&, Block<dim>&, \
+                                     WallPairs<dim>&);                                          \
+  template void read_wall_histories(const Specimen<dim>&, const WallFinder<dim>&,               \
+                                    const Block<dim>&, const WallPairs<dim>&,                   \
+                                    std::vector<ContactHistory<(dim)>>&);                       \
+  template void place_wall_ghosts(const Wall<dim>&, const WallFlow<dim>&, const Cell<dim>&,     \
+                                  Block<dim>&, WallPairs<dim>&);
+ARENITE_INSTANTIATE_WALL_PAIRS(2)
+ARENITE_INSTANTIATE_WALL_PAIRS(3)
+
+}  // namespace arenite::dem

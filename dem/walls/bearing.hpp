@@ -1,0 +1,22 @@
+#pragma once
+
+// Estimates, for choosing steps and speeds, of how a wall under control bears on the grains.
+
+#include "dem/specimen/specimen.hpp"
+
+namespace arenite::dem {
+
+struct Bearing {
+  double contacts = 1;  ///< were it seated on a dense bed
+  double stress = 0;    ///< Pa, on those
+};
+
+template <int dim>
+Bearing bearing_of(const Specimen<dim>& specimen, const Wall<dim>& wall);
+
+/// m/s; no place on the wall near the grains is faster by its set motion, which leaves out its
+/// advance.
+template <int dim>
+double driven_speed(const Specimen<dim>& specimen, const Wall<dim>& wall);
+
+}  // namespace arenite::dem

@@ -66,8 +66,9 @@ Section CoarseGrainer<dim>::blank(double first_depth, std::size_t rows, double r
 }
 
 template <int dim>
-void CoarseGrainer<dim>::add(Section& section, const dem::Vector<dim>& start,
-                             const dem::Vector<dim>& branch, const dem::Vector<dim>& force) const {
+void CoarseGrainer<dim>::add_moment(Section& section, const dem::Vector<dim>& start,
+                                    const dem::Vector<dim>& branch,
+                                    const dem::Tensor<dim>& moment) const {
   // Depths in rows, from the top of the first.
   const double from = (-start[dim - 1] - section.depth[0]) / section.row_height + 0.5;
   const double rise = -branch[dim - 1] / section.row_height;
@@ -82,17 +83,16 @@ void CoarseGrainer<dim>::add(Section& section, const dem::Vector<dim>& start,
     const bool level = bottom == top;
     const double along = level ? 0.5 : ((upper + lower) / 2 - from) / rise;
     deposit(section, row, start + along * branch, level ? 1 : (lower - upper) / (bottom - top),
-            branch, force);
+            moment);
   }
 }
 
 template <int dim>
 void CoarseGrainer<dim>::deposit(Section& section, std::size_t row, const dem::Vector<dim>& place,
-                                 double share, const dem::Vector<dim>& branch,
-                                 const dem::Vector<dim>& force) const {
+                                 double share, const dem::Tensor<dim>& moment) const {
   // Turning the vertical axis over changes the sign of the shear alone.
-  const std::array<double, section_stress_count> moments = {
-      force[dim - 1] * branch[dim - 1], force[0] * branch[0], -force[0] * branch[dim - 1]};
+  const std::array<double, section_stress_count> moments = {moment(dim - 1, dim - 1), moment(0, 0),
+                                                            -moment(0, dim - 1)};
   const double density = share / section.row_height;
   section.carried[row][0] += density * moments[shear_stress];
   section.carried[row][1] += density * moments[vertical_stress];

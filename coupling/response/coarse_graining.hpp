@@ -44,14 +44,19 @@ class CoarseGrainer {
   /// Adds one contact. `start` is from the load to the second grain, `branch` from there to the
   /// first, and `force` acts on the first.
   void add(Section& section, const dem::Vector<dim>& start, const dem::Vector<dim>& branch,
-           const dem::Vector<dim>& force) const;
+           const dem::Vector<dim>& force) const {
+    add_moment(section, start, branch, force * branch.transpose());
+  }
+  /// Spreads any stress times volume (N m) along such a line.
+  void add_moment(Section& section, const dem::Vector<dim>& start, const dem::Vector<dim>& branch,
+                  const dem::Tensor<dim>& moment) const;
 
   /// To be called once, after all contacts are in.
   void smooth(Section& section) const;
 
  private:
   void deposit(Section& section, std::size_t row, const dem::Vector<dim>& place, double share,
-               const dem::Vector<dim>& branch, const dem::Vector<dim>& force) const;
+               const dem::Tensor<dim>& moment) const;
 
   double width_;
   double thickness_;

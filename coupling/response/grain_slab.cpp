@@ -93,7 +93,7 @@ void pick_sources(GrainSlab<dim>& slab, std::vector<dem::GrainIndex> candidates,
 
 template <int dim>
 GrainSlab<dim> cut_slab(const dem::Specimen<dim>& specimen, const dem::Network<dim>& periodic,
-                        LoadPlace place, std::size_t sources, std::uint64_t seed) {
+                        LoadPlace place, std::size_t sources, std::uint64_t seed, double reach) {
   GrainSlab<dim> slab{specimen};
   dem::open_cell_along<dim>(dem::Vector<dim>::Unit(dim - 1), slab.specimen);
   const double layer = 2 * specimen.largest_radius();
@@ -108,7 +108,15 @@ GrainSlab<dim> cut_slab(const dem::Specimen<dim>& specimen, const dem::Network<d
   // The cut leaves grains that hang by too few contacts to stand a dead load.
   const int steady = dem::resists_spins(network) ? dim : dim + 1;
   slab.network = dem::linearise(slab.specimen, network, buried ? 2 : steady);
-  pick_sources(slab, buried ? middle_grains(slab) : surface_grains(slab, periodic), sources, seed);
+  std::vector<dem::GrainIndex> candidates =
+      buried ? middle_grains(slab) : surface_grains(slab, periodic);
+  dem::Vector<dim> middle = dem::Vector<dim>::Constant(0.5);
+  if (!buried) middle[dim - 1] = 1;
+  middle = specimen.cell.origin + specimen.cell.edges * middle;
+  std::erase_if(candidates, [&](dem::GrainIndex grain) {
+    return (slab.specimen.grains[grain].position - middle).norm() > reach;
+  });
+  pick_sources(slab, std::move(candidates), sources, seed);
 
   double source_height = 0;
   for (const dem::GrainIndex source : slab.sources) {
@@ -171,8 +179,8 @@ continuum::SlabProblem<dim> GrainSlab<dim>::as_continuum(
 template struct GrainSlab<2>;
 template struct GrainSlab<3>;
 template GrainSlab<2> cut_slab(const dem::Specimen<2>&, const dem::Network<2>&, LoadPlace,
-                               std::size_t, std::uint64_t);
+                               std::size_t, std::uint64_t, double);
 template GrainSlab<3> cut_slab(const dem::Specimen<3>&, const dem::Network<3>&, LoadPlace,
-                               std::size_t, std::uint64_t);
+                               std::size_t, std::uint64_t, double);
 
 }  // namespace arenite::coupling

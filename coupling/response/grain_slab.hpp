@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -35,9 +36,11 @@ struct GrainSlab {
 };
 
 /// Takes up to `sources` grains, spread evenly over the heights of those that could serve.
-/// `periodic` is the network of the whole specimen.
+/// `periodic` is the network of the whole specimen. The sources lie within `reach` (m) of the
+/// middle of the slab or of its surface.
 template <int dim>
 GrainSlab<dim> cut_slab(const dem::Specimen<dim>& specimen, const dem::Network<dim>& periodic,
-                        LoadPlace place, std::size_t sources, std::uint64_t seed);
+                        LoadPlace place, std::size_t sources, std::uint64_t seed,
+                        double reach = HUGE_VAL);
 
 }  // namespace arenite::coupling

@@ -1,0 +1,297 @@
+#include "coupling/overlap/overlap_system.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <stdexcept>
+
+#include "continuum/numerics/sparse_solver.hpp"
+
+namespace arenite::coupling {
+namespace {
+
+using LowerEntries = std::vector<Eigen::Triplet<double>>;
+
+/// Keeps a cell regular that reaches into the core.
+constexpr double least_continuum_share = 1e-3;
+
+Eigen::SparseMatrix<double> matrix_of_entries(const LowerEntries& entries, int size) {
+  Eigen::SparseMatrix<double> matrix(size, size);
+  matrix.setFromTriplets(entries.begin(), entries.end());
+  return matrix;
+}
+
+template <int dim>
+void add_spring_entries(const dem::Spring<dim>& spring, const std::array<int, 2>& rows,
+                        LowerEntries& entries) {
+  using Motion = dem::Motion<dim>;
+  for (int moved = 0; moved < 2; ++moved) {
+    for (int j = 0; j < Motion::SizeAtCompileTime && rows[moved] >= 0; ++j) {
+      const auto answer = spring.answer((1 - moved) * Motion::Unit(j), moved * Motion::Unit(j));
+      for (int loaded = 0; loaded < 2; ++loaded) {
+        const Motion& load = loaded == 0 ? answer.on_first : answer.on_second;
+        for (int i = 0; i < load.size() && rows[loaded] >= 0; ++i) {
+          if (rows[loaded] + i < rows[moved] + j) continue;
+          entries.emplace_back(rows[loaded] + i, rows[moved] + j, -load[i]);
+        }
+      }
+    }
+  }
+}
+
+/// `products` holds the integrals of each two components of the shape functions' gradients.
+template <int dim>
+void add_cell_entries(const std::vector<int>& nodes, const Eigen::MatrixXd& products,
+                      const continuum::VoigtMatrix<dim>& elasticity, LowerEntries& entries) {
+  Eigen::Matrix<int, dim, dim> voigt;
+  for (int component = 0; component < continuum::voigt_size<dim>; ++component) {
+    const auto [i, j] = continuum::voigt_axes<dim>(component);
+    voigt(i, j) = voigt(j, i) = component;
+  }
+  for (int a = 0; a < products.rows(); ++a) {
+    for (int b = 0; b < products.cols(); ++b) {
+      const int row = dim * nodes[a / dim] + a % dim;
+      const int column = dim * nodes[b / dim] + b % dim;
+      if (row < column) continue;
+      double value = 0;
+      for (int k = 0; k < dim * dim; ++k) {
+        value += elasticity(voigt(a % dim, k / dim), voigt(b % dim, k % dim)) *
+                 products(a - a % dim + k / dim, b - b % dim + k % dim);
+      }
+      entries.emplace_back(row, column, value);
+    }
+  }
+}
+
+/// The same sum along another axis.
+TieTerms shifted_terms(TieTerms terms, int axis) {
+  for (auto& term : terms) term.first += axis;
+  return terms;
+}
+
+}  // namespace
+
+template <int dim>
+struct OverlapSystem<dim>::Matrices {
+  LowerEntries entries;  ///< of all but the contacts
+  Eigen::SparseMatrix<double> elastic;
+  continuum::SparseSolver solver;
+};
+
+template <int dim>
+OverlapSystem<dim>::OverlapSystem(const continuum::Interpolation<dim>& body,
+                                  const continuum::VoigtMatrix<dim>& elasticity, double thickness,
+                                  const std::vector<dem::Grain<dim>>& grains,
+                                  const dem::LinearNetwork<dim>& network, const Blend<dim>& blend,
+                                  double bracing)
+    : size_(dim * static_cast<int>(body.elements().nodes.size())),
+      steady_contacts_(network.has_spins ? dim : dim + 1),
+      rows_(grains.size(), -1),
+      contacts_(grains.size(), 0),
+      blended_(grains.size(), false),
+      matrices_(std::make_unique<Matrices>()) {
+  const std::vector<double> shares = take_springs(grains, network, blend, bracing);
+  tie_grains(body, add_continuum(body, thickness * elasticity, blend), grains, shares, blend);
+  if (tied_.empty()) {
+    throw std::invalid_argument(
+        "no grain lies in the overlap: the grains must fill a part of the body, and not all of it");
+  }
+}
+
+template <int dim>
+OverlapSystem<dim>::~OverlapSystem() = default;
+
+template <int dim>
+std::vector<double> OverlapSystem<dim>::take_springs(const std::vector<dem::Grain<dim>>& grains,
+                                                     const dem::LinearNetwork<dim>& network,
+                                                     const Blend<dim>& blend, double bracing) {
+  std::vector<double> shares(grains.size(), 0);
+  for (dem::Spring<dim> spring : network.springs) {
+    const dem::Vector<dim>& start = grains[spring.second].position;
+    if (blend.distance(start) >= blend.overlap ||
+        blend.distance(grains[spring.first].position) >= blend.overlap) {
+      continue;
+    }
+    const double share = blend.share(start + spring.branch / 2);
+    stiffness_ += spring.normal_stiffness;
+    const double brace = bracing * spring.normal_stiffness;
+    spring.tangential_stiffness = std::max(spring.tangential_stiffness, brace);
+    for (double* turning : {&spring.rolling_stiffness, &spring.twist_stiffness}) {
+      *turning = share * std::max(*turning, brace * spring.first_radius * spring.second_radius);
+    }
+    spring.normal_stiffness *= share;
+    spring.tangential_stiffness *= share;
+    spring.prestress_stiffness *= share;
+    spring.force *= share;
+    springs_.push_back(spring);
+    for (const dem::GrainIndex grain : {spring.first, spring.second}) {
+      ++contacts_[grain];
+      shares[grain] = std::max(shares[grain], share);
+      if (share < 1) blended_[grain] = true;
+    }
+  }
+  stiffness_ /= std::max<double>(springs_.size(), 1);
+  for (std::size_t grain = 0; grain < grains.size(); ++grain) {
+    if (!network.free[grain] || contacts_[grain] == 0) continue;
+    rows_[grain] = size_;
+    // Far below any true mode, this holds groups of grains that the cut has left adrift.
+    for (int k = 0; k < dem::Motion<dim>::SizeAtCompileTime; ++k) {
+      add_tie({{size_++, 1}}, 1e-12 * stiffness_);
+    }
+  }
+  return shares;
+}
+
+template <int dim>
+std::vector<bool> OverlapSystem<dim>::add_continuum(const continuum::Interpolation<dim>& body,
+                                                    const continuum::VoigtMatrix<dim>& elasticity,
+                                                    const Blend<dim>& blend) {
+  const continuum::Elements<dim>& elements = body.elements();
+  std::vector<bool> has_energy(elements.cells.size(), false);
+  std::vector<bool> node_in_use(elements.nodes.size(), false);
+  for (std::size_t cell = 0; cell < elements.cells.size(); ++cell) {
+    const std::vector<int>& nodes = elements.cells[cell].nodes;
+    const continuum::NodeVectors<dim> corners = body.positions(nodes);
+    const dem::Vector<dim> centre = corners.rowwise().mean();
+    const double reach = (corners.colwise() - centre).colwise().norm().maxCoeff();
+    const double distance = blend.distance(centre);
+    if (distance + reach <= 0) continue;
+    Eigen::MatrixXd products = Eigen::MatrixXd::Zero(corners.size(), corners.size());
+    const auto add_point = [&](const continuum::GaussPoint<dim>& point) {
+      const double share = 1 - blend.share(point.position);
+      if (share > 0) has_energy[cell] = true;
+      const Eigen::Map<const Eigen::VectorXd> slopes(point.gradients.data(), corners.size());
+      const double volume = std::max(share, least_continuum_share) * point.volume;
+      for (int k = 0; k < slopes.size(); ++k) products.col(k) += volume * slopes[k] * slopes;
+    };
+    if (distance - reach >= blend.overlap) {
+      std::ranges::for_each(elements.cells[cell].points, add_point);
+    } else if (reach > (dim == 2 ? 10 : 4) * blend.overlap) {
+      throw std::invalid_argument(fmt::format(
+          "a cell {:.3g} m across reaches the grains, whose overlap is {:.3g} m wide: refine the "
+          "mesh there",
+          2 * reach, blend.overlap));
+    } else {
+      body.sample_cell(cell, blend.overlap / (dim == 2 ? 3 : 2), add_point);
+    }
+    if (!has_energy[cell]) continue;
+    add_cell_entries<dim>(nodes, products, elasticity, matrices_->entries);
+    for (const int node : nodes) node_in_use[node] = true;
+  }
+  for (int row = 0; row < dim * std::ssize(node_in_use); ++row) {
+    if (!node_in_use[row / dim]) add_tie({{row, 1}}, stiffness_);
+  }
+  return has_energy;
+}
+
+// Only the mean of each group of grains follows the continuum, so they stay free to move against
+// each other. A uniform stress passes from one side to the other in proportion to the slope of the
+// share, and so the mean is weighted by it.
+template <int dim>
+void OverlapSystem<dim>::tie_grains(const continuum::Interpolation<dim>& body,
+                                    const std::vector<bool>& cells,
+                                    const std::vector<dem::Grain<dim>>& grains,
+                                    const std::vector<double>& shares, const Blend<dim>& blend) {
+  struct Group {
+    std::map<int, double> factors;
+    double weight = 0;
+  };
+  std::map<std::array<long, dim>, Group> groups;
+  for (std::size_t grain = 0; grain < grains.size(); ++grain) {
+    const dem::Vector<dim>& place = grains[grain].position;
+    if (rows_[grain] < 0 || !(blend.slope(place) > 0)) continue;
+    const auto point = body.locate(place);
+    if (!point || !cells[point->cell]) continue;
+    TieTerms lag = {{rows_[grain], 1}};
+    const std::vector<int>& nodes = body.elements().cells[point->cell].nodes;
+    for (int i = 0; i < std::ssize(nodes); ++i) lag.emplace_back(dim * nodes[i], -point->values[i]);
+    // Where their share runs out, the grains have lost the contacts that would hold them.
+    const double grip = shares[grain] * std::pow(1 - blend.share(place), 16) * stiffness_;
+    for (int axis = 0; axis < dim; ++axis) add_tie(shifted_terms(lag, axis), grip);
+    blended_[grain] = true;
+    if (contacts_[grain] <= dim) continue;
+    tied_.push_back(grain);
+    std::array<long, dim> key{};
+    for (int axis = 0; axis < dim; ++axis) {
+      key[axis] = std::lround((place - blend.zones[0].centre)[axis] / blend.tie_size);
+    }
+    const double weight = blend.slope(place) * blend.overlap *
+                          std::pow(2 * grains[grain].radius / blend.tie_size, dim);
+    Group& group = groups[key];
+    group.weight += weight;
+    for (const auto& [row, factor] : lag) group.factors[row] += weight * factor;
+  }
+  for (const auto& [key, group] : groups) {
+    const TieTerms terms(group.factors.begin(), group.factors.end());
+    for (int axis = 0; axis < dim; ++axis) {
+      add_tie(shifted_terms(terms, axis), 1e3 * stiffness_ / group.weight);
+    }
+  }
+}
+
+template <int dim>
+void OverlapSystem<dim>::add_tie(const TieTerms& terms, double stiffness) {
+  for (const auto& [row, factor] : terms) {
+    for (const auto& [column, other] : terms) {
+      if (row >= column) matrices_->entries.emplace_back(row, column, stiffness * factor * other);
+    }
+  }
+}
+
+template <int dim>
+void OverlapSystem<dim>::hold(const TieTerms& terms) {
+  add_tie(terms, hold_stiffness());
+}
+
+template <int dim>
+bool OverlapSystem<dim>::try_factorising(const std::vector<bool>& live) {
+  LowerEntries entries = matrices_->entries;
+  for (const bool of_live_grains : {false, true}) {
+    for (const dem::Spring<dim>& spring : springs_) {
+      if ((!live.empty() && (live[spring.first] || live[spring.second])) != of_live_grains)
+        continue;
+      add_spring_entries(spring, {rows_[spring.first], rows_[spring.second]}, entries);
+    }
+    if (!of_live_grains) matrices_->elastic = matrix_of_entries(entries, size_);
+  }
+  const Eigen::SparseMatrix<double> whole = matrix_of_entries(entries, size_);
+  entries = LowerEntries();
+  return matrices_->solver.factorise_symmetric(whole);
+}
+
+template <int dim>
+bool OverlapSystem<dim>::factorise(const std::vector<bool>& live) {
+  const bool stable = try_factorising(live);
+  if (!stable) {
+    for (dem::Spring<dim>& spring : springs_) spring.prestress_stiffness = 0;
+    if (!try_factorising(live)) {
+      throw std::invalid_argument("a part of the body is not held: join it to the rest");
+    }
+  }
+  matrices_->entries = LowerEntries();
+  return stable;
+}
+
+template <int dim>
+Eigen::VectorXd OverlapSystem<dim>::solve(const Eigen::VectorXd& loads) const {
+  return matrices_->solver.solve(loads);
+}
+
+template <int dim>
+Eigen::VectorXd OverlapSystem<dim>::elastic_forces(const Eigen::VectorXd& moves) const {
+  return matrices_->elastic.template selfadjointView<Eigen::Lower>() * moves;
+}
+
+template <int dim>
+std::vector<dem::Motion<dim>> OverlapSystem<dim>::motions(const Eigen::VectorXd& moves) const {
+  std::vector<dem::Motion<dim>> all(rows_.size(), dem::Motion<dim>::Zero());
+  for (std::size_t grain = 0; grain < rows_.size(); ++grain) {
+    if (rows_[grain] >= 0) all[grain] = dem::Motion<dim>(&moves[rows_[grain]]);
+  }
+  return all;
+}
+
+template class OverlapSystem<2>;
+template class OverlapSystem<3>;
+
+}  // namespace arenite::coupling

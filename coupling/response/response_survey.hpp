@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "coupling/response/grain_response.hpp"
+#include "dem/stiffness/block_matrix.hpp"
+
+namespace arenite::coupling {
+
+/// A small part of a continuum that shares the slab with the grains.
+template <int dim>
+struct StressPatch {
+  dem::Vector<dim> centre;  ///< m
+  double height = 0;        ///< m
+  dem::Tensor<dim> moment;  ///< N m; its stress times its volume
+};
+
+/// Sums the sections of the sources in their order, whichever thread solved them.
+template <int dim>
+class ResponseSurvey {
+ public:
+  ResponseSurvey(const GrainSlab<dim>& slab, const PointLoad<dim>& load)
+      : slab_(slab),
+        grainer_(slab.specimen, load.width),
+        profiles_(slab.sources.size()),
+        maps_((slab.sources.size() + dem::bundle_size - 1) / dem::bundle_size) {
+    const double diameter = slab.specimen.mean_diameter();
+    const double deepest = std::ranges::max(load.depths);
+    for (const double depth : load.depths) blanks_.push_back(grainer_.blank(depth, 1, diameter));
+    // Rows meet at the load's own plane, where the stress jumps.
+    const auto rows =
+        static_cast<std::size_t>(std::min(1.35 * deepest + diameter, slab.free_depth) / diameter);
+    const std::size_t above = slab.roof_height > 0 ? rows / 2 : 0;
+    blanks_.push_back(grainer_.blank((0.5 - above) * diameter, rows + above, diameter));
+    map_reach_ = 2 * deepest;
+  }
+
+  /// Sources of one bundle come in order, from one thread.
+  void add(std::size_t source, const std::vector<dem::Spring<dim>>& springs,
+           const std::vector<dem::Motion<dim>>& moves,
+           const std::vector<StressPatch<dim>>& patches = {}) {
+    const auto& grains = slab_.specimen.grains;
+    const dem::Vector<dim> origin = grains[slab_.sources[source]].position;
+    const double margin = 3 * slab_.specimen.largest_radius() + blanks_.back().row_height;
+    const double top = blanks_.back().depth.front() - margin;
+    const double bottom = blanks_.back().depth.back() + margin;
+    std::vector<Section> sections = blanks_;
+    for (const dem::Spring<dim>& spring : springs) {
+      const dem::Vector<dim> start = grains[spring.second].position - origin;
+      if (-start[dim - 1] < top || -start[dim - 1] > bottom) continue;
+      const dem::Vector<dim> change =
+          spring.answer(moves[spring.first], moves[spring.second]).on_first.template head<dim>();
+      for (Section& section : sections) grainer_.add(section, start, spring.branch, change);
+    }
+    for (const StressPatch<dim>& patch : patches) {
+      const dem::Vector<dim> rise = patch.height * dem::Vector<dim>::Unit(dim - 1);
+      const dem::Vector<dim> start = patch.centre - rise / 2 - origin;
+      for (Section& section : sections) grainer_.add_moment(section, start, rise, patch.moment);
+    }
+    Section& map = maps_[source / dem::bundle_size];
+    if (map.x.empty()) map = blanks_.back();
+    map.add(sections.back(), 1);
+    sections.pop_back();
+    for (Section& profile : sections) {
+      grainer_.smooth(profile);
+      profiles_[source].push_back(profile.within(2 * profile.depth[0]));
+    }
+  }
+
+  void finish(GrainResponse& response) const {
+    const auto count = static_cast<double>(profiles_.size());
+    Section map = blanks_.back();
+    for (const Section& part : maps_) map.add(part, 1 / count);
+    grainer_.smooth(map);
+    response.map = map.within(map_reach_);
+    for (std::size_t depth = 0; depth + 1 < blanks_.size(); ++depth) {
+      const Section blank = blanks_[depth].within(2 * blanks_[depth].depth[0]);
+      Section& mean = response.profiles.emplace_back(blank);
+      for (const auto& profiles : profiles_) mean.add(profiles[depth], 1 / count);
+      Section& error = response.errors.emplace_back(blank);
+      for (int component = 0; component < section_stress_count; ++component) {
+        for (std::size_t k = 0; k < blank.x.size(); ++k) {
+          double squares = 0;
+          for (const auto& profiles : profiles_) {
+            squares +=
+                std::pow(profiles[depth].stress[component][k] - mean.stress[component][k], 2);
+          }
+          error.stress[component][k] = std::sqrt(squares / count / std::max(count - 1, 1.0));
+        }
+      }
+    }
+  }
+
+ private:
+  const GrainSlab<dim>& slab_;
+  CoarseGrainer<dim> grainer_;
+  std::vector<Section> blanks_;  ///< the profiles, then the map
+  double map_reach_ = 0;
+  std::vector<std::vector<Section>> profiles_;  ///< by source and depth
+  std::vector<Section> maps_;                   ///< sums by bundle
+};
+
+}  // namespace arenite::coupling

@@ -3,6 +3,8 @@
 // All that an analysis across the members of a sweep needs. docs/extending.md has an example.
 
 #include <cstdint>
+#include <filesystem>
+#include <functional>
 #include <map>
 #include <memory>
 #include <string>
@@ -35,6 +37,13 @@ struct Ensemble {
   std::vector<StageName> stages;
   std::vector<std::string> swept_keys;
   std::vector<Member> members;
+  /// Those of [[sweep.held_out]]. No fit sees them, so they can test a prediction.
+  std::vector<Member> held_out = {};
+  int dimension = 0;                     ///< 0 if the members differ in it
+  std::vector<StageName> analyses = {};  ///< in a check, those before this one
+  std::filesystem::path folder = {};     ///< in a run, that of its results
+  /// In a run, as Context::progress. Any thread may call it, and a signal makes it throw.
+  std::function<void(double, std::string_view)> progress = {};
 
   [[nodiscard]] bool sweeps(const std::string& path) const;
   /// Fails at `key` unless the path starts with the name of a stage.

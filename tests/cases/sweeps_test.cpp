@@ -56,6 +56,24 @@ BOOST_AUTO_TEST_CASE(a_grid_gives_a_curve_for_each_value_of_the_other_key) {
   BOOST_TEST(members_results(this->run(run.folder / "case.resolved.toml")) == members_results(run));
 }
 
+BOOST_AUTO_TEST_CASE(a_held_out_member_runs_once_and_no_mean_sees_it) {
+  const std::string text = grid_case + R"(
+    [[sweep.held_out]]
+    formula.pressure = "100 Pa"
+    formula.factor = 7
+  )";
+  const Run run = run_text(text, {"sweep.held_out.1.formula.factor=5"});
+  BOOST_TEST_REQUIRE(run.status == 0, run.output);
+  BOOST_TEST(run.count("/members") == 13);
+  BOOST_TEST(run.text("/members/12/name") == "held_out_1");
+  BOOST_TEST(run.number("/members/12/seed") == 3);
+  BOOST_TEST(run.number("/members/12/results/formula/y") == 50);
+  BOOST_TEST(run.text("/results") == run_text(grid_case).text("/results"));
+  BOOST_TEST(members_results(this->run(run.folder / "case.resolved.toml")) == members_results(run));
+  BOOST_TEST(run_text(text, {"sweep.held_out.1.seed=9"}).number("/members/12/seed") == 9);
+  BOOST_TEST(run_text(text, {"sweep.held_out.1.formula.facto=5"}).status == 2);
+}
+
 BOOST_AUTO_TEST_CASE(two_seeds_have_half_their_difference_as_the_error) {
   const Run run =
       run_text(grid_case, {"formula.pressure=1 kPa", "sweep.formula.factor=", "formula.noise=1"});

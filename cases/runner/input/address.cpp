@@ -172,10 +172,15 @@ void apply_setting(Value& root, const std::string& setting) {
   }
   const Value value = parse_loose_value(setting.substr(equals + 1), "--set " + setting);
   const bool removes = equals + 1 == setting.size();
-  if (path.starts_with("sweep.") && !path.starts_with("sweep.points.")) {
-    // The sweep's keys are whole paths.
-    Value& sweep = *walk_to(root, "sweep.key", value).first;
-    const std::string key = path.substr(path.find('.') + 1);
+  if (path.starts_with("sweep.")) {
+    // The keys of the sweep, and of each of its points, are whole paths.
+    std::size_t begin = path.find('.') + 1;
+    if (path.starts_with("sweep.points.") || path.starts_with("sweep.held_out.")) {
+      begin = path.find('.', path.find('.', begin) + 1) + 1;
+      if (begin == 0) return set_at(root, path, value);
+    }
+    Value& sweep = *walk_to(root, path.substr(0, begin) + "key", value).first;
+    const std::string key = path.substr(begin);
     if (removes && sweep.find(key) == nullptr) value.fail(key, "is not swept");
     if (removes) {
       sweep.erase(key);

@@ -28,17 +28,16 @@ Case read_case(const std::filesystem::path& file, const std::vector<std::string>
   }
   if (whole.chain.heading.title.empty()) whole.chain.heading.title = file.stem().string();
 
-  const Ensemble& ensemble = whole.sweep ? whole.sweep->ensemble : plain;
-  std::vector<StageName> analyses;
+  Ensemble& ensemble = whole.sweep ? whole.sweep->ensemble : plain;
   for (Value* table : tables_of(whole.tree, "analysis")) {
     if (!whole.sweep) table->fail("analysis", "needs a [sweep], whose members it compares");
     const AnalysisKind& kind = kind_of(*table, analysis_kinds(), "analysis");
     whole.analyses.push_back(read_step(*table, kind.make(), {{}, whole.folder}));
     const Step<Analysis>& step = whole.analyses.back();
     step.worker->check(*step.keys, ensemble);
-    analyses.push_back({step.name, step.kind});
+    ensemble.analyses.push_back({step.name, step.kind});
   }
-  whole.expectations = read_expectations(whole.tree, ensemble, analyses);
+  whole.expectations = read_expectations(whole.tree, ensemble, ensemble.analyses);
   return whole;
 }
 

@@ -36,9 +36,9 @@ std::vector<Value> listed_points(Value& sweep) {
 std::vector<Value> grid_points(Value& sweep) {
   std::vector<Value> points = listed_points(sweep);
   for (const Value& axis : sweep.items) {
-    if (axis.key == "points" || axis.key == "seeds") continue;
+    if (axis.key == "points" || axis.key == "seeds" || axis.key == "held_out") continue;
     const std::string subject = "sweep." + axis.key;
-    const std::vector<std::string> plain{"seeds", "points", "dimension", "disc_length", "solver"};
+    const std::vector<std::string> plain{"seeds", "points", "held_out", "dimension", "disc_length", "solver"};
     if (axis.key.find('.') == std::string::npos &&
         std::ranges::find(plain, axis.key) == plain.end()) {
       axis.fail(subject,
@@ -55,12 +55,8 @@ std::vector<Value> grid_points(Value& sweep) {
     }
     points = std::move(crossed);
   }
-  for (const Value& value : points[0].items) {
-    if (value.key == "seed") value.fail("sweep.points", "cannot set the seed; use sweep.seeds");
-    if (value.key.ends_with(".name") || value.key.ends_with(".kind") ||
-        value.key.starts_with("sweep.") || value.key.starts_with("expect.")) {
-      value.fail(value.key, "cannot be swept");
-    }
+  if (const Value* seed = points[0].find("seed")) {
+    seed->fail("sweep.points", "cannot set the seed; use sweep.seeds");
   }
   return points;
 }
@@ -98,7 +94,13 @@ void note_files(Value& read, Value& root) {
 
 Value point_case(const Value& root, const Value& values) {
   Value tree = root;
-  for (const Value& value : values.items) set_at(tree, value.key, value);
+  for (const Value& value : values.items) {
+    if (value.key.ends_with(".name") || value.key.ends_with(".kind") ||
+        value.key.starts_with("sweep.") || value.key.starts_with("expect.")) {
+      value.fail(value.key, "cannot be swept");
+    }
+    set_at(tree, value.key, value);
+  }
   for (const Value* analysis : tables_of(tree, "analysis")) {
     for (const Value& value : values.items) {
       const Value* name = analysis->find("name");
@@ -111,6 +113,33 @@ Value point_case(const Value& root, const Value& values) {
   return tree;
 }
 
+/// Checks the case at one point and notes its memory. `values` become as their keys read them.
+Chain read_point(Value& root, const std::filesystem::path& case_folder, Value& values,
+                 Sweep& sweep) {
+  Chain chain = read_chain(point_case(root, values), case_folder);
+  note_files(chain.tree, root);
+  Value read;
+  for (const Value& value : values.items) read.set(value.key, *find_at(chain.tree, value.key));
+  values = read;
+  const bool agrees = sweep.memory.empty() || sweep.ensemble.dimension == chain.heading.dimension;
+  sweep.ensemble.dimension = agrees ? chain.heading.dimension : 0;
+  sweep.memory.push_back(chain.memory);
+  return chain;
+}
+
+/// Unless it names a seed, each gets one that no other member has.
+void read_held_out(Value& root, const std::filesystem::path& case_folder, std::uint64_t last_seed,
+                   Sweep& sweep) {
+  std::vector<Member>& members = sweep.ensemble.held_out;
+  for (const Value* table : tables_of(*root.find("sweep"), "held_out")) {
+    Member member{fmt::format("held_out_{}", members.size() + 1), 0, sweep.memory.size(), *table};
+    const Chain chain = read_point(root, case_folder, member.values, sweep);
+    member.seed = table->find("seed") != nullptr ? chain.heading.seed : ++last_seed;
+    member.values.erase("seed");
+    members.push_back(member);
+  }
+}
+
 }  // namespace
 
 void flatten_sweep(Value& root) {
@@ -118,7 +147,9 @@ void flatten_sweep(Value& root) {
   if (sweep == nullptr) return;
   if (sweep->type != Value::Type::table) sweep->fail("sweep", "must be one table: write [sweep]");
   *sweep = flatten_table(*sweep);
-  for (Value* point : tables_of(*sweep, "points")) *point = flatten_table(*point);
+  for (const char* key : {"points", "held_out"}) {
+    for (Value* point : tables_of(*sweep, key)) *point = flatten_table(*point);
+  }
 }
 
 Sweep read_sweep(Value& root, const std::filesystem::path& case_folder, Chain& first) {
@@ -127,13 +158,8 @@ Sweep read_sweep(Value& root, const std::filesystem::path& case_folder, Chain& f
   Sweep sweep;
   std::vector<std::uint64_t> seeds;
   for (std::size_t point = 0; point < points.size(); ++point) {
-    Chain chain = read_chain(point_case(root, points[point]), case_folder);
-    note_files(chain.tree, root);
-    Value values;
-    for (const Value& value : points[point].items) {
-      values.set(value.key, *find_at(chain.tree, value.key));
-    }
-    sweep.memory.push_back(chain.memory);
+    Value values = points[point];
+    Chain chain = read_point(root, case_folder, values, sweep);
     if (point == 0) {
       seeds = read_seeds(table, chain.heading.seed);
       refuse_too_many(table, static_cast<double>(points.size() * seeds.size()));
@@ -146,6 +172,7 @@ Sweep read_sweep(Value& root, const std::filesystem::path& case_folder, Chain& f
       sweep.ensemble.members.push_back({name, seed, point, values});
     }
   }
+  read_held_out(root, case_folder, std::ranges::max(seeds), sweep);
   sweep.ensemble.stages = first.names;
   for (const Value& value : points[0].items) sweep.ensemble.swept_keys.push_back(value.key);
   return sweep;
@@ -165,6 +192,8 @@ std::vector<KeyManual> sweep_manual() {
   return {{"NAME.KEY", "list", "", "", "", "Values of any key. Several such lists make a grid."},
           {"points", "list of table", "", "", "",
            "Keys that vary together: each table sets the same NAME.KEY keys."},
+          {"held_out", "list of table", "", "", "",
+           "Single further members that no fit sees: each table sets any NAME.KEY, and `seed`."},
           {"seeds", "list of integer, or integer", "", "at least 0", "the case's seed",
            "The seeds of each point, or how many, counting up from the case's seed."}};
 }

@@ -144,17 +144,25 @@ void run_members(SweepState& state, const Sweep& sweep) {
 }
 
 void run_analyses(const SweepState& state, SweepOutcome& sweep) {
-  const std::size_t left_out = sweep.members.size() - sweep.finished.members.size();
+  const std::size_t planned = state.whole.sweep->ensemble.members.size();
+  const std::size_t left_out = planned - sweep.finished.members.size();
   for (const Step<Analysis>& step : state.whole.analyses) {
     const Stopwatch clock;
     postproc::Record record;
     if (left_out > 0) {
       record.notes.push_back(fmt::format("{}{} of {} members failed and are left out.",
-                                         warning_prefix, left_out, sweep.members.size()));
+                                         warning_prefix, left_out, planned));
     }
+    sweep.finished.progress = [&](double fraction, std::string_view text) {
+      if (stop_requested()) throw Interrupted();
+      state.console.progress(step.name, fraction, text);
+    };
     try {
       step.worker->run(sweep.finished, record);
       postproc::save_stage(state.folder, step.name, step.kind, record);
+    } catch (const Interrupted&) {
+      sweep.outcome.status = Status::interrupted;
+      return;
     } catch (const std::exception& error) {
       sweep.outcome.error +=
           fmt::format("{}{}: {}", sweep.outcome.error.empty() ? "" : "\n", step.name, error.what());
@@ -175,8 +183,12 @@ SweepOutcome run_sweep(const Case& whole, const std::filesystem::path& folder,
                        const RunFacts& facts, Console& console) {
   const Ensemble& planned = whole.sweep->ensemble;
   SweepOutcome sweep{{}, {}, {planned.stages, planned.swept_keys, {}}};
-  for (const Member& member : planned.members) sweep.members.push_back({&member, {}});
-  SweepState state{whole, folder, facts, console, {console, planned.members.size()}, sweep.members};
+  sweep.finished.dimension = planned.dimension;
+  sweep.finished.folder = folder;
+  for (const auto* members : {&planned.members, &planned.held_out}) {
+    for (const Member& member : *members) sweep.members.push_back({&member, {}});
+  }
+  SweepState state{whole, folder, facts, console, {console, sweep.members.size()}, sweep.members};
   run_members(state, *whole.sweep);
 
   std::size_t failures = 0;
@@ -185,7 +197,9 @@ SweepOutcome run_sweep(const Case& whole, const std::filesystem::path& folder,
     if (run.outcome.status == Status::interrupted) {
       sweep.outcome.status = Status::interrupted;
     } else if (run.outcome.status == Status::done) {
-      sweep.finished.members.emplace_back(*run.member).stages = run.outcome.stages;
+      const bool is_held_out = run.member->point > planned.members.back().point;
+      auto& members = is_held_out ? sweep.finished.held_out : sweep.finished.members;
+      members.emplace_back(*run.member).stages = run.outcome.stages;
     } else if (failures++ == 0) {
       first_failure = describe_member(*run.member) + ": " + run.outcome.error;
     }
@@ -200,6 +214,7 @@ SweepOutcome run_sweep(const Case& whole, const std::filesystem::path& folder,
   }
   if (sweep.outcome.status == Status::interrupted) return sweep;
   if (!sweep.finished.members.empty()) run_analyses(state, sweep);
+  if (sweep.outcome.status == Status::interrupted) return sweep;
   sweep.outcome.status = sweep.outcome.error.empty() ? Status::done : Status::failed;
   return sweep;
 }

@@ -8,6 +8,7 @@
 #include "cases/runner/commands/commands.hpp"
 #include "cases/runner/run/machine.hpp"
 #include "dem/step/kernel.hpp"
+#include "postproc/files/limits.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -16,6 +17,7 @@ constexpr int most_threads = 4096;
 
 struct CommandLine {
   RunOptions options;
+  ConvertOptions conversion;
   std::string case_file;
   std::string folder;
   std::string name;
@@ -32,6 +34,20 @@ void add_case_options(CLI::App& command, CommandLine& line) {
       ->allow_extra_args(false);
   command.add_option("--threads", line.options.threads, "Default: the cores that may be used")
       ->check(CLI::Range(1, most_threads));
+}
+
+void add_convert_options(CLI::App& command, ConvertOptions& options) {
+  command.add_option("from", options.from, "Any file that the stage load reads")->required();
+  command.add_option("to", options.to, "NAME.data for LAMMPS, NAME.csv, or NAME.vtu for ParaView")
+      ->required();
+  command.add_option("--format", options.format, "Default: told from the target's name")
+      ->check(CLI::IsMember({"data", "csv", "vtu"}));
+  command
+      .add_option("--set", options.settings,
+                  "A key of load, density or dimension; may be given many times")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  command.add_flag("--overwrite", options.overwrite, "Replace the target");
 }
 
 void add_commands(CLI::App& program, CommandLine& line) {
@@ -57,6 +73,9 @@ void add_commands(CLI::App& program, CommandLine& line) {
   program.add_subcommand("report", "Draw the report of a run again")
       ->add_option("folder", line.folder, "The run's folder")
       ->required();
+
+  add_convert_options(*program.add_subcommand("convert", "Write a packing in another format"),
+                      line.conversion);
 }
 
 int run_program(int count, char** words) {
@@ -72,6 +91,7 @@ int run_program(int count, char** words) {
   } catch (const CLI::ParseError& error) {
     return program.exit(error) == 0 ? exit_done : exit_bad_input;
   }
+  postproc::set_memory_for_reading(usable_memory());
   RunOptions& options = line.options;
   options.case_file = line.case_file;
   options.out = line.folder;
@@ -84,6 +104,7 @@ int run_program(int count, char** words) {
   if (program.got_subcommand("new")) return new_command(line.name, line.folder);
   if (program.got_subcommand("keys")) return keys_command(line.name, line.markdown);
   if (program.got_subcommand("report")) return report_command(line.folder);
+  if (program.got_subcommand("convert")) return convert_command(line.conversion);
   std::cerr << program.help();
   return exit_bad_input;
 }

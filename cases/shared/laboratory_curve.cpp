@@ -41,20 +41,8 @@ const std::vector<LaboratoryQuantity>& laboratory_quantities() {
   return quantities;
 }
 
-/// The size in SI units; empty if it is no such unit. Headers are careless of letter case.
-std::optional<double> laboratory_unit_size(std::string unit, bool is_stress) {
-  static const std::map<std::string, std::string> spellings = {
-      {"pa", "Pa"},     {"kpa", "kPa"}, {"mpa", "MPa"},    {"gpa", "GPa"},
-      {"bar", "bar"},   {"psi", "psi"}, {"knm2", "kN/m2"}, {"nmm2", "N/mm2"},
-      {"percent", "%"}, {"pct", "%"},   {"fraction", "1"}, {"mmmm", "1"}};
-  if (const auto known = spellings.find(postproc::folded_name(unit)); known != spellings.end())
-    unit = known->second;
-  if (unit.empty()) return {};
-  try {
-    return Quantity{1, unit == "-" ? "1" : unit}.in(is_stress ? "Pa" : "");
-  } catch (const std::invalid_argument&) {
-    return {};
-  }
+std::optional<double> laboratory_unit_size(const std::string& unit, bool is_stress) {
+  return postproc::written_unit_size(unit, is_stress ? "Pa" : "");
 }
 
 /// A file's columns by quantity, in SI units and with compression positive.

@@ -1,5 +1,6 @@
 #include "postproc/formats/load.hpp"
 
+#include "cases/runner/input/reading_keys.hpp"
 #include "cases/runner/stage.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/specimen_results.hpp"
@@ -12,26 +13,18 @@ class LoadStage final : public Stage<dim> {
  public:
   void declare(Keys& keys) override {
     keys.add("file", settings_.file,
-             "A LAMMPS or LIGGGHTS data file of spheres, or a run's results.h5.")
+             "A LAMMPS or LIGGGHTS data or dump file, a Yade packing, a table of grains, or a "
+             "run's results.h5.")
         .required();
-    keys.add("stage", settings_.stage, "Of a results.h5: takes the specimen that this stage left.")
-        .by_default("the last");
     keys.add("periodic", settings_.periodic,
              "Whether the box is periodic, for all axes or for each.")
         .one_for_all()
-        .by_default("as stored; true for a data file with a box");
-    keys.add("box", settings_.box,
-             "Where the file has no box, or in place of its own: a length for each axis, or a "
-             "lower and an upper bound for each.")
-        .unit("m")
-        .by_default("the file's");
+        .by_default("as the file says; else true if there is a box");
     keys.add("materials", settings_.materials,
              "The material of each of the file's types, from type 1.")
         .material()
         .by_default("the only one, else by name, else in the case's order");
-    keys.add("units", settings_.units, "The LAMMPS unit style of a data file.")
-        .choices({"si", "cgs", "micro", "nano"})
-        .by_default("as its title says, else si");
+    declare_reading_keys(keys, settings_.reading, settings_.stage, settings_.box);
   }
 
   void check(const Keys& /*keys*/, Plan& plan) override {
@@ -42,18 +35,14 @@ class LoadStage final : public Stage<dim> {
     plan.materials = specimen.materials;
     plan.disc_length = specimen.disc_length;
     plan.grains = static_cast<double>(specimen.grains.size());
-    constexpr double bytes_a_grain = 400;
-    plan.memory = bytes_a_grain * plan.grains;
+    plan.memory = postproc::bytes_a_loaded_grain * plan.grains;
   }
 
   void run(Context<dim>& context) override {
     postproc::Loaded<dim> loaded = postproc::load_grains(settings_, context.specimen());
     for (const std::string& warning : loaded.warnings) context.warn(warning);
     context.specimen() = std::move(loaded.specimen);
-    if (!settings_.periodic && context.specimen().cell.fully_periodic()) {
-      context.record().notes.emplace_back(
-          "The box is taken as periodic on all sides. The key periodic opens them.");
-    }
+    for (const std::string& note : loaded.notes) context.record().notes.push_back(note);
     postproc::add_specimen_results(context.record(), context.specimen());
     postproc::add_grain_picture(context.record(), context.specimen());
   }

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "cases/stages/common/resting.hpp"
 #include "cases/stages/common/size_keys.hpp"
 #include "dem/packing/gas.hpp"
@@ -29,6 +31,7 @@ class PackStage final : public Stage<dim> {
     }
     sizes_.check(keys, plan);
     gas_.sizes = sizes_.distribution();
+    check_room(keys);
     plan.grains = static_cast<double>(gas_.grains);
     resting_.check(keys, plan);
     if (!resting_.control().holds_stress.diagonal().any()) {
@@ -37,11 +40,32 @@ class PackStage final : public Stage<dim> {
   }
 
   void run(Context<dim>& context) override {
-    if (context.resumed() == nullptr) dem::make_gas(gas_, context.seed(), context.specimen());
+    if (context.resumed() == nullptr) {
+      sizes_.record(context, gas_.grains);
+      dem::make_gas(gas_, context.seed(), context.specimen());
+    }
     resting_.run(context);
   }
 
  private:
+  /// A cell that holds the grains without any voids is the smallest that it could become.
+  void check_room(const Keys& keys) const {
+    const double largest = 2 * gas_.sizes.radius_at(gas_.grains - 1, gas_.grains);
+    const auto side_for = [&](double mean_power) {
+      const double solid = std::numbers::pi * (dim == 2 ? 1 : 4.0 / 3) * mean_power *
+                           static_cast<double>(gas_.grains);
+      return gas_.shape.minCoeff() * std::pow(solid / gas_.shape.prod(), 1.0 / dim);
+    };
+    if (side_for(std::pow(gas_.sizes.radius_at(0, gas_.grains), dim)) > 2 * largest) return;
+    const double side = side_for(gas_.sizes.mean_power(dim, gas_.grains));
+    if (side > 2 * largest) return;
+    keys.fail(
+        "grains",
+        fmt::format("are too few: the cell would be only {:.2g} times as wide as the largest "
+                    "grain, and must be over twice; use more grains, or a narrower range of sizes",
+                    side / largest));
+  }
+
   dem::GasSettings<dim> gas_;
   SizeKeys sizes_;
   Resting<dim> resting_{false, 0.01};
@@ -52,7 +76,9 @@ const RegisterStage<PackStage> pack_stage(
     "Compresses a gas of grains in a periodic cell to a set pressure or stress, and brings it to "
     "rest. Without friction the packing is dense, and friction acts again in later stages. "
     "Results: `grains`, `mean_diameter`, `solid_fraction`, `contacts`, `coordination`, `pressure`, "
-    "`stress_xx` and the other components, `residual`, `steps`.");
+    "`stress_xx` and the other components, `residual`, `steps`; for measured sizes and sizes by "
+    "volume also `d10`, `d30`, `d50`, `d60`, `d90`, `uniformity`, and for a sieve curve "
+    "`grading_misfit`.");
 
 }  // namespace
 }  // namespace arenite::cases

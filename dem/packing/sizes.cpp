@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dem/parallel/loops.hpp"
+
 namespace arenite::dem {
 namespace {
 
@@ -53,13 +55,23 @@ double Grading::passing_at(double radius) const {
                    std::log(radius / radii[next - 1]) / std::log(radii[next] / radii[next - 1]));
 }
 
+double Grading::radius_passing(double share) const {
+  if (share <= passing.front()) return radii.front();
+  if (share >= passing.back()) return radii.back();
+  const std::size_t next = std::ranges::lower_bound(passing, share) - passing.begin();
+  return radii[next - 1] *
+         std::pow(radii[next] / radii[next - 1],
+                  (share - passing[next - 1]) / (passing[next] - passing[next - 1]));
+}
+
 double SizeDistribution::radius_at(std::size_t rank, std::size_t count) const {
   const auto at = [&](double offset) {
     return (static_cast<double>(rank) + offset) / static_cast<double>(count);
   };
   const double quantile = at(0.5);
   if (kind == Kind::listed) {
-    return radii[static_cast<std::size_t>(quantile * static_cast<double>(radii.size()))];
+    return radii[std::ranges::lower_bound(counts_up_to, quantile * counts_up_to.back()) -
+                 counts_up_to.begin()];
   }
   if (kind == Kind::graded) {
     return std::pow(mean_volume_if_graded(grading, power, at(0), at(1)), 1.0 / power);
@@ -77,6 +89,28 @@ double SizeDistribution::mean_power(int exponent, std::size_t count) const {
   for (std::size_t rank = 0; rank < count; ++rank)
     sum += std::pow(radius_at(rank, count), exponent);
   return sum / static_cast<double>(count);
+}
+
+Grading SizeDistribution::grading_of(std::size_t count) const {
+  std::vector<double> all(count);
+  parallel_for(count, [&](std::size_t rank) { all[rank] = radius_at(rank, count); });
+  const auto volume = [&](std::size_t rank) { return std::pow(all[rank], power); };
+  const double total = ordered_sum(count, 0.0, volume);
+  constexpr double finest_step = 1e-3;
+  Grading made{{all.front()}, {0}};
+  double below = 0;
+  for (std::size_t rank = 0; rank < count; ++rank) {
+    const double share = (below + volume(rank) / 2) / total;
+    below += volume(rank);
+    const bool is_near = share < made.passing.back() + finest_step;
+    const bool ends_a_gap = rank + 1 < count && all[rank + 1] > 1.02 * made.radii.back();
+    if (is_near && !ends_a_gap) continue;
+    made.radii.push_back(std::max(all[rank], made.radii.back()));
+    made.passing.push_back(share);
+  }
+  made.radii.push_back(std::max(all.back(), made.radii.back()));
+  made.passing.push_back(1);
+  return made;
 }
 
 }  // namespace arenite::dem

@@ -8,11 +8,13 @@ namespace arenite::dem {
 
 /// A sieve curve, straight between its points on a logarithmic axis of size.
 struct Grading {
-  std::vector<double> radii;    ///< m; rising
+  std::vector<double> radii;    ///< m; never falling
   std::vector<double> passing;  ///< share of the mass in smaller grains; never falling
 
   /// Level beyond the ends.
   [[nodiscard]] double passing_at(double radius) const;
+  /// The inverse: 0.5 gives half of D50.
+  [[nodiscard]] double radius_passing(double share) const;
 };
 
 struct SizeDistribution {
@@ -22,7 +24,7 @@ struct SizeDistribution {
     uniform,    ///< by number
     by_volume,  ///< each equal stretch of sizes holds the same volume
     graded,     ///< as `grading` says, whose shares run from 0 to 1
-    listed      ///< each of `radii` equally often
+    listed      ///< each of `radii` as often as it was counted
   };
   Kind kind = Kind::two;
   double radius = 0;  ///< m
@@ -31,6 +33,8 @@ struct SizeDistribution {
   int power = 3;             ///< a grain's volume grows as this power of its radius: 2 for discs
   Grading grading = {};
   std::vector<double> radii = {};  ///< m; sorted
+  std::vector<double> counts_up_to =
+      {};  ///< of the grains with each of those radii or a smaller one
 
   /// The radius that stands for the rank-th of `count` equal shares by number, so that a small
   /// packing has the distribution without noise. It rises with the rank. Where the distribution is
@@ -39,6 +43,9 @@ struct SizeDistribution {
 
   /// The mean of radius^exponent over `count` grains, sampled if they are very many.
   [[nodiscard]] double mean_power(int exponent, std::size_t count) const;
+
+  /// The sieve curve that `count` grains really have, through the middles of its steps.
+  [[nodiscard]] Grading grading_of(std::size_t count) const;
 };
 
 }  // namespace arenite::dem

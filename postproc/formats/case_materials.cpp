@@ -7,6 +7,8 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "postproc/formats/lines.hpp"
+
 namespace arenite::postproc {
 namespace {
 
@@ -58,7 +60,12 @@ std::map<int, int> match_materials(const std::map<int, std::string>& types,
   }
   std::map<int, int> matches;
   for (const auto& [type, name] : types) {
-    const auto named = std::ranges::find(materials, name, &dem::Material::name);
+    auto named = std::ranges::find(materials, name, &dem::Material::name);
+    if (named == materials.end()) {
+      named = std::ranges::find(materials, lower_case(name), [](const dem::Material& material) {
+        return lower_case(material.name);
+      });
+    }
     if (!chosen.empty() && type <= std::ssize(chosen)) {
       matches[type] = chosen[type - 1];
     } else if (chosen.empty() && (materials.size() == 1 || named != materials.end())) {

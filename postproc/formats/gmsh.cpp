@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <fstream>
 #include <iomanip>
 #include <map>
@@ -36,9 +37,17 @@ const std::map<std::int64_t, GmshShape> gmsh_shapes = {
     {17, {3, 8, 20, "010304121523263745475667"}},
     {12, {3, 8, 27, "010304121523263745475667"}}};
 
+// Each element keeps its groups' names.
+constexpr std::size_t most_gmsh_groups = 100;
+constexpr std::size_t longest_gmsh_name = 256;
+constexpr double bytes_a_gmsh_line = 300;
+
 class GmshReader {
  public:
-  GmshReader(std::string_view text, const std::string& file) : lines_(text, file) {}
+  GmshReader(std::string_view text, const std::string& file) : lines_(text, file), file_(file) {
+    memory_ = bytes_a_gmsh_line * std::ranges::count(text, '\n');
+    require_memory_for(file_, memory_);
+  }
 
   GmshFile read() {
     while (lines_.next()) {
@@ -94,6 +103,7 @@ class GmshReader {
       std::string name =
           fmt::to_string(fmt::join(lines_.fields().begin() + 2, lines_.fields().end(), " "));
       std::erase(name, '"');
+      if (name.size() > longest_gmsh_name) lines_.fail("the name is over 256 bytes long");
       names_[tag] = name;
     }
     end_section();
@@ -111,6 +121,7 @@ class GmshReader {
         const auto count = next_count(first);
         auto& groups = entity_groups_[{dimension, lines_.integer(0, "the entity")}];
         for (int i = 1; i <= count; ++i) groups.push_back(lines_.integer(first + i, "the group"));
+        if (groups.size() > most_gmsh_groups) lines_.fail("the entity is in over 100 groups");
       }
     }
     end_section();
@@ -184,6 +195,8 @@ class GmshReader {
       if (!places_.contains(tag)) lines_.fail(fmt::format("there is no node {}", tag));
       return places_.at(tag);
     };
+    for (const std::string& group : groups) memory_ += sizeof(std::string) + group.size();
+    require_memory_for(file_, memory_);
     GmshElement element{shape.dimension, {}, {}, groups};
     for (std::size_t i = 0; i < shape.corners; ++i) element.corners.push_back(node(i));
     for (std::size_t i = 0; i < shape.edges.size(); i += 2) {
@@ -220,6 +233,8 @@ class GmshReader {
   }
 
   Lines lines_;
+  std::string file_;
+  double memory_ = 0;  ///< bytes
   int version_ = 0;
   std::map<Tag, std::string> names_;
   std::map<Tag, std::vector<std::int64_t>> entity_groups_;
@@ -242,8 +257,11 @@ GmshFile read_gmsh(const std::filesystem::path& file) {
   if (is_binary_gmsh(file)) {
     throw std::invalid_argument(file.string() + ": the mesh is binary: save it from Gmsh as ASCII");
   }
-  const std::string text = read_text(file);
-  return GmshReader(text, file.string()).read();
+  return parse_gmsh(read_text(file), file.string());
+}
+
+GmshFile parse_gmsh(std::string_view text, const std::string& file) {
+  return GmshReader(text, file).read();
 }
 
 }  // namespace arenite::postproc

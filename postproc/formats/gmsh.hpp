@@ -3,6 +3,7 @@
 #include <array>
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace arenite::postproc {
@@ -24,5 +25,8 @@ struct GmshFile {
 /// Reads Gmsh's text formats 2 and 4.1, of first or second order. Throws std::invalid_argument with
 /// the file, line and cause.
 GmshFile read_gmsh(const std::filesystem::path& file);
+
+/// The same from a file's decoded text.
+GmshFile parse_gmsh(std::string_view text, const std::string& file);
 
 }  // namespace arenite::postproc

@@ -8,6 +8,7 @@
 #include <set>
 #include <stdexcept>
 
+#include "postproc/files/limits.hpp"
 #include "postproc/formats/lines.hpp"
 
 namespace arenite::postproc {
@@ -18,12 +19,18 @@ std::string first_word_of(std::string_view text) {
   return lines.next() ? std::string(lines.fields().front()) : "";
 }
 
-/// write_data ends its title with "units = si".
-std::string units_in_title(std::string_view text) {
-  const std::string_view title = text.substr(0, text.find('\n'));
-  constexpr std::string_view lead = "units = ";
+/// What follows a word in the title, which write_data ends with "units = si".
+std::string_view title_after(std::string_view text, std::string_view lead) {
+  const std::string_view title = text.substr(0, std::min(text.find('\n'), longest_line_bytes));
   const std::size_t at = title.rfind(lead);
-  return at == std::string_view::npos ? "" : first_word_of(title.substr(at + lead.size()));
+  return at == std::string_view::npos ? "" : title.substr(at + lead.size());
+}
+
+/// As in "boundary = p p f", which LAMMPS itself leaves to its input script.
+std::optional<std::array<bool, 3>> boundary_in_title(std::string_view text) {
+  const std::string_view flags = title_after(text, "boundary = ");
+  if (flags.size() < 5 || flags[1] != ' ' || flags[3] != ' ') return {};
+  return std::array{flags[0] == 'p', flags[2] == 'p', flags[4] == 'p'};
 }
 
 bool is_lammps_section(const std::string& words) {
@@ -36,7 +43,9 @@ class LammpsDataParser {
  public:
   LammpsDataParser(std::string_view text, const std::string& file) : lines_(text, file) {
     packing_.file = file;
-    packing_.units = units_in_title(text);
+    packing_.units = first_word_of(title_after(text, "units = "));
+    packing_.periodic = boundary_in_title(text);
+    most_rows_ = std::ranges::count(text, '\n') + 1;
   }
 
   ForeignPacking parse() {
@@ -63,7 +72,6 @@ class LammpsDataParser {
 
   void read_header() {
     if (!lines_.next()) lines_.fail("the file is empty");
-    if (lines_.words().starts_with("item:")) lines_.fail("this is a dump file; give a data file");
     // The first line is a title, whatever it holds, unless the file plainly has none.
     const bool titled = lines_.line() == 1 ? lines_.words(1) != "atoms" || !lines_.is_number(0)
                                            : !lines_.is_number(0);
@@ -73,6 +81,7 @@ class LammpsDataParser {
     }
     if (!atoms_) lines_.fail("the header has no line \"N atoms\"; is this a LAMMPS data file?");
     if (*atoms_ < 1) lines_.fail("the header announces no atoms");
+    require_memory_for(packing_.file, bytes_a_loaded_grain * std::min(*atoms_, most_rows_));
   }
 
   void read_header_line() {
@@ -139,7 +148,9 @@ class LammpsDataParser {
     }
     while (lines_.next() && !is_lammps_section(lines_.words())) {
       if (section != "atom type labels" || lines_.fields().size() != 2) continue;
-      packing_.type_names[type_at(0)] = lines_.fields()[1];
+      const int type = type_at(0);
+      packing_.type_names[type] = lines_.fields()[1];
+      labels_[lines_.fields()[1]] = type;
     }
   }
 
@@ -148,8 +159,7 @@ class LammpsDataParser {
   void read_rows(const char* section, std::array<std::size_t, 2> widths, const std::string& layout,
                  const ReadRow& read_row) {
     std::size_t width = 0;
-    std::string_view last_value;
-    std::size_t shortest = std::string_view::npos;
+    CutWatch watch;
     for (std::int64_t row = 0; row < *atoms_; ++row) {
       const bool ended = !lines_.next();
       if (ended || (!lines_.is_number(0) && is_lammps_section(lines_.words()))) {
@@ -163,35 +173,15 @@ class LammpsDataParser {
                                 row == 0 ? widths[0] : width, layout, cut_hint()));
       }
       read_row();
-      if (lines_.ends_abruptly() && lines_.fields().back() != last_value) {
-        judge_last_value(row >= 50 && lines_.fields().back().size() < shortest);
-      }
-      last_value = lines_.fields().back();
-      shortest = std::min(shortest, last_value.size());
+      watch.see(lines_, packing_.warnings);
     }
     if (lines_.next() && lines_.is_number(0)) {
       lines_.fail(fmt::format("{} has more rows than the header's {} atoms", section, *atoms_));
     }
   }
 
-  /// A file without a last line break may be whole, or cut inside its last number.
-  void judge_last_value(bool shorter_than_all_others) {
-    const std::string value = quoted_excerpt(lines_.fields().back());
-    if (shorter_than_all_others) {
-      lines_.fail(
-          fmt::format("the file seems to be cut off inside the value {}; if it is whole, end it "
-                      "with a line break",
-                      value));
-    }
-    packing_.warnings.push_back(fmt::format(
-        "{}:{}: the file ends without a line break; check that its last value, {}, is whole.",
-        packing_.file, lines_.line(), value));
-  }
-
   [[nodiscard]] int type_at(std::size_t field) const {
-    for (const auto& [type, name] : packing_.type_names) {
-      if (name == lines_.fields()[field]) return type;
-    }
+    if (labels_.contains(lines_.fields()[field])) return labels_.at(lines_.fields()[field]);
     const std::int64_t type = lines_.integer(field, "the type");
     if (type < 1 || type > types_) {
       lines_.fail(fmt::format("the type {} is not one of the header's atom types", type));
@@ -229,18 +219,7 @@ class LammpsDataParser {
         static_cast<void>(lines_.integer(field, "an image flag"));
       }
     });
-    sort_by_id();
-  }
-
-  void sort_by_id() {
-    auto& grains = packing_.grains;
-    std::ranges::stable_sort(grains, {}, &ForeignGrain::id);
-    // LAMMPS writes zeros where ids are switched off.
-    if (grains.front().id == 0 && grains.back().id == 0) return;
-    const auto twin = std::ranges::adjacent_find(grains, {}, &ForeignGrain::id);
-    if (twin == grains.end()) return;
-    throw std::invalid_argument(fmt::format("{}:{}: duplicate id {}, first given on line {}",
-                                            packing_.file, twin[1].line, twin->id, twin->line));
+    sort_by_id(packing_);
   }
 
   void read_velocities() {
@@ -262,6 +241,8 @@ class LammpsDataParser {
 
   Lines lines_;
   ForeignPacking packing_;
+  std::map<std::string_view, int> labels_;
+  std::int64_t most_rows_ = 0;
   std::optional<std::int64_t> atoms_;
   std::int64_t types_ = std::numeric_limits<int>::max();
 };

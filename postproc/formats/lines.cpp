@@ -113,6 +113,24 @@ void Lines::fail(std::string_view cause) const {
   throw std::invalid_argument(fmt::format("{}: {}", place(), cause));
 }
 
+void CutWatch::see(const Lines& row, std::vector<std::string>& warnings) {
+  const std::string_view value = row.fields().back();
+  if (row.ends_abruptly() && value != last_) {
+    if (rows_ >= 50 && value.size() < shortest_) {
+      row.fail(
+          fmt::format("the file seems to be cut off inside the value {}; if it is whole, end it "
+                      "with a line break",
+                      quoted_excerpt(value)));
+    }
+    warnings.push_back(fmt::format(
+        "{}: the file ends without a line break; check that its last value, {}, is whole.",
+        row.place(), quoted_excerpt(value)));
+  }
+  last_ = value;
+  shortest_ = std::min(shortest_, value.size());
+  ++rows_;
+}
+
 std::string lower_case(std::string_view text) {
   std::string lower(text);
   for (char& letter : lower) {

@@ -51,6 +51,19 @@ class Lines {
   bool abrupt_ = false;
 };
 
+/// A file without a last line break may be whole, or cut inside its last number.
+class CutWatch {
+ public:
+  /// Call it on each row. It refuses a last value that is shorter than all of many above it, and
+  /// else warns of one that differs from the one above.
+  void see(const Lines& row, std::vector<std::string>& warnings);
+
+ private:
+  std::string_view last_;
+  std::size_t shortest_ = std::string_view::npos;
+  std::size_t rows_ = 0;
+};
+
 /// Empty unless the whole text is a number, which need not be finite.
 std::optional<double> parse_real(std::string_view text);
 

@@ -12,8 +12,8 @@
 #include "postproc/files/hdf5.hpp"
 #include "postproc/files/text.hpp"
 #include "postproc/formats/case_materials.hpp"
-#include "postproc/formats/lammps_data.hpp"
 #include "postproc/formats/lines.hpp"
+#include "postproc/formats/packing_file.hpp"
 #include "postproc/results/results_file.hpp"
 
 namespace arenite::postproc {
@@ -26,41 +26,12 @@ using GrainPlace = std::function<std::string(std::size_t grain)>;
   throw std::invalid_argument(place + ": " + cause);
 }
 
-void convert_to_si(ForeignPacking& packing, const std::string& chosen) {
-  struct Sizes {
-    double length, time, density;
-  };
-  static const std::map<std::string, Sizes> styles{{"", {1, 1, 1}},
-                                                   {"si", {1, 1, 1}},
-                                                   {"lj", {1, 1, 1}},
-                                                   {"cgs", {1e-2, 1, 1e3}},
-                                                   {"micro", {1e-6, 1e-6, 1e3}},
-                                                   {"nano", {1e-9, 1e-9, 1e6}}};
-  const std::string& name = chosen.empty() ? packing.units : chosen;
-  if (!styles.contains(name)) {
-    refuse_load(packing.file + ":1",
-                fmt::format("the units {} are not read; choose si, cgs, micro or "
-                            "nano with the key `units`",
-                            quoted_excerpt(name)));
-  }
-  if (name == "lj") packing.warnings.push_back(packing.file + ": its lj units are taken as SI.");
-  const Sizes& size = styles.at(name);
-  packing.origin *= size.length;
-  packing.edges *= size.length;
-  for (ForeignGrain& grain : packing.grains) {
-    grain.radius *= size.length;
-    grain.density *= size.density;
-    grain.position *= size.length;
-    grain.velocity *= size.length / size.time;
-    grain.spin /= size.time;
-  }
-}
-
 void check_plane(ForeignPacking& packing, int dimension, const GrainPlace& place) {
+  if (dimension == 3 && packing.is_plane) {
+    refuse_load(packing.file, "no column is z; the case needs dimension = 2, or the key `columns`");
+  }
   const ForeignGrain& first = packing.grains.front();
-  const auto stray = std::ranges::find_if(packing.grains, [&](const ForeignGrain& grain) {
-    return std::abs(grain.position[2] - first.position[2]) > 1e-4 * grain.radius;
-  });
+  const auto stray = first_out_of_plane(packing);
   if (dimension == 2 && stray != packing.grains.end()) {
     refuse_load(
         place(stray - packing.grains.begin()),
@@ -69,7 +40,7 @@ void check_plane(ForeignPacking& packing, int dimension, const GrainPlace& place
                     stray->position[2], first.position[2], first.line));
   }
   if (dimension == 3 && stray == packing.grains.end() && packing.grains.size() > 3) {
-    if (packing.edges(2, 2) < 4 * first.radius && packing.has_edge[2]) {
+    if (has_flat_box(packing)) {
       refuse_load(packing.file,
                   "the grains lie in one plane, in a flat box; the case needs dimension = 2");
     }
@@ -84,7 +55,9 @@ dem::Grain<dim> adopted_grain(const ForeignGrain& foreign, const dem::Specimen<d
   grain.velocity = foreign.velocity.head<dim>();
   grain.spin = foreign.spin.tail<dem::spin_size<dim>>();
   grain.radius = foreign.radius;
-  grain.mass = foreign.density * specimen.grain_volume(foreign.radius);
+  grain.mass =
+      foreign.density > 0 ? foreign.density * specimen.grain_volume(foreign.radius) : foreign.mass;
+  grain.fixed = foreign.fixed;
   return grain;
 }
 
@@ -101,8 +74,10 @@ dem::Cell<dim> cell_round_grains(const dem::Specimen<dim>& specimen) {
 template <int dim>
 void impose_box(Loaded<dim>& loaded, const std::vector<double>& box, bool has_own,
                 const std::string& file) {
-  if (box.size() != dim && box.size() != 2 * dim) {
-    refuse_load(file, fmt::format("`box` takes {} lengths, or {} bounds", dim, 2 * dim));
+  constexpr std::size_t tilts = dim == 2 ? 1 : 3;
+  if (box.size() != dim && box.size() != 2 * dim && box.size() != 2 * dim + tilts) {
+    refuse_load(file, fmt::format("`box` takes {} lengths, or {} bounds, or these and the tilts {}",
+                                  dim, 2 * dim, dim == 2 ? "xy" : "xy, xz, yz"));
   }
   dem::Cell<dim>& cell = loaded.specimen.cell;
   const dem::Tensor<dim> own = cell.edges;
@@ -113,6 +88,9 @@ void impose_box(Loaded<dim>& loaded, const std::vector<double>& box, bool has_ow
     if (cell.edges(axis, axis) <= 0) {
       refuse_load(file, fmt::format("`box` has no length along {}", "xyz"[axis]));
     }
+  }
+  for (std::size_t tilt = 0; 2 * dim + tilt < box.size(); ++tilt) {
+    cell.edges(tilt / 2, tilt == 0 ? 1 : 2) = box[2 * dim + tilt];
   }
   if (has_own && !own.isApprox(cell.edges, 1e-9)) {
     loaded.warnings.push_back(file + ": the case's box replaces the file's, which differs.");
@@ -129,7 +107,14 @@ void choose_cell(Loaded<dim>& loaded, const ForeignPacking& packing,
   if (!settings.box.empty()) impose_box(loaded, settings.box, edges == dim, packing.file);
   if (!boxed) cell = cell_round_grains(loaded.specimen);
   cell.periodic.fill(boxed);
-  if (settings.periodic) cell.periodic = *settings.periodic;
+  if (settings.periodic) {
+    cell.periodic = *settings.periodic;
+  } else if (packing.periodic) {
+    std::copy_n(packing.periodic->begin(), dim, cell.periodic.begin());
+  } else if (boxed) {
+    loaded.notes.emplace_back(
+        "The box is taken as periodic on all sides. The key periodic opens them.");
+  }
   if (!boxed && (edges > 0 || std::ranges::count(cell.periodic, true) > 0)) {
     refuse_load(packing.file,
                 "the file does not bound the box along every axis; give the key `box`");
@@ -160,17 +145,35 @@ void check_loaded_values(const dem::Specimen<dim>& specimen, const std::string& 
   }
 }
 
+/// The most grains that hold the centre of one of a few others.
+template <int dim>
+std::size_t deepest_heap(const std::vector<dem::Grain<dim>>& grains) {
+  std::size_t deepest = 0;
+  for (std::size_t i = 0; i < grains.size(); i += 1 + grains.size() / 16) {
+    const auto holds = [&](const dem::Grain<dim>& other) {
+      return (other.position - grains[i].position).squaredNorm() < other.radius * other.radius;
+    };
+    deepest = std::max<std::size_t>(deepest, std::ranges::count_if(grains, holds));
+  }
+  return deepest;
+}
+
 /// Wrong units, a radius for a diameter or a wrong box all show as grains inside each other.
 template <int dim>
-void check_overlaps(Loaded<dim>& loaded, const std::string& file, const GrainPlace& place) {
+void check_overlaps(Loaded<dim>& loaded, const std::string& file, const GrainPlace& place,
+                    const std::string& guess = "") {
   const dem::Specimen<dim>& specimen = loaded.specimen;
+  const std::string advice =
+      guess.empty() ? "check whether sizes are radii or diameters, their unit, `box` and `periodic`"
+                    : guess;
   // Before the search for pairs, which would not fit in memory.
-  const double filling = specimen.solid_measure() /
-                         std::min(specimen.cell.measure(), cell_round_grains(specimen).measure());
+  const double filling =
+      std::max<double>(specimen.solid_measure() /
+                           std::min(specimen.cell.measure(), cell_round_grains(specimen).measure()),
+                       deepest_heap(specimen.grains));
   if (filling > 10) {
     refuse_load(file,
-                fmt::format("the grains fill their space {:.3g} times over; check sizes and `box`",
-                            filling));
+                fmt::format("the grains fill their space {:.3g} times over; {}", filling, advice));
   }
   if (dem::largest_search_gap(specimen) < 0) {
     loaded.warnings.push_back(
@@ -190,10 +193,10 @@ void check_overlaps(Loaded<dim>& loaded, const std::string& file, const GrainPla
       first_deep = place(pair.first);
   }
   if (deep == 0) return;
-  loaded.warnings.push_back(
-      fmt::format("{}: this grain overlaps another by over half a radius, as {} pairs do; check "
-                  "sizes, `box` and `periodic`.",
-                  first_deep, deep));
+  const std::string cause = fmt::format(
+      "this grain overlaps another by over half a radius, as {} pairs do; {}", deep, advice);
+  if (!guess.empty() && 20 * deep > specimen.grains.size()) refuse_load(first_deep, cause);
+  loaded.warnings.push_back(fmt::format("{}: {}.", first_deep, cause));
 }
 
 template <int dim>
@@ -211,9 +214,10 @@ void bring_into_cell(Loaded<dim>& loaded, const std::string& file) {
 template <int dim>
 Loaded<dim> load_stored(const LoadSettings<dim>& settings, const dem::Specimen<dim>& base) {
   const std::string file = settings.file.string();
-  if (!settings.units.empty() && settings.units != "si") {
+  if (!settings.reading.units.empty() && settings.reading.units != "si") {
     refuse_load(file, "Arenite's own files are in SI units; leave out the key `units`");
   }
+  refuse_other_keys(settings.reading, {"units"}, file, "a results.h5");
   Loaded<dim> loaded{load_specimen<dim>(settings.file, settings.stage), {}};
   if (!settings.box.empty()) impose_box(loaded, settings.box, true, file);
   if (settings.periodic && *settings.periodic != loaded.specimen.cell.periodic) {
@@ -234,45 +238,63 @@ Loaded<dim> load_stored(const LoadSettings<dim>& settings, const dem::Specimen<d
 
 }  // namespace
 
+bool is_stored_specimen(const std::filesystem::path& file) {
+  require_readable(file);
+  return is_hdf5(file) || file.extension() == ".h5" || file.extension() == ".hdf5";
+}
+
 template <int dim>
 Loaded<dim> adopt_packing(ForeignPacking packing, const LoadSettings<dim>& settings,
                           const dem::Specimen<dim>& base) {
   const GrainPlace place = [&](std::size_t grain) {
     return fmt::format("{}:{}", packing.file, packing.grains[grain].line);
   };
-  convert_to_si(packing, settings.units);
   check_plane(packing, dim, place);
   std::map<int, std::string> types;
   for (const ForeignGrain& grain : packing.grains)
     types[grain.type] = packing.type_names[grain.type];
   const auto matches = match_materials(types, base.materials, settings.materials, packing.file);
 
-  Loaded<dim> loaded{base, std::move(packing.warnings)};
+  Loaded<dim> loaded{base, std::move(packing.warnings), std::move(packing.notes)};
+  for (const auto& [type, name] : types) {
+    const std::string& material = base.materials[matches.at(type)].name;
+    if (name.empty() || base.materials.size() == 1 || !settings.materials.empty() ||
+        lower_case(name) == lower_case(material))
+      continue;
+    loaded.warnings.push_back(
+        fmt::format("{}: no material is named {}, so those grains get \"{}\" by their order; the "
+                    "key `materials` settles it.",
+                    packing.file, quoted_excerpt(name), material));
+  }
   loaded.specimen.grains.reserve(packing.grains.size());
   for (const ForeignGrain& grain : packing.grains) {
     loaded.specimen.grains.push_back(adopted_grain(grain, base));
     loaded.specimen.grains.back().material = matches.at(grain.type);
   }
   settle_densities(loaded, packing.file);
+  if (const auto massless = std::ranges::find(loaded.specimen.grains, 0.0, &dem::Grain<dim>::mass);
+      massless != loaded.specimen.grains.end() &&
+      packing.grains[0].density + packing.grains[0].mass == 0) {
+    refuse_load(
+        packing.file,
+        fmt::format("the file has no masses, so the material \"{}\" needs the key `density`",
+                    base.materials[massless->material].name));
+  }
   choose_cell(loaded, packing, settings);
   check_loaded_values(loaded.specimen, packing.file, place);
   loaded.specimen.cell.reduce_tilt();
   bring_into_cell(loaded, packing.file);
-  check_overlaps(loaded, packing.file, place);
+  check_overlaps(loaded, packing.file, place, packing.guess);
   return loaded;
 }
 
 template <int dim>
 Loaded<dim> load_grains(const LoadSettings<dim>& settings, const dem::Specimen<dim>& base) {
-  require_readable(settings.file);
-  const auto extension = settings.file.extension();
-  if (is_hdf5(settings.file) || extension == ".h5" || extension == ".hdf5") {
-    return load_stored(settings, base);
-  }
+  if (is_stored_specimen(settings.file)) return load_stored(settings, base);
   const std::string file = settings.file.string();
   if (!settings.stage.empty())
     refuse_load(file, "only a results.h5 has stages; leave out the key `stage`");
-  ForeignPacking packing = parse_lammps_data(read_text(settings.file), file);
+  ForeignPacking packing = parse_packing(read_text(settings.file), file, settings.reading);
   return adopt_packing(std::move(packing), settings, base);
 }
 

@@ -4,11 +4,17 @@
 #include <array>
 #include <cctype>
 #include <cmath>
+#include <map>
+#include <stdexcept>
 
 #include "postproc/formats/lines.hpp"
+#include "postproc/formats/units.hpp"
 
 namespace arenite::postproc {
 namespace {
+
+constexpr std::size_t longest_number = 400;
+constexpr std::size_t longest_bare_unit = 12;
 
 bool is_digit_letter(char letter) {
   return letter >= '0' && letter <= '9';
@@ -37,29 +43,32 @@ std::string_view without_blanks_around(std::string_view text) {
 }
 
 std::vector<std::string> split_cells(std::string_view line, char separator) {
-  const std::string plain = respelled(line, {{"\n", " "},
-                                             {"（", "("},
-                                             {"）", ")"},
-                                             {"\u00a0", " "},
-                                             {"\u202f", " "},
-                                             {"\u2009", " "},
-                                             {"\u200b", ""},
-                                             {"\u2212", "-"}});
+  const bool is_plain = std::ranges::none_of(
+      line, [](unsigned char letter) { return letter == '\n' || letter >= 0x80; });
+  const std::string plain = is_plain ? std::string(line)
+                                     : respelled(line, {{"\n", " "},
+                                                        {"（", "("},
+                                                        {"）", ")"},
+                                                        {"\u00a0", " "},
+                                                        {"\u202f", " "},
+                                                        {"\u2009", " "},
+                                                        {"\u200b", ""},
+                                                        {"\u2212", "-"}});
   std::vector<std::string> cells(1);
   bool quoted = false;
   for (std::size_t at = 0; at < plain.size(); ++at) {
     const char letter = plain[at];
     if (letter == '"' && quoted && plain[at + 1] == '"') {
       cells.back() += plain[++at];
-    } else if (letter == '"' && (quoted || without_blanks_around(cells.back()).empty())) {
+    } else if (letter == '"' && (quoted || cells.back().empty())) {
       quoted = !quoted;
     } else if (!quoted && (letter == separator || (separator == ' ' && letter == '\t'))) {
       cells.emplace_back();
-    } else {
+    } else if (!cells.back().empty() || (letter != ' ' && letter != '\t')) {
       cells.back() += letter;
     }
   }
-  for (std::string& cell : cells) cell = std::string(without_blanks_around(cell));
+  for (std::string& cell : cells) cell.resize(without_blanks_around(cell).size());
   if (separator == ' ') std::erase(cells, "");
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
@@ -67,14 +76,19 @@ std::vector<std::string> split_cells(std::string_view line, char separator) {
 
 std::optional<double> cell_number(std::string_view cell, DecimalMark mark) {
   if (cell.ends_with('%')) cell = without_blanks_around(cell.substr(0, cell.size() - 1));
-  if (cell.empty() || cell.ends_with(',')) return {};
+  if (cell.empty() || cell.size() > longest_number || cell.ends_with(',')) return {};
+  const auto if_finite = [](std::optional<double> value) {
+    return value && std::isfinite(*value) ? value : std::nullopt;
+  };
+  if (mark == DecimalMark::point) {
+    if (const std::optional<double> value = parse_real(cell)) return if_finite(value);
+  }
   std::string text(cell);
   for (const char group : {mark == DecimalMark::comma ? '.' : ',', ' ', '\''}) {
     if (!ungroup_thousands(text, group)) return {};
   }
   if (mark == DecimalMark::comma) std::ranges::replace(text, ',', '.');
-  const std::optional<double> value = parse_real(text);
-  return value && std::isfinite(*value) ? value : std::nullopt;
+  return if_finite(parse_real(text));
 }
 
 bool is_number_cell(std::string_view cell) {
@@ -87,6 +101,13 @@ bool is_missing_cell(std::string_view cell) {
   return std::ranges::count(words, lower_case(cell)) > 0;
 }
 
+bool is_pan_cell(std::string_view cell) {
+  constexpr std::array<std::string_view, 10> words{"pan",      "bottom", "bottompan", "base",
+                                                   "receiver", "fines",  "fond",      "fondo",
+                                                   "boden",    "schale"};
+  return cell.starts_with('<') || std::ranges::count(words, folded_name(cell)) > 0;
+}
+
 std::string without_brackets(std::string_view cell) {
   const bool enclosed = (cell.starts_with('(') && cell.ends_with(')')) ||
                         (cell.starts_with('[') && cell.ends_with(']'));
@@ -96,15 +117,17 @@ std::string without_brackets(std::string_view cell) {
 }
 
 bool is_unit_cell(std::string_view cell) {
-  constexpr std::array<std::string_view, 20> words{
-      "%",  "-",  "percent", "pct", "pa", "kpa", "mpa", "gpa", "bar",   "psi",
-      "kn", "mm", "cm",      "um",  "µm", "kg",  "sec", "min", "kn/m2", "kn/m²"};
+  constexpr std::array<std::string_view, 30> words{
+      "%",  "-",  "percent", "pct",     "pa",  "kpa",  "mpa",   "gpa",   "bar",   "psi",
+      "kn", "mm", "cm",      "um",      "µm",  "kg",   "sec",   "min",   "kn/m2", "kn/m²",
+      "μm", "nm", "micron",  "microns", "m/s", "mm/s", "rad/s", "kg/m3", "kg/m³", "g/cm3"};
   return without_brackets(cell) != cell || std::ranges::count(words, lower_case(cell)) > 0;
 }
 
 Heading split_heading(std::string_view cell) {
   const auto heading = [&](std::size_t end, std::string_view unit) {
-    const std::string_view name = cell.substr(0, end);
+    std::string_view name = cell.substr(0, end);
+    if (name.ends_with(" in ")) name.remove_suffix(3);
     return Heading{std::string(name.substr(0, name.find_last_not_of(" _/,") + 1)),
                    without_brackets(unit)};
   };
@@ -113,14 +136,41 @@ Heading split_heading(std::string_view cell) {
     if (open != std::string_view::npos && open > 0) return heading(open, cell.substr(open));
   }
   for (std::size_t at = 1; at < cell.size(); ++at) {
+    if (cell.size() - at > longest_bare_unit) continue;
     const bool starts_word = std::string_view(" _/,").find(cell[at - 1]) != std::string_view::npos;
-    // "d_min" is a name, though "min" is a unit in a row of units.
-    if ((starts_word || cell[at] == '%') && is_unit_cell(cell.substr(at)) &&
-        lower_case(cell.substr(at)) != "min") {
-      return heading(at, cell.substr(at));
+    const std::string word = lower_case(cell.substr(at));
+    // Unlike in a row of units, "d_min" is a name and the end of "x_m" a unit.
+    const bool is_unit = (is_unit_cell(word) && word != "min") || word == "m" || word == "g";
+    if ((starts_word || cell[at] == '%') && is_unit) return heading(at, cell.substr(at));
+  }
+  if (cell.size() > 1 && cell.starts_with('%'))
+    return {std::string(without_blanks_around(cell.substr(1))), "%"};
+  return {std::string(cell), ""};
+}
+
+std::optional<double> written_unit_size(std::string_view unit, std::string_view si) {
+  static const std::map<std::string, std::string> spellings = {
+      {"pa", "Pa"},          {"kpa", "kPa"},       {"mpa", "MPa"},       {"gpa", "GPa"},
+      {"knm2", "kN/m2"},     {"nmm2", "N/mm2"},    {"percent", "%"},     {"pct", "%"},
+      {"fraction", "1"},     {"mmmm", "1"},        {"mm", "mm"},         {"micron", "um"},
+      {"microns", "um"},     {"micrometre", "um"}, {"micrometer", "um"}, {"micrometres", "um"},
+      {"micrometers", "um"}, {"millimetre", "mm"}, {"millimeter", "mm"}, {"millimetres", "mm"},
+      {"millimeters", "mm"}, {"metre", "m"},       {"meter", "m"},       {"metres", "m"},
+      {"meters", "m"},       {"gram", "g"},        {"grams", "g"}};
+  if (unit.empty()) return {};
+  const std::string folded = folded_name(unit);
+  if (si == "m" && (folded == "in" || folded == "inch" || folded == "inches")) return 0.0254;
+  std::string usual(unit == "-" ? "1" : unit);
+  // "m/m" is no "mm", and in capitals a micro sign looks like an M.
+  if (spellings.contains(folded) && unit != "m/m") usual = spellings.at(folded);
+  for (const std::string& spelling : {usual, lower_case(respelled(usual, {{"\u039c", "u"}}))}) {
+    try {
+      return Quantity{1, spelling}.in(si);
+    } catch (const std::invalid_argument&) {
+      continue;
     }
   }
-  return {std::string(cell), ""};
+  return {};
 }
 
 std::string folded_name(std::string_view name) {

@@ -8,7 +8,8 @@ namespace arenite::postproc {
 
 std::string_view without_blanks_around(std::string_view text);
 
-/// Trimmed and unquoted. The separator ' ' stands for any run of blanks and tabs.
+/// Trimmed and unquoted. The separator ' ' stands for any run of blanks and tabs, and '\n' for
+/// none.
 std::vector<std::string> split_cells(std::string_view line, char separator);
 
 /// The cell's finite number under a point or a comma; the other may group thousands. A closing %
@@ -16,11 +17,16 @@ std::vector<std::string> split_cells(std::string_view line, char separator);
 std::optional<double> cell_number(std::string_view cell, DecimalMark mark);
 bool is_number_cell(std::string_view cell);
 bool is_missing_cell(std::string_view cell);
+/// What stands for an aperture in the last row of a sieve analysis: "pan" or "<0.063".
+bool is_pan_cell(std::string_view cell);
 bool is_unit_cell(std::string_view cell);
 std::string without_brackets(std::string_view cell);
 
 /// Splits "q (kPa)", "q [kPa]", "q / kPa" or "q_kPa".
 Heading split_heading(std::string_view cell);
+/// The size in the unit `si` of a unit as headers spell it, careless of letter case. Empty if it is
+/// unknown, measures something else or is not given.
+std::optional<double> written_unit_size(std::string_view unit, std::string_view si);
 /// In lower case, without blanks and punctuation.
 std::string folded_name(std::string_view name);
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <functional>
 #include <map>
+#include <set>
 #include <stdexcept>
 
 #include "postproc/files/text.hpp"
@@ -42,11 +43,26 @@ std::string_view first_table_line(std::string_view text) {
   return first;
 }
 
+/// An upper estimate of the bytes that the rows and cells take.
+double table_memory(std::string_view text) {
+  std::size_t lines = 1;
+  std::size_t cells = 1;
+  char previous = 0;
+  for (const char letter : text) {
+    lines += letter == '\n';
+    cells += letter == ',' || letter == ';' || letter == '|' || letter == '\t' ||
+             (letter == ' ' && previous != ' ');
+    previous = letter;
+  }
+  return 4.0 * text.size() + 300.0 * lines + 64.0 * cells;
+}
+
 /// Without blank lines and rules.
-TableRows table_lines(std::string_view text) {
+TableRows table_lines(std::string_view text, const TextTable& table) {
   TableRows rows;
   for (std::size_t line = 1; !text.empty(); ++line) {
     const std::string_view content = first_table_line(text);
+    if (content.size() > longest_line_bytes) table.fail(line, "the line is over 1 MiB long");
     text.remove_prefix(std::min(content.size() + 1, text.size()));
     const bool is_rule = content.find_first_not_of(" \t,;|\"#-=:+") == std::string_view::npos;
     if (!is_rule) rows.push_back({line, std::string(content)});
@@ -55,8 +71,16 @@ TableRows table_lines(std::string_view text) {
   return rows;
 }
 
+/// Sieves are often named with their unit, as in "63 µm".
+bool is_number_or_length(std::string_view cell) {
+  if (is_number_cell(cell)) return true;
+  const std::size_t digits = cell.find_last_of("0123456789") + 1;
+  return cell.ends_with('m') && is_number_cell(cell.substr(0, digits)) &&
+         is_unit_cell(without_blanks_around(cell.substr(digits)));
+}
+
 std::size_t number_cells(const TableCells& cells) {
-  return std::ranges::count_if(cells, is_number_cell);
+  return std::ranges::count_if(cells, is_number_or_length);
 }
 
 TableCells filled_cells(TableCells cells) {
@@ -64,38 +88,65 @@ TableCells filled_cells(TableCells cells) {
   return cells;
 }
 
-/// The first that yields about as many numbers as any: "1,5;2,5" has two at its commas too.
-char table_separator(const TableRows& rows) {
-  char best = ';';
-  std::size_t most = 0;
-  for (const char separator : {';', '\t', '|', ' ', ','}) {
-    std::size_t count = 0;
-    for (std::size_t i = 0; i < rows.size(); i += 1 + rows.size() / 500) {
-      const TableCells cells = split_cells(rows[i].text, separator);
-      if (!is_table_comment(rows[i]) && cells.size() > 1) count += number_cells(cells);
-    }
-    if (2 * count > 3 * most) std::tie(best, most) = std::pair(separator, count);
+std::size_t filled_count(const TableCells& cells) {
+  return cells.size() - std::ranges::count(cells, "");
+}
+
+/// The numbers that a separator yields in a sample of the rows.
+std::size_t numbers_between(const TableRows& rows, char separator) {
+  const auto holds_other_separator = [](const std::string& cell) {
+    return cell.find_first_of(",;") != std::string::npos && !is_number_cell(cell);
+  };
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < rows.size(); i += 1 + rows.size() / 500) {
+    if (is_table_comment(rows[i])) continue;
+    const TableCells cells = split_cells(rows[i].text, separator);
+    const bool parts = separator == ' '
+                           ? cells.size() > 1 && std::ranges::none_of(cells, holds_other_separator)
+                           : separator == '\n' || rows[i].text.find(separator) != std::string::npos;
+    if (parts) count += number_cells(cells);
   }
-  return best;
+  return count;
+}
+
+/// A number with a slip of the finger, which must not pass for a header or a closing remark.
+bool is_mistyped_row(const TextTable::Row& row) {
+  return std::ranges::all_of(row.cells, [](const std::string& cell) {
+    return cell.find_first_of("0123456789") == 0 && cell.find(' ') == std::string::npos;
+  });
+}
+
+/// In a table of one column, whose header could be any text.
+bool is_faulty_entry(const TextTable::Row& row, const TextTable::Row* above) {
+  if (is_table_comment(row)) return false;
+  const std::string& cell = row.cells.front();
+  if (is_mistyped_row(row) || is_missing_cell(cell) || parse_real(cell) || cell.starts_with('#'))
+    return true;
+  const auto has_unit = [](const std::string& text) {
+    return is_unit_cell(split_heading(text).unit);
+  };
+  return above != nullptr && has_unit(above->cells.front()) && !has_unit(cell) &&
+         cell.find_first_of("0123456789") != std::string::npos;
 }
 
 /// The first row with the usual count of numbers, or rows with gaps just above it.
 TableRows::iterator first_data_row(TableRows& rows) {
-  const auto numbers = [](const auto& row) {
-    return is_table_comment(row) ? 0 : number_cells(row.cells);
-  };
   std::map<std::size_t, std::size_t, std::greater<>> tally;
-  for (const auto& row : rows) ++tally[numbers(row)];
+  for (const auto& row : rows) ++tally[row.numbers];
   tally.erase(0);
   if (tally.empty()) return rows.end();
   const std::size_t usual =
       std::ranges::max_element(tally, {}, [](const auto& entry) { return entry.second; })->first;
-  auto first = std::ranges::find_if(rows, [&](const auto& row) { return numbers(row) >= usual; });
-  const auto is_data = [&](const auto& row) {
-    const std::size_t gaps = std::ranges::count_if(row.cells, is_missing_cell);
-    const bool is_mostly_numbers = row.cells.size() > 2 && numbers(row) + 1 >= usual;
-    return numbers(row) > 0 && (numbers(row) + gaps == row.cells.size() ||
-                                (is_mostly_numbers && row.cells.size() == first->cells.size()));
+  auto first = std::ranges::find_if(rows, [&](const auto& row) { return row.numbers >= usual; });
+  const std::size_t width = first->cells.size();
+  const auto is_data = [&](const TextTable::Row& row) {
+    if (row.numbers == 0)
+      return width == 1 && is_faulty_entry(row, &row == rows.data() ? nullptr : &row - 1);
+    const std::size_t gaps = std::ranges::count_if(
+        row.cells, [](const auto& cell) { return is_missing_cell(cell) || is_pan_cell(cell); });
+    const bool is_mostly_numbers = (width > 2 && row.numbers + 1 >= usual) || is_mistyped_row(row);
+    return row.numbers + gaps == row.cells.size() ||
+           (is_mostly_numbers && row.cells.size() == width);
   };
   while (first != rows.begin() && is_data(*(first - 1))) --first;
   return first;
@@ -131,7 +182,7 @@ TableCells header_cells(const TextTable::Row& row, char separator, std::size_t w
   }
   TableCells cells = row.cells;
   const auto mark = std::ranges::find(cells, "#");
-  if (mark != cells.end() && filled_cells(cells).size() > width)
+  if (mark != cells.end() && filled_count(cells) > width)
     cells.erase(mark, std::find_if_not(mark + 1, cells.end(), std::mem_fn(&std::string::empty)));
   if (cells.size() > 1 && cells[0].size() > 1 && cells[0].starts_with('#'))
     cells[0] = std::string(without_blanks_around(std::string_view(cells[0]).substr(1)));
@@ -140,7 +191,7 @@ TableCells header_cells(const TextTable::Row& row, char separator, std::size_t w
 
 bool is_unit_row(const TableCells& cells) {
   // A lone s, m or N may as well be a name.
-  return std::ranges::any_of(cells, is_unit_cell) &&
+  return (std::ranges::any_of(cells, is_unit_cell) || std::ranges::count(cells, "m") > 1) &&
          std::ranges::all_of(
              cells, [](const auto& cell) { return cell.size() < 2 || is_unit_cell(cell); });
 }
@@ -148,49 +199,96 @@ bool is_unit_row(const TableCells& cells) {
 }  // namespace
 
 TextTable TextTable::read(const std::filesystem::path& file, DecimalMark mark) {
-  return {read_text(file), file.string(), mark};
+  return {read_text(file, table_file_limit), file.string(), mark};
 }
 
 TextTable::TextTable(std::string_view text, std::string file, DecimalMark mark)
     : file_(std::move(file)), mark_(mark) {
-  TableRows rows = table_lines(text);
-  const char separator = table_separator(rows);
-  for (Row& row : rows) row.cells = split_cells(row.text, separator);
-  std::erase_if(rows, [](const Row& row) { return row.cells.empty(); });
-  const auto first = first_data_row(rows);
-  if (first == rows.end()) fail(1, "there is no row of numbers");
-  rows_.assign(first, rows.end());
-  rows.erase(first, rows.end());
+  require_memory_for(file_, table_memory(text));
+  rows_ = table_lines(text, *this);
+  choose_separator(rows_);
+  for (Row& row : rows_) {
+    row.cells = split_cells(row.text, separator_);
+    if (!is_table_comment(row)) row.numbers = number_cells(row.cells);
+  }
+  std::erase_if(rows_, [](const Row& row) { return row.cells.empty(); });
+  const auto first = first_data_row(rows_);
+  if (first == rows_.end()) fail(1, "there is no row of numbers");
+  TableRows above(rows_.begin(), first);
+  rows_.erase(rows_.begin(), first);
+  std::set<std::string_view> header_lines;
+  for (const Row& row : above) header_lines.insert(row.text);
   std::erase_if(rows_, [&](const Row& row) {
-    const bool repeats_header =
-        number_cells(row.cells) == 0 && std::ranges::count(rows, row.text, &Row::text) > 0;
-    return repeats_header || is_table_comment(row);
+    return row.numbers == 0 && (header_lines.contains(row.text) || is_table_comment(row));
   });
-  while (number_cells(rows_.back().cells) == 0) rows_.pop_back();
-  take_header(std::move(rows), separator);
+  while (rows_.back().numbers == 0 && !is_mistyped_row(rows_.back())) rows_.pop_back();
+  take_header(std::move(above));
+  check_widths();
+  if (mark_ == DecimalMark::detect) detect_mark();
+}
 
+/// The first that yields about as many numbers as any: "1,5;2,5" has two at its commas too.
+void TextTable::choose_separator(const std::vector<Row>& rows) {
+  std::size_t most = 0;
+  for (const char separator : {'\n', ';', '\t', '|', ' ', ','}) {
+    const std::size_t count = numbers_between(rows, separator);
+    if (2 * count > 3 * most) std::tie(separator_, most) = std::pair(separator, count);
+  }
+  if (separator_ == ',' && commas_are_decimal(rows)) separator_ = '\n';
+}
+
+/// Rows such as "12,5" are one column, or two of whole numbers.
+bool TextTable::commas_are_decimal(const std::vector<Row>& rows) const {
+  const Row* header = nullptr;
+  const Row* first = nullptr;
+  bool is_one_column = false;
+  for (const Row& row : rows) {
+    const TableCells cells = split_cells(row.text, ',');
+    if (is_table_comment(row) || number_cells(cells) == 0) {
+      if (first == nullptr) header = &row;
+      continue;
+    }
+    if (!cell_number(without_blanks_around(row.text), DecimalMark::comma)) return false;
+    if (first == nullptr) first = &row;
+    is_one_column =
+        is_one_column || cells.size() == 1 || (cells[1].size() > 1 && cells[1][0] == '0');
+  }
+  if (mark_ != DecimalMark::detect) return mark_ == DecimalMark::comma;
+  if (header != nullptr) {
+    const TableCells names = split_cells(header->text, ',');
+    return names.size() < 2 || is_unit_cell(names[1]) != is_unit_cell(names[0]);
+  }
+  if (is_one_column || first == nullptr) return true;
+  fail(first->line, fmt::format(R"({} may be one number or two; set decimal = "comma" or "point")",
+                                quoted_excerpt(first->text)));
+}
+
+void TextTable::check_widths() {
   for (const Row& row : rows_) {
     const std::size_t count = row.cells.size();
-    if (count > headings_.size() || (separator == ' ' && count < headings_.size())) {
+    if (count > headings_.size() || (separator_ == ' ' && count < headings_.size())) {
       fail(row.line, fmt::format("this row has {} values, but the table has {} columns{}", count,
                                  headings_.size(),
-                                 separator == ','   ? "; decimal commas need semicolons or tabs "
-                                                      "between the values"
-                                 : separator == ' ' ? "; between blanks, a name must be one word "
-                                                      "and a gap must be written as NA"
-                                                    : ""));
+                                 separator_ == ','   ? "; decimal commas need semicolons or tabs "
+                                                       "between the values"
+                                 : separator_ == ' ' ? "; between blanks, a name must be one word "
+                                                       "and a gap must be written as NA"
+                                                     : ""));
     }
     for (std::size_t column = 0; column < count; ++column) {
       if (row.cells[column].ends_with('%')) headings_[column].unit = "%";
     }
   }
-  if (mark_ == DecimalMark::detect) detect_mark(separator);
 }
 
-void TextTable::take_header(std::vector<Row> above, char separator) {
+void TextTable::take_header(std::vector<Row> above) {
   std::size_t width = 0;
-  for (const Row& row : rows_) width = std::max(width, filled_cells(row.cells).size());
-  for (Row& row : above) row.cells = header_cells(row, separator, width);
+  for (const Row& row : rows_) width = std::max(width, filled_count(row.cells));
+  for (Row& row : above) row.cells = header_cells(row, separator_, width);
+  // Between blanks, any remark would part into names.
+  std::erase_if(above, [&](const Row& row) {
+    return separator_ == ' ' && is_table_comment(row) && row.cells.size() != width;
+  });
   TableCells names;
   TableCells units;
   for (auto row = above.rbegin(); row != above.rend() && names.empty(); ++row) {
@@ -201,9 +299,9 @@ void TextTable::take_header(std::vector<Row> above, char separator) {
     }
   }
   // Runs of tabs that only line the columns up are no empty cells.
-  const auto is_full = [&](const TableCells& cells) { return filled_cells(cells).size() == width; };
+  const auto is_full = [&](const TableCells& cells) { return filled_count(cells) == width; };
   if ((names.empty() || is_full(names)) && std::ranges::all_of(rows_, is_full, &Row::cells)) {
-    for (Row& row : rows_) row.cells = filled_cells(row.cells);
+    for (Row& row : rows_) std::erase(row.cells, "");
     if (is_full(units)) {
       units = filled_cells(units);
     } else if (units.size() <= names.size()) {
@@ -222,12 +320,13 @@ void TextTable::take_header(std::vector<Row> above, char separator) {
   }
 }
 
-void TextTable::detect_mark(char separator) {
+void TextTable::detect_mark() {
   bool needs_point = false;
   bool needs_comma = false;
   bool has_comma = false;
   for (const Row& row : rows_) {
     for (const std::string& cell : row.cells) {
+      if (needs_point && cell.find(',') == std::string::npos) continue;
       const bool point = cell_number(cell, DecimalMark::point).has_value();
       const bool comma = cell_number(cell, DecimalMark::comma).has_value();
       needs_point = needs_point || (point && !comma);
@@ -237,7 +336,7 @@ void TextTable::detect_mark(char separator) {
   }
   if (needs_point != needs_comma) {
     mark_ = needs_comma ? DecimalMark::comma : DecimalMark::point;
-  } else if (!has_comma && separator != ';') {
+  } else if (!has_comma && separator_ != ';') {
     mark_ = DecimalMark::point;
   }
 }
@@ -258,27 +357,38 @@ std::vector<std::size_t> TextTable::find(const std::vector<std::string>& names) 
   return found;
 }
 
-std::vector<double> TextTable::numbers(std::size_t column) const {
-  std::vector<double> values;
-  for (const Row& row : rows_) {
-    const std::string cell = column < row.cells.size() ? row.cells[column] : "";
-    auto point = cell_number(cell, DecimalMark::point);
-    auto comma = cell_number(cell, DecimalMark::comma);
-    if (mark_ == DecimalMark::point) comma.reset();
-    if (mark_ == DecimalMark::comma) point.reset();
-    const auto refuse = [&](std::string_view cause) {
-      fail(row.line,
-           fmt::format("{} in column {} {}", quoted_excerpt(cell), describe(column), cause));
-    };
-    if (point && comma && *point != *comma) {
-      refuse(fmt::format(R"(may be {} or {}; set decimal = "point" or "comma")", *point, *comma));
-    }
-    if (!point && !comma && !is_missing_cell(cell)) {
-      refuse(is_number_cell(cell) ? "has another decimal mark than the key `decimal` gives"
-                                  : "is not a finite number");
-    }
-    values.push_back(point.value_or(comma.value_or(NAN)));
+std::string_view TextTable::cell(std::size_t row, std::size_t column) const {
+  const TableCells& cells = rows_[row].cells;
+  return column < cells.size() ? cells[column] : std::string_view();
+}
+
+double TextTable::number_in(std::string_view text, std::size_t row, std::size_t column) const {
+  const auto under = [&](DecimalMark mark) {
+    return mark_ == mark || mark_ == DecimalMark::detect ? cell_number(text, mark) : std::nullopt;
+  };
+  const std::optional<double> point = under(DecimalMark::point);
+  const std::optional<double> comma = under(DecimalMark::comma);
+  const auto refuse = [&](std::string_view cause) {
+    fail(line(row),
+         fmt::format("{} in column {} {}", quoted_excerpt(text), describe(column), cause));
+  };
+  if (point && comma && *point != *comma) {
+    refuse(fmt::format(R"(may be {} or {}; set decimal = "point" or "comma")", *point, *comma));
   }
+  if (!point && !comma && !is_missing_cell(text)) {
+    refuse(is_number_cell(text) ? "has another decimal mark than the key `decimal` gives"
+                                : "is not a finite number");
+  }
+  return point.value_or(comma.value_or(NAN));
+}
+
+double TextTable::number(std::size_t row, std::size_t column) const {
+  return number_in(cell(row, column), row, column);
+}
+
+std::vector<double> TextTable::numbers(std::size_t column) const {
+  std::vector<double> values(rows());
+  for (std::size_t row = 0; row < rows(); ++row) values[row] = number(row, column);
   return values;
 }
 

@@ -32,23 +32,36 @@ class TextTable {
   [[nodiscard]] std::vector<std::size_t> find(const std::vector<std::string>& names) const;
   /// In the column's own unit. An empty cell, or one such as NA, gives NaN.
   [[nodiscard]] std::vector<double> numbers(std::size_t column) const;
+  [[nodiscard]] double number(std::size_t row, std::size_t column) const;
+  /// The same for a part of one of that column's cells.
+  [[nodiscard]] double number_in(std::string_view text, std::size_t row, std::size_t column) const;
+  [[nodiscard]] std::string_view cell(std::size_t row, std::size_t column) const;
+  [[nodiscard]] std::size_t rows() const { return rows_.size(); }
+  /// Where the file has that row.
+  [[nodiscard]] std::size_t line(std::size_t row) const { return rows_[row].line; }
+  [[nodiscard]] bool is_parted_by_blanks() const { return separator_ == ' ' || separator_ == '\t'; }
   /// For messages: a column's name in quotes, or else its place.
   [[nodiscard]] std::string describe(std::size_t column) const;
   [[nodiscard]] std::string describe_columns() const;
+  [[noreturn]] void fail(std::size_t line, std::string_view cause) const;
 
   struct Row {
     std::size_t line = 0;
     std::string text;
     std::vector<std::string> cells = {};
+    std::size_t numbers = 0;  ///< cells that are numbers; none in a comment
   };
 
  private:
-  void take_header(std::vector<Row> above, char separator);
-  void detect_mark(char separator);
-  [[noreturn]] void fail(std::size_t line, std::string_view cause) const;
+  void choose_separator(const std::vector<Row>& rows);
+  [[nodiscard]] bool commas_are_decimal(const std::vector<Row>& rows) const;
+  void take_header(std::vector<Row> above);
+  void check_widths();
+  void detect_mark();
 
   std::string file_;
   DecimalMark mark_;  ///< stays `detect` where the table does not settle it
+  char separator_ = '\n';
   std::vector<Heading> headings_;
   std::vector<Row> rows_;
 };

@@ -78,7 +78,7 @@ BOOST_AUTO_TEST_CASE(reference_packings_give_their_independent_answers) {
 }
 
 BOOST_AUTO_TEST_CASE(a_tilted_unsorted_file_is_read_in_full) {
-  const auto [specimen, warnings] = load(three_spheres);
+  const auto [specimen, warnings, notes] = load(three_spheres);
   BOOST_TEST(warnings.empty());
   BOOST_TEST(specimen.cell.fully_periodic());
   BOOST_TEST((specimen.cell.edges == dem::Tensor<3>{{10, 2, 1}, {0, 10, -3}, {0, 0, 10}}));
@@ -120,7 +120,7 @@ BOOST_AUTO_TEST_CASE(units_come_from_the_title_or_the_key) {
   BOOST_CHECK_CLOSE(grain.velocity[0], -0.01, 1e-12);
   BOOST_CHECK_CLOSE(grain.mass, 1e-3 * 1000 * std::numbers::pi / 48, 1e-10);
   const dem::Grain<3> small =
-      load(three_spheres, {.file = "", .units = "micro"}).specimen.grains[1];
+      load(three_spheres, {.file = "", .reading = {"micro"}}).specimen.grains[1];
   BOOST_CHECK_CLOSE(small.spin[0], 1e6, 1e-10);
   BOOST_CHECK_CLOSE(small.mass, 1e-15 * 3000 * std::numbers::pi / 48, 1e-10);
   refuses(edited("less 9", "units = metal"), {"beads.data:1:", "metal", "`units`"});
@@ -162,9 +162,40 @@ BOOST_AUTO_TEST_CASE(faults_are_named_with_their_line) {
   std::string heap = "title\n50 atoms\n0 99 xlo xhi\n0 99 ylo yhi\n0 99 zlo zhi\nAtoms\n";
   for (int id = 1; id <= 50; ++id) heap += std::to_string(id) + " 1 1 10 0 0 0\n";
   refuses(heap, {"times over"});
-  refuses("ITEM: TIMESTEP\n0\n", {"dump"});
+  refuses("ITEM: TIMESTEP\n0\n", {"beads.data:2:", "cut off"});
   tests::check_refused([&] { load<2>(three_spheres); }, {":15:", "dimension = 3"});
   refuses(tests::bytes_of(tests::data_file("beads-2d-1000.data")), {"dimension = 2"});
+}
+
+BOOST_AUTO_TEST_CASE(a_tables_materials_are_found_by_name) {
+  dem::Specimen<3> base = tests::glass<3>();
+  base.materials.push_back({.name = "steel", .density = 7800});
+  const std::string table =
+      "x_m,y_m,z_m,r_m,density,material\n0,0,0,1,900,Steel\n3,0,0,1,900,STEEL\n";
+  const Loaded<3> loaded = load(table, {}, base);
+  BOOST_TEST((loaded.specimen.grains[0].material == 1 && loaded.specimen.grains[1].material == 1));
+  BOOST_TEST(warns_of(load(edited("Steel", "iron", table), {}, base), "`materials`"));
+}
+
+BOOST_AUTO_TEST_CASE(a_heap_is_refused_before_its_pairs_are_listed) {
+  std::string heap = "x (m),y (m),z (m),r (m),density\n900,900,900,1,2000\n";
+  for (int i = 0; i < 50; ++i) heap += std::to_string(i) + "e-3,0,0,1,2000\n";
+  refuses(heap, {"50 times over"});
+}
+
+BOOST_AUTO_TEST_CASE(diameters_without_a_header_do_not_pass_for_radii) {
+  dem::Specimen<3> base = tests::glass<3>();
+  std::string row;
+  for (int i = 0; i < 8; ++i)
+    row += std::to_string(2 * i) + "e-3 0 " + std::to_string(i % 2) + "e-4 2e-3\n";
+  refuses(row, {"`density`"});
+  base.materials[0].density = 2500;
+  tests::check_refused([&] { load(row, {}, base); }, {"diameter", "`columns`"});
+  const Loaded<3> loaded = load(
+      row, {.file = "", .reading = {.length_unit = "m", .columns = {"x", "y", "z", "diameter"}}},
+      base);
+  BOOST_TEST((loaded.warnings.empty() && loaded.specimen.grains[7].radius == 1e-3));
+  tests::check_refused([&] { load("x (m),y (m),r (m)\n0,0,1\n", {}, base); }, {"dimension = 2"});
 }
 
 BOOST_AUTO_TEST_CASE(no_cut_passes_in_silence) {

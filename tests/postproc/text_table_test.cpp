@@ -52,6 +52,21 @@ BOOST_AUTO_TEST_CASE(gaps_keep_their_places_and_columns_have_numbers) {
   BOOST_TEST(std::isnan(table.numbers(1)[2]));
 }
 
+BOOST_AUTO_TEST_CASE(one_column_is_not_parted_at_its_decimal_commas) {
+  for (const std::string text : {"d\n1,5\n2,25\n", "Sample 3\nd, mm\n1,5\n2,25\n", "1,5;\n2,25;\n",
+                                 "Sample 3\ndiameter (mm)\n1.500\n2.250\n"}) {
+    BOOST_TEST(TextTable(text, "").numbers(0) == std::vector<double>({1.5, 2.25}), text);
+  }
+  BOOST_TEST(table_fault("1,5\n2,25\n")
+                 .starts_with("lab.csv:1: \"1,5\" may be one number or two; set decimal"));
+  BOOST_TEST(TextTable("1,5\n2,25\n", "", DecimalMark::comma).numbers(0).at(1) == 2.25);
+  BOOST_TEST(TextTable("1,5\n2,25\n", "", DecimalMark::point).numbers(1).at(1) == 25);
+  for (const std::string text :
+       {"d\n1O\n2\n3\n", "d\n#DIV/0!\n2\n", "d (mm)\nabout 1\n2\n", "d\n1\n2\n3O\n"}) {
+    BOOST_CHECK_THROW(static_cast<void>(TextTable(text, "").numbers(0)), std::invalid_argument);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(faults_name_their_line_and_cause) {
   const std::vector<std::pair<std::string, std::string>> faults{
       {"", "lab.csv:1: there is no row of numbers"},

@@ -35,4 +35,14 @@ int keys_command(const std::string& topic, bool markdown);
 
 int report_command(const std::filesystem::path& folder);
 
+struct ConvertOptions {
+  std::string from;
+  std::string to;
+  std::string format;  ///< empty: told from the target's extension
+  std::vector<std::string> settings;
+  bool overwrite = false;
+};
+
+int convert_command(const ConvertOptions& options);
+
 }  // namespace arenite::cases

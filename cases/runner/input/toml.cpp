@@ -11,9 +11,9 @@
 namespace arenite::cases {
 namespace {
 
-constexpr std::uintmax_t largest_case_bytes = 4 << 20;
 constexpr int deepest_nesting = 32;
-constexpr std::ptrdiff_t most_dots_in_a_key = 1000;
+constexpr std::size_t most_case_values = 250000;
+constexpr std::size_t most_case_keys = 50000;
 
 struct TomlOrigin {
   std::string name;
@@ -61,16 +61,50 @@ Value from_toml(const toml::node& node, const TomlOrigin& origin, int depth) {
   return value;
 }
 
-/// toml++ bounds the nesting of values but not of dotted keys, on which it recurses.
-void refuse_endless_keys(std::string_view text, const std::string& name) {
-  std::ptrdiff_t dots = 0;
-  std::size_t line = 1;
-  for (const char letter : text) {
-    if (letter == '\n') ++line;
-    if (letter == '\n' || letter == ',') dots = 0;
-    if (letter == '.' && ++dots > most_dots_in_a_key) {
-      throw std::invalid_argument(fmt::format("{}:{}: a key has too many parts", name, line));
+/// The length of the comment or string that the text starts with.
+std::size_t quoted_or_comment_length(std::string_view text) {
+  const char quote = text.front();
+  if (quote == '#') return std::min(text.find('\n'), text.size());
+  const std::string fence(text.starts_with(std::string(3, quote)) ? 3 : 1, quote);
+  std::size_t at = fence.size();
+  while (at < text.size() && !text.substr(at).starts_with(fence)) {
+    if (text[at] == '\n' && fence.size() == 1) return at;
+    at += quote == '"' && text[at] == '\\' ? 2 : 1;
+  }
+  at = std::min(at + fence.size(), text.size());
+  // A long string may end in one or two quotes of its own.
+  for (int own = 0; fence.size() == 3 && own < 2 && text.substr(at).starts_with(quote); ++own) ++at;
+  return at;
+}
+
+/// Before toml++ builds the tree, on which it recurses: it bounds brackets but not dotted keys.
+void refuse_excess(std::string_view text, const std::string& name, bool has_lines) {
+  int depth = 0;
+  int dots = 0;
+  std::size_t keys = 0;
+  std::size_t values = 0;
+  for (std::size_t at = 0; at < text.size();) {
+    const char letter = text[at];
+    depth =
+        std::max(depth + (letter == '[' || letter == '{') - (letter == ']' || letter == '}'), 0);
+    dots = letter == '\n' || letter == ',' || letter == '=' ? 0 : dots + (letter == '.');
+    keys += letter == '=';
+    values += letter == '=' || letter == ',' || letter == '[' || letter == '{' ||
+              (letter == '.' && dots > 1);
+    const char* cause =
+        depth > deepest_nesting  ? "lists and tables nest over 32 deep"
+        : dots > deepest_nesting ? "a key has too many parts, and would nest over 32 deep"
+        : keys > most_case_keys  ? "there are over 50,000 keys"
+        : values > most_case_values
+            ? "there are over 250,000 values; long lists belong in files of their own"
+            : nullptr;
+    if (cause != nullptr) {
+      const auto line = std::ranges::count(text.substr(0, at), '\n') + 1;
+      throw std::invalid_argument(has_lines ? fmt::format("{}:{}: {}", name, line, cause)
+                                            : fmt::format("{}: {}", name, cause));
     }
+    const bool hides = letter == '"' || letter == '\'' || letter == '#';
+    at += hides ? quoted_or_comment_length(text.substr(at)) : 1;
   }
 }
 
@@ -82,7 +116,9 @@ std::string explain_syntax_error(const toml::parse_error& error, std::string_vie
   }
   text = text.substr(0, std::min<std::size_t>(text.find('\n'), 160));
   std::string message = fmt::format("{}:{}: {}\n    {}", name, line, error.description(), text);
-  if (text.find('=') != std::string_view::npos && text.find('"') == std::string_view::npos) {
+  if (text.find("\u00a0") != std::string_view::npos) {
+    message += "\n  The line holds a no-break space, as text from a web page may; type it anew.";
+  } else if (text.find('=') != std::string_view::npos && text.find('"') == std::string_view::npos) {
     message +=
         "\n  Words and numbers with units stand in straight quotes, as in \"30 GPa\", and a "
         "decimal number has a point.";
@@ -105,32 +141,14 @@ std::vector<std::string> split_loose_list(std::string_view text) {
   return entries;
 }
 
-}  // namespace
-
-Value read_toml(const std::filesystem::path& file) {
-  postproc::require_readable(file);
-  if (std::filesystem::file_size(file) > largest_case_bytes) {
-    throw std::invalid_argument(fmt::format("{}: is over {} MiB, too large for a case",
-                                            file.string(), largest_case_bytes >> 20));
-  }
-  const std::string text = postproc::read_text(file);
-  refuse_endless_keys(text, file.string());
-  try {
-    return from_toml(toml::parse(text),
-                     {file.string(), std::filesystem::absolute(file).parent_path()}, 0);
-  } catch (const toml::parse_error& error) {
-    throw std::invalid_argument(explain_syntax_error(error, text, file.string()));
-  }
-}
-
-Value parse_loose_value(const std::string& text, const std::string& place) {
+Value parse_loose_at(int depth, const std::string& text, const std::string& place) {
   const std::size_t begin = std::min(text.find_first_not_of(' '), text.size());
   Value value;
   value.place = place;
   value.type = Value::Type::text;
   value.text = text.substr(begin, text.find_last_not_of(' ') + 1 - begin);
-  if (value.text.starts_with(std::string(deepest_nesting, '['))) value.fail("", "nests too deep");
-  refuse_endless_keys(text, place);
+  if (depth > deepest_nesting) value.fail("", "lists nest over 32 deep");
+  refuse_excess(text, place, false);
   try {
     const toml::table table = toml::parse("value = " + value.text);
     const toml::node& node = *table.get("value");
@@ -143,10 +161,30 @@ Value parse_loose_value(const std::string& text, const std::string& place) {
   }
   value.type = Value::Type::list;
   for (const std::string& entry : split_loose_list(value.text)) {
-    value.items.push_back(parse_loose_value(entry, place));
+    value.items.push_back(parse_loose_at(depth + 1, entry, place));
   }
   value.text.clear();
   return value;
+}
+
+}  // namespace
+
+Value read_toml(const std::filesystem::path& file) {
+  return parse_toml(postproc::read_text(file, postproc::case_file_limit), file);
+}
+
+Value parse_toml(std::string_view text, const std::filesystem::path& file) {
+  refuse_excess(text, file.string(), true);
+  try {
+    return from_toml(toml::parse(text),
+                     {file.string(), std::filesystem::absolute(file).parent_path()}, 0);
+  } catch (const toml::parse_error& error) {
+    throw std::invalid_argument(explain_syntax_error(error, text, file.string()));
+  }
+}
+
+Value parse_loose_value(const std::string& text, const std::string& place) {
+  return parse_loose_at(0, text, place);
 }
 
 }  // namespace arenite::cases

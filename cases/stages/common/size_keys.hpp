@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cases/runner/stage.hpp"
-#include "dem/packing/sizes.hpp"
+#include "postproc/formats/size_tables.hpp"
 
 namespace arenite::cases {
 
@@ -14,8 +14,26 @@ class SizeKeys {
   /// Once checked.
   [[nodiscard]] const dem::SizeDistribution& distribution() const { return sizes_; }
 
+  /// Unless sizes are spread by number, records the sieve curve of that many grains, and warns if
+  /// it strays from the one asked for. Call it on a fresh start only.
+  template <int dim>
+  void record(Context<dim>& context, std::size_t grains) const {
+    for (const std::string& warning : add_grading(context.record(), grains)) context.warn(warning);
+  }
+
  private:
+  void declare_table_keys(Keys& keys);
+  void read_sizes(const Keys& keys);
+  /// Returns the warnings.
+  std::vector<std::string> add_grading(postproc::Record& record, std::size_t grains) const;
+
   dem::SizeDistribution sizes_;
+  std::filesystem::path sieve_curve_;
+  std::filesystem::path diameter_list_;
+  std::vector<double> diameters_;
+  double scale_ = 1;
+  postproc::SizeTableSettings table_;
+  postproc::MeasuredSizes measured_;
 };
 
 }  // namespace arenite::cases

@@ -1,0 +1,80 @@
+#include <fmt/format.h>
+
+#include <stdexcept>
+
+#include "cases/runner/commands/commands.hpp"
+#include "cases/runner/input/reading_keys.hpp"
+#include "cases/runner/input/toml.hpp"
+#include "cases/runner/run/console.hpp"
+#include "cases/runner/run/machine.hpp"
+#include "postproc/formats/conversion.hpp"
+#include "postproc/formats/lines.hpp"
+#include "postproc/formats/table_cells.hpp"
+
+namespace arenite::cases {
+namespace {
+
+postproc::ExportFormat export_format(const ConvertOptions& options) {
+  using enum postproc::ExportFormat;
+  const std::filesystem::path target = postproc::lower_case(options.to);
+  const std::string kind =
+      options.format.empty() ? target.extension().string() : "." + options.format;
+  if (kind == ".csv") return csv;
+  if (kind == ".vtu") return vtu;
+  if (kind == ".data" || kind == ".lmp" ||
+      (target.stem() == "data" && kind != ".h5" && kind != ".vtk"))
+    return data;
+  throw std::invalid_argument(
+      options.to + ": the name tells no format; end it in .data, .csv or .vtu, or give --format");
+}
+
+void read_conversion_keys(const std::vector<std::string>& settings,
+                          postproc::Conversion& conversion) {
+  Value table;
+  table.place = "--set";
+  for (const std::string& setting : settings) {
+    const std::size_t equals = setting.find('=');
+    if (equals == std::string::npos)
+      throw std::invalid_argument(fmt::format("--set {}: must be KEY=VALUE", setting));
+    std::string_view name =
+        postproc::without_blanks_around(std::string_view(setting).substr(0, equals));
+    if (name.starts_with("load.")) name.remove_prefix(5);
+    table.set(std::string(name), parse_loose_value(setting.substr(equals + 1), "--set " + setting));
+  }
+  Keys keys;
+  declare_reading_keys(keys, conversion.reading, conversion.stage, conversion.box);
+  keys.add("periodic", conversion.periodic, "For all axes or for each.");
+  keys.add("density", conversion.density, "In place of the file's.").unit("kg/m3").positive();
+  keys.add("dimension", conversion.dimension, "In place of what the grains show.").between(2, 3);
+  keys.read(table);
+}
+
+void check_conversion_target(const ConvertOptions& options) {
+  std::error_code ignored;
+  if (!std::filesystem::exists(options.to, ignored)) return;
+  const char* cause = std::filesystem::equivalent(options.from, options.to, ignored)
+                          ? "is the file to read; give another name"
+                      : !std::filesystem::is_regular_file(options.to, ignored)
+                          ? "is not a regular file"
+                      : !options.overwrite ? "exists already; give another name, or --overwrite"
+                                           : nullptr;
+  if (cause != nullptr) throw std::invalid_argument(fmt::format("{}: {}", options.to, cause));
+}
+
+}  // namespace
+
+int convert_command(const ConvertOptions& options) {
+  postproc::Conversion conversion{options.from, options.to, export_format(options)};
+  read_conversion_keys(options.settings, conversion);
+  check_conversion_target(options);
+  postproc::ForeignPacking packing;
+  with_threads(1, [&] { packing = postproc::convert_packing(conversion); });
+  Console console;
+  for (const std::string& warning : packing.warnings) console.line("warning: " + warning);
+  for (const std::string& note : packing.notes) print_out(note + "\n");
+  print_out(fmt::format("Wrote {} grains in {}D to {}\n", packing.grains.size(),
+                        packing.is_plane ? 2 : 3, options.to));
+  return exit_done;
+}
+
+}  // namespace arenite::cases

@@ -6,7 +6,7 @@ target_link_libraries(arenite_dem PRIVATE hwy::hwy ${CHOLMOD_LIBRARY} ${QHULL_LI
 # Two lanes would gain little over one, and vectors of unknown length cannot be kept in arrays.
 set(unused_sets HWY_SSSE3 HWY_SSE4 HWY_AVX3_DL HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128)
 list(JOIN unused_sets + unused_sets)
-set_source_files_properties(step/kernel.cpp stiffness/block_product.cpp PROPERTIES
+set_source_files_properties(step/kernel.cpp rigid/sweep_kernel.cpp stiffness/block_product.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${unused_sets})"
   COMPILE_OPTIONS "-O3;-Wno-maybe-uninitialized")

@@ -15,6 +15,17 @@ class CementStage final : public Stage<dim> {
         .choices({"cement", "glue"});
     keys.add("share", cementing_.share, "The chance that a pair is bonded.").between(0, 1);
     keys.add("gap", gap_, "Grains this many mean diameters apart are bonded too.").between(0, 0.4);
+    keys.add("adhesion", cementing_.adhesion,
+             "Of rigid grains' cement, which holds this × the sum of the radii (Estrada). They "
+             "ignore the keys of springs, and soft grains ignore this one.")
+        .unit("N/m")
+        .at_least(0)
+        .by_default("required for rigid grains");
+    keys.add("range", range_,
+             "That cement is laid across gaps up to this share of the sum of the radii, and is "
+             "lost once its contact has opened, slid or rolled as far.")
+        .positive()
+        .at_most(0.2);
     declare_stiffnesses(keys);
     declare_strengths(keys);
     keys.add("damping_ratio", damping_ratio_, "Of each of a bond's springs.").between(0, 2);
@@ -25,26 +36,14 @@ class CementStage final : public Stage<dim> {
         .by_default("two periods of a grain on a mean bond");
   }
 
-  void check(const Keys& keys, Plan& /*plan*/) override {
-    keys.exactly_one_of({"stiffness", "young_modulus"});
-    if (keys.given("young_modulus") && !keys.given("radius"))
-      keys.fail("radius", "is needed with young_modulus");
-    for (const char* key : {"radius", "poisson_ratio"}) {
-      if (keys.given(key) && !keys.given("young_modulus"))
-        keys.fail(key, "goes with young_modulus only");
+  void check(const Keys& keys, Plan& plan) override {
+    if (plan.is_rigid() && !keys.given("adhesion")) {
+      keys.fail("adhesion", "is needed for rigid grains, whose cement has no springs");
     }
-    for (const char* key : {"tensile_strength", "shear_strength", "bending_strength",
-                            "twist_strength", "strength_factor"}) {
-      if (keys.given(key) && !is_glue()) keys.fail(key, "goes with law = \"glue\" only");
-    }
-    if (is_glue() && keys.given("threshold"))
-      keys.fail("threshold", "is an energy; glue takes strengths and a strength_factor");
-    if (is_glue() && contact_energy_)
-      keys.fail("contact_energy", "goes with law = \"cement\" only");
-    const char* needed = is_glue() ? "tensile_strength" : "threshold";
-    if (!keys.given(needed)) keys.fail(needed, "is needed for this law");
-    const char* key = is_glue() ? "strength_factor" : "threshold";
-    const std::vector<double>& range = is_glue() ? strength_factor_ : threshold_;
+    if (!plan.is_rigid()) check_springs(keys);
+    const bool by_factor = is_glue() || plan.is_rigid();
+    const char* key = by_factor ? "strength_factor" : "threshold";
+    const std::vector<double>& range = by_factor ? strength_factor_ : threshold_;
     if (range.empty() || range.size() > 2 || range.front() > range.back()) {
       keys.fail(key, "must be one value, or the least and the largest");
     }
@@ -57,14 +56,14 @@ class CementStage final : public Stage<dim> {
     dem::Specimen<dim>& specimen = context.specimen();
     cementing_.cement = make_cement(specimen);
     cementing_.gap = gap_ * specimen.mean_diameter();
-    cementing_.scales_with_length = !stiffness_;
+    cementing_.scales_with_length = !stiffness_ && !specimen.is_rigid();
     const auto laid = static_cast<double>(dem::lay_cement(cementing_, context.seed(), specimen));
     postproc::Record& record = context.record();
     record.results = {{"bonds", laid, "", "Bonds laid by this stage"},
                       {"bonds_per_grain", 2.0 * specimen.bonds.size() / specimen.grains.size(), "",
                        "Earlier ones included"}};
     if (laid > 0) {
-      record_cement(record, specimen.cements.back());
+      record_cement(record, specimen);
       postproc::add_bond_picture(record, specimen);
     } else if (cementing_.share > 0) {
       context.warn("no pair was bonded: where grains do not quite touch, give a gap");
@@ -72,6 +71,33 @@ class CementStage final : public Stage<dim> {
   }
 
  private:
+  void check_springs(const Keys& keys) const {
+    if (keys.given("adhesion") && !keys.given("stiffness") && !keys.given("young_modulus")) {
+      keys.fail(
+          "adhesion",
+          "applies only with solver = \"rigid\"; soft grains need a stiffness or a young_modulus");
+    }
+    keys.exactly_one_of({"stiffness", "young_modulus"});
+    if (keys.given("young_modulus") && !keys.given("radius"))
+      keys.fail("radius", "is needed with young_modulus");
+    for (const char* key : {"radius", "poisson_ratio"}) {
+      if (keys.given(key) && !keys.given("young_modulus"))
+        keys.fail(key, "goes with young_modulus only");
+    }
+    for (const char* key : {"tensile_strength", "shear_strength", "bending_strength",
+                            "twist_strength", "strength_factor"}) {
+      const bool scales_adhesion = keys.given("adhesion") && key == std::string("strength_factor");
+      if (keys.given(key) && !is_glue() && !scales_adhesion)
+        keys.fail(key, "goes with law = \"glue\" only");
+    }
+    if (is_glue() && keys.given("threshold"))
+      keys.fail("threshold", "is an energy; glue takes strengths and a strength_factor");
+    if (is_glue() && contact_energy_)
+      keys.fail("contact_energy", "goes with law = \"cement\" only");
+    const char* needed = is_glue() ? "tensile_strength" : "threshold";
+    if (!keys.given(needed)) keys.fail(needed, "is needed for this law");
+  }
+
   [[nodiscard]] bool is_glue() const { return failure_ == dem::Cement::Failure::load; }
 
   void declare_stiffnesses(Keys& keys) {
@@ -127,7 +153,8 @@ class CementStage final : public Stage<dim> {
         .positive()
         .by_default("bending_strength");
     keys.add("strength_factor", strength_factor_,
-             "Times all strengths of a glued bond: one value, or the two ends of a uniform range.")
+             "Times all strengths of a glued bond, or the adhesion: one value, or the two ends of "
+             "a uniform range.")
         .positive();
     keys.add("weibull_modulus", weibull_modulus_,
              "Draws the threshold or factor from a Weibull law, with the one value as its scale.")
@@ -135,6 +162,10 @@ class CementStage final : public Stage<dim> {
   }
 
   [[nodiscard]] dem::Cement make_cement(const dem::Specimen<dim>& specimen) const {
+    if (specimen.is_rigid()) {
+      return {
+          .failure = dem::Cement::Failure::drift, .opening_range = range_, .sliding_range = range_};
+    }
     dem::Cement cement = dem::cement_of_rod(rod_, specimen);
     if (stiffness_) {
       cement.tension_stiffness = cement.compression_stiffness = cement.shear_stiffness =
@@ -156,7 +187,14 @@ class CementStage final : public Stage<dim> {
     return cement;
   }
 
-  void record_cement(postproc::Record& record, const dem::Cement& cement) const {
+  void record_cement(postproc::Record& record, const dem::Specimen<dim>& specimen) const {
+    const dem::Cement& cement = specimen.cements.back();
+    if (cement.failure == dem::Cement::Failure::drift) {
+      const double length = dim == 2 ? specimen.thickness() : specimen.mean_diameter();
+      record.results.push_back({"adhesion_stress", cementing_.adhesion / length, "Pa",
+                                "The adhesion over the discs' length, or else the mean diameter"});
+      return;
+    }
     const dem::Thresholds& thresholds = cementing_.thresholds;
     const std::string unit = is_glue() ? "" : "J";
     record.results.insert(
@@ -177,6 +215,7 @@ class CementStage final : public Stage<dim> {
   dem::Cement::Failure failure_ = dem::Cement::Failure::energy;
   dem::CementRod rod_{.poisson_ratio = 0.25};
   double gap_ = 0;
+  double range_ = 0.02;
   double damping_ratio_ = dem::Cement().damping_ratio;
   std::optional<double> stiffness_, compression_, shear_, bending_, twist_;
   std::optional<double> tensile_strength_, shear_strength_, bending_strength_, twist_strength_;
@@ -190,7 +229,7 @@ const RegisterStage<CementStage> cement_stage(
     "Bonds grains that touch and have no bond yet, without changing any force: see "
     "[Cemented grains](cement.md). Results: `bonds`, `bonds_per_grain`, `stiffness`, "
     "`shear_stiffness`, `bending_stiffness`, `fade_time`, `threshold_low`, `threshold_high`, "
-    "`weibull_modulus`.");
+    "`weibull_modulus`; for rigid grains, the first two and `adhesion_stress`.");
 
 }  // namespace
 }  // namespace arenite::cases

@@ -4,6 +4,7 @@
 
 #include "cases/stages/common/consolidating.hpp"
 #include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/sweep_results.hpp"
 #include "dem/loading/gauges.hpp"
 #include "postproc/pictures/pictures.hpp"
 
@@ -85,7 +86,9 @@ class CutStage final : public Stage<dim> {
         context.keys().fail("", error.what());
       }
     }
-    record(context.record(), specimen, consolidate(context, rest_, "specimen"));
+    const dem::Consolidation<dim> consolidation = consolidate(context, rest_, "specimen");
+    record(context.record(), specimen, consolidation);
+    add_sweep_results(context, consolidation.state());
   }
 
  private:

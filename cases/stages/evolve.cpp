@@ -1,6 +1,7 @@
 #include <chrono>
 
 #include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/sweep_results.hpp"
 #include "continuum/materials/voigt.hpp"
 #include "dem/packing/gas.hpp"
 #include "dem/step/evolution.hpp"
@@ -206,6 +207,7 @@ class EvolveStage final : public Stage<dim> {
          {"peak_overlap", state.extremes.overlap, "m", "Of any contact at any time"},
          {"peak_force", state.extremes.force, "N", "Along the normal, of any contact at any time"},
          {"contact_time", state.extremes.touching_time, "s", "For which anything touched"}});
+    add_sweep_results(context, state);
     if (state.extremes.overlap > 0.2 * specimen.mean_diameter()) {
       context.warn(
           "grains overlapped by over a fifth of the mean diameter, far beyond what the contact law "

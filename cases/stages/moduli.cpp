@@ -108,6 +108,7 @@ class ModuliStage final : public Stage<dim> {
   }
 
   void check(const Keys& keys, Plan& plan) override {
+    plan.require_soft_grains(keys);
     if (strain_step_ && keys.given("relaxation") && !relaxation_)
       keys.fail("strain_step", "needs relaxation = true");
     plan.memory = stiffness_.memory(plan);

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "cases/stages/structure.hpp"
@@ -8,6 +9,7 @@
 #include "postproc/structure/coordination.hpp"
 #include "postproc/structure/fabric.hpp"
 #include "postproc/structure/forces.hpp"
+#include "postproc/structure/sharing.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -135,6 +137,26 @@ postproc::Panel record_partition(postproc::Record& record, const dem::Specimen<2
           {{postproc::Layer::Kind::bars, table.name, {{"x", "force"}, {"y", "share"}}}}};
 }
 
+/// Without a deviator there is no strength to share, and no direction to sign an anisotropy by.
+template <int dim>
+void record_sharing(postproc::Record& record, const dem::Specimen<dim>& specimen,
+                    const dem::Network<dim>& network) {
+  const dem::Tensor<dim> stress = dem::mean_stress(network, 1);
+  const postproc::StressAxes<dim> axes = postproc::axes_of<dim>(stress);
+  if (!(axes.half_sum(stress) > 0)) return;
+  const bool is_sheared = axes.half_difference(stress) > 0.02 * axes.half_sum(stress);
+  postproc::ForceLevels levels;
+  for (const postproc::Result& result :
+       postproc::measure_sharing(specimen, network, axes, levels)) {
+    const bool is_known =
+        std::ranges::count(record.results, result.key, &postproc::Result::key) > 0;
+    if (is_known || std::isnan(result.value) || (!is_sheared && result.key.starts_with("strength")))
+      continue;
+    record.results.push_back(result);
+  }
+  if (is_sheared) levels.add_to(record);
+}
+
 }  // namespace
 
 template <int dim>
@@ -165,6 +187,7 @@ void record_forces(postproc::Record& record, const dem::Specimen<dim>& specimen,
                    "mean force that turn by under {:.3g}°.",
                    settings.chain_force, settings.chain_angle * 180 / std::numbers::pi),
        std::move(panels), dim == 2 ? 3 : 2});
+  record_sharing(record, specimen, network);
 }
 
 template void record_forces(postproc::Record&, const dem::Specimen<2>&, const dem::Network<2>&,

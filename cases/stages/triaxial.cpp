@@ -5,6 +5,7 @@
 
 #include "cases/stages/common/consolidating.hpp"
 #include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/sweep_results.hpp"
 #include "dem/cement/cementing.hpp"
 #include "dem/loading/cut.hpp"
 #include "dem/loading/gauges.hpp"
@@ -125,6 +126,12 @@ class TriaxialStage final : public Stage<dim> {
   double inertial_time_of(Context<dim>& context) const {
     const dem::Specimen<dim>& specimen = context.specimen();
     if (test_.confining_pressure > 0) return dem::inertial_time(specimen, test_.confining_pressure);
+    if (specimen.is_rigid() && !specimen.bonds.empty()) {
+      // For rigid grains, the stress that their cement holds.
+      double held = 0;
+      for (const dem::Bond<dim>& bond : specimen.bonds) held += bond.threshold * bond.rest_length;
+      if (held > 0) return dem::inertial_time(specimen, held / (dim * specimen.volume()));
+    }
     const double modulus =
         dem::affine_axial_modulus(dem::find_network(specimen), specimen.volume());
     if (specimen.bonds.empty() || !(modulus > 0)) {
@@ -191,7 +198,7 @@ class TriaxialStage final : public Stage<dim> {
 
   void load(Context<dim>& context, const SavedState* saved, double inertial_time) const {
     dem::Specimen<dim>& specimen = context.specimen();
-    const auto mover = dem::make_soft_mover<dim>(drag_);
+    const auto mover = dem::make_mover<dim>(drag_);
     dem::TriaxialTest<dim> test(test_, specimen);
     const double cycle = test.planned_travel(1);
     postproc::TriaxialLog<dim> log(context.record(), specimen, *mover, test,
@@ -238,6 +245,7 @@ class TriaxialStage final : public Stage<dim> {
     log.finish();
     if (damage) damage->finish(log.peak_time());
     context.record().results.push_back({"steps", mover->steps(), "", "Steps taken"});
+    add_sweep_results(context, mover->state());
     if (specimen.membrane.exists()) report_membrane(context, test.apparatus(), took.count());
   }
 

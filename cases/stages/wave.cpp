@@ -97,6 +97,7 @@ class WaveStage final : public Stage<dim> {
   }
 
   void check(const Keys& keys, Plan& plan) override {
+    plan.require_soft_grains(keys);
     load_.check(keys);
     plan.memory = stiffness_.memory(plan);
   }

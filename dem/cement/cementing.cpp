@@ -42,7 +42,15 @@ std::size_t lay_cement(const CementingSettings& settings, std::uint64_t seed,
                        Specimen<dim>& specimen) {
   const double diameter = specimen.mean_diameter();
   // The grains of a lattice touch only to within rounding.
-  const auto pairs = find_near_pairs(specimen, settings.gap + 1e-9 * diameter);
+  const double gap = settings.gap + 1e-9 * diameter;
+  const double range = settings.cement.opening_range;
+  auto pairs = find_near_pairs(specimen, gap + 2 * range * specimen.largest_radius());
+  const auto reach_of = [&](const NearPair<dim>& pair) {
+    return specimen.grains[pair.first].radius + specimen.grains[pair.second].radius;
+  };
+  std::erase_if(pairs, [&](const NearPair<dim>& pair) {
+    return range > 0 && pair.branch.norm() > gap + (1 + range) * reach_of(pair);
+  });
   const Network<dim> network = find_network(specimen);
   const auto contacts = match_pairs(pairs, network.contacts);
   const KeyedRandom random(seed, "cement");
@@ -61,6 +69,11 @@ std::size_t lay_cement(const CementingSettings& settings, std::uint64_t seed,
                    .rest_length = length,
                    .threshold = settings.thresholds.quantile(random.uniform(key, 1)),
                    .stiffness_scale = settings.scales_with_length ? diameter / length : 1};
+    if (specimen.is_rigid()) {
+      bond.threshold *= settings.adhesion * reach_of(pairs[p]);
+      bond.second_anchor = pairs[p].branch / length;
+      bond.first_anchor = -bond.second_anchor;
+    }
     stiffnesses += bond.stiffness_scale * softest;
     if (contact != nullptr && cement.replaces_contact) take_over_contact(*contact, cement, bond);
     if (contact != nullptr && !cement.replaces_contact) stiffnesses += contact->normal_stiffness;
@@ -72,6 +85,7 @@ std::size_t lay_cement(const CementingSettings& settings, std::uint64_t seed,
   const double mass = specimen.total_mass() / static_cast<double>(specimen.grains.size());
   cement.fade_time = settings.fade_time.value_or(
       4 * std::numbers::pi * std::sqrt(mass * static_cast<double>(laid) / stiffnesses));
+  if (specimen.is_rigid()) cement.fade_time = 0;
   specimen.cements.push_back(cement);
   return laid;
 }

@@ -27,6 +27,9 @@ struct CementingSettings {
   /// The stiffnesses are those of a bond one mean diameter long, and fall with the length.
   bool scales_with_length = false;
   std::optional<double> fade_time = {};  ///< s; left out, two periods of a grain on a mean bond
+  /// N/m. A bond between rigid grains holds this × (Rᵢ + Rⱼ) × its threshold, and is laid across
+  /// Cement::opening_range as well as `gap`.
+  double adhesion = 0;
 };
 
 /// Bonds pairs that have no bond yet, without changing any force, and returns how many. The cement

@@ -6,6 +6,7 @@
 #include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/groups.hpp"
+#include "dem/rigid/rigid.hpp"
 #include "dem/walls/touches.hpp"
 
 namespace arenite::dem {
@@ -125,6 +126,7 @@ struct NetLoad {
 
 template <int dim>
 Network<dim> find_network(const Specimen<dim>& specimen) {
+  if (specimen.is_rigid()) return rigid_network(specimen);
   const LawTable laws(specimen.materials, specimen.interfaces);
   const auto& grains = specimen.grains;
   Network<dim> network;

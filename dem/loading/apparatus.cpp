@@ -108,7 +108,13 @@ template <int dim>
 CellControl<dim> Apparatus<dim>::cell_control(const Command& command) const {
   CellControl<dim> control{.largest_rate = largest_rate_};
   if (specimen_.platens.empty()) control.strain_rate(dim - 1, dim - 1) = command.axial_rate;
-  for (int axis = 0; axis < dim - 1; ++axis) {
+  if (command.axial_stress) {
+    control.holds_stress(dim - 1, dim - 1) = true;
+    control.stress(dim - 1, dim - 1) =
+        (*command.axial_stress * reading_.volume + platen_virial_(dim - 1, dim - 1)) /
+        (specimen_.cell.measure() * thickness_);
+  }
+  for (int axis = 0; axis < dim - 1 && specimen_.cell.periodic[axis]; ++axis) {
     if (command.volume) {
       control.strain_rate(axis, axis) = -command.axial_rate / (dim - 1);
     } else {
@@ -176,9 +182,8 @@ void Apparatus<dim>::stride(const Command& command) {
     specimen_.membrane.pressure =
         command.volume ? pumped_pressure(*command.volume) : command.lateral_stress;
     mover_.set_applied_forces(surface_->forces(thickness_));
-  } else if (!is_unconfined(specimen_)) {
-    mover_.set_cell_control(cell_control(command));
   }
+  mover_.set_cell_control(cell_control(command));
   const Sample<dim>& sample = mover_.stride();
   reading_.residual = sample.residual;
   reading_.broken_bonds = sample.broken_bonds;

@@ -14,6 +14,8 @@ struct Command {
   double lateral_stress = 0;  ///< Pa; in a membrane, its pressure
   /// m³; if set, the sides keep this volume with whatever stress that takes.
   std::optional<double> volume = {};
+  /// Pa; if set, the cell's straining holds this in place of a rate, and takes the platens along.
+  std::optional<double> axial_stress = {};
 };
 
 struct Reading {

@@ -75,6 +75,8 @@ Command Consolidation<dim>::command_for(const Specimen<dim>& specimen,
   constexpr double lead = 1.2;
   const Reading& now = apparatus.reading();
   const double target = settings_.pressure;
+  // Rigid grains answer a platen's speed with no stress, or with all their strength.
+  if (specimen.is_rigid()) return {.lateral_stress = target, .axial_stress = target};
   const double lateral =
       std::clamp(target, now.axial_stress / lead, std::max(lead * now.axial_stress, 0.1 * target));
   const double axial = std::max(target, now.lateral_stress / lead);
@@ -96,10 +98,9 @@ bool Consolidation<dim>::advance(Specimen<dim>& specimen) {
                            {.stress = settings_.pressure, .to_rest = true},
                            calm_legs_ < calm_remakes);
   const Reading& now = apparatus.reading();
-  const auto at_rest = [&] {
-    return std::max(now.residual, stress_error(now)) < settings_.tolerance;
-  };
-  const bool began_at_pressure = stress_error(now) < 2 * settings_.tolerance;
+  const double tolerance = rest_tolerance(specimen, settings_.tolerance);
+  const auto at_rest = [&] { return std::max(now.residual, stress_error(now)) < tolerance; };
+  const bool began_at_pressure = stress_error(now) < 2 * tolerance;
   for (int stride = 0; stride < apparatus.timing().strides && !at_rest(); ++stride) {
     apparatus.stride(command_for(specimen, apparatus, largest_rate));
   }
@@ -114,7 +115,7 @@ bool Consolidation<dim>::advance(Specimen<dim>& specimen) {
   throw std::runtime_error(fmt::format(
       "not at rest after {} steps: the force residual is {:.2g} and the stress error {:.2g}, "
       "against a tolerance of {:.2g}. Raise step_limit or tolerance",
-      steps(), now.residual, stress_error(now), settings_.tolerance));
+      steps(), now.residual, stress_error(now), tolerance));
 }
 
 template <int dim>

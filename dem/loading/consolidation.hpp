@@ -25,6 +25,9 @@ class Consolidation {
   bool advance(Specimen<dim>& specimen);
 
   [[nodiscard]] double steps() const { return periodic_.steps() + mover_->steps(); }
+  [[nodiscard]] const StepperState<dim>& state() const {
+    return mover_->steps() > 0 ? mover_->state() : periodic_.state();
+  }
   [[nodiscard]] const ApparatusState& apparatus() const { return apparatus_; }
 
   [[nodiscard]] std::vector<double> to_numbers() const;
@@ -37,7 +40,7 @@ class Consolidation {
 
   ConsolidationSettings settings_;
   Equilibration<dim> periodic_;
-  std::unique_ptr<Mover<dim>> mover_ = make_soft_mover<dim>();
+  std::unique_ptr<Mover<dim>> mover_ = make_mover<dim>();
   ApparatusState apparatus_;
   double calm_legs_ = 0;  ///< that ended at the pressure
 };

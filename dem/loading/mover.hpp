@@ -44,15 +44,21 @@ class Mover {
   virtual void store() = 0;
   /// Of a specimen that is up to date.
   [[nodiscard]] virtual Network<dim> network(const Specimen<dim>& specimen) const = 0;
-  [[nodiscard]] virtual EnergyBudget budget() const = 0;
-  [[nodiscard]] virtual double steps() const = 0;
+  [[nodiscard]] virtual const StepperState<dim>& state() const = 0;
+  [[nodiscard]] EnergyBudget budget() const { return state().budget; }
+  [[nodiscard]] double steps() const { return state().steps; }
 
   [[nodiscard]] virtual std::vector<double> to_numbers() const = 0;
   virtual void restore(const std::vector<double>& numbers) = 0;
 };
 
-/// Moves soft grains with a Stepper. `drag` is that of Drive.
+/// Moves soft or rigid grains with a Stepper. `drag` is that of Drive.
 template <int dim>
-std::unique_ptr<Mover<dim>> make_soft_mover(double drag = 0);
+std::unique_ptr<Mover<dim>> make_mover(double drag = 0);
+
+template <int dim>
+std::unique_ptr<Mover<dim>> make_soft_mover(double drag = 0) {
+  return make_mover<dim>(drag);
+}
 
 }  // namespace arenite::dem

@@ -100,6 +100,8 @@ bool TriaxialTest<dim>::advance(Specimen<dim>& specimen, Mover<dim>& mover,
     apparatus.stride(command);
     travel_ += std::abs(axial_strain(now) - before);
     watch_bonds(now);
+    // Rigid cement stores no energy, so its breaks set nothing ringing.
+    if (specimen.is_rigid()) wait_ = 0;
     at_target = (arrived(apparatus) && !waiting()) || broken_ >= settings_.most_breaks;
     observe(now, at_target);
   }

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "dem/parallel/loops.hpp"
-#include "dem/step/stepper.hpp"
+#include "dem/step/engine.hpp"
 #include "dem/step/time_step.hpp"
 
 namespace arenite::dem {
@@ -84,12 +84,11 @@ Drive<dim> Equilibration<dim>::drive_for(const Specimen<dim>& specimen) const {
 
 template <int dim>
 bool Equilibration<dim>::run_leg(Specimen<dim>& specimen) {
-  constexpr std::int64_t steps_between_looks = 100;
+  const std::int64_t steps_between_looks = specimen.is_rigid() ? 10 : 100;
   const FrictionSwitch<dim> friction(specimen, settings_.frictionless);
   Stepper<dim> stepper(specimen, stepper_, drive_for(specimen));
   bool arrived = false;
-  for (std::int64_t step = 0; step < leg_steps(specimen.grains.size()) && !arrived;
-       step += steps_between_looks) {
+  for (std::int64_t step = 0; step < leg_steps(specimen) && !arrived; step += steps_between_looks) {
     sample_ = stepper.advance(steps_between_looks);
     arrived = minimising_ ? std::max(sample_.residual, stress_error()) < settings_.tolerance
                           : stress_error() < 0.02;
@@ -100,6 +99,7 @@ bool Equilibration<dim>::run_leg(Specimen<dim>& specimen) {
 
 template <int dim>
 bool Equilibration<dim>::advance(Specimen<dim>& specimen) {
+  settings_.tolerance = rest_tolerance(specimen, settings_.tolerance);
   minimising_ = minimising_ || pressure() == 0;
   if (run_leg(specimen)) {
     stop_free_grains(specimen);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -16,7 +17,8 @@ struct EquilibrationSettings {
   double step_limit = 5e6;
 };
 
-/// Brings a specimen to set stresses by true dynamics, then to rest by FIRE.
+/// Brings a specimen to set stresses by true dynamics, then to rest: by FIRE, or by drag if its
+/// grains are rigid.
 template <int dim>
 class Equilibration {
  public:
@@ -29,6 +31,7 @@ class Equilibration {
   /// Of the last leg's last step.
   [[nodiscard]] const Sample<dim>& sample() const { return sample_; }
   [[nodiscard]] double steps() const { return stepper_.steps; }
+  [[nodiscard]] const StepperState<dim>& state() const { return stepper_; }
   [[nodiscard]] bool minimising() const { return minimising_; }
   /// A guess from 0 to 1.
   [[nodiscard]] double progress() const;
@@ -47,6 +50,12 @@ class Equilibration {
   Sample<dim> sample_;
   bool minimising_ = false;
 };
+
+/// Rigid grains can rest no more closely than their steps are solved.
+template <int dim>
+double rest_tolerance(const Specimen<dim>& specimen, double wanted) {
+  return std::max(wanted, specimen.is_rigid() ? specimen.rigid.tolerance : 0);
+}
 
 template <int dim>
 void stop_free_grains(Specimen<dim>& specimen);

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "dem/step/stepper.hpp"
+#include "dem/step/engine.hpp"
 #include "dem/step/time_step.hpp"
 
 namespace arenite::dem {
@@ -56,6 +56,13 @@ void Evolution<dim>::choose_time_step(const Specimen<dim>& specimen) {
                     "time_step out, or give {:.3g} s or less",
                     specimen.time, time_step_, safe_time_step(specimen, {})));
   }
+  // Leapfrog keeps its energy only while its step never grows. Rigid grains may need so few steps
+  // that the samples set their length.
+  if (specimen.is_rigid()) {
+    const bool is_free = settings_.duration > 0 && specimen.rigid.time_step == 0;
+    time_step_ = is_free ? settings_.duration / std::max({settings_.samples, settings_.frames, 100})
+                         : HUGE_VAL;
+  }
   time_step_ = std::min(time_step_, safe_time_step(specimen, outlook));
   if (rate > 0) {
     outlook.strain = std::min(rate * time_step_ * static_cast<double>(leg_steps(grains)), 0.1);
@@ -84,13 +91,15 @@ void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) 
   Drive<dim> drive = settings_.drive;
   drive.time_step = time_step_;
   drive.cell.stress += trim_;
-  const bool trims = drive.cell.holds_stress.any() && !drive.cell.strain_rate.isZero(0);
+  const bool trims =
+      !specimen.is_rigid() && drive.cell.holds_stress.any() && !drive.cell.strain_rate.isZero(0);
   drive.budget_stride = budget_stride_for(specimen.grains.size());
+  if (state_.steps == 0 && specimen.is_rigid()) first_energy_ = specimen.kinetic_energy();
   Stepper<dim> stepper(specimen, state_, drive);
   stepper.set_applied_forces(settings_.forces);
 
   const double start_time = elapsed_;
-  const std::int64_t leg = std::min(leg_steps(specimen.grains.size()), steps_until(1));
+  const std::int64_t leg = std::min(leg_steps(specimen), steps_until(1));
   for (std::int64_t done = 0; done < leg;) {
     const double before = progress();
     const bool first = state_.steps == 0;
@@ -106,7 +115,7 @@ void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) 
       stepper.drive().cell.stress = trim_stress(sample.stress);
     elapsed_ = start_time + static_cast<double>(done) * time_step_;
     last_energy_ = sample.elastic_energy + sample.kinetic_energy();
-    if (first) first_energy_ = last_energy_;
+    if (first && !specimen.is_rigid()) first_energy_ = last_energy_;
     const auto due = [&](int count) {
       return count > 0 && (first || marks_passed(progress(), count) > marks_passed(before, count));
     };

@@ -11,7 +11,7 @@ namespace arenite::dem {
 template <int dim>
 struct EvolutionSettings {
   Drive<dim> drive;                 ///< its time step is not used
-  std::optional<double> time_step;  ///< s; left out, it is chosen at each leg and never grows
+  std::optional<double> time_step;  ///< s; left out, it is chosen at each leg
   std::int64_t steps = 0;
   double duration = 0;  ///< s, in place of steps
   std::vector<AppliedForce<dim>> forces;

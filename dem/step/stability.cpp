@@ -40,6 +40,7 @@ std::vector<Spring<dim>> step_springs(const Specimen<dim>& specimen, double time
 // up to the largest from below, so it never refuses a stable step.
 template <int dim>
 bool is_unstable_step(const Specimen<dim>& specimen, double time_step) {
+  if (specimen.is_rigid()) return false;
   if (time_step <= 1.15 * safe_time_step(specimen, {})) return false;
   const std::vector<Spring<dim>> springs = step_springs(specimen, time_step);
   const std::size_t count = specimen.grains.size();

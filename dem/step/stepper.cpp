@@ -9,6 +9,7 @@
 #include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/barrier.hpp"
+#include "dem/rigid/rigid.hpp"
 #include "dem/specimen/editing.hpp"
 #include "dem/step/control.hpp"
 #include "dem/step/ghosts.hpp"
@@ -19,7 +20,7 @@
 namespace arenite::dem {
 
 template <int dim>
-class Stepper<dim>::Engine {
+class Stepper<dim>::Engine final : public StepEngine<dim> {
  public:
   Engine(Specimen<dim>& specimen, StepperState<dim>& state, const Drive<dim>& drive)
       : specimen_(specimen),
@@ -35,7 +36,7 @@ class Stepper<dim>::Engine {
     build_lists();
   }
 
-  void advance(std::int64_t steps) {
+  const Sample<dim>& advance(std::int64_t steps) override {
     if (!(drive_.time_step > 0)) throw std::invalid_argument("the time step must be positive");
     steps_left_ = std::max<std::int64_t>(steps, 1);
     while (steps_left_ > 0) {
@@ -48,15 +49,16 @@ class Stepper<dim>::Engine {
                         specimen_.time, walls_.piercing()));
       }
     }
+    return sample_;
   }
 
-  void store() {
+  void store() override {
     store_layout(layout_, specimen_);
     check_no_escape(specimen_);
     check_not_crushed(specimen_);
   }
 
-  void set_applied_forces(std::vector<AppliedForce<dim>> forces) {
+  void set_applied_forces(std::vector<AppliedForce<dim>> forces) override {
     applied_forces_ = std::move(forces);
     share_applied_forces();
   }
@@ -66,13 +68,18 @@ class Stepper<dim>::Engine {
     return row_values<dim>(layout_.blocks[place.block].row(place.row) + column);
   }
 
-  void set_velocity(GrainIndex grain, const Vector<dim>& velocity) {
+  void set_velocity(GrainIndex grain, const Vector<dim>& velocity) override {
     const RowPlace place = layout_.places.at(grain);
     row_values<dim>(layout_.blocks[place.block].row(place.row) + Row<dim>::velocity) = velocity;
   }
 
-  Drive<dim>& drive() { return drive_; }
-  [[nodiscard]] const Sample<dim>& sample() const { return sample_; }
+  Drive<dim>& drive() override { return drive_; }
+  [[nodiscard]] Vector<dim> position(GrainIndex grain) const override {
+    return grain_values(grain, Row<dim>::position);
+  }
+  [[nodiscard]] Vector<dim> velocity(GrainIndex grain) const override {
+    return grain_values(grain, Row<dim>::velocity);
+  }
 
  private:
   void build_lists() {
@@ -270,7 +277,8 @@ class Stepper<dim>::Engine {
 
 template <int dim>
 Stepper<dim>::Stepper(Specimen<dim>& specimen, StepperState<dim>& state, const Drive<dim>& drive)
-    : engine_(std::make_unique<Engine>(specimen, state, drive)) {}
+    : engine_(specimen.is_rigid() ? make_rigid_engine(specimen, state, drive)
+                                  : std::make_unique<Engine>(specimen, state, drive)) {}
 
 template <int dim>
 Stepper<dim>::~Stepper() = default;
@@ -292,18 +300,17 @@ void Stepper<dim>::set_velocity(GrainIndex fixed_grain, const Vector<dim>& veloc
 
 template <int dim>
 const Sample<dim>& Stepper<dim>::advance(std::int64_t steps) {
-  engine_->advance(steps);
-  return engine_->sample();
+  return engine_->advance(steps);
 }
 
 template <int dim>
 Vector<dim> Stepper<dim>::position(GrainIndex grain) const {
-  return engine_->grain_values(grain, Row<dim>::position);
+  return engine_->position(grain);
 }
 
 template <int dim>
 Vector<dim> Stepper<dim>::velocity(GrainIndex grain) const {
-  return engine_->grain_values(grain, Row<dim>::velocity);
+  return engine_->velocity(grain);
 }
 
 template <int dim>

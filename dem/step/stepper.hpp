@@ -8,7 +8,11 @@
 
 namespace arenite::dem {
 
-/// Steps a specimen in time, on all threads, with results that do not depend on their number.
+template <int dim>
+class StepEngine;
+
+/// Steps a specimen of soft or rigid grains in time, on all threads, with results that do not
+/// depend on their number.
 ///
 /// A new Stepper starts from the specimen and the state alone. So a long run is a row of legs, each
 /// with its own Stepper, and a checkpoint between two legs resumes bit for bit. Within a leg,
@@ -42,8 +46,8 @@ class Stepper {
   void store();
 
  private:
-  class Engine;
-  std::unique_ptr<Engine> engine_;
+  class Engine;  ///< of soft grains
+  std::unique_ptr<StepEngine<dim>> engine_;
 };
 
 /// Steps in a leg: enough to hide the cost of starting it, few enough to checkpoint often.

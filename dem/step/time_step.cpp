@@ -6,6 +6,7 @@
 #include "dem/contact/pair_law.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/groups.hpp"
+#include "dem/rigid/rigid.hpp"
 #include "dem/walls/bearing.hpp"
 #include "dem/walls/motion.hpp"
 #include "dem/walls/shapes.hpp"
@@ -243,6 +244,7 @@ class TimeStepSurvey {
 
 template <int dim>
 double safe_time_step(const Specimen<dim>& specimen, const Outlook& outlook) {
+  if (specimen.is_rigid()) return rigid_time_step(specimen, outlook);
   const TimeStepSurvey<dim> survey(specimen, outlook);
   double step = 1 / parallel_max(specimen.grains.size(),
                                  [&](std::size_t i) { return 1 / survey.limit_of(i); });

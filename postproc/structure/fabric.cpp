@@ -27,6 +27,13 @@ Fabric<dim> measure_fabric(const std::vector<dem::Contact<dim>>& contacts) {
 }
 
 template <int dim>
+StressAxes<dim> axes_of(const dem::Tensor<dim>& stress) {
+  Eigen::SelfAdjointEigenSolver<dem::Tensor<dim>> solver;
+  solver.computeDirect((stress + stress.transpose()) / 2);
+  return {solver.eigenvectors().col(dim - 1), solver.eigenvectors().col(0)};
+}
+
+template <int dim>
 Histogram contact_rose(const std::vector<dem::Contact<dim>>& contacts, int bins) {
   constexpr double turn = 2 * std::numbers::pi;
   const double half_bin = turn / bins / 2;
@@ -43,6 +50,8 @@ Histogram contact_rose(const std::vector<dem::Contact<dim>>& contacts, int bins)
   return histogram_of(angles, -half_bin, turn - half_bin, bins);
 }
 
+template StressAxes<2> axes_of(const dem::Tensor<2>&);
+template StressAxes<3> axes_of(const dem::Tensor<3>&);
 template Fabric<2> measure_fabric(const std::vector<dem::Contact<2>>&);
 template Fabric<3> measure_fabric(const std::vector<dem::Contact<3>>&);
 template Histogram contact_rose(const std::vector<dem::Contact<2>>&, int);

@@ -19,6 +19,24 @@ struct Fabric {
 template <int dim>
 Fabric<dim> measure_fabric(const std::vector<dem::Contact<dim>>& contacts);
 
+/// The unit directions of a stress's largest and smallest compression.
+template <int dim>
+struct StressAxes {
+  dem::Vector<dim> major;
+  dem::Vector<dim> minor;
+
+  /// Half the difference of a tensor along the two; of their own stress, the largest shear.
+  [[nodiscard]] double half_difference(const dem::Tensor<dim>& tensor) const {
+    return (major.dot(tensor * major) - minor.dot(tensor * minor)) / 2;
+  }
+  [[nodiscard]] double half_sum(const dem::Tensor<dim>& tensor) const {
+    return (major.dot(tensor * major) + minor.dot(tensor * minor)) / 2;
+  }
+};
+
+template <int dim>
+StressAxes<dim> axes_of(const dem::Tensor<dim>& stress);
+
 /// Density per radian of the normals' angles from x, over a whole turn, with the first bin centred
 /// on x. In 3D they are projected on the x-z plane, which leaves an isotropic rose round.
 template <int dim>

@@ -106,7 +106,7 @@ ForceDistribution measure_forces(const std::vector<dem::Contact<dim>>& contacts,
   double sliding = 0;
   for (const dem::Contact<dim>& contact : contacts) {
     normal.push_back(contact.normal_force);
-    if (contact.tangential_stiffness == 0) continue;
+    if (!has_friction(contact)) continue;
     const dem::Vector<dim> along = contact.normal_force * contact.branch.normalized();
     tangential.push_back(contact.bonded || contact.mobilisation > 0 ? (contact.force - along).norm()
                                                                     : 0);

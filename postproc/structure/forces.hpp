@@ -27,10 +27,17 @@ constexpr bool is_strong(double relative_force, double threshold = 1) {
   return relative_force >= threshold * (1 - 1e-9);
 }
 
+/// Rigid contacts have no stiffness to tell it by.
+template <int dim>
+bool has_friction(const dem::Contact<dim>& contact) {
+  return contact.tangential_stiffness > 0 ||
+         (contact.normal_stiffness == 0 && contact.mobilisation > 0);
+}
+
 /// Whether the tangential force is within `margin` of the Coulomb limit.
 template <int dim>
 bool is_sliding(const dem::Contact<dim>& contact, double margin = 1e-4) {
-  return !contact.bonded && contact.tangential_stiffness > 0 && contact.mobilisation > 1 - margin;
+  return !contact.bonded && has_friction(contact) && contact.mobilisation > 1 - margin;
 }
 
 /// A margin for grains in motion, whose normal forces are a step ahead of the tangential ones.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cases/stages/common/sweep_results.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/specimen_results.hpp"
 
@@ -60,6 +61,7 @@ void Resting<dim>::run(Context<dim>& context) const {
   record.results.push_back({"residual", dem::force_residual(specimen, network), "",
                             "Unbalanced forces over the mean contact force"});
   record.results.push_back({"steps", equilibration.steps(), "", "Steps taken"});
+  add_sweep_results(context, equilibration.state());
   postproc::add_force_chains(record, specimen, network);
 }
 

@@ -1,19 +1,23 @@
+#include "dem/loading/mover.hpp"
+
 #include <algorithm>
 
-#include "dem/loading/mover.hpp"
+#include "dem/step/engine.hpp"
 #include "dem/step/time_step.hpp"
 
 namespace arenite::dem {
 namespace {
 
 template <int dim>
-class SoftMover final : public Mover<dim> {
+class SteppingMover final : public Mover<dim> {
  public:
-  explicit SoftMover(double drag) : drag_(drag) {}
+  explicit SteppingMover(double drag) : drag_(drag) {}
 
   LegTiming begin_leg(Specimen<dim>& specimen, const LegPlan& plan) override {
     constexpr double most_strain = 0.005;
-    const auto most_steps = static_cast<double>(leg_steps(specimen.grains.size()));
+    const auto most_steps = static_cast<double>(leg_steps(specimen));
+    // A free soft grain takes hundreds of steps to move its own size under the pressure.
+    stride_steps_ = specimen.is_rigid() ? 1 : 20;
     Outlook outlook{.stress = plan.stress, .damped = !plan.to_rest};
     Drive<dim> drive{.time_step = safe_time_step(specimen, outlook)};
     outlook.strain = std::min(most_strain, plan.strain_rate * drive.time_step * most_steps);
@@ -26,8 +30,8 @@ class SoftMover final : public Mover<dim> {
     }
     stepper_.emplace(specimen, state_, drive);
     const double steps = std::min(most_steps, most_strain / (plan.strain_rate * drive.time_step));
-    return {stride_steps * drive.time_step,
-            std::max(1, static_cast<int>((plan.to_rest ? most_steps / 2 : steps) / stride_steps))};
+    return {stride_steps_ * drive.time_step,
+            std::max(1, static_cast<int>((plan.to_rest ? most_steps / 2 : steps) / stride_steps_))};
   }
 
   void end_leg() override {
@@ -44,7 +48,7 @@ class SoftMover final : public Mover<dim> {
   void set_applied_forces(std::vector<AppliedForce<dim>> forces) override {
     stepper().set_applied_forces(std::move(forces));
   }
-  const Sample<dim>& stride() override { return stepper().advance(stride_steps); }
+  const Sample<dim>& stride() override { return stepper().advance(stride_steps_); }
 
   [[nodiscard]] Vector<dim> position(GrainIndex grain) const override {
     return stepper_.value().position(grain);
@@ -53,8 +57,7 @@ class SoftMover final : public Mover<dim> {
   [[nodiscard]] Network<dim> network(const Specimen<dim>& specimen) const override {
     return find_network(specimen);
   }
-  [[nodiscard]] EnergyBudget budget() const override { return state_.budget; }
-  [[nodiscard]] double steps() const override { return state_.steps; }
+  [[nodiscard]] const StepperState<dim>& state() const override { return state_; }
 
   [[nodiscard]] std::vector<double> to_numbers() const override { return state_.to_numbers(); }
   void restore(const std::vector<double>& numbers) override {
@@ -62,12 +65,10 @@ class SoftMover final : public Mover<dim> {
   }
 
  private:
-  /// A free grain takes hundreds of steps to move its own size under the pressure.
-  static constexpr int stride_steps = 20;
-
   Stepper<dim>& stepper() { return stepper_.value(); }
 
   double drag_;
+  int stride_steps_ = 1;
   StepperState<dim> state_;
   std::optional<Stepper<dim>> stepper_;
 };
@@ -75,11 +76,11 @@ class SoftMover final : public Mover<dim> {
 }  // namespace
 
 template <int dim>
-std::unique_ptr<Mover<dim>> make_soft_mover(double drag) {
-  return std::make_unique<SoftMover<dim>>(drag);
+std::unique_ptr<Mover<dim>> make_mover(double drag) {
+  return std::make_unique<SteppingMover<dim>>(drag);
 }
 
-template std::unique_ptr<Mover<2>> make_soft_mover(double);
-template std::unique_ptr<Mover<3>> make_soft_mover(double);
+template std::unique_ptr<Mover<2>> make_mover(double);
+template std::unique_ptr<Mover<3>> make_mover(double);
 
 }  // namespace arenite::dem

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include "cases/runner/stage.hpp"
+#include "dem/step/drive.hpp"
+
+namespace arenite::cases {
+
+template <int dim>
+postproc::Result overlap_result(const dem::Specimen<dim>& specimen,
+                                const dem::StepperState<dim>& state) {
+  return {"max_overlap", state.extremes.overlap / specimen.mean_diameter(), "",
+          "Of any contact at any time, in mean diameters"};
+}
+
+/// How well contact dynamics did, with warnings. Soft grains have none of this.
+template <int dim>
+void add_sweep_results(Context<dim>& context, const dem::StepperState<dim>& state) {
+  const dem::SweepTally& tally = state.tally;
+  if (tally.solves == 0) return;
+  const dem::RigidSettings& settings = context.specimen().rigid;
+  const postproc::Result overlap = overlap_result(context.specimen(), state);
+  const double unconverged = tally.unconverged / tally.solves;
+  std::vector<postproc::Result>& results = context.record().results;
+  results.insert(
+      results.end(),
+      {overlap,
+       {"iterations", tally.sweeps / tally.solves, "", "Sweeps in a step, on average"},
+       {"solver_residual", tally.residuals / tally.solves, "", "At the end of a step, on average"},
+       {"solver_residual_max", tally.largest_residual, "", "The largest of any step"},
+       {"unconverged_share", unconverged, "", "Of the steps, those that ended above the tolerance"},
+       {"contact_updates", tally.updates, "", "Contacts times sweeps"}});
+  if (unconverged > 0.02) {
+    context.warn(
+        fmt::format("{:.2g} % of the steps ended above the tolerance, with residuals up to {:.2g}: "
+                    "raise rigid.max_iterations",
+                    100 * unconverged, tally.largest_residual));
+  }
+  if (overlap.value > settings.overlap_limit) {
+    context.warn(fmt::format(
+        "rigid grains overlapped by {:.2g} of a mean diameter, beyond rigid.overlap_limit: unless "
+        "they came so, lower rigid.travel or rigid.tolerance",
+        overlap.value));
+  }
+}
+
+}  // namespace arenite::cases

@@ -1,0 +1,120 @@
+#include <stdexcept>
+
+#include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/sweep_results.hpp"
+#include "postproc/deformation/shear_log.hpp"
+
+namespace arenite::cases {
+namespace {
+
+template <int dim>
+class SimpleShearStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("normal_stress", test_.normal_stress, "Held between the walls.")
+        .unit("Pa")
+        .positive()
+        .required();
+    keys.add("shear_strain", test_.shear_strain,
+             "The walls' relative travel over their distance, at the end.")
+        .positive()
+        .required();
+    keys.add("inertial_number", inertial_number_, "The shear rate times d √(ρ/p).")
+        .positive()
+        .at_most(1);
+    keys.add("shear_rate", shear_rate_, "In place of an inertial number.").unit("1/s").positive();
+    keys.add("steady_from", steady_from_, "The strain from which results are averaged.")
+        .at_least(0)
+        .by_default("40 % of shear_strain");
+    keys.add("wall_friction", test_.wall_friction, "Between the grains and the walls.").positive();
+    keys.add("wall_rolling_friction", test_.wall_rolling_friction, "Likewise, of rolling.")
+        .at_least(0);
+    keys.add("layers", log_.layers, "Of the velocity profile.").between(2, 1000);
+    keys.add("record_every", record_every_, "Strain between rows of the curve, at the least.")
+        .positive()
+        .by_default("1/250 of shear_strain");
+    keys.add("frame_every", frame_every_, "Strain between frames for ParaView.")
+        .positive()
+        .by_default("no frames");
+  }
+
+  void check(const Keys& keys, Plan& plan) override {
+    keys.at_most_one_of({"inertial_number", "shear_rate"});
+    log_.steady_from = steady_from_.value_or(0.4 * test_.shear_strain);
+    log_.spacing = record_every_.value_or(test_.shear_strain / 250);
+    if (log_.steady_from >= test_.shear_strain)
+      keys.fail("steady_from", "must be under shear_strain");
+    plan.memory = 1.5 * stepping_memory(dim, plan.grains);
+  }
+
+  void run(Context<dim>& context) override {
+    dem::Specimen<dim>& specimen = context.specimen();
+    const SavedState* saved = context.resumed();
+    if (saved == nullptr) begin(context);
+    test_.shear_rate =
+        shear_rate_.value_or(inertial_number_ / dem::inertial_time(specimen, test_.normal_stress));
+    const auto mover = dem::make_mover<dim>();
+    dem::SimpleShearTest<dim> test(test_);
+    postproc::ShearLog<dim> log(context.record(), specimen, test_, log_);
+    if (saved != nullptr) {
+      mover->restore(saved->at("mover"));
+      test.restore(saved->at("test"));
+      log.restore(*saved);
+    }
+    const auto frame = [&] { return frame_every_ ? std::floor(test.strain() / *frame_every_) : 0; };
+    while (true) {
+      const double last_frame = frame();
+      log.begin_leg();
+      const bool done = test.advance(
+          specimen, *mover,
+          [&](const dem::Sample<dim>& sample, double strain) { log.add_stride(sample, strain); });
+      log.end_leg(test.strain());
+      if (frame() > last_frame) context.write_frame();
+      if (done) break;
+      context.offer_checkpoint([&] {
+        SavedState state{{"mover", mover->to_numbers()}, {"test", test.to_numbers()}};
+        log.save(state);
+        return state;
+      });
+      context.progress(
+          test.strain() / test_.shear_strain,
+          test.strain() > 0 ? fmt::format("strain {:.3f}", test.strain()) : "pressing");
+    }
+    for (const std::string& warning : log.finish()) context.warn(warning);
+    std::vector<postproc::Result>& results = context.record().results;
+    results.insert(
+        results.end(),
+        {{"grains", static_cast<double>(specimen.grains.size()), "", "Between the walls"},
+         {"shear_rate", test_.shear_rate, "1/s", "The walls' relative speed over their distance"},
+         {"steps", mover->steps(), "", "Steps taken"}});
+    if (!specimen.is_rigid()) results.push_back(overlap_result(specimen, mover->state()));
+    add_sweep_results(context, mover->state());
+  }
+
+ private:
+  void begin(Context<dim>& context) const {
+    try {
+      dem::add_shear_walls(test_, context.specimen());
+    } catch (const std::invalid_argument& error) {
+      context.keys().fail("", error.what());
+    }
+    if (frame_every_) context.write_frame();
+  }
+
+  dem::SimpleShearSettings test_;
+  postproc::ShearLogSettings log_;
+  double inertial_number_ = 1e-3;
+  std::optional<double> shear_rate_;
+  std::optional<double> steady_from_;
+  std::optional<double> record_every_;
+  std::optional<double> frame_every_;
+};
+
+const RegisterStage<SimpleShearStage> simple_shear_stage(
+    "simple_shear", SpecimenUse::needs,
+    "Shears a specimen along x between two rough walls, under a constant normal stress, and "
+    "averages the steady flow. [Simple shear](simple-shear.md) lists its results, such as "
+    "`friction_critical`, and its tables `curve`, `profile` and `force_levels`.");
+
+}  // namespace
+}  // namespace arenite::cases

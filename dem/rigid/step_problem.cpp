@@ -1,0 +1,211 @@
+#include "dem/rigid/step_problem.hpp"
+
+#include <algorithm>
+
+#include "dem/rigid/laws.hpp"
+#include "dem/step/control.hpp"
+#include "dem/walls/motion.hpp"
+
+namespace arenite::dem {
+namespace {
+
+/// A pair is posed once its gap may fall under this share of the travel.
+constexpr double near_share = 0.2;
+
+}  // namespace
+
+template <int dim>
+StepProblem<dim>::StepProblem(Specimen<dim>& specimen, StepperState<dim>& state,
+                              const Drive<dim>& drive, LinkList<dim>& links)
+    : specimen_(specimen),
+      state_(state),
+      drive_(drive),
+      links_(links),
+      thickness_(specimen.thickness()),
+      travel_(specimen.rigid.travel * specimen.mean_diameter()),
+      touching_gap_(touching_gap(specimen.rigid, specimen.mean_diameter())) {
+  problem_.inertia_factor = specimen.inertia_factor();
+  problem_.rolls = links.any_law(&PairLaw::rolling_friction);
+  problem_.mass = specimen.total_mass() / static_cast<double>(specimen.grains.size());
+  problem_.length = specimen.mean_diameter();
+}
+
+template <int dim>
+Motion<dim> StepProblem<dim>::wall_motion(const Link<dim>& link) const {
+  const Wall<dim>& wall = specimen_.walls[link.second];
+  return {surface_velocity(wall, links_.touch_of(link).arm, specimen_.time + time_step_ / 2),
+          wall.spin};
+}
+
+/// Only pairs that are near enough to matter are posed. Should another close after all, it joins
+/// them for a further round.
+template <int dim>
+SolveReport StepProblem<dim>::solve(StepMotions<dim>& motions, double time_step, double speed,
+                                    double tolerance) {
+  constexpr int most_rounds = 8;
+  time_step_ = time_step;
+  problem_.speed = speed;
+  first_advances_.clear();
+  for (const Wall<dim>& wall : specimen_.walls) first_advances_.push_back(wall.advance);
+  pushes_.resize(links_.on_walls().size());
+  SolveReport total;
+  std::vector<char> missed(plan().tasks);
+  for (int round = 0; round < most_rounds; ++round) {
+    plan().for_each_task([&](std::uint32_t task) {
+      if (round == 0) links_.measure(task);
+      pose_contacts(task, motions, round == 0);
+    });
+    pose_freedoms();
+    const SolveReport report = solver_.solve(problem_, tolerance, specimen_.rigid.max_iterations);
+    total = {total.sweeps + report.sweeps, report.residual, report.contacts};
+    motions.after = motions.free;
+    plan().for_each_task([&](std::uint32_t task) { apply_impulses(task, motions.after); });
+    apply_freedoms();
+    plan().for_each_task(
+        [&](std::uint32_t task) { missed[task] = activate_missed(task, motions.after); });
+    if (std::ranges::count(missed, 0) == std::ssize(missed)) break;
+  }
+  return total;
+}
+
+template <int dim>
+void StepProblem<dim>::pose_contacts(std::uint32_t task, const StepMotions<dim>& motions,
+                                     bool first_round) {
+  const Tensor<dim> rate = current_strain_rate(drive_, state_);
+  const double step = time_step_;
+  // Overlaps come from the residual, and are worked off at a speed of its order. So they do not
+  // add up, and no more energy comes back than the contact took in.
+  const double recovery = 10 * specimen_.rigid.tolerance * step / problem_.mass;
+  std::vector<ContactTerms<dim>>& contacts = problem_.contacts[task];
+  contacts.clear();
+  for (Link<dim>& link : links_.of_task(task)) {
+    ContactParts<dim> speed =
+        relative_motion(link, motions.free[link.first], second_motion(link, motions.free), rate);
+    if (first_round) {
+      link.active = link.is_contact() ||
+                    link.gap + 2 * step * std::min(speed.normal, 0.0) < near_share * travel_;
+    }
+    if (!link.active) {
+      link.force = {};
+      continue;
+    }
+    const double restitution = drive_.minimise || link.bond >= 0 ? 0 : link.law->restitution;
+    const double before = restitution == 0
+                              ? 0
+                              : relative_motion(link, motions.before[link.first],
+                                                second_motion(link, motions.before), rate)
+                                    .normal;
+    double least = least_opening_speed(link.gap, before, restitution, step);
+    if (link.gap < -touching_gap_ && link.is_loaded()) {
+      least = std::max(least, std::min(0.1 * (-link.gap - touching_gap_) / step,
+                                       recovery * (link.force.normal + link.adhesion)));
+    }
+    speed.normal -= least;
+    if (link.touch >= 0) pushes_[link.touch] = {task, static_cast<std::uint32_t>(contacts.size())};
+    const bool turns = problem_.rolls;
+    contacts.push_back({link.rows,
+                        link.normal,
+                        link.distance,
+                        {turns ? link.reach() / link.first_radius : 0,
+                         turns && link.touch < 0 ? link.reach() / link.second_radius : 0},
+                        link.law->friction,
+                        link.law->rolling_friction,
+                        step * link.adhesion,
+                        speed,
+                        {step * link.force.normal, step * link.force.sliding,
+                         (turns ? step : 0) * link.force.rolling}});
+  }
+}
+
+/// Without contacts, what has no mass closes as fast as the travel allows.
+template <int dim>
+void StepProblem<dim>::pose_freedoms() {
+  std::vector<Freedom<dim>>& freedoms = problem_.freedoms;
+  freedoms.clear();
+  const CellControl<dim>& cell = drive_.cell;
+  const double fastest = std::min(cell.largest_rate, travel_ / (8 * problem_.length * time_step_));
+  for (int k = 0; k < dim * dim; ++k) {
+    if (!cell.holds_stress(k)) continue;
+    freedoms.push_back({.strain_entry = k,
+                        .load = cell.stress(k) * specimen_.cell.measure() * thickness_ * time_step_,
+                        .least = -fastest - state_.strain_rate(k),
+                        .most = fastest - state_.strain_rate(k)});
+  }
+  for (std::size_t number = 0; number < specimen_.walls.size(); ++number) {
+    const Wall<dim>& wall = specimen_.walls[number];
+    if (!is_moved_by_load(wall)) continue;
+    const double mass = wall.control == WallControl::weight && !drive_.minimise ? wall.mass : 0;
+    const double limit =
+        std::min(wall.largest_speed, mass > 0 ? HUGE_VAL : travel_ / (4 * time_step_));
+    Freedom<dim> freedom{.load = pressing_force(wall, specimen_.gravity) * time_step_ -
+                                 mass * (wall.advance - first_advances_[number]),
+                         .mass = mass,
+                         .least = -limit - wall.advance,
+                         .most = limit - wall.advance};
+    for (const Link<dim>* link : links_.on_walls()) {
+      if (link->second != number || !link->active) continue;
+      freedom.pushes.push_back(pushes_[link->touch]);
+      freedom.pushes.back().direction = push_direction(wall, links_.touch_of(*link).arm);
+    }
+    freedoms.push_back(std::move(freedom));
+  }
+}
+
+template <int dim>
+void StepProblem<dim>::apply_freedoms() {
+  auto freedom = problem_.freedoms.begin();
+  for (int k = 0; k < dim * dim; ++k) {
+    if (drive_.cell.holds_stress(k)) state_.strain_rate(k) += freedom++->change;
+  }
+  for (Wall<dim>& wall : specimen_.walls) {
+    if (is_moved_by_load(wall)) wall.advance += freedom++->change;
+  }
+}
+
+/// In double precision and to both bodies alike, so that momentum is kept to rounding.
+template <int dim>
+void StepProblem<dim>::apply_impulses(std::uint32_t task, std::vector<Motion<dim>>& after) {
+  const double per_step = 1 / time_step_;
+  const double inverse_inertia = 1 / problem_.inertia_factor;
+  auto terms = problem_.contacts[task].begin();
+  for (Link<dim>& link : links_.of_task(task)) {
+    if (!link.active) continue;
+    const ContactParts<dim>& impulse = terms->impulse;
+    link.force = {(impulse.normal + terms->adhesion) * per_step - link.adhesion,
+                  impulse.sliding * per_step, impulse.rolling * per_step};
+    const Vector<dim> push =
+        impulse.normal * link.normal + velocity_of<dim>(impulse.sliding, link.normal);
+    const auto give = [&](GrainIndex grain, std::uint32_t row, double sign, double radius,
+                          double arm) {
+      if (row == still_body) return;
+      const double inverse_mass = problem_.inverse_masses[row];
+      after[grain].velocity += sign * inverse_mass * push;
+      after[grain].spin += inverse_mass * inverse_inertia / radius *
+                           (sign * arm * impulse.rolling - impulse.sliding);
+    };
+    give(link.first, link.rows.first, 1, link.first_radius, terms->arms[0]);
+    give(link.second, link.rows.second, -1, link.second_radius, terms->arms[1]);
+    ++terms;
+  }
+}
+
+template <int dim>
+bool StepProblem<dim>::activate_missed(std::uint32_t task, const std::vector<Motion<dim>>& after) {
+  const Tensor<dim> rate = current_strain_rate(drive_, state_);
+  bool missed = false;
+  for (Link<dim>& link : links_.of_task(task)) {
+    if (link.active) continue;
+    const double gap =
+        link.gap +
+        time_step_ *
+            relative_motion(link, after[link.first], second_motion(link, after), rate).normal;
+    link.active = gap < near_share * travel_;
+    missed = missed || gap < -2 * touching_gap_;
+  }
+  return missed;
+}
+
+template class StepProblem<2>;
+template class StepProblem<3>;
+
+}  // namespace arenite::dem

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <vector>
+
+#include "dem/rigid/links.hpp"
+#include "dem/step/drive.hpp"
+
+namespace arenite::dem {
+
+template <int dim>
+struct Motion {
+  Vector<dim> velocity = Vector<dim>::Zero();  ///< m/s, on top of the cell's straining
+  Spin<dim> spin = Spin<dim>::Zero();          ///< rad/s
+};
+
+/// The motion of every grain at three points of a step.
+template <int dim>
+struct StepMotions {
+  std::vector<Motion<dim>> before;
+  std::vector<Motion<dim>> free;  ///< after gravity, applied forces and drag
+  std::vector<Motion<dim>> after;
+};
+
+/// The speeds of a link's first grain against the other body. `strain_rate` is as in CellControl.
+template <int dim>
+[[gnu::always_inline]] inline ContactParts<dim> relative_motion(const Link<dim>& link,
+                                                                const Motion<dim>& first,
+                                                                const Motion<dim>& second,
+                                                                const Tensor<dim>& strain_rate) {
+  const Vector<dim>& normal = link.normal;
+  const Vector<dim> velocity =
+      first.velocity - second.velocity - link.distance * (strain_rate * normal);
+  ContactParts<dim> parts{velocity.dot(normal),
+                          moment_of<dim>(normal, velocity) - link.first_radius * first.spin -
+                              link.second_radius * second.spin,
+                          link.reach() * (first.spin - second.spin)};
+  if constexpr (dim == 3) {
+    parts.sliding -= parts.sliding.dot(normal) * normal;
+    parts.rolling -= parts.rolling.dot(normal) * normal;
+  }
+  return parts;
+}
+
+/// Finds the forces of one step, and the motion that they leave: of the grains, of walls under a
+/// force, and of the cell where it holds a stress.
+template <int dim>
+class StepProblem {
+ public:
+  StepProblem(Specimen<dim>& specimen, StepperState<dim>& state, const Drive<dim>& drive,
+              LinkList<dim>& links);
+
+  /// Lists the links anew, from the specimen as stored.
+  void build_lists(double skin) { links_.build(skin, problem_); }
+  /// Needs the motions before and free, and the links to walls. `speed` is typical, in m/s.
+  SolveReport solve(StepMotions<dim>& motions, double time_step, double speed, double tolerance);
+
+  [[nodiscard]] const SweepPlan& plan() const { return problem_.plan; }
+  /// Of a link's second body, which may be a wall.
+  [[nodiscard]] Motion<dim> second_motion(const Link<dim>& link,
+                                          const std::vector<Motion<dim>>& motions) const {
+    return link.touch < 0 ? motions[link.second] : wall_motion(link);
+  }
+
+  /// On the way to rest, every control holds its force exactly.
+  [[nodiscard]] bool is_moved_by_load(const Wall<dim>& wall) const {
+    return wall.control != WallControl::none &&
+           (wall.control != WallControl::pid || drive_.minimise);
+  }
+
+ private:
+  [[nodiscard]] Motion<dim> wall_motion(const Link<dim>& link) const;
+  void pose_contacts(std::uint32_t task, const StepMotions<dim>& motions, bool first_round);
+  void pose_freedoms();
+  void apply_impulses(std::uint32_t task, std::vector<Motion<dim>>& after);
+  void apply_freedoms();
+  [[nodiscard]] bool activate_missed(std::uint32_t task, const std::vector<Motion<dim>>& after);
+
+  Specimen<dim>& specimen_;
+  StepperState<dim>& state_;
+  const Drive<dim>& drive_;
+  LinkList<dim>& links_;
+  ContactProblem<dim> problem_;
+  ContactSolver<dim> solver_;
+  double thickness_;
+  double travel_;        ///< m
+  double touching_gap_;  ///< m
+  double time_step_ = 0;
+  std::vector<double> first_advances_;               ///< m/s, of each wall before the step
+  std::vector<typename Freedom<dim>::Push> pushes_;  ///< by touch
+};
+
+}  // namespace arenite::dem

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "dem/loading/simple_shear.hpp"
+#include "postproc/structure/sharing.hpp"
+
+namespace arenite::postproc {
+
+struct ShearLogSettings {
+  double spacing = 0;      ///< strain between rows
+  double steady_from = 0;  ///< strain at which the averages begin
+  int layers = 20;         ///< of the velocity profile
+};
+
+/// Measures a simple shear into the record's table "curve", and in the end averages its steady
+/// part. Stresses are means over all strides of a row; the rest is of the state at its end.
+template <int dim>
+class ShearLog {
+ public:
+  using Saved = std::map<std::string, std::vector<double>>;
+
+  ShearLog(Record& record, const dem::Specimen<dim>& specimen, const dem::SimpleShearSettings& test,
+           const ShearLogSettings& settings);
+
+  void begin_leg();
+  void add_stride(const dem::Sample<dim>& sample, double strain);
+  /// `strain` is the test's, and the specimen is up to date.
+  void end_leg(double strain);
+  /// Adds the results and figures. Returns warnings.
+  std::vector<std::string> finish();
+
+  void save(Saved& saved);
+  void restore(const Saved& saved);
+
+ private:
+  /// Over the strides of a row, each times its strain.
+  enum Sum { strain_sum, shear_sum, mean_sum, wall_shear_sum, wall_normal_sum, sum_count };
+
+  void add_row(double strain);
+  void follow_layers(double strain);
+  void add_profile();
+  void add_figures();
+
+  Record& record_;
+  const dem::Specimen<dim>& specimen_;
+  dem::SimpleShearSettings test_;
+  ShearLogSettings settings_;
+  StressAxes<dim> axes_;
+  double area_;  ///< m², of a wall
+  std::vector<double> sums_;
+  std::vector<double> layer_sums_;  ///< by stretch and layer: the moves along x, and their weight
+  ForceLevels levels_;
+  std::vector<Result> sharing_;  ///< of the last row, for its names
+  std::vector<dem::Vector<dim>> leg_positions_;
+  double leg_strain_ = 0;
+};
+
+}  // namespace arenite::postproc

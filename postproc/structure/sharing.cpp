@@ -1,0 +1,189 @@
+#include "postproc/structure/sharing.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "dem/contact/pair_law.hpp"
+#include "postproc/results/tables.hpp"
+#include "postproc/structure/forces.hpp"
+
+namespace arenite::postproc {
+namespace {
+
+/// Grains that float collide feebly, so a contact under this share of the mean force bears no load.
+constexpr double least_bearing_force = 1e-3;
+
+template <int dim>
+double tangential_size(const dem::Contact<dim>& contact) {
+  return dem::moment_of<dim>(contact.branch, contact.force).norm() / contact.branch.norm();
+}
+
+/// 1 if it is at its limit of sliding, plus 2 if it is at that of rolling. Without a friction, it
+/// is always at that limit. Springs that glue a pair have neither.
+template <int dim>
+int contact_mode(const dem::Specimen<dim>& specimen, const dem::LawTable& laws,
+                 const dem::Contact<dim>& contact) {
+  if (contact.bonded && !specimen.is_rigid()) return 0;
+  const dem::Grain<dim>& first = specimen.grains[contact.first];
+  const dem::Grain<dim>& second = specimen.grains[contact.second];
+  const dem::PairLaw& law = laws.between(first.material, second.material);
+  const double grip = (1 - moving_slide_margin) * (contact.normal_force + contact.adhesion);
+  const bool slides = tangential_size(contact) >= law.friction * grip;
+  const bool rolls =
+      contact.rolling_moment.norm() >= law.rolling_friction * (first.radius + second.radius) * grip;
+  return (slides ? 1 : 0) + (rolls ? 2 : 0);
+}
+
+template <int dim>
+dem::Network<dim> bearing_network(const dem::Network<dim>& network) {
+  const double least = least_bearing_force * dem::mean_normal_force(network);
+  dem::Network<dim> bearing = network;
+  for (auto* contacts : {&bearing.contacts, &bearing.wall_contacts}) {
+    std::erase_if(*contacts,
+                  [&](const dem::Contact<dim>& contact) { return contact.force.norm() <= least; });
+  }
+  return bearing;
+}
+
+template <int dim>
+double skeleton_fraction(const dem::Specimen<dim>& specimen, const dem::Network<dim>& bearing) {
+  const std::vector<bool> floats = dem::find_rattlers(specimen, bearing, 2);
+  double all = 0;
+  double held = 0;
+  for (std::size_t i = 0; i < floats.size(); ++i) {
+    const double size = std::pow(specimen.grains[i].radius, dim);
+    all += size;
+    held += floats[i] ? 0 : size;
+  }
+  return specimen.solid_fraction() * held / all;
+}
+
+/// Adds the exponents of the loads' two laws to the results, and the loads to their levels.
+void add_load_laws(std::vector<double> loads, double least_mean, ForceLevels::Field field,
+                   const std::string& prefix, const std::string& what, ForceLevels& levels,
+                   std::vector<Result>& results) {
+  double mean = 0;
+  for (const double load : loads) mean += std::abs(load) / static_cast<double>(loads.size());
+  if (!(mean > least_mean)) loads.clear();
+  for (double& load : loads) levels.add(field, load /= mean);
+  const ForceLaws laws = fit_force_laws(loads);
+  results.push_back({prefix + "tail_decay", laws.exponential ? laws.exponential->decay : NAN, "",
+                     "β of P(f) ∝ exp(−β f) above the mean " + what});
+  results.push_back({prefix + "weak_exponent", laws.weak_exponent.value_or(NAN), "",
+                     "α of P(f) ∝ f^α below the mean " + what});
+}
+
+}  // namespace
+
+void ForceLevels::add(Field field, double level, double value) {
+  const int bin = level >= 0 && level < bins * width ? static_cast<int>(level / width) : bins;
+  sums_[field * (bins + 1) + bin] += value;
+}
+
+double ForceLevels::density(Field field, int bin) const {
+  double total = 0;
+  for (int each = 0; each <= bins; ++each) total += at(field, each);
+  return at(field, bin) > 0 ? at(field, bin) / (total * width) : NAN;
+}
+
+double ForceLevels::support_level() const {
+  double below = at(anisotropy, 0) / at(normal, 0);
+  if (!(below < 0)) return 0;
+  for (int bin = 1; bin < bins; ++bin) {
+    const double here = at(anisotropy, bin) / at(normal, bin);
+    if (here >= 0) return width * (bin + 0.5 - here / (here - below));
+    below = here;
+  }
+  return NAN;
+}
+
+void ForceLevels::add_to(Record& record) const {
+  constexpr double fewest = 30;
+  const std::string name = "force_levels";
+  for (int bin = 0; bin < bins; ++bin) {
+    TableRow(record, name)
+        .add("level", "", (bin + 0.5) * width)
+        .add("normal", "", density(normal, bin))
+        .add("tangential", "", density(tangential, bin))
+        .add("moment", "", density(moment, bin))
+        .add("anisotropy", "",
+             at(normal, bin) >= fewest ? at(anisotropy, bin) / at(normal, bin) : NAN)
+        .add("strength", "", at(strength, bin) / (sums_.back() * width));
+  }
+  if (!std::isnan(support_level())) {
+    record.results.push_back(
+        {"support_level", support_level(), "",
+         "Force over the mean, under which contacts lie across the load and prop the chains"});
+  }
+  const auto points = [&](const char* column, const char* label = "") {
+    return Layer{Layer::Kind::points, name, {{"x", "level"}, {"y", column}}, label};
+  };
+  Panel loads{"Distributions",
+              {"load / its mean"},
+              {"probability density", 1, true},
+              {points("normal", "normal force")}};
+  if (!std::isnan(density(tangential, 0)))
+    loads.layers.push_back(points("tangential", "tangential force"));
+  if (!std::isnan(density(moment, 0))) loads.layers.push_back(points("moment", "moment"));
+  const Axis level{.label = "normal force / mean", .low = 0, .high = 6};
+  record.figures.push_back(
+      {name,
+       "Contacts by the size of their load",
+       "The anisotropy is positive where contacts lie along the major stress, and negative where "
+       "they lie across it. The area under the last curve is the whole strength.",
+       {loads,
+        {"Signed anisotropy", level, {"anisotropy"}, {points("anisotropy")}},
+        {"Strength carried", level, {"strength per unit of level"}, {points("strength")}}}});
+}
+
+template <int dim>
+std::vector<Result> measure_sharing(const dem::Specimen<dim>& specimen,
+                                    const dem::Network<dim>& network, const StressAxes<dim>& axes,
+                                    ForceLevels& levels) {
+  const dem::Network<dim> bearing = bearing_network(network);
+  const std::vector<dem::Contact<dim>>& contacts = bearing.contacts;
+  const dem::LawTable laws(specimen.materials, specimen.interfaces);
+  const std::vector<double> forces = relative_forces(contacts);
+  double pressure = 0;
+  for (const auto& contact : contacts)
+    pressure += axes.half_sum(contact.force * contact.branch.transpose());
+  std::array<double, 4> modes{};
+  std::vector<double> tangential(contacts.size());
+  std::vector<double> moments(contacts.size());
+  double anisotropy = 0;
+  for (std::size_t c = 0; c < contacts.size(); ++c) {
+    const dem::Contact<dim>& contact = contacts[c];
+    const double strength =
+        axes.half_difference(contact.force * contact.branch.transpose()) / pressure;
+    const double lean = 4 * axes.half_difference(contact.branch * contact.branch.transpose()) /
+                        contact.branch.squaredNorm();
+    modes[contact_mode(specimen, laws, contact)] += strength;
+    anisotropy += lean / static_cast<double>(contacts.size());
+    levels.add(ForceLevels::strength, forces[c], strength);
+    levels.add(ForceLevels::anisotropy, forces[c], lean);
+    tangential[c] = tangential_size(contact);
+    moments[c] = contact.rolling_moment.norm();
+  }
+  levels.end_state();
+  std::vector<Result> results{
+      {"strength_locked", modes[0], "", "Strength carried by contacts that neither slide nor roll"},
+      {"strength_sliding", modes[1], "", "By those that only slide"},
+      {"strength_rolling", modes[2], "", "By those that only roll"},
+      {"strength_sliding_rolling", modes[3], "", "By those that do both"},
+      {"signed_anisotropy", anisotropy, "", "Of the contact normals, along the major stress"},
+      {"skeleton_fraction", skeleton_fraction(specimen, bearing), "",
+       "Solid fraction of the grains that bear load"}};
+  add_load_laws(forces, 0, ForceLevels::normal, "", "normal force", levels, results);
+  add_load_laws(tangential, 1e-9 * dem::mean_normal_force(bearing), ForceLevels::tangential,
+                "tangential_", "tangential force", levels, results);
+  add_load_laws(moments, 0, ForceLevels::moment, "moment_", "moment", levels, results);
+  return results;
+}
+
+template std::vector<Result> measure_sharing(const dem::Specimen<2>&, const dem::Network<2>&,
+                                             const StressAxes<2>&, ForceLevels&);
+template std::vector<Result> measure_sharing(const dem::Specimen<3>&, const dem::Network<3>&,
+                                             const StressAxes<3>&, ForceLevels&);
+
+}  // namespace arenite::postproc

@@ -122,6 +122,7 @@ Run Workspace::command(const Words& words) {
 
 Process Workspace::spawn(Words words, const std::filesystem::path& folder) {
   words.insert(words.begin(), program_ == Program::drill ? ARENITE_DRILL_PROGRAM : ARENITE_PROGRAM);
+  words.insert(words.begin(), launcher.begin(), launcher.end());
   Words variables = environment;
   // Tests may ask for more threads than there are cores.
   variables.emplace_back("OMP_WAIT_POLICY=passive");
@@ -135,8 +136,8 @@ Process Workspace::spawn(Words words, const std::filesystem::path& folder) {
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, process.log.c_str(), O_WRONLY | O_CREAT,
                                    0600);
   posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-  const int error = posix_spawn(&process.id, words[0].c_str(), &actions, nullptr,
-                                null_ended(words).data(), null_ended(variables).data());
+  const int error = posix_spawnp(&process.id, words[0].c_str(), &actions, nullptr,
+                                 null_ended(words).data(), null_ended(variables).data());
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) throw std::runtime_error("cannot start " + words[0]);
   return process;

@@ -72,6 +72,7 @@ class Workspace {
   Run command(const Words& words);
 
   Words environment;  ///< NAME=VALUE, added for the program
+  Words launcher;     ///< a command that gets the program and its arguments
 
  private:
   Process spawn(Words words, const std::filesystem::path& folder);

@@ -1,11 +1,13 @@
 #include <fmt/format.h>
 
+#include <mutex>
 #include <stdexcept>
 
 #include "cases/runner/commands/commands.hpp"
 #include "cases/runner/input/case.hpp"
 #include "cases/runner/run/chain_run.hpp"
 #include "cases/runner/run/machine.hpp"
+#include "cases/runner/run/members_run.hpp"
 #include "cases/runner/run/report.hpp"
 #include "cases/runner/run/sweep_run.hpp"
 #include "dem/parallel/jobs.hpp"
@@ -55,14 +57,37 @@ bool finish_with_report(const std::filesystem::path& folder, bool wanted, Consol
   return status != ReportStatus::failed;
 }
 
+std::filesystem::path folder_for(const RunOptions& options) {
+  return options.out.empty() ? "results" / options.case_file.stem() : options.out;
+}
+
+RunFacts facts_of(const Case& whole, int threads) {
+  const CaseHeading& heading = whole.chain.heading;
+  return {heading.title, whole.file.string(), heading.dimension, heading.seed, threads};
+}
+
+/// The life of every rank but the first. Only a sweep needs it to read the case.
+void serve_first_rank(const RunOptions& options) {
+  catch_stop_signals();
+  Console console;
+  std::mutex reading;
+  std::unique_ptr<const Case> whole;
+  const dem::RegisterJob member(member_job_kind, [&](std::span<const double> request) {
+    if (const std::lock_guard lock(reading); !whole) {
+      whole = std::make_unique<const Case>(read_case(options.case_file, options.settings));
+    }
+    return answer_member_job(
+        {*whole, folder_for(options), facts_of(*whole, options.threads), console}, request);
+  });
+  dem::serve_jobs();
+}
+
 int run_case(const Case& whole, const RunOptions& options, const Stopwatch& clock) {
   estimate_memory(whole, options.threads);
   catch_stop_signals();
-  const RunFolder folder(options.out.empty() ? "results" / whole.file.stem() : options.out,
-                         options.reuse, whole.tree);
-  const CaseHeading& heading = whole.chain.heading;
-  RunFacts facts{heading.title, whole.file.string(), heading.dimension,
-                 heading.seed,  options.threads,     folder.is_resumed()};
+  const RunFolder folder(folder_for(options), options.reuse, whole.tree);
+  RunFacts facts = facts_of(whole, options.threads);
+  facts.resumed = folder.is_resumed();
   Console console;
   SweepOutcome run;
   if (whole.sweep) {
@@ -97,8 +122,7 @@ int run_command(const RunOptions& options) {
   const Stopwatch clock;
   const dem::Ranks ranks;
   if (dem::own_rank() > 0) {
-    catch_stop_signals();
-    with_threads(options.threads, dem::serve_jobs);
+    with_threads(options.threads, [&] { serve_first_rank(options); });
     return exit_done;
   }
   int status = exit_failed;
@@ -117,7 +141,8 @@ int check_command(const RunOptions& options) {
     std::string text =
         fmt::format("{} is valid.\n  stages: {}\n", whole.file.string(), fmt::join(names, ", "));
     if (whole.sweep) {
-      text += fmt::format("  members: {}\n", whole.sweep->ensemble.members.size());
+      text += fmt::format("  members: {}\n", whole.sweep->ensemble.members.size() +
+                                                 whole.sweep->ensemble.held_out.size());
     } else if (whole.chain.grains > 0) {
       text += fmt::format("  grains: about {:.0f}\n", whole.chain.grains);
     }

@@ -17,6 +17,8 @@
 #include <limits>
 #include <string>
 
+#include "dem/parallel/ranks.hpp"
+
 namespace arenite::cases {
 namespace {
 
@@ -78,14 +80,22 @@ std::exception_ptr try_with_threads(int threads, const std::function<void()>& wo
 
 int default_threads() {
   if (std::getenv("OMP_NUM_THREADS") != nullptr) return omp_get_max_threads();
-  const double quota = std::ceil(control_group_limit("cpu.max"));
-  return static_cast<int>(std::clamp<double>(quota, 1, omp_get_num_procs()));
+  double cores = std::min<double>(std::ceil(control_group_limit("cpu.max")), omp_get_num_procs());
+  // Ranks that the launcher has not bound to cores of their own must share the machine.
+  if (const char* ranks = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE")) {
+    const auto all_cores = static_cast<double>(sysconf(_SC_NPROCESSORS_ONLN));
+    cores = std::min(cores, all_cores / std::max(std::strtod(ranks, nullptr), 1.0));
+  }
+  return static_cast<int>(std::max(cores, 1.0));
 }
 
 double usable_memory() {
   const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
-  return std::min(pages * static_cast<double>(sysconf(_SC_PAGESIZE)),
-                  control_group_limit("memory.max"));
+  const double shared = std::min(pages * static_cast<double>(sysconf(_SC_PAGESIZE)),
+                                 control_group_limit("memory.max"));
+  rlimit address_space{};
+  getrlimit(RLIMIT_AS, &address_space);
+  return std::min(shared / dem::ranks_on_machine(), static_cast<double>(address_space.rlim_cur));
 }
 
 double peak_memory() {

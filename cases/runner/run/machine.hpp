@@ -9,7 +9,7 @@ namespace arenite::cases {
 /// OMP_NUM_THREADS if it is set, or else the cores that affinity and control group allow.
 int default_threads();
 
-/// Bytes: the machine's, or the control group's limit.
+/// Bytes: this rank's share of the machine's or the control group's, within `ulimit -v`.
 double usable_memory();
 
 /// Bytes that the process has held at most.

@@ -6,6 +6,7 @@
 
 #include "cases/runner/run/folder.hpp"
 #include "cases/runner/run/machine.hpp"
+#include "dem/parallel/ranks.hpp"
 #include "postproc/files/replace.hpp"
 
 namespace arenite::cases {
@@ -39,6 +40,8 @@ Json run_json(const RunFacts& facts, const Outcome& outcome) {
               {"seed", facts.seed},
               {"status", status_word(outcome.status)},
               {"threads", facts.threads},
+              {"ranks", dem::rank_count()},
+              {"rank", dem::own_rank()},
               {"resumed", facts.resumed},
               {"seconds", facts.seconds},
               {"peak_memory", peak_memory()},

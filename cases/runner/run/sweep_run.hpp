@@ -15,9 +15,6 @@ struct SweepOutcome {
   Ensemble finished;
 };
 
-/// How many members may run side by side on these threads, in the machine's memory.
-int members_at_once(const Sweep& sweep, std::size_t members, int threads);
-
 /// Runs or takes up each member in folder/members, then the analyses over those that finished.
 SweepOutcome run_sweep(const Case& whole, const std::filesystem::path& folder,
                        const RunFacts& facts, Console& console);

@@ -1,0 +1,51 @@
+#include "dem/parallel/jobs.hpp"
+
+#include <omp.h>
+
+#include <boost/test/unit_test.hpp>
+#include <stdexcept>
+
+namespace arenite::tests {
+namespace {
+
+struct ThreeThreads {
+  const int before = omp_get_max_threads();
+  ThreeThreads() { omp_set_num_threads(3); }
+  ~ThreeThreads() { omp_set_num_threads(before); }
+};
+
+}  // namespace
+
+BOOST_FIXTURE_TEST_SUITE(jobs, ThreeThreads)
+
+BOOST_AUTO_TEST_CASE(each_runs_once_and_only_a_lone_one_gets_all_threads) {
+  std::vector<int> threads(7);
+  dem::Jobs jobs{threads.size(), [&](std::size_t job) { threads[job] += omp_get_max_threads(); }};
+  dem::run_jobs(jobs);
+  BOOST_TEST(threads == std::vector<int>(7, 1));
+  jobs.most_at_once = 1;
+  dem::run_jobs(jobs);
+  BOOST_TEST(threads == std::vector<int>(7, 4));
+}
+
+BOOST_AUTO_TEST_CASE(the_error_is_that_of_the_first_job_that_failed) {
+  const dem::Jobs jobs{20, [](std::size_t job) {
+                         if (job >= 5) throw std::runtime_error(std::to_string(job));
+                       }};
+  BOOST_CHECK_EXCEPTION(dem::run_jobs(jobs), std::runtime_error,
+                        [](const auto& error) { return error.what() == std::string("5"); });
+}
+
+BOOST_AUTO_TEST_CASE(texts_travel_as_numbers) {
+  std::vector<double> numbers;
+  dem::append_text(numbers, "béton");
+  dem::append_text(numbers, "");
+  std::span<const double> rest = numbers;
+  BOOST_TEST(dem::take_text(rest) == "béton");
+  BOOST_TEST(dem::take_text(rest).empty());
+  BOOST_TEST(rest.empty());
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace arenite::tests

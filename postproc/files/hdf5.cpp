@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "postproc/files/limits.hpp"
 #include "postproc/files/replace.hpp"
 #include "postproc/files/text.hpp"
 
@@ -160,6 +161,7 @@ Values read_dataset(hid_t dataset, hid_t type) {
   const auto count = checked(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset))));
   if (count == 0) return {};
   if (H5Dget_storage_size(dataset) == 0) throw std::runtime_error("an array was never written");
+  require_memory_for("an array", static_cast<double>(count) * sizeof(typename Values::value_type));
   Values values(count, 0);
   checked(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
   return values;

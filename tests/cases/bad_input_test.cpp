@@ -43,7 +43,7 @@ BOOST_AUTO_TEST_CASE(faults_in_a_setting_name_it) {
       {"seed.x=1", "no stage or table"},
       {"walk.name=row", "used twice"},
       {"walk.name=output", "is a table"},
-      {"row.grains=1e14", "memory"},
+      {"row.grains=1e14", "the limit is 200000000"},
       {"material=", "needs a [material]"},
       {"material.young_modulus=70 GPa", "cannot stand beside shear_modulus"},
       {"material.normal_stiffness=1e6", "linear"},

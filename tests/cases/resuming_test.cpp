@@ -93,6 +93,21 @@ BOOST_AUTO_TEST_CASE(damaged_results_are_set_aside_and_made_again) {
   BOOST_TEST(std::filesystem::exists(killed.folder / "results.h5.damaged"));
 }
 
+BOOST_AUTO_TEST_CASE(a_full_disk_stops_the_run_and_keeps_its_checkpoint) {
+  BOOST_TEST(start_until("walk_2 7 9", settings).wait().status == 128 + SIGKILL);
+  launcher = {"prlimit", "--fsize=8000"};
+  const Run stopped = run("case.toml", settings, resume_flags);
+  launcher.clear();
+  BOOST_TEST(stopped.status == 1);
+  BOOST_TEST(stopped.says("cannot write out/checkpoints/checkpoint-000007.h5"), stopped.output);
+  BOOST_TEST(expect_exact_resume().number("/run/timings/walk_2/first_step") == 6);
+}
+
+BOOST_AUTO_TEST_CASE(a_case_too_large_for_the_memory_is_refused) {
+  launcher = {"prlimit", "--as=4000000000"};
+  expect_refusal(run_text(walk_case, {"row.grains=1e7"}), {"memory", "only 4.0 GB"});
+}
+
 BOOST_AUTO_TEST_CASE(a_changed_case_is_refused_by_name) {
   BOOST_TEST(start_until("walk 3 15", {}).wait().status == 1);
   const Run changed = run("case.toml", {"row.radius=0.2 mm"}, resume_flags);

@@ -138,8 +138,18 @@ dem::Specimen<dim> unusual_specimen() {
   };
   dem::Specimen<dim> specimen;
   for (const char* name : {"sand & <clay>", "béton"}) {
-    specimen.materials.push_back({name, dem::ContactLaw::linear, next(), next(), next(), next(),
-                                  next(), next(), next(), next(), next(), next()});
+    specimen.materials.push_back({.name = name,
+                                  .law = dem::ContactLaw::linear,
+                                  .shear_modulus = next(),
+                                  .poisson_ratio = next(),
+                                  .normal_stiffness = next(),
+                                  .stiffness_ratio = next(),
+                                  .tangential_factor = next(),
+                                  .density = next(),
+                                  .friction = next(),
+                                  .rolling_friction = next(),
+                                  .restitution = next(),
+                                  .relaxation_time = next()});
   }
   specimen.interfaces = {{1, 0, next(), {}, next()}, {1, 1, {}, next(), {}}};
   specimen.disc_length = dim == 2 ? next() : 0;

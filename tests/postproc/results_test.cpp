@@ -1,6 +1,7 @@
 #include <regex>
 #include <tuple>
 
+#include "dem/specimen/numbers.hpp"
 #include "postproc/files/replace.hpp"
 #include "postproc/files/text.hpp"
 #include "postproc/pictures/pictures.hpp"
@@ -125,6 +126,18 @@ BOOST_AUTO_TEST_CASE(files_of_format_1_stay_readable) {
   check_is_unusual_specimen(load_specimen<2>(file, "plane"));
   check_is_unusual_specimen(load_specimen<3>(file, "space"));
   check_is_gallery(load_record(file, "plane"));
+}
+
+BOOST_AUTO_TEST_CASE(specimens_come_back_from_flat_numbers) {
+  std::vector<double> numbers;
+  dem::append_specimen(numbers, tests::unusual_specimen<2>());
+  dem::append_specimen(numbers, tests::unusual_specimen<3>());
+  std::span<const double> rest = numbers;
+  check_is_unusual_specimen(dem::take_specimen<2>(rest));
+  std::span<const double> cut_short = rest.first(rest.size() - 1);
+  BOOST_CHECK_THROW(dem::take_specimen<3>(cut_short), std::runtime_error);
+  check_is_unusual_specimen(dem::take_specimen<3>(rest));
+  BOOST_TEST(rest.empty());
 }
 
 BOOST_AUTO_TEST_CASE(an_edited_index_is_refused) {

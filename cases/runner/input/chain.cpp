@@ -14,6 +14,9 @@ namespace {
 /// A grain with its contacts, and their copies while the specimen is being saved.
 constexpr double bytes_per_stored_grain = 1000;
 
+/// Pairs are numbered in 32 bits, and a grain in 3D has up to ten.
+constexpr double most_grains = 2e8;
+
 void read_heading(Chain& chain) {
   Keys keys;
   chain.heading.declare(keys);
@@ -86,6 +89,10 @@ void check_stages(Chain& chain, const StageSteps<dim>& steps) {
     }
     plan.memory = 0;
     check_stage(step, *tables[i], plan);
+    if (plan.grains > most_grains) {
+      step.keys->fail("", fmt::format("would have {:.0f} grains, and the limit is {:.0f}",
+                                      plan.grains, most_grains));
+    }
     if (use == SpecimenUse::loads) require_material();
     chain.impose_solver(plan.materials);
     has_specimen = has_specimen || use != SpecimenUse::ignores;

@@ -19,13 +19,18 @@ class CutStage final : public Stage<dim> {
         .unit("Pa")
         .positive()
         .by_default("the packing's");
-    keys.add("sides", cut_.sides, "Periodic sides keep the packing's own width.")
-        .choices({"membrane", "periodic"});
+    keys.add("sides", cut_.sides,
+             "Periodic sides keep the packing's own width. Walls are rigid, and hold the pressure.")
+        .choices({"membrane", "periodic", "walls"});
     keys.add("platens", platens_,
              "A fixed layer of the packing's grains, a plane without friction, a plane with the "
              "grains' friction, or periodic ends.")
         .choices({"rough", "smooth", "frictional", "none"})
-        .by_default("rough; none with periodic sides");
+        .by_default("rough; frictional with walls; none with periodic sides");
+    keys.add("wall_material", cut_.wall_material, "Of plane platens and side walls.")
+        .material()
+        .by_default("rigid, with each grain's own friction and damping");
+    keys.add("smooth_sides", cut_.smooth_sides, "Takes all friction from side walls.");
     keys.add("shape", cut_.shape, "In 2D both are a rectangle.").choices({"cylinder", "box"});
     keys.add("width", cut_.width, "The cylinder's diameter or the box's side.")
         .unit("m")
@@ -55,6 +60,12 @@ class CutStage final : public Stage<dim> {
   void check(const Keys& keys, Plan& plan) override {
     const bool wrapped = cut_.sides == dem::Sides::membrane;
     cut_.platens = platens_.value_or(wrapped ? dem::PlatenKind::rough : dem::PlatenKind::none);
+    if (cut_.sides == dem::Sides::walls) {
+      cut_.platens = platens_.value_or(dem::PlatenKind::frictional);
+      if (cut_.platens == dem::PlatenKind::rough || cut_.platens == dem::PlatenKind::none)
+        keys.fail("platens", "side walls need smooth or frictional platens");
+      if (cut_.bore_ratio > 0) keys.fail("bore_ratio", "needs a membrane");
+    }
     if (wrapped && cut_.platens == dem::PlatenKind::none) {
       keys.fail("platens", "a membrane needs platens");
     }
@@ -142,7 +153,8 @@ const RegisterStage<CutStage> cut_stage(
     "cut", SpecimenUse::needs,
     "Cuts a box or a solid or hollow cylinder from the middle of a packing, which is repeated if "
     "it "
-    "is periodic and too small, and brings it to rest between platens and under a membrane: see "
+    "is periodic and too small, and brings it to rest between platens and under a membrane or "
+    "between walls: see "
     "[The triaxial test](triaxial.md). Results: `grains`, `platen_grains`, `mean_diameter`, "
     "`height`, `width`, `volume`, `pressure`, `solid_fraction`, `coordination`, "
     "`confinement_error`, `escaped_grains`, `residual`, `steps`.");

@@ -9,6 +9,7 @@
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/specimen_results.hpp"
 #include "postproc/results/tables.hpp"
+#include "postproc/results/wall_results.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -32,10 +33,7 @@ void add_history_row(Context<dim>& context, const dem::Sample<dim>& sample,
   row.add("work", "J", budget.work);
   row.add("dissipated_energy", "J", budget.losses());
   if (!specimen.cements.empty()) row.add("broken_bonds", "", sample.broken_bonds);
-  for (std::size_t wall = 0; wall < specimen.walls.size(); ++wall) {
-    row.add(specimen.walls[wall].name + "_force", "N",
-            sample.wall_forces[wall].dot(specimen.walls[wall].normal));
-  }
+  postproc::add_wall_columns(row, specimen, sample);
 }
 
 template <int dim>
@@ -183,13 +181,7 @@ class EvolveStage final : public Stage<dim> {
     postproc::add_specimen_results(record, specimen, network);
     add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
     add_motion_results(record, specimen);
-    std::vector<double> wall_forces(specimen.walls.size(), 0);
-    for (const dem::Contact<dim>& contact : network.wall_contacts)
-      wall_forces[contact.second] += contact.normal_force;
-    for (std::size_t wall = 0; wall < wall_forces.size(); ++wall) {
-      record.results.push_back({specimen.walls[wall].name + "_force", wall_forces[wall], "N",
-                                "On this wall, along its normal"});
-    }
+    postproc::add_wall_results(record, specimen, network);
     record.results.push_back({"steps", state.steps, "", "Steps taken"});
     if (!specimen.cements.empty()) {
       const auto breaks = std::span<const dem::BondBreak<dim>>(specimen.breaks)
@@ -230,7 +222,8 @@ const RegisterStage<EvolveStage> evolve_stage(
     "evolve", SpecimenUse::needs,
     "Plain dynamics, with no drag unless asked for. Results at the end: `stress_xx` and the other "
     "components, `pressure`, `kinetic_energy`, `velocity_x`, `spin_z` and so on, `contacts`, "
-    "`coordination`, `solid_fraction`, `NAME_force` for each wall, `steps`, `duration`, "
+    "`coordination`, `solid_fraction`, each [wall's](walls.md) `NAME_force` and more, `steps`, "
+    "`duration`, "
     "`time_step`. Over the run: `energy_error`, `peak_overlap`, `peak_force`, `contact_time`, "
     "which "
     "look at every step up to 1,000 grains and at a sample of steps beyond. Curve: `history`. With "

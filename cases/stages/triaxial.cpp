@@ -161,7 +161,8 @@ class TriaxialStage final : public Stage<dim> {
 
   /// Returns the confining pressure, once the specimen is under it.
   double confine(Context<dim>& context) {
-    const dem::Specimen<dim>& specimen = context.specimen();
+    dem::Specimen<dim>& specimen = context.specimen();
+    if (!specimen.walls.empty()) dem::adopt_walls(specimen);
     const bool bare = dem::is_unconfined(specimen);
     if (pressure_ ? *pressure_ == 0 : bare && !specimen.bonds.empty()) {
       unconfine(context);
@@ -278,7 +279,8 @@ class TriaxialStage final : public Stage<dim> {
 
 const RegisterStage<TriaxialStage> triaxial_stage(
     "triaxial", SpecimenUse::needs,
-    "The biaxial or triaxial test along the last axis, on a periodic specimen or one from `cut`. "
+    "The biaxial or triaxial test along the last axis, on a periodic specimen, one from `cut`, or "
+    "one between walls. "
     "[The triaxial test](triaxial.md) lists its results and the columns of its table `curve`.");
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include "dem/membrane/wrap.hpp"
 #include "dem/packing/equilibration.hpp"
 #include "dem/parallel/loops.hpp"
+#include "dem/walls/motion.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -32,6 +33,20 @@ void read_stresses(const Specimen<dim>& specimen, const Tensor<dim>& virial, Rea
   reading.lateral_stress = specimen.membrane.exists() ? specimen.membrane.pressure
                                                       : lateral_part<dim>(virial) / reading.volume;
   if (is_unconfined(specimen)) reading.lateral_stress = 0;
+}
+
+/// Pa; what the side walls push with, given by push_of(wall) in N, over their area.
+template <int dim, class Push>
+double side_wall_stress(const Specimen<dim>& specimen, const Push& push_of) {
+  const Section<dim> section = section_of(specimen);
+  double push = 0;
+  double span = 0;
+  for (std::size_t wall = 0; wall < specimen.walls.size(); ++wall) {
+    if (!specimen.walls[wall].side) continue;
+    push += push_of(wall);
+    span += section.span_of(specimen.walls[wall]);
+  }
+  return push / (span * height_of(specimen) * specimen.thickness());
 }
 
 template <int dim>
@@ -62,6 +77,11 @@ template <int dim>
 Reading read_gauges(const Specimen<dim>& specimen, const Network<dim>& network) {
   Reading reading{height_of(specimen), measure_of(specimen) * specimen.thickness()};
   read_stresses<dim>(specimen, virial_between_ends(specimen, network), reading);
+  if (has_side_walls(specimen)) {
+    const auto forces = wall_forces_of(specimen, network);
+    reading.lateral_stress =
+        side_wall_stress(specimen, [&](std::size_t wall) { return forces[wall].push; });
+  }
   return reading;
 }
 
@@ -82,6 +102,9 @@ Apparatus<dim>::Apparatus(Specimen<dim>& specimen, Mover<dim>& mover, ApparatusS
   }
   for (std::size_t end = 0; end < specimen.platens.size(); ++end) {
     platen_grains_[end] = grains_of_platen(specimen, specimen.platens[end]);
+    Wall<dim>& platen = specimen.walls[specimen.platens[end].wall];
+    platen.control = WallControl::none;
+    platen.advance = 0;
   }
   const Network<dim> network = mover.network(specimen);
   reading_ = read_gauges(specimen, network);
@@ -91,6 +114,7 @@ Apparatus<dim>::Apparatus(Specimen<dim>& specimen, Mover<dim>& mover, ApparatusS
   modulus_ = std::max(affine_axial_modulus(network, reading_.volume), 30 * plan.stress);
   sound_speed_ = std::sqrt(modulus_ * reading_.volume / specimen.total_mass());
   largest_rate_ = std::max(20 * plan.strain_rate, 0.01 / inertial_time(specimen, plan.stress));
+  press_sides(plan.stress);
   timing_ = mover.begin_leg(specimen, plan);
 }
 
@@ -114,7 +138,8 @@ CellControl<dim> Apparatus<dim>::cell_control(const Command& command) const {
         (*command.axial_stress * reading_.volume + platen_virial_(dim - 1, dim - 1)) /
         (specimen_.cell.measure() * thickness_);
   }
-  for (int axis = 0; axis < dim - 1 && specimen_.cell.periodic[axis]; ++axis) {
+  for (int axis = 0; axis < dim - 1; ++axis) {
+    if (!specimen_.cell.periodic[axis]) continue;
     if (command.volume) {
       control.strain_rate(axis, axis) = -command.axial_rate / (dim - 1);
     } else {
@@ -154,6 +179,32 @@ void Apparatus<dim>::move_platens(double rate) {
 }
 
 template <int dim>
+void Apparatus<dim>::press_sides(double stress) {
+  const Section<dim> section = section_of(specimen_);
+  for (Wall<dim>& wall : specimen_.walls) {
+    if (!wall.side) continue;
+    wall.control = WallControl::force;
+    wall.force = stress * section.span_of(wall) * reading_.height * thickness_;
+  }
+}
+
+/// Each width grows by the same share, so that the stride ends on the volume.
+template <int dim>
+void Apparatus<dim>::move_sides(double volume, double axial_rate) {
+  const Section<dim> section = section_of(specimen_);
+  const double growth = std::expm1(
+      (std::log(volume / reading_.volume) + axial_rate * timing_.stride_time) / (dim - 1));
+  for (Wall<dim>& wall : specimen_.walls) {
+    if (!wall.side) continue;
+    const Vector<dim - 1> widths = section.high - section.low;
+    const double width =
+        section.round ? widths[0] : wall.normal.template head<dim - 1>().cwiseAbs().dot(widths);
+    wall.control = WallControl::none;
+    wall.advance = -growth * width / (2 * timing_.stride_time);
+  }
+}
+
+template <int dim>
 void Apparatus<dim>::remake_membrane() {
   state_.escaped_grains += wrap_membrane(specimen_);
   ++state_.remakes;
@@ -182,6 +233,10 @@ void Apparatus<dim>::stride(const Command& command) {
     specimen_.membrane.pressure =
         command.volume ? pumped_pressure(*command.volume) : command.lateral_stress;
     mover_.set_applied_forces(surface_->forces(thickness_));
+  } else if (command.volume) {
+    move_sides(*command.volume, command.axial_rate);
+  } else {
+    press_sides(command.lateral_stress);
   }
   mover_.set_cell_control(cell_control(command));
   const Sample<dim>& sample = mover_.stride();
@@ -196,8 +251,18 @@ void Apparatus<dim>::stride(const Command& command) {
   }
   const Tensor<dim> virial = sample.stress * specimen_.cell.measure() * thickness_;
   read_stresses<dim>(specimen_, virial - platen_virial_, reading_);
-  if (surface_ || command.volume || is_unconfined(specimen_)) return;
-  const double miss = 1 - reading_.lateral_stress / command.lateral_stress;
+  // With walls along one axis, the trim is for the other.
+  const double periodic_stress =
+      has_side_walls(specimen_)
+          ? (virial - platen_virial_).diagonal()[specimen_.cell.periodic[0] ? 0 : 1] /
+                reading_.volume
+          : reading_.lateral_stress;
+  if (has_side_walls(specimen_)) {
+    reading_.lateral_stress =
+        side_wall_stress(specimen_, [&](std::size_t wall) { return sample.wall_pushes[wall]; });
+  }
+  if (command.volume || std::ranges::count(specimen_.cell.periodic, true) == 0) return;
+  const double miss = 1 - periodic_stress / command.lateral_stress;
   // In a stiff specimen under a low pressure, the lag can be several times the pressure itself.
   const double most =
       0.3 + modulus_ * std::abs(command.axial_rate) * timing_.stride_time / command.lateral_stress;
@@ -212,6 +277,9 @@ void Apparatus<dim>::finish() {
 
 template <int dim>
 void stop_platens(Specimen<dim>& specimen) {
+  for (Wall<dim>& wall : specimen.walls) {
+    if (wall.side) stop_wall(wall);
+  }
   for (const Platen& platen : specimen.platens) {
     specimen.walls[platen.wall].velocity.setZero();
     for (const GrainIndex grain : grains_of_platen(specimen, platen)) {

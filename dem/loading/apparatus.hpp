@@ -70,6 +70,8 @@ class Apparatus {
   [[nodiscard]] CellControl<dim> cell_control(const Command& command) const;
   [[nodiscard]] double pumped_pressure(double volume);
   void move_platens(double rate);
+  void press_sides(double stress);
+  void move_sides(double volume, double axial_rate);
   void remake_membrane();
   void follow_membrane();
 
@@ -89,6 +91,7 @@ class Apparatus {
   Reading reading_;
 };
 
+/// Side walls stop too, and go on holding their force if they do.
 template <int dim>
 void stop_platens(Specimen<dim>& specimen);
 

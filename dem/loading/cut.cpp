@@ -11,6 +11,7 @@
 #include "dem/specimen/editing.hpp"
 #include "dem/specimen/removal.hpp"
 #include "dem/specimen/tiling.hpp"
+#include "dem/walls/shapes.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -47,7 +48,7 @@ Vector<dim> sides_of_cut(const Specimen<dim>& packing, const CutSettings& settin
   Vector<dim> room = bounds.high - bounds.low;
   room[dim - 1] -= 2 * layer;
   Vector<dim> sides = room;
-  if (settings.sides == Sides::membrane) {
+  if (settings.sides != Sides::periodic) {
     const double widest =
         std::min(room.template head<dim - 1>().minCoeff(), room[dim - 1] / settings.aspect_ratio);
     sides.setConstant(settings.width.value_or(
@@ -81,7 +82,7 @@ Specimen<dim> repeated_to_hold(const Specimen<dim>& packing, const Vector<dim>& 
   std::array<int, dim> counts{};
   for (int axis = 0; axis < dim; ++axis) {
     const bool repeats =
-        packing.cell.periodic[axis] && (sides == Sides::membrane || axis == dim - 1);
+        packing.cell.periodic[axis] && (sides != Sides::periodic || axis == dim - 1);
     counts[axis] = repeats ? static_cast<int>(std::min(std::ceil(spans[axis] - 1e-9), 1e9)) : 1;
   }
   Specimen<dim> tiled = tile(packing, counts);
@@ -134,9 +135,29 @@ void add_membrane(Specimen<dim>& specimen, const CutSettings& settings) {
   }
 }
 
+/// They just clear the grains.
+template <int dim>
+void add_walls_round(Specimen<dim>& specimen, const CutSettings& settings,
+                     const Vector<dim>& centre) {
+  const bool round = settings.shape == CutShape::cylinder;
+  const double reach = parallel_max(specimen.grains.size(), [&](std::size_t i) {
+    const Grain<dim>& grain = specimen.grains[i];
+    const Vector<dim - 1> across = (grain.position - centre).template head<dim - 1>();
+    return (round ? across.norm() : across.cwiseAbs().maxCoeff()) + grain.radius;
+  });
+  specimen.cell = {centre.array() - reach, 2 * reach * Tensor<dim>::Identity()};
+  add_side_walls(specimen, round ? ContainerShape::cylinder : ContainerShape::box,
+                 settings.wall_material, settings.smooth_sides);
+}
+
 template <int dim>
 void check_cut(const Specimen<dim>& packing, const CutSettings& settings) {
   const Cell<dim>& cell = packing.cell;
+  if (settings.sides == Sides::walls) {
+    if (settings.platens == PlatenKind::smooth || settings.platens == PlatenKind::frictional)
+      return;
+    throw std::invalid_argument("side walls need plane platens");
+  }
   if (settings.sides == Sides::membrane) {
     if (settings.platens != PlatenKind::none) return;
     throw std::invalid_argument("a membrane needs platens");
@@ -187,6 +208,8 @@ Specimen<dim> cut_specimen(const Specimen<dim>& packing, const CutSettings& sett
   specimen.cell.periodic[dim - 1] = false;
   add_platens(specimen, settings.platens, centre, sides[dim - 1]);
   if (settings.sides == Sides::membrane) add_membrane(specimen, settings);
+  for (Wall<dim>& platen : specimen.walls) platen.material = settings.wall_material;
+  if (settings.sides == Sides::walls) add_walls_round(specimen, settings, centre);
   drop_severed_bonds(specimen);
   fit_cell(specimen);
   return specimen;
@@ -200,7 +223,10 @@ void bare_sides(Specimen<dim>& specimen, PlatenKind plates) {
     throw std::invalid_argument(
         "an unconfined test needs a specimen that stands free, or one that is cut with a membrane");
   }
-  if (!specimen.platens.empty() && !specimen.membrane.exists()) return;
+  if (!specimen.platens.empty() && is_unconfined(specimen)) return;
+  for (std::size_t wall = specimen.walls.size(); wall-- > 0;) {
+    if (specimen.walls[wall].side) remove_wall(specimen, wall);
+  }
   specimen.membrane = {};
   if (specimen.platens.empty()) {
     Vector<dim> low = Vector<dim>::Constant(HUGE_VAL);

@@ -111,8 +111,9 @@ void require_testable(const Specimen<dim>& specimen) {
     return;
   }
   throw std::invalid_argument(
-      "the specimen must be periodic along every axis and have no walls, or else be cut first: "
-      "add a stage of kind \"cut\"");
+      "the specimen must be periodic along every axis and have no walls, or stand between a level "
+      "floor and lid with upright or periodic sides, or else be cut first: add a stage of kind "
+      "\"cut\"");
 }
 
 template <int dim>
@@ -128,6 +129,7 @@ double end_level(const Specimen<dim>& specimen, int end) {
 template <int dim>
 double measure_of(const Specimen<dim>& specimen) {
   if (specimen.membrane.exists()) return Surface<dim>(specimen).enclosure().measure;
+  if (has_side_walls(specimen)) return section_of(specimen).measure() * height_of(specimen);
   return specimen.cell.measure() / specimen.cell.widths()[dim - 1] * height_of(specimen);
 }
 
@@ -137,7 +139,8 @@ double width_of(const Specimen<dim>& specimen) {
   const double bore = wrapped ? Surface<dim>(specimen).enclosure().bore : 0;
   const double section = (measure_of(specimen) + bore) / height_of(specimen);
   if (dim == 2) return section;
-  return std::sqrt(wrapped ? 4 / std::numbers::pi * section : section);
+  return std::sqrt(wrapped || section_of(specimen).round ? 4 / std::numbers::pi * section
+                                                         : section);
 }
 
 template <int dim>
@@ -206,6 +209,7 @@ double affine_axial_modulus(const Network<dim>& network, double volume) {
 template <int dim>
 void fit_cell(Specimen<dim>& specimen) {
   if (specimen.platens.empty()) return;
+  if (has_side_walls(specimen)) return fit_cell_to_bed(specimen);
   Cell<dim>& cell = specimen.cell;
   const double height = height_of(specimen);
   if (specimen.membrane.exists()) {

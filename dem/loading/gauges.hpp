@@ -1,9 +1,10 @@
 #pragma once
 
 // The size and stresses of a specimen under test. It is periodic throughout, or stands between
-// platens with periodic sides, a membrane or bare sides.
+// platens with periodic sides, a membrane, walls or bare sides.
 
 #include "dem/contact/network.hpp"
+#include "dem/container/container.hpp"
 
 namespace arenite::dem {
 
@@ -14,7 +15,7 @@ void require_testable(const Specimen<dim>& specimen);
 /// Whether its sides are bare. Its cross-section is then the cell's, and stays as it is.
 template <int dim>
 bool is_unconfined(const Specimen<dim>& specimen) {
-  return !specimen.membrane.exists() && !specimen.cell.periodic[0];
+  return !specimen.membrane.exists() && !specimen.cell.periodic[0] && !has_side_walls(specimen);
 }
 
 /// m; where the specimen ends at its lower (0) or upper (1) platen, or else the cell's.

@@ -56,9 +56,4 @@ class Mover {
 template <int dim>
 std::unique_ptr<Mover<dim>> make_mover(double drag = 0);
 
-template <int dim>
-std::unique_ptr<Mover<dim>> make_soft_mover(double drag = 0) {
-  return make_mover<dim>(drag);
-}
-
 }  // namespace arenite::dem

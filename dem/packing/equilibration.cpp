@@ -5,38 +5,12 @@
 #include <stdexcept>
 #include <utility>
 
+#include "dem/contact/friction_share.hpp"
 #include "dem/parallel/loops.hpp"
 #include "dem/step/engine.hpp"
 #include "dem/step/time_step.hpp"
 
 namespace arenite::dem {
-namespace {
-
-/// Takes friction and rolling friction from a specimen while it lives.
-template <int dim>
-class FrictionSwitch {
- public:
-  FrictionSwitch(Specimen<dim>& specimen, bool off)
-      : specimen_(specimen), materials_(specimen.materials), interfaces_(specimen.interfaces) {
-    if (!off) return;
-    for (Material& material : specimen.materials) material.friction = material.rolling_friction = 0;
-    for (Interface& interface : specimen.interfaces)
-      interface.friction = interface.rolling_friction = 0;
-  }
-  ~FrictionSwitch() {
-    specimen_.materials.swap(materials_);
-    specimen_.interfaces.swap(interfaces_);
-  }
-  FrictionSwitch(const FrictionSwitch&) = delete;
-  FrictionSwitch& operator=(const FrictionSwitch&) = delete;
-
- private:
-  Specimen<dim>& specimen_;
-  std::vector<Material> materials_;
-  std::vector<Interface> interfaces_;
-};
-
-}  // namespace
 
 template <int dim>
 void stop_free_grains(Specimen<dim>& specimen) {
@@ -85,7 +59,7 @@ Drive<dim> Equilibration<dim>::drive_for(const Specimen<dim>& specimen) const {
 template <int dim>
 bool Equilibration<dim>::run_leg(Specimen<dim>& specimen) {
   const std::int64_t steps_between_looks = specimen.is_rigid() ? 10 : 100;
-  const FrictionSwitch<dim> friction(specimen, settings_.frictionless);
+  const FrictionShare<dim> friction(specimen, settings_.frictionless ? 0 : 1);
   Stepper<dim> stepper(specimen, stepper_, drive_for(specimen));
   bool arrived = false;
   for (std::int64_t step = 0; step < leg_steps(specimen) && !arrived; step += steps_between_looks) {

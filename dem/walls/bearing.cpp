@@ -29,8 +29,11 @@ Bearing bearing_of(const Specimen<dim>& specimen, const Wall<dim>& wall) {
 template <int dim>
 double driven_speed(const Specimen<dim>& specimen, const Wall<dim>& wall) {
   double speed = 0;
-  for (const Vector<dim>& velocity : wall.schedule_velocities)
-    speed = std::max(speed, velocity.norm());
+  if (!wall.schedule_times.empty() &&
+      specimen.time < wall.start_time + wall.schedule_times.back()) {
+    for (const Vector<dim>& velocity : wall.schedule_velocities)
+      speed = std::max(speed, velocity.norm());
+  }
   speed += wall.velocity.norm() + 2 * std::numbers::pi * wall.frequency * wall.amplitude.norm();
   if (wall.spin.isZero(0)) return speed;
   const Bounds<dim> box = wall_bounds(wall, specimen.cell);

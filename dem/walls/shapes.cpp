@@ -166,6 +166,23 @@ Bounds<dim> scene_bounds(const Specimen<dim>& specimen) {
 }
 
 template <int dim>
+Bounds<dim> drawn_bounds(const Specimen<dim>& specimen) {
+  Bounds<dim> view = cell_bounds(specimen.cell);
+  for (const Grain<dim>& grain : specimen.grains) {
+    if (!grain.position.allFinite()) continue;
+    view.add(grain.position.array() - grain.radius);
+    view.add(grain.position.array() + grain.radius);
+  }
+  for (const Wall<dim>& wall : specimen.walls) {
+    for (int axis = 0; axis < dim && wall.shape == WallShape::plane; ++axis) {
+      if (wall.normal[axis] == 1) view.low[axis] = std::max(view.low[axis], wall.point[axis]);
+      if (wall.normal[axis] == -1) view.high[axis] = std::min(view.high[axis], wall.point[axis]);
+    }
+  }
+  return view;
+}
+
+template <int dim>
 void remove_wall(Specimen<dim>& specimen, std::size_t wall) {
   const auto number = static_cast<int>(wall);
   if (std::ranges::count(specimen.platens, number, &Platen::wall) > 0) {
@@ -198,6 +215,8 @@ template Bounds<2> wall_bounds(const Wall<2>&, const Cell<2>&);
 template Bounds<3> wall_bounds(const Wall<3>&, const Cell<3>&);
 template Bounds<2> scene_bounds(const Specimen<2>&);
 template Bounds<3> scene_bounds(const Specimen<3>&);
+template Bounds<2> drawn_bounds(const Specimen<2>&);
+template Bounds<3> drawn_bounds(const Specimen<3>&);
 template void remove_wall(Specimen<2>&, std::size_t);
 template void remove_wall(Specimen<3>&, std::size_t);
 

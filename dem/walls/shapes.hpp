@@ -50,6 +50,10 @@ Bounds<dim> wall_bounds(const Wall<dim>& wall, const Cell<dim>& cell);
 template <int dim>
 Bounds<dim> scene_bounds(const Specimen<dim>& specimen);
 
+/// The cell and the grains, as far as the planes along the axes leave room: the view of a picture.
+template <int dim>
+Bounds<dim> drawn_bounds(const Specimen<dim>& specimen);
+
 /// Takes a wall away with its contacts. Throws std::invalid_argument for a membrane's platen.
 template <int dim>
 void remove_wall(Specimen<dim>& specimen, std::size_t wall);

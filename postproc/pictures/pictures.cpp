@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "dem/walls/shapes.hpp"
 #include "postproc/structure/forces.hpp"
 
 namespace arenite::postproc {
@@ -50,6 +51,7 @@ class PictureWindow {
                     : std::abs(periodicity_.nearest((point[1] - centre_[1]) *
                                                     dem::Vector<dim>::Unit(1))[1]);
   }
+  [[nodiscard]] const dem::Vector<dim>& centre() const { return centre_; }
   [[nodiscard]] bool cropped() const { return cropped_; }
   [[nodiscard]] Panel panel(Layer layer, const Axis& colour) const {
     return {"",
@@ -81,6 +83,39 @@ Layer picture_layer(Layer::Kind kind, const Table& table) {
   Layer layer{kind, table.name, {}};
   for (const Column& column : table.columns) layer.columns[column.name] = column.name;
   return layer;
+}
+
+/// Adds the lines in which the picture's plane cuts the walls. Those far from the grains are left
+/// out, so as not to shrink the picture.
+template <int dim>
+Panel with_walls(Panel panel, Record& record, const std::string& name,
+                 const dem::Specimen<dim>& specimen, const PictureWindow<dim>& window) {
+  if (specimen.walls.empty() || window.cropped()) return panel;
+  const dem::Bounds<dim> view = dem::drawn_bounds(specimen);
+  Table table{
+      name + "_walls", {{"x0", "m", {}}, {"y0", "m", {}}, {"x1", "m", {}}, {"y1", "m", {}}}, false};
+  for (const dem::Wall<dim>& wall : specimen.walls) {
+    if (wall.shape == dem::WallShape::plane &&
+        wall.normal.dot((view.low + view.high) / 2 - wall.point) > (view.high - view.low).norm()) {
+      continue;
+    }
+    for (const dem::Facet<dim>& facet : dem::drawn_facets(wall, view)) {
+      std::vector<dem::Vector<dim>> ends;
+      for (int k = 0; k < dim; ++k) {
+        const dem::Vector<dim>& next = facet[(k + 1) % dim];
+        const double from = facet[k][1] - window.centre()[1];
+        const double to = next[1] - window.centre()[1];
+        if (dim == 2 || (from < 0) != (to < 0))
+          ends.emplace_back(facet[k] + (dim == 2 ? 0 : from / (from - to)) * (next - facet[k]));
+      }
+      if (ends.size() == 2)
+        table.add_row({ends[0][0], ends[0][dim - 1], ends[1][0], ends[1][dim - 1]});
+    }
+  }
+  if (table.columns[0].values.empty()) return panel;
+  record.tables.push_back(std::move(table));
+  panel.layers.push_back(picture_layer(Layer::Kind::segments, record.tables.back()));
+  return panel;
 }
 
 template <int dim>
@@ -137,8 +172,9 @@ Panel force_chain_panel(Record& record, const std::string& name, const dem::Spec
                    middle[dim - 1] + half[dim - 1], shown[i]});
   }
   record.tables.push_back(std::move(table));
-  return window.panel(picture_layer(Layer::Kind::segments, record.tables.back()),
-                      {"normal force / mean"});
+  return with_walls(window.panel(picture_layer(Layer::Kind::segments, record.tables.back()),
+                                 {"normal force / mean"}),
+                    record, name, specimen, window);
 }
 
 template <int dim>
@@ -157,7 +193,9 @@ Panel grain_panel(Record& record, const std::string& name, const dem::Specimen<d
         {point[0], point[dim - 1], std::sqrt(radius * radius - depth * depth), shown.values.at(i)});
   }
   record.tables.push_back(std::move(table));
-  return window.panel(picture_layer(Layer::Kind::discs, record.tables.back()), shown.axis);
+  return with_walls(
+      window.panel(picture_layer(Layer::Kind::discs, record.tables.back()), shown.axis), record,
+      name, specimen, window);
 }
 
 template <int dim>

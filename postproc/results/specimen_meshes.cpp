@@ -3,6 +3,9 @@
 #include <numeric>
 
 #include "dem/membrane/surface.hpp"
+#include "dem/walls/geometry.hpp"
+#include "dem/walls/motion.hpp"
+#include "dem/walls/shapes.hpp"
 
 namespace arenite::postproc {
 namespace {
@@ -93,6 +96,31 @@ Mesh membrane_mesh(const dem::Specimen<dim>& specimen) {
   return mesh;
 }
 
+template <int dim>
+Mesh wall_mesh(const dem::Specimen<dim>& specimen) {
+  Mesh mesh{"walls", dim, dim == 2 ? Mesh::Shape::line : Mesh::Shape::triangle};
+  mesh.point_fields = {{"velocity", "m/s", {}, dim}};
+  mesh.cell_fields = {{"wall", "", {}}, {"material", "", {}}};
+  const dem::Bounds<dim> view = dem::drawn_bounds(specimen);
+  for (std::size_t number = 0; number < specimen.walls.size(); ++number) {
+    const dem::Wall<dim>& wall = specimen.walls[number];
+    std::uint32_t piece = 0;
+    for (const dem::Facet<dim>& facet : dem::drawn_facets(wall, view)) {
+      for (const dem::Vector<dim>& corner : facet) {
+        const dem::Vector<dim> velocity =
+            dem::surface_velocity<dim>(wall, corner - wall.point, specimen.time);
+        std::vector<double>& velocities = mesh.point_fields[0].values;
+        velocities.insert(velocities.end(), velocity.begin(), velocity.end());
+        mesh.cells.push_back(std::ssize(mesh.cells));
+        mesh.points.insert(mesh.points.end(), corner.begin(), corner.end());
+      }
+      mesh.cell_fields[0].values.push_back(number);
+      mesh.cell_fields[1].values.push_back(dem::material_of_piece(wall, piece++));
+    }
+  }
+  return mesh;
+}
+
 }  // namespace
 
 template <int dim>
@@ -111,6 +139,7 @@ std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>& specimen,
     meshes.push_back(break_mesh(specimen.breaks));
   }
   if (specimen.membrane.exists()) meshes.push_back(membrane_mesh(specimen));
+  if (!specimen.walls.empty()) meshes.push_back(wall_mesh(specimen));
   return meshes;
 }
 

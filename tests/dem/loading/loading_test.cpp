@@ -35,7 +35,7 @@ Specimen<dim> cut_beads(PlatenKind platens, Sides sides = Sides::membrane) {
 template <int dim>
 std::vector<Reading> run_test(Specimen<dim>& specimen, TriaxialSettings settings) {
   settings.confining_pressure = bead_pressure;
-  const auto mover = make_soft_mover<dim>();
+  const auto mover = make_mover<dim>();
   TriaxialTest<dim> test(settings, specimen);
   std::vector<Reading> readings;
   for (bool over = false; true; over = test.advance(specimen, *mover, [](auto&&...) {})) {
@@ -144,10 +144,10 @@ BOOST_AUTO_TEST_CASE(a_test_that_is_rebuilt_and_watched_at_each_leg_keeps_its_bi
   Specimen<3> broken = plain;
   run_test(plain, settings);
   std::vector<double> test_numbers = TriaxialTest<3>(settings, broken).to_numbers();
-  std::vector<double> mover_numbers = make_soft_mover<3>()->to_numbers();
+  std::vector<double> mover_numbers = make_mover<3>()->to_numbers();
   for (bool over = false; !over;) {
     TriaxialTest<3> test(settings, broken);
-    const auto mover = make_soft_mover<3>();
+    const auto mover = make_mover<3>();
     test.restore(test_numbers);
     mover->restore(mover_numbers);
     over = test.advance(broken, *mover, [&](auto&&...) { mover->store(); });

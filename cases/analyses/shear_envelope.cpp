@@ -1,0 +1,90 @@
+#include <map>
+#include <stdexcept>
+
+#include "cases/analyses/curves.hpp"
+#include "coupling/strength/least_squares.hpp"
+
+namespace arenite::cases {
+namespace {
+
+class ShearEnvelopeAnalysis final : public Analysis {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("stage", stage_, "The name of the test.").by_default("the last `direct_shear`");
+    plot_.declare(keys);
+  }
+
+  void check(const Keys& keys, const Ensemble& ensemble) override {
+    for (const StageName& stage : ensemble.stages) {
+      if (!keys.given("stage") && stage.kind == "direct_shear") stage_ = stage.name;
+    }
+    if (std::ranges::none_of(ensemble.stages, [&](const StageName& stage) {
+          return stage.kind == "direct_shear" && stage.name == stage_;
+        })) {
+      keys.fail("stage", "must name a stage of kind \"direct_shear\"");
+    }
+    ensemble.check_where(plot_.where);
+  }
+
+  void run(const Ensemble& ensemble, postproc::Record& record) override {
+    std::vector<MeanCurve> curves;
+    std::vector<std::array<double, 2>> lines;
+    for (const std::string state : {"peak", "final"}) {
+      std::map<double, std::vector<double>> strengths;
+      for (const Member* member : plot_.select(ensemble)) {
+        strengths[member->result(stage_ + ".normal_stress").value].push_back(
+            member->result(stage_ + "." + state + "_shear_stress").value);
+      }
+      MeanCurve curve{state, state, {"normal_stress", "Pa", {}}, {"shear_stress", "Pa", {}}};
+      for (const auto& [stress, values] : strengths) curve.add(stress, values);
+      lines.push_back(fit(record, curve));
+      curves.push_back(curve);
+    }
+    plot_curves(record, plot_, curves, postproc::Layer::Kind::points);
+    const double most = 1.05 * curves[0].x.values.back();
+    for (int k = 0; k < 2; ++k) {
+      const auto [slope, cohesion] = lines[k];
+      const std::string name = curves[k].name + "_line";
+      record.tables.push_back(
+          {name,
+           {{"x", "Pa", {0, most}}, {"y", "Pa", {cohesion, cohesion + slope * most}}},
+           false});
+      record.figures.back().panels.front().layers.push_back(
+          {postproc::Layer::Kind::line, name, {{"x", "x"}, {"y", "y"}}, "", k});
+    }
+  }
+
+ private:
+  /// Returns the slope and the intercept.
+  static std::array<double, 2> fit(postproc::Record& record, const MeanCurve& curve) {
+    const Eigen::Map<const Eigen::ArrayXd> normal(curve.x.values.data(),
+                                                  std::ssize(curve.x.values));
+    const Eigen::Map<const Eigen::ArrayXd> shear(curve.y.values.data(), normal.size());
+    const double ratio = (normal * shear).sum() / normal.square().sum();
+    const std::array<double, 2> line =
+        coupling::pressures_differ(normal)
+            ? coupling::weighted_line(normal, shear, Eigen::ArrayXd::Ones(normal.size()))
+            : std::array<double, 2>{ratio, 0};
+    record.results.insert(
+        record.results.end(),
+        {{"friction_angle_" + curve.name, std::atan(line[0]), "rad", "Of the straight line"},
+         {"cohesion_" + curve.name, line[1], "Pa", "Its intercept"},
+         {"stress_ratio_" + curve.name, ratio, "", "The slope of the line through the origin"},
+         {"envelope_error_" + curve.name,
+          ((line[1] + line[0] * normal) / shear - 1).abs().maxCoeff(), "",
+          "The straight line's worst miss, over the strength"}});
+    return line;
+  }
+
+  std::string stage_;
+  PlotSettings plot_;
+};
+
+const RegisterAnalysis<ShearEnvelopeAnalysis> shear_envelope_analysis(
+    "shear_envelope",
+    "Fits Coulomb's line to direct shear tests over their normal stress, by least squares on the "
+    "means over the seeds. A single stress gives no cohesion. Results: `friction_angle_peak`, "
+    "`cohesion_peak`, `stress_ratio_peak`, `envelope_error_peak`, and the same with `final`.");
+
+}  // namespace
+}  // namespace arenite::cases

@@ -1,0 +1,79 @@
+#pragma once
+
+// What the stages on grains in a container share.
+
+#include "cases/runner/stage.hpp"
+#include "cases/stages/common/sweep_results.hpp"
+#include "dem/container/container.hpp"
+#include "dem/container/procedure.hpp"
+#include "postproc/pictures/pictures.hpp"
+#include "postproc/results/specimen_results.hpp"
+
+namespace arenite::cases {
+
+/// The keys `tolerance` and `step_limit`.
+inline void declare_rest(Keys& keys, dem::RestSettings& rest) {
+  keys.add("tolerance", rest.tolerance,
+           "Of rest: the unbalanced forces over the mean contact force.")
+      .between(1e-10, 0.1);
+  keys.add("step_limit", rest.step_limit, "The run fails if that rest takes more steps.")
+      .at_least(1);
+}
+
+inline void declare_friction_share(Keys& keys, double& share) {
+  keys.add("friction_share", share,
+           "The share of all friction that acts in this stage; less packs the grains closer.")
+      .between(0, 1);
+}
+
+template <int dim>
+bool resumes(const Context<dim>& context, const std::string& name) {
+  return context.resumed() != nullptr && context.resumed()->contains(name);
+}
+
+template <int dim>
+void close_container_of(Context<dim>& context) {
+  try {
+    dem::close_container(context.specimen());
+  } catch (const std::invalid_argument& error) {
+    context.keys().fail("", error.what());
+  }
+}
+
+/// Runs a dem::Procedure to its end. Its checkpoints hold `name` and `more`, and it resumes from
+/// one that does.
+template <int dim, class Procedure>
+void run_procedure(Context<dim>& context, Procedure& procedure, const std::string& name,
+                   const SavedState& more = {}) {
+  if (resumes(context, name)) procedure.restore(context.resumed()->at(name));
+  while (!procedure.advance(context.specimen())) {
+    context.offer_checkpoint([&] {
+      SavedState state = more;
+      state[name] = procedure.to_numbers();
+      return state;
+    });
+    context.progress(procedure.progress(), name);
+  }
+}
+
+/// Records the state of grains at rest, and in a container their `height` and `void_ratio`.
+template <int dim>
+void record_bed(Context<dim>& context, bool contained, const dem::StepperState<dim>& state) {
+  dem::Specimen<dim>& specimen = context.specimen();
+  postproc::Record& record = context.record();
+  if (contained) {
+    dem::fit_cell_to_bed(specimen);
+    record.results.push_back({"height", dem::bed_height(specimen), "m",
+                              "To the lid; without one, twice the height of the grains' centre"});
+    record.results.push_back({"void_ratio", dem::void_ratio(specimen), "", "Over that height"});
+  }
+  const dem::Network<dim> network = dem::find_network(specimen);
+  postproc::add_specimen_results(record, specimen, network);
+  record.results.push_back({"residual", dem::force_residual(specimen, network), "",
+                            "Unbalanced forces over the mean contact force"});
+  record.results.push_back({"steps", state.steps, "", "Steps taken"});
+  add_sweep_results(context, state);
+  postproc::add_force_chains(record, specimen, network);
+}
+
+}  // namespace arenite::cases

@@ -1,0 +1,102 @@
+#include <fmt/format.h>
+
+#include "cases/stages/common/procedure_stage.hpp"
+#include "cases/stages/common/resting.hpp"
+#include "dem/container/pressing.hpp"
+#include "postproc/results/tables.hpp"
+#include "postproc/results/wall_results.hpp"
+
+namespace arenite::cases {
+namespace {
+
+template <int dim>
+class PressStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("stress", settings_.stresses, "On the lid, or a list to load and unload through.")
+        .unit("Pa")
+        .positive()
+        .required();
+    keys.add(
+            "void_ratio", settings_.void_ratio,
+            "Under the last stress, friction is lowered until the bed is this dense, and restored.")
+        .positive();
+    declare_friction_share(keys, settings_.friction_share);
+    declare_rest(keys, settings_.rest);
+  }
+
+  void check(const Keys& keys, Plan& plan) override {
+    if (settings_.stresses.empty()) keys.fail("stress", "must have an entry");
+    plan.memory = stepping_memory(dim, plan.grains);
+  }
+
+  void run(Context<dim>& context) override {
+    dem::Specimen<dim>& specimen = context.specimen();
+    postproc::Record& record = context.record();
+    if (context.resumed() == nullptr) close_container_of(context);
+    dem::Pressing<dim> pressing(settings_, [&](double stress) {
+      postproc::TableRow(record, "curve")
+          .add("stress", "Pa", stress)
+          .add("void_ratio", "", dem::void_ratio(specimen))
+          .add("height", "m", dem::bed_height(specimen));
+    });
+    run_procedure(context, pressing, "pressing");
+    record.results.push_back({"stress", settings_.stresses.back(), "Pa", "On the lid, at the end"});
+    record_bed(context, true, pressing.stepper_state());
+    postproc::add_wall_results(record, specimen, dem::find_network(specimen));
+    if (settings_.void_ratio) record_compaction(context, pressing.least_friction_share());
+    if (record.tables.front().columns.front().values.size() < 3) return;
+    postproc::Panel panel =
+        postproc::curve_panel(record, "curve", "stress", "void ratio", {"void_ratio"});
+    panel.x.log = true;
+    record.figures.push_back(
+        {"compression", "Compression under the lid", "Through states near rest.", {panel}});
+  }
+
+ private:
+  void record_compaction(Context<dim>& context, double share) const {
+    context.record().results.push_back(
+        {"least_friction_share", share, "", "At which the void ratio was reached"});
+    const double reached = dem::void_ratio(context.specimen());
+    if (std::abs(reached - *settings_.void_ratio) < 0.005) return;
+    context.warn(fmt::format(
+        "the grains rest at a void ratio of {:.4g}, not {:.4g}; pressing cannot loosen a bed",
+        reached, *settings_.void_ratio));
+  }
+
+  dem::PressingSettings settings_;
+};
+
+template <int dim>
+class ScaleDensityStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("factor", factor_, "On all masses; gravity is divided by it.")
+        .between(1e-30, 1e30)
+        .required();
+  }
+
+  void run(Context<dim>& context) override {
+    dem::scale_density(context.specimen(), factor_);
+    context.record().results = {{"factor", factor_, "", "On all masses"},
+                                {"inertia_factor", std::sqrt(factor_), "",
+                                 "On the time step, and on the inertial number at a given rate"}};
+  }
+
+ private:
+  double factor_ = 1;
+};
+
+const RegisterStage<PressStage> press_stage(
+    "press", SpecimenUse::needs,
+    "Loads and unloads grains in a container under a lid, which it adds if there is none, and "
+    "which goes on holding the last stress: see [Containers](containers.md). Results: those of "
+    "`fill`, `stress`, `least_friction_share`, and each wall's. Curve: `curve`.");
+
+const RegisterStage<ScaleDensityStage> scale_density_stage(
+    "scale_density", SpecimenUse::needs,
+    "Makes the grains and dead weights heavier for all later stages, and keeps their weights. "
+    "Results: `factor`, `inertia_factor`.");
+
+}  // namespace
+}  // namespace arenite::cases

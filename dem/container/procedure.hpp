@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <stdexcept>
+
+#include "dem/loading/mover.hpp"
+
+namespace arenite::dem {
+
+/// Work that goes in legs, and whose state between them is a mover and a struct of doubles. The
+/// order of those is a stored format: new ones go last.
+template <int dim, class State>
+class Procedure {
+ public:
+  [[nodiscard]] double steps() const { return mover_->steps(); }
+  [[nodiscard]] const StepperState<dim>& stepper_state() const { return mover_->state(); }
+
+  [[nodiscard]] std::vector<double> to_numbers() const {
+    const auto own = std::bit_cast<Numbers>(state_);
+    std::vector<double> numbers = mover_->to_numbers();
+    numbers.insert(numbers.end(), own.begin(), own.end());
+    numbers.push_back(own.size());
+    return numbers;
+  }
+
+  void restore(const std::vector<double>& numbers) {
+    auto own = std::bit_cast<Numbers>(state_);
+    const double count = numbers.at(numbers.size() - 1);
+    if (!(count >= 0 && count <= own.size() && count < numbers.size()))
+      throw std::runtime_error("a checkpoint comes from a later release");
+    const auto first = numbers.end() - 1 - static_cast<std::ptrdiff_t>(count);
+    std::copy(first, numbers.end() - 1, own.begin());
+    state_ = std::bit_cast<State>(own);
+    mover_->restore({numbers.begin(), first});
+  }
+
+ protected:
+  using Numbers = std::array<double, sizeof(State) / sizeof(double)>;
+
+  std::unique_ptr<Mover<dim>> mover_ = make_mover<dim>();
+  State state_;
+};
+
+/// When grains count as at rest.
+struct RestSettings {
+  double tolerance = 1e-3;  ///< of Sample::residual
+  double step_limit = 5e6;
+
+  /// Throws std::runtime_error at the limit.
+  void check_steps(double steps, double residual) const;
+};
+
+}  // namespace arenite::dem

@@ -1,0 +1,222 @@
+#include "dem/container/shear_box.hpp"
+
+#include <numbers>
+
+#include "dem/container/container.hpp"
+#include "dem/walls/geometry.hpp"
+#include "dem/walls/shapes.hpp"
+#include "dem/walls/touches.hpp"
+
+namespace arenite::dem {
+namespace {
+
+/// A straight stretch of the sides, seen from above: a point in 2D.
+template <int dim>
+using Trace = std::array<Vector<dim - 1>, dim - 1>;
+
+template <int dim>
+std::vector<Trace<dim>> traces_of(const Section<dim>& section, const Cell<dim>& cell) {
+  if constexpr (dim == 2) {
+    return {{section.low}, {section.high}};
+  } else {
+    // So many that neighbours count as one smooth face.
+    const int count = section.round ? 144 : 4;
+    const Vector<2> half = (section.high - section.low) / 2 / std::cos(std::numbers::pi / count);
+    const auto corner = [&](int k) -> Vector<2> {
+      const double angle = std::numbers::pi * (2 * (k % count) - 1) / count;
+      return (section.low + section.high) / 2 +
+             half.cwiseProduct(Vector<2>(std::cos(angle), std::sin(angle)));
+    };
+    std::vector<Trace<3>> traces;
+    for (int k = 0; k < count; k += cell.periodic[1] ? 2 : 1)
+      traces.push_back({corner(k), corner(k + 1)});
+    return traces;
+  }
+}
+
+/// Builds the halves round the section's middle, at the height of a wall's point.
+template <int dim>
+struct BoxBuilder {
+  Section<dim> section;
+  std::vector<Trace<dim>> traces;
+  double flange_scale = 1;
+
+  /// The faces that sweep each trace from one scale and height to another.
+  void add_band(Wall<dim>& wall, const Vector<2>& from, const Vector<2>& to) const {
+    const Vector<dim - 1> middle = (section.low + section.high) / 2;
+    const auto place = [&](const Vector<dim - 1>& corner, const Vector<2>& ring) -> Vector<dim> {
+      Vector<dim> point;
+      point << middle + ring[0] * (corner - middle), ring[1];
+      return wall.orientation.transpose() * (point - wall.point);
+    };
+    for (const Trace<dim>& trace : traces) {
+      if constexpr (dim == 2) {
+        add_flat_face<2>(wall.facets, {place(trace[0], from), place(trace[0], to)});
+      } else {
+        add_flat_face<3>(wall.facets, {place(trace[0], from), place(trace[1], from),
+                                       place(trace[1], to), place(trace[0], to)});
+      }
+    }
+  }
+
+  void add_half(Wall<dim>& wall, double rim, double end) const {
+    wall.shape = WallShape::facets;
+    wall.tree.reset();
+    add_band(wall, {1, rim}, {1, end});
+    add_band(wall, {1, rim}, {flange_scale, rim});
+  }
+};
+
+/// Gives each contact with a wall the history that the grain had in the same direction before.
+template <int dim>
+void carry_wall_histories(const Specimen<dim>& before, Specimen<dim>& specimen) {
+  const WallFinder<dim> finder(before);
+  specimen.wall_contacts.clear();
+  for (const WallTouch<dim>& touch : find_wall_touches(specimen, 0.01 * specimen.mean_diameter())) {
+    for (ContactHistory<dim> history : std::ranges::equal_range(before.wall_contacts, touch.first,
+                                                                {}, &ContactHistory<dim>::first)) {
+      if (finder.normal_of(history).dot(touch.branch.normalized()) < 0.999) continue;
+      history.second = touch.second;
+      history.piece = touch.piece;
+      specimen.wall_contacts.push_back(history);
+      break;
+    }
+  }
+}
+
+}  // namespace
+
+template <int dim>
+void split_box(Specimen<dim>& specimen, const BoxSplit& split, double travel) {
+  if (specimen.cell.periodic[0])
+    throw std::invalid_argument("a shear box needs walls at both ends along x");
+  const Specimen<dim> before = specimen;
+  const Section<dim> section = section_of(specimen);
+  const double margin = 4 * specimen.largest_radius();
+  const double length = (section.high - section.low)[0];
+  const BoxBuilder<dim> builder{section, traces_of(section, specimen.cell),
+                                1 + 2 * (std::max(travel, length / 4) + margin) / length};
+  const Wall<dim> side = *std::ranges::find_if(specimen.walls, &Wall<dim>::side);
+  for (std::size_t w = specimen.walls.size(); w-- > 0;) {
+    if (specimen.walls[w].side) remove_wall(specimen, w);
+  }
+  const double height = bed_height(specimen);
+  const double floor = specimen.walls[specimen.platens[0].wall].point[dim - 1];
+  const double plane = floor + split.level * height;
+  Wall<dim> half{.name = "lower_box", .material = side.material, .smooth = side.smooth};
+  half.point << (section.low + section.high) / 2, plane;
+  builder.add_half(specimen.walls.emplace_back(half), plane - split.gap / 2, floor);
+  if (split.lid_holds_frame) {
+    Wall<dim>& lid = specimen.walls[specimen.platens[1].wall];
+    if (lid.shape != WallShape::facets) {
+      Eigen::Matrix<double, dim, dim - 1> sides = Eigen::Matrix<double, dim, dim - 1>::Zero();
+      sides.diagonal() = section.high - section.low;
+      lid.facets = plate_facets<dim>(sides);
+      lid.point.template head<dim - 1>() = (section.low + section.high) / 2;
+      lid.orientation.setIdentity();
+    }
+    builder.add_half(lid, plane + split.gap / 2, floor + height);
+  } else {
+    half.name = "upper_box";
+    builder.add_half(specimen.walls.emplace_back(half), plane + split.gap / 2,
+                     floor + 1.25 * height + margin);
+  }
+  carry_wall_histories(before, specimen);
+}
+
+template <int dim>
+void DirectShear<dim>::start(Specimen<dim>& specimen) {
+  Wall<dim>& lid = specimen.walls[specimen.platens[1].wall];
+  lid.control = settings_.lid;
+  lid.mass = settings_.lid == WallControl::weight ? settings_.lid_mass : 0;
+  lid.force = settings_.normal_stress * area_ - lid.mass * specimen.gravity.dot(lid.normal);
+  lid.gains = settings_.gains;
+  lid.advance = lid.error_integral = lid.last_error = 0;
+  this->state_.first_level = lid.point[dim - 1];
+}
+
+template <int dim>
+void DirectShear<dim>::drive_box(Specimen<dim>& specimen, double speed) const {
+  const double velocity = std::copysign(speed, settings_.displacement);
+  specimen.walls[specimen.platens[0].wall].velocity[0] = velocity;
+  std::ranges::find(specimen.walls, "lower_box", &Wall<dim>::name)->velocity[0] = velocity;
+}
+
+/// A sudden start would send a shock through the grains, so the speed rises over the first 3 % of
+/// the way.
+template <int dim>
+double DirectShear<dim>::next_speed(double stride_time) const {
+  const double way = std::abs(settings_.displacement);
+  const double ramp = (this->state_.elapsed + stride_time / 2) * settings_.speed / (0.06 * way);
+  return std::min(settings_.speed * std::min(ramp, 1.0), (way - this->state_.travel) / stride_time);
+}
+
+template <int dim>
+void DirectShear<dim>::add_to_row(const Specimen<dim>& specimen, const Sample<dim>& sample,
+                                  double time) {
+  ShearState& state = this->state_;
+  const std::size_t lid = specimen.platens[1].wall;
+  Vector<dim> top = sample.wall_forces[lid];
+  for (std::size_t w = 0; w < specimen.walls.size(); ++w) {
+    if (specimen.walls[w].name == "upper_box") top += sample.wall_forces[w];
+  }
+  ShearRow& sums = state.sums;
+  sums.shear_stress -= time * top[0] / area_;
+  sums.plane_stress -= time * top[dim - 1] / area_;
+  sums.normal_stress += time * sample.wall_pushes[lid] / area_;
+  sums.worst_error =
+      std::max(sums.worst_error, sample.wall_force_errors[lid] / (settings_.normal_stress * area_));
+  state.row_time += time;
+  const double rows = std::floor(progress() * settings_.rows + 1e-6);
+  if (rows == state.rows) return;
+  observe_(
+      {std::copysign(state.travel, settings_.displacement),
+       specimen.walls[lid].point[dim - 1] - state.first_level, sums.shear_stress / state.row_time,
+       sums.normal_stress / state.row_time, sums.plane_stress / state.row_time, sums.worst_error,
+       2 * sample.contacts / static_cast<double>(specimen.grains.size())},
+      state.rows, rows);
+  state.rows = rows;
+  state.row_time = 0;
+  sums = {};
+}
+
+template <int dim>
+bool DirectShear<dim>::advance(Specimen<dim>& specimen) {
+  ShearState& state = this->state_;
+  area_ = section_of(specimen).measure() * specimen.thickness();
+  if (state.started == 0) start(specimen);
+  drive_box(specimen, settings_.speed);
+  const LegTiming timing = this->mover_->begin_leg(
+      specimen, {.stress = 2 * settings_.normal_stress,
+                 .strain_rate = specimen.is_rigid() ? settings_.speed / bed_height(specimen) : 0});
+  for (int stride = 0; stride < timing.strides && state.rows < settings_.rows; ++stride) {
+    const double speed = next_speed(timing.stride_time);
+    drive_box(specimen, speed);
+    const Sample<dim>& sample = this->mover_->stride();
+    state.elapsed += timing.stride_time;
+    state.travel += speed * timing.stride_time;
+    state.last_energy = sample.elastic_energy + sample.kinetic_energy();
+    if (state.started == 0) state.first_energy = state.last_energy;
+    state.started = 1;
+    add_to_row(specimen, sample, timing.stride_time);
+  }
+  this->mover_->end_leg();
+  drive_box(specimen, 0);
+  fit_cell_to_bed(specimen);
+  return state.rows >= settings_.rows;
+}
+
+template <int dim>
+double DirectShear<dim>::energy_error() const {
+  const EnergyBudget budget = this->mover_->budget();
+  const double gain = this->state_.last_energy - this->state_.first_energy;
+  return std::abs(gain + budget.losses() - budget.work) /
+         std::max({std::abs(budget.work), this->state_.first_energy, 1e-300});
+}
+
+template void split_box(Specimen<2>&, const BoxSplit&, double);
+template void split_box(Specimen<3>&, const BoxSplit&, double);
+template class DirectShear<2>;
+template class DirectShear<3>;
+
+}  // namespace arenite::dem

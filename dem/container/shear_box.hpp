@@ -1,0 +1,91 @@
+#pragma once
+
+// The direct shear test. The lower half of a box slides along x under the upper one.
+
+#include <functional>
+
+#include "dem/container/procedure.hpp"
+
+namespace arenite::dem {
+
+struct BoxSplit {
+  double level = 0.5;            ///< of the shear plane, over the bed's height
+  double gap = 0;                ///< m, between the halves
+  bool lid_holds_frame = false;  ///< the upper half is part of the lid, and rises with it
+};
+
+/// Replaces the sides of a closed container by the walls "lower_box" and "upper_box", each with a
+/// flange that covers the other as it slides by up to `travel` m. Contacts keep their histories.
+template <int dim>
+void split_box(Specimen<dim>& specimen, const BoxSplit& split, double travel);
+
+template <int dim>
+bool is_split(const Specimen<dim>& specimen) {
+  return std::ranges::count(specimen.walls, "lower_box", &Wall<dim>::name) > 0;
+}
+
+struct ShearSettings {
+  double normal_stress = 0;  ///< Pa, over the first section
+  double displacement = 0;   ///< m; negative goes back
+  double speed = 0;          ///< m/s, positive
+  WallControl lid = WallControl::force;
+  double lid_mass = 0;            ///< kg, of a dead weight; a force makes up the rest of the load
+  std::array<double, 3> gains{};  ///< of a PID
+  int rows = 200;
+};
+
+/// Displacements are those at the end of a row, and stresses are means over it, in Pa.
+struct ShearRow {
+  double displacement = 0;   ///< m
+  double rise = 0;           ///< m, of the lid
+  double shear_stress = 0;   ///< from the force that holds the upper half and the lid in place
+  double normal_stress = 0;  ///< from the lid
+  double plane_stress = 0;   ///< from the lid and the friction on the upper half together
+  double worst_error = 0;    ///< of the normal stress in any step, over the set one
+  double coordination = 0;
+};
+
+struct ShearState {
+  double started = 0;
+  double first_level = 0;  ///< m, of the lid
+  double first_energy = 0;
+  double last_energy = 0;
+  double elapsed = 0;  ///< s
+  double travel = 0;   ///< m
+  double rows = 0;
+  double row_time = 0;  ///< s
+  ShearRow sums;
+};
+
+template <int dim>
+class DirectShear : public Procedure<dim, ShearState> {
+ public:
+  /// Told how many of the rows were passed before this one, and now. It may call store().
+  using Observer = std::function<void(const ShearRow&, double rows_before, double rows)>;
+
+  DirectShear(const ShearSettings& settings, Observer observe)
+      : settings_(settings), observe_(std::move(observe)) {}
+
+  /// Runs one leg on a split box, and returns whether the test is over. The box then stands still.
+  bool advance(Specimen<dim>& specimen);
+  /// Brings the specimen's grains up to date.
+  void store() { this->mover_->store(); }
+
+  [[nodiscard]] double progress() const {
+    return this->state_.travel / std::abs(settings_.displacement);
+  }
+  /// Energy that the budget cannot account for, over the work done.
+  [[nodiscard]] double energy_error() const;
+
+ private:
+  void start(Specimen<dim>& specimen);
+  void drive_box(Specimen<dim>& specimen, double speed) const;
+  [[nodiscard]] double next_speed(double stride_time) const;
+  void add_to_row(const Specimen<dim>& specimen, const Sample<dim>& sample, double time);
+
+  ShearSettings settings_;
+  Observer observe_;
+  double area_ = 0;  ///< m²
+};
+
+}  // namespace arenite::dem

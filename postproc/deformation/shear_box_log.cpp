@@ -1,0 +1,106 @@
+#include "postproc/deformation/shear_box_log.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "postproc/results/tables.hpp"
+
+namespace arenite::postproc {
+namespace {
+
+const std::vector<double>& shear_column(const Record& record, const std::string& name) {
+  return std::ranges::find(record.tables.front().columns, name, &Column::name)->values;
+}
+
+void add_shear_results(Record& record) {
+  const std::vector<double>& strain = shear_column(record, "shear_strain");
+  const std::vector<double>& ratio = shear_column(record, "stress_ratio");
+  const std::vector<double>& shear = shear_column(record, "shear_stress");
+  const std::vector<double>& rise = shear_column(record, "vertical_strain");
+  const double sense = std::copysign(1.0, strain.back());
+  const std::size_t last = ratio.size() - 1;
+  const std::size_t peak = std::ranges::max_element(ratio.begin() + 1, ratio.end(), {},
+                                                    [&](double value) { return sense * value; }) -
+                           ratio.begin();
+  const std::size_t tenth = std::max<std::size_t>(last / 10, 1);
+  const auto final_mean = [&](const std::vector<double>& values) {
+    return sense * std::accumulate(values.end() - tenth, values.end(), 0.0) / tenth;
+  };
+  const std::size_t before = peak - std::min(peak, (tenth + 1) / 2);
+  const std::size_t after = std::min(peak + (tenth + 1) / 2, last);
+  const std::vector<Result> results{
+      {"normal_stress_error", std::ranges::max(shear_column(record, "normal_stress_error")), "",
+       "The worst of every step, from the forces that the lid applied"},
+      {"peak_stress_ratio", sense * ratio[peak], "", "Shear over normal stress"},
+      {"peak_shear_stress", sense * shear[peak], "Pa", "There"},
+      {"peak_strain", sense * strain[peak], "", "There"},
+      {"peak_friction_angle", std::atan(sense * ratio[peak]), "rad", "Of that ratio"},
+      {"peak_plane_ratio", sense * shear[peak] / shear_column(record, "plane_stress")[peak], "",
+       "There, over the load on the shear plane, the upper half's friction included"},
+      {"peak_dilatancy", (rise[after] - rise[before]) / std::abs(strain[after] - strain[before]),
+       "", "The lid's rise over the travel, in the tenth of the test round the peak"},
+      {"final_stress_ratio", final_mean(ratio), "", "Mean of the last tenth"},
+      {"final_shear_stress", final_mean(shear), "Pa", "Likewise"},
+      {"dilation", rise.back(), "", "The lid's rise over the first height, at the end"},
+      {"contraction", 0 - std::ranges::min(rise), "", "Its deepest fall, likewise"}};
+  record.results.insert(record.results.end(), results.begin(), results.end());
+}
+
+void add_shear_band(Record& record, Panel& panel, const std::string& label, int colour,
+                    const std::array<double, 2>& range, double from_share) {
+  const double end = shear_column(record, "shear_strain").back();
+  const auto [low, high] = std::minmax(range[0], range[1]);
+  const std::string name = "reference_" + std::to_string(record.tables.size());
+  record.tables.push_back(
+      {name,
+       {{"x", "", {from_share * end, end}}, {"low", "", {low, low}}, {"high", "", {high, high}}},
+       false});
+  panel.layers.push_back(
+      {Layer::Kind::band, name, {{"x", "x"}, {"low", "low"}, {"high", "high"}}, label, colour});
+}
+
+}  // namespace
+
+void add_shear_row(Record& record, const dem::ShearRow& row, double height) {
+  TableRow(record, "curve")
+      .add("shear_strain", "", row.displacement / height)
+      .add("displacement", "m", row.displacement)
+      .add("stress_ratio", "", row.normal_stress > 0 ? row.shear_stress / row.normal_stress : 0)
+      .add("vertical_strain", "", row.rise / height)
+      .add("shear_stress", "Pa", row.shear_stress)
+      .add("normal_stress", "Pa", row.normal_stress)
+      .add("plane_stress", "Pa", row.plane_stress)
+      .add("normal_stress_error", "", row.worst_error)
+      .add("coordination", "", row.coordination);
+}
+
+void finish_shear_record(Record& record, const std::vector<ShearReference>& references) {
+  add_shear_results(record);
+  const auto panel = [&](const std::string& quantity, const std::vector<std::string>& columns) {
+    Panel made = curve_panel(record, "curve", "shear_strain", quantity, columns);
+    made.x = {"travel / height (%)", 0.01};
+    return made;
+  };
+  std::vector<Panel> panels{panel("shear / normal stress", {"stress_ratio"}),
+                            panel("", {"vertical_strain"}),
+                            panel("stress", {"normal_stress", "plane_stress", "shear_stress"}),
+                            panel("worst error of the normal stress", {"normal_stress_error"})};
+  panels[1].y = {"rise of the lid / height (%)", 0.01};
+  panels[3].y.log = true;
+  int colour = 0;
+  for (const ShearReference& reference : references) {
+    ++colour;
+    if (reference.peak_ratio)
+      add_shear_band(record, panels[0], reference.label, colour, *reference.peak_ratio, 0);
+    if (reference.dilation)
+      add_shear_band(record, panels[1], reference.label, colour, *reference.dilation, 0.85);
+  }
+  record.figures.push_back(
+      {"shear", "The direct shear test",
+       std::string(
+           "The plane stress is the lid's load and the friction on the upper half together.") +
+           (references.empty() ? "" : " Bands show the references' peaks and final dilations."),
+       panels, 2});
+}
+
+}  // namespace arenite::postproc

@@ -1,0 +1,57 @@
+#include "postproc/results/wall_results.hpp"
+
+#include "dem/container/container.hpp"
+
+namespace arenite::postproc {
+namespace {
+
+template <int dim>
+std::vector<Result> readings_of_wall(const dem::Wall<dim>& wall,
+                                     const dem::WallForces<dim>& on_grains) {
+  std::vector<Result> readings{{wall.name + "_force", on_grains.push, "N",
+                                wall.radial ? "Of this wall, towards its axis"
+                                            : "Of this wall on the grains, along its normal"}};
+  for (int axis = 0; axis < dim; ++axis) {
+    readings.push_back({wall.name + "_force_" + "xyz"[axis], 0 - on_grains.force[axis], "N",
+                        "Of the grains on this wall"});
+  }
+  for (int axis = 0; axis < dem::spin_size<dim>; ++axis) {
+    readings.push_back({wall.name + "_torque_" + "xyz"[dim == 2 ? 2 : axis],
+                        0 - on_grains.torque[axis], "N m", "Likewise, about the wall's point"});
+  }
+  for (int axis = 0; axis < dim; ++axis)
+    readings.push_back({wall.name + "_" + "xyz"[axis], wall.point[axis], "m", "The wall's point"});
+  if (wall.radial) readings.push_back({wall.name + "_radius", wall.radius, "m", "Of the cylinder"});
+  return readings;
+}
+
+}  // namespace
+
+template <int dim>
+void add_wall_results(Record& record, const dem::Specimen<dim>& specimen,
+                      const dem::Network<dim>& network) {
+  const auto forces = dem::wall_forces_of(specimen, network);
+  for (std::size_t w = 0; w < forces.size(); ++w) {
+    const std::vector<Result> readings = readings_of_wall(specimen.walls[w], forces[w]);
+    record.results.insert(record.results.end(), readings.begin(), readings.end());
+  }
+}
+
+template <int dim>
+void add_wall_columns(TableRow& row, const dem::Specimen<dim>& specimen,
+                      const dem::Sample<dim>& sample) {
+  for (std::size_t w = 0; w < specimen.walls.size(); ++w) {
+    for (const Result& reading : readings_of_wall<dim>(
+             specimen.walls[w],
+             {sample.wall_forces[w], sample.wall_torques[w], sample.wall_pushes[w]})) {
+      row.add(reading.key, reading.unit, reading.value);
+    }
+  }
+}
+
+template void add_wall_results(Record&, const dem::Specimen<2>&, const dem::Network<2>&);
+template void add_wall_results(Record&, const dem::Specimen<3>&, const dem::Network<3>&);
+template void add_wall_columns(TableRow&, const dem::Specimen<2>&, const dem::Sample<2>&);
+template void add_wall_columns(TableRow&, const dem::Specimen<3>&, const dem::Sample<3>&);
+
+}  // namespace arenite::postproc

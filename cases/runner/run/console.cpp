@@ -38,6 +38,11 @@ void Console::line(std::string_view text) {
   write_stream(stderr, fmt::format("{}{}\n", terminal_ ? clear_line : "", text));
 }
 
+void Console::line_once(const std::string& prefix, const std::string& text) {
+  if (const std::lock_guard lock(mutex_); !written_once_.insert(text).second) return;
+  line(prefix + text);
+}
+
 void Console::progress(std::string_view label, double fraction, std::string_view text) {
   const std::lock_guard lock(mutex_);
   const double now = clock_.seconds();

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <mutex>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -23,12 +24,15 @@ class Console {
   Console();
 
   void line(std::string_view text);
+  /// Writes nothing if this text was written before, whatever its prefix was.
+  void line_once(const std::string& prefix, const std::string& text);
   /// The time left is reckoned from the first call with this label. A negative fraction is unknown.
   void progress(std::string_view label, double fraction, std::string_view text);
 
  private:
   std::mutex mutex_;
-  bool terminal_;
+  std::set<std::string> written_once_;
+bool terminal_;
   Stopwatch clock_;
   double shown_at_ = 0;
   std::string label_;

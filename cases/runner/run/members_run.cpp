@@ -67,7 +67,7 @@ std::optional<Outcome> run_member_chain(const SweepPlace& place, const Member& m
       },
       [](const std::string&) {},
       [&](const std::string& text) {
-        place.console.line(fmt::format("warning: member {}: {}", member.name, text));
+        place.console.line_once(fmt::format("warning: member {}: ", member.name), text);
       },
       [&](const Outcome&) {
         if (!may_work) throw HasWork();

@@ -82,6 +82,15 @@ Json setting_json(const Value& value) {
   return items;
 }
 
+/// A list has the unit of its numbers.
+std::string setting_unit(const Value& value) {
+  if (value.type != Value::Type::list) return value.unit;
+  for (const Value& item : value.items) {
+    if (std::string unit = setting_unit(item); !unit.empty()) return unit;
+  }
+  return "";
+}
+
 Json member_json(const MemberOutcome& run) {
   Json entry = {{"name", run.member->name},
                 {"folder", fmt::format("{}/{}", members_folder_name, run.member->name)},
@@ -90,7 +99,8 @@ Json member_json(const MemberOutcome& run) {
                 {"status", status_word(run.outcome.status)},
                 {"results", results_json(run.outcome)},
                 {"warnings", warnings_of(run.outcome)}};
-  if (!run.outcome.error.empty()) entry["error"] = run.outcome.error;
+  for (const Value& value : run.member->values.items) entry["units"][value.key] = setting_unit(value);
+if (!run.outcome.error.empty()) entry["error"] = run.outcome.error;
   return entry;
 }
 

@@ -141,11 +141,17 @@ def member_columns(members: list[dict[str, Any]], example: list[Section]) -> dic
     return columns
 
 
-def show_setting(value: Any) -> str:
+def shared_warnings(members: list[dict[str, Any]]) -> list[str]:
+    """Those that every member has."""
+    first = members[0]["warnings"] if members else []
+    return [text for text in first if all(text in member["warnings"] for member in members)]
+
+
+def show_setting(value: Any, unit: str = "") -> str:
     if isinstance(value, list):
-        return "[" + ", ".join(map(show_setting, value)) + "]"
+        return "[" + ", ".join(show_setting(item, unit) for item in value) + "]"
     if isinstance(value, (int, float)) and not isinstance(value, bool):
-        return show_number(value, 6)
+        return show_quantity(value, unit) if unit else show_number(value, 6)
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
@@ -164,7 +170,7 @@ def write_report(run: Run, dpi: int = 150, formats: Sequence[str] = ()) -> list[
         title=run.summary.get("title") or run.folder.resolve().name,
         run=run.summary.get("run", {}), expectations=run.summary.get("expectations", []),
         sections=sections, example=example, members=members,
-        member_columns=member_columns(members, example),
+        member_columns=member_columns(members, example), shared_warnings=shared_warnings(members),
         swept=list(dict.fromkeys(key for member in members for key in member["values"])),
         case=case_file.read_text("utf-8", "replace") if case_file.is_file() else "")
     write_whole(run.folder / "report.html", page.encode(errors="replace"))

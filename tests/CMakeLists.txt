@@ -30,6 +30,10 @@ target_compile_options(test_cases PRIVATE -O0)
 target_compile_definitions(test_cases PRIVATE
   ARENITE_PROGRAM="$<TARGET_FILE:arenite>" ARENITE_DRILL_PROGRAM="$<TARGET_FILE:arenite_drill>")
 
+# The rigid solver's sweep beside a plain one: scripts/build bench_sweeps && build/tests/bench_sweeps
+add_executable(bench_sweeps EXCLUDE_FROM_ALL bench/sweeps.cpp)
+target_link_libraries(bench_sweeps PRIVATE arenite_dem)
+
 # The Python package, under the first python3 that has its modules.
 function(arenite_check_python usable python)
   execute_process(COMMAND ${python} -c "import h5py, jinja2, matplotlib"

@@ -33,11 +33,12 @@ struct EnvelopeSeries {
   }
 };
 
-double adhesion_stress_of(const Member& member) {
+/// 0 without rigid cement.
+double cement_result(const Member& member, const std::string& key) {
   double stress = 0;
   for (const StageRecord& stage : member.stages) {
     for (const postproc::Result& result : stage.record.results) {
-      if (stage.kind == "cement" && result.key == "adhesion_stress") stress = result.value;
+      if (stage.kind == "cement" && result.key == key) stress = result.value;
     }
   }
   return stress;
@@ -124,7 +125,8 @@ class EnvelopeAnalysis final : public Analysis {
 
  private:
   [[nodiscard]] EnvelopeSeries fit(const MemberGroup& group) const {
-    EnvelopeSeries series{.group = &group, .adhesion = adhesion_stress_of(*group.members[0])};
+    EnvelopeSeries series{.group = &group,
+                          .adhesion = cement_result(*group.members[0], "adhesion_stress")};
     try {
       for (const Member* member : group.members) {
         const coupling::FailureStates states = coupling::find_failure_states(
@@ -172,7 +174,9 @@ class EnvelopeAnalysis final : public Analysis {
         .add("cohesion_peak", "Pa", series.peak.cohesion)
         .add("cohesion_residual", "Pa", series.residual.cohesion)
         .add("tensile_intercept", "Pa", series.intercept())
-        .add("adhesion_stress", "Pa", series.adhesion);
+        .add("adhesion_stress", "Pa", series.adhesion)
+        .add("adhesive_pressure", "Pa",
+             cement_result(*series.group->members[0], "adhesive_pressure"));
   }
 
   static void add_results(postproc::Record& record, const std::vector<EnvelopeSeries>& all) {
@@ -217,7 +221,7 @@ class EnvelopeAnalysis final : public Analysis {
       if (splits)
         add_panel("part of the peak angle", {"geometric_part", "frictional_part", "dilatant_part"});
       if (std::ranges::max(all, {}, &EnvelopeSeries::adhesion).adhesion > 0) {
-        add_panel("stress", {"tensile_intercept", "cohesion_peak", "adhesion_stress"});
+        add_panel("stress", {"tensile_intercept", "cohesion_peak", "adhesive_pressure"});
       }
     }
     record.figures.push_back({"envelopes", "Strength envelopes",
@@ -228,7 +232,7 @@ class EnvelopeAnalysis final : public Analysis {
 
   std::string stage_;
   Value where_;
-  double window_ = 1e-3;
+  double window_ = 3e-4;
   double residual_share_ = 0.4;
   std::optional<double> geometric_angle_;
 };

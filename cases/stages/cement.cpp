@@ -193,6 +193,8 @@ class CementStage final : public Stage<dim> {
       const double length = dim == 2 ? specimen.thickness() : specimen.mean_diameter();
       record.results.push_back({"adhesion_stress", cementing_.adhesion / length, "Pa",
                                 "The adhesion over the discs' length, or else the mean diameter"});
+      record.results.push_back({"adhesive_pressure", dem::adhesive_pressure(specimen), "Pa",
+                                "What whole bonds add to the confining pressure"});
       return;
     }
     const dem::Thresholds& thresholds = cementing_.thresholds;
@@ -229,7 +231,8 @@ const RegisterStage<CementStage> cement_stage(
     "Bonds grains that touch and have no bond yet, without changing any force: see "
     "[Cemented grains](cement.md). Results: `bonds`, `bonds_per_grain`, `stiffness`, "
     "`shear_stiffness`, `bending_stiffness`, `fade_time`, `threshold_low`, `threshold_high`, "
-    "`weibull_modulus`; for rigid grains, the first two and `adhesion_stress`.");
+    "`weibull_modulus`; for rigid grains, the first two, `adhesion_stress` and "
+    "`adhesive_pressure`.");
 
 }  // namespace
 }  // namespace arenite::cases

@@ -38,6 +38,15 @@ template <int dim>
 std::size_t lay_cement(const CementingSettings& settings, std::uint64_t seed,
                        Specimen<dim>& specimen);
 
+/// Pa: Σ adhesion × length / (dimension × volume) over the bonds of rigid grains. While they are
+/// whole and evenly oriented, they add just this to the confining pressure (Caquot's theorem).
+template <int dim>
+double adhesive_pressure(const Specimen<dim>& specimen) {
+  double virial = 0;
+  for (const Bond<dim>& bond : specimen.bonds) virial += bond.threshold * bond.rest_length;
+  return virial / (dim * specimen.volume());
+}
+
 /// Whether a bond is whole and can be strained, which one between two fixed grains is not.
 template <int dim>
 bool is_breakable(const Bond<dim>& bond, const Specimen<dim>& specimen) {

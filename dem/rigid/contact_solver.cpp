@@ -51,8 +51,7 @@ SolveReport ContactSolver<dim>::solve(ContactProblem<dim>& problem, double toler
               return freedom.strain_entry >= 0;
             })};
   next_check_ = least_sweeps;
-  run_length_ = 0;
-  last_changes_ = HUGE_VAL;
+  check_is_due_ = false;
   iterate();
   problem.plan.for_each_task([&](std::uint32_t task) { unpack(task); });
   for (std::size_t k = 0; k < servos_.size(); ++k) {
@@ -195,10 +194,15 @@ void ContactSolver<dim>::iterate() {
 template <int dim>
 void ContactSolver<dim>::run_task(std::uint32_t number) {
   const SweepPlan& plan = problem_->plan;
-  if (number < plan.phases[0].size() && input_.mode == SweepMode::update) {
-    const std::size_t count = std::size_t{plan.block_rows} * BodyRow<dim>::size;
+  const std::size_t count = std::size_t{plan.block_rows} * BodyRow<dim>::size;
+  const bool is_block = number < plan.phases[0].size();
+  if (is_block && input_.mode == SweepMode::update) {
     extrapolate_rows(rows() + number * count, earlier_rows_.data()->values.data() + number * count,
                      count, input_.momentum);
+  } else if (is_block && input_.mode == SweepMode::start && report_.sweeps > 0) {
+    for (std::size_t k = number * count; k < (number + 1) * count; ++k) {
+      if (k % BodyRow<dim>::size != BodyRow<dim>::inverse_mass) rows()[k] = 0;
+    }
   }
   Task& task = tasks_[number];
   task.sums = sweep_batches(task.batches, task.rolling, input_, rows());
@@ -222,19 +226,7 @@ void ContactSolver<dim>::end_pass() {
       steer(freedoms[k], servos_[k], carried_by(freedoms[k], sums));
     residual = std::max(residual, servos_[k].miss);
   }
-  if (input_.mode == SweepMode::check) {
-    report_.residual = residual;
-    done_ = !(residual > tolerance_) || report_.sweeps >= most_sweeps_;
-    next_check_ = report_.sweeps + 4 + report_.sweeps / 8;
-    input_.mode = SweepMode::update;
-  } else if (input_.mode == SweepMode::start) {
-    input_.mode = SweepMode::update;
-  } else {
-    choose_momentum(sums.changes);
-    const bool due = ++report_.sweeps >= next_check_ || residual == 0;
-    if ((due && !(residual > tolerance_)) || report_.sweeps >= most_sweeps_)
-      input_.mode = SweepMode::check;
-  }
+  choose_next_pass(residual, sums.changes);
   const bool updates = input_.mode == SweepMode::update && !done_;
   input_.momentum = updates ? run_length_ / (run_length_ + 3) : 0;
   for (std::size_t k = 0; k < servos_.size(); ++k) {
@@ -243,11 +235,34 @@ void ContactSolver<dim>::end_pass() {
   }
 }
 
-/// Nesterov's momentum, which starts anew when the changes grow.
+/// The momentum is Nesterov's, and starts anew when the changes grow. It also amplifies the
+/// rounding between the bodies' speeds and the impulses, so the speeds are summed anew from time to
+/// time, and before a check that they could spoil.
 template <int dim>
-void ContactSolver<dim>::choose_momentum(double changes) {
-  run_length_ = changes > 2 * last_changes_ ? 0 : run_length_ + 1;
-  last_changes_ = run_length_ == 0 ? changes : std::min(changes, last_changes_);
+void ContactSolver<dim>::choose_next_pass(double residual, double changes) {
+  constexpr int longest_run = 400;
+  const SweepMode mode = input_.mode;
+  input_.mode = SweepMode::update;
+  if (mode == SweepMode::check) {
+    report_.residual = residual;
+    done_ = !(residual > tolerance_) || report_.sweeps >= most_sweeps_;
+    next_check_ = report_.sweeps + 4 + report_.sweeps / 8;
+    check_is_due_ = false;
+  } else if (mode == SweepMode::start) {
+    run_length_ = 0;
+    last_changes_ = HUGE_VAL;
+    summed_at_ = report_.sweeps;
+    if (check_is_due_) input_.mode = SweepMode::check;
+  } else {
+    run_length_ = changes > 2 * last_changes_ ? 0 : run_length_ + 1;
+    last_changes_ = run_length_ == 0 ? changes : std::min(changes, last_changes_);
+    const bool may_end = ++report_.sweeps >= next_check_ || residual == 0;
+    check_is_due_ = (may_end && !(residual > tolerance_)) || report_.sweeps >= most_sweeps_;
+    const int age = report_.sweeps - summed_at_;
+    const bool has_drifted = 1e-7 * age * std::sqrt(age) > 0.1 * tolerance_;
+    if (check_is_due_) input_.mode = SweepMode::check;
+    if (age >= longest_run || (check_is_due_ && has_drifted)) input_.mode = SweepMode::start;
+  }
 }
 
 template <int dim>

@@ -114,7 +114,7 @@ class ContactSolver {
   void iterate();
   void run_task(std::uint32_t number);
   void end_pass();
-  void choose_momentum(double changes);
+  void choose_next_pass(double residual, double changes);
   [[nodiscard]] double carried_by(const Freedom<dim>& freedom, const SweepSums<dim>& sums) const;
   void steer(const Freedom<dim>& freedom, Servo& servo, double carried) const;
   void apply(const Freedom<dim>& freedom, double value);
@@ -134,6 +134,8 @@ class ContactSolver {
   int next_check_ = 0;
   float run_length_ = 0;  ///< sweeps since the momentum was last dropped
   double last_changes_ = 0;
+  int summed_at_ = 0;  ///< the sweep after which the speeds were last summed from the impulses
+  bool check_is_due_ = false;
   bool done_ = false;
 };
 

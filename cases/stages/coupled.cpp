@@ -3,6 +3,7 @@
 #include <set>
 #include <utility>
 
+#include "cases/runner/run/machine.hpp"
 #include "cases/stages/common/overlap_keys.hpp"
 #include "cases/stages/coupled_log.hpp"
 
@@ -122,6 +123,7 @@ class CoupledStage final : public Stage<dim> {
     if (saved != nullptr) context.record().results = results;
     problem_.blend.overlap = overlap_.overlap * packing.mean_diameter();
     problem_.blend.tie_size = overlap_.tie_size * packing.mean_diameter();
+    require_memory(context.keys(), packing);
     context.progress(-1, "factorising");
     std::optional<coupling::CoupledBody<dim>> body;
     try {
@@ -163,6 +165,16 @@ class CoupledStage final : public Stage<dim> {
     if (cause.find("boundary") != cause.npos) return "boundary";
     if (cause.find("mesh") != cause.npos) return geometry_.file ? "mesh" : "cells";
     return "zone";
+  }
+
+  void require_memory(const Keys& keys, const dem::Specimen<dim>& packing) const {
+    const double grains = problem_.blend.measure_within(problem_.mesh.bounds()) /
+                          packing.cell.measure() * packing.grains.size();
+    const double bytes = 3.5 * dem::stiffness_memory(dim, grains, dem::SolverKind::direct);
+    if (bytes < usable_memory()) return;
+    keys.fail("zone", fmt::format("holds some {:.2g} grains with its overlap, whose factor needs "
+                                  "about {:.2g} GB, more than this machine has: make it smaller",
+                                  grains, bytes / 1e9));
   }
 
   void set_zones(const Keys& keys) {

@@ -119,7 +119,7 @@ void follow_borehole(const coupling::CoupledBody<dim>& body, double radius,
     set_kirsch_table(coupling::stress_rings(body, hole), body.tally().factor, record);
   }
   if (body.problem().linear || body.grains_at_rest().bonds.empty()) return;
-  const coupling::Breakout breakout = coupling::measure_breakout(places, hole);
+  const coupling::Breakout breakout = coupling::measure_breakout(body, hole);
   postproc::TableRow(record, "breakout")
       .add("load_factor", "", body.tally().factor)
       .add("far_stress_x", "Pa", hole.far(0, 0))
@@ -137,7 +137,7 @@ void finish_borehole(const coupling::CoupledBody<dim>& body, double radius,
   record.figures.push_back(kirsch_figure(hole));
   const std::vector<dem::Vector<2>> places = coupling::break_places(body);
   if (places.empty()) return;
-  const coupling::Breakout breakout = coupling::measure_breakout(places, hole);
+  const coupling::Breakout breakout = coupling::measure_breakout(body, hole);
   record.results.insert(
       record.results.end(),
       {{"breakout_direction", breakout.direction, "rad",

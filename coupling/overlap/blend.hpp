@@ -47,6 +47,16 @@ struct Blend {
     return 30 * std::pow(way * (1 - way), 2) / overlap;
   }
 
+  /// 1/m
+  [[nodiscard]] dem::Vector<dim> gradient(const dem::Vector<dim>& place) const {
+    dem::Vector<dim> change;
+    for (int axis = 0; axis < dim; ++axis) {
+      const dem::Vector<dim> step = 1e-5 * overlap * dem::Vector<dim>::Unit(axis);
+      change[axis] = share(place + step) - share(place - step);
+    }
+    return change / (2e-5 * overlap);
+  }
+
   /// From 0 at or below 0, to 1 at or above 1.
   static double smooth_step(double way) {
     way = std::clamp(way, 0.0, 1.0);
@@ -64,6 +74,21 @@ struct Blend {
       high = high.cwiseMax(zone.centre + reach);
     }
     return {low.cwiseMax(box[0]), high.cwiseMin(box[1])};
+  }
+
+  /// Roughly the area or volume of the core and the overlap in that box.
+  [[nodiscard]] double measure_within(const std::array<dem::Vector<dim>, 2>& box) const {
+    constexpr int samples = 1 << (5 * dim);
+    const auto [low, high] = bounds_within(box);
+    double inside = 0;
+    for (int k = 0; k < samples; ++k) {
+      dem::Vector<dim> place;
+      for (int axis = 0; axis < dim; ++axis) {
+        place[axis] = std::lerp(low[axis], high[axis], ((k >> 5 * axis & 31) + 0.5) / 32);
+      }
+      if (distance(place) < overlap) ++inside;
+    }
+    return inside / samples * (high - low).prod();
   }
 };
 

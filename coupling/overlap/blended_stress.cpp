@@ -1,5 +1,6 @@
 #include "coupling/overlap/blended_stress.hpp"
 
+#include "continuum/materials/elastic_tensor.hpp"
 #include "dem/cement/cementing.hpp"
 
 namespace arenite::coupling {
@@ -7,6 +8,13 @@ namespace arenite::coupling {
 template <int dim>
 BlendedStress<dim>::BlendedStress(const CoupledBody<dim>& body)
     : body_(body), width_(1.5 * body.grains().mean_diameter()), moments_(body.moments()) {
+  continuum::Voigt<dim> losses = continuum::ElasticTensor<dim>{body.problem().elasticity}
+                                     .compliance()
+                                     .template leftCols<dim>()
+                                     .rowwise()
+                                     .sum();
+  losses.template tail<continuum::voigt_size<dim> - dim>() /= 2;
+  shrinking_ = continuum::stress_tensor<dim>(losses);
   const dem::Specimen<dim>& rest = body.grains_at_rest();
   std::vector<dem::Vector<dim>> places(rest.grains.size());
   volumes_.resize(places.size());
@@ -16,6 +24,14 @@ BlendedStress<dim>::BlendedStress(const CoupledBody<dim>& body)
                   rest.grain_volume(rest.grains[i].radius);
   }
   grains_ = continuum::BoxTree<dim>::of_points(places);
+}
+
+template <int dim>
+dem::Tensor<dim> BlendedStress<dim>::true_stress(const dem::Tensor<dim>& moment) const {
+  const dem::Tensor<dim> stress = (moment + moment.transpose()) / 2;
+  const dem::Tensor<dim>& at_rest = body_.start().stress;
+  const double loss = shrinking_.cwiseProduct(stress - at_rest).sum();
+  return stress + loss * (body_.problem().linear ? at_rest : stress);
 }
 
 template <int dim>
@@ -36,7 +52,7 @@ std::optional<dem::Tensor<dim>> BlendedStress<dim>::at(const dem::Vector<dim>& p
     volume += weight * volumes_[grain];
   });
   if (volume == 0) return elastic;
-  return (1 - share) * elastic + share * (moment + moment.transpose()) / (2 * volume);
+  return (1 - share) * elastic + share * true_stress(moment / volume);
 }
 
 template <int dim>
@@ -60,7 +76,7 @@ std::optional<dem::Tensor<dim>> BlendedStress<dim>::core_change() const {
     volume += weight * volumes_[i];
   }
   if (volume == 0) return std::nullopt;
-  return (moment + moment.transpose()) / (2 * volume);
+  return true_stress(body_.start().stress + moment / volume) - body_.start().stress;
 }
 
 template <int dim>

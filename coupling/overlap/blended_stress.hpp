@@ -19,9 +19,14 @@ class BlendedStress {
   /// The mean change since the rest, of the core's grains; nothing if it has none.
   [[nodiscard]] std::optional<dem::Tensor<dim>> core_change() const;
 
+  /// The stress of grains that have this moment for each m³ that they filled at rest. Their change
+  /// of volume is taken to be elastic.
+  [[nodiscard]] dem::Tensor<dim> true_stress(const dem::Tensor<dim>& moment) const;
+
  private:
   const CoupledBody<dim>& body_;
   double width_;
+  dem::Tensor<dim> shrinking_;  ///< 1/Pa; the loss of volume under each component of stress
   std::vector<dem::Tensor<dim>> moments_;
   std::vector<double> volumes_;  ///< m³ that each grain stands for, times its share
   continuum::BoxTree<dim> grains_;

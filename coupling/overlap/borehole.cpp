@@ -139,10 +139,22 @@ Breakout measure_breakout(const std::vector<dem::Vector<2>>& breaks,
           nine_tenths_of(depths), 2 * nine_tenths_of(offsets)};
 }
 
-#define ARENITE_BOREHOLE(dim)                                                  \
-  template continuum::KirschHole kirsch_hole(const CoupledBody<dim>&, double); \
-  template std::vector<StressRing> stress_rings(const CoupledBody<dim>&,       \
-                                                const continuum::KirschHole&); \
+template <int dim>
+Breakout measure_breakout(const CoupledBody<dim>& body, const continuum::KirschHole& hole) {
+  std::vector<dem::Vector<2>> places = break_places(body);
+  if (body.problem().mesh.bounds()[0][1] > -hole.radius) {
+    const std::size_t count = places.size();
+    places.resize(2 * count);
+    for (std::size_t k = 0; k < count; ++k) places[count + k] << places[k][0], -places[k][1];
+  }
+  return measure_breakout(places, hole);
+}
+
+#define ARENITE_BOREHOLE(dim)                                                                \
+  template Breakout measure_breakout(const CoupledBody<dim>&, const continuum::KirschHole&); \
+  template continuum::KirschHole kirsch_hole(const CoupledBody<dim>&, double);               \
+  template std::vector<StressRing> stress_rings(const CoupledBody<dim>&,                     \
+                                                const continuum::KirschHole&);               \
   template std::vector<dem::Vector<2>> break_places(const CoupledBody<dim>&);
 ARENITE_BOREHOLE(2)
 ARENITE_BOREHOLE(3)

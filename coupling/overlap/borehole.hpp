@@ -47,4 +47,8 @@ std::vector<dem::Vector<2>> break_places(const CoupledBody<dim>& body);
 Breakout measure_breakout(const std::vector<dem::Vector<2>>& breaks,
                           const continuum::KirschHole& hole);
 
+/// Of a body's breaks, with their mirror images if it is a quarter of the plate.
+template <int dim>
+Breakout measure_breakout(const CoupledBody<dim>& body, const continuum::KirschHole& hole);
+
 }  // namespace arenite::coupling

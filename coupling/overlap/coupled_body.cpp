@@ -40,7 +40,8 @@ CoupledBody<dim>::CoupledBody(CoupledProblem<dim> problem, const dem::Specimen<d
                                        return packing.grain_volume(packing.grains[i].radius);
                                      })),
       region_(cut_region(packing, body_, problem_.blend)),
-      system_(body_, problem_.elasticity, start_.thickness, region_.specimen.grains,
+      system_(body_, {problem_.elasticity, start_.stress.trace() / dim, start_.thickness},
+              region_.specimen.grains,
               dem::linearise(region_.specimen, dem::find_network(region_.specimen)), problem_.blend,
               problem_.linear ? 1e-6 : 1e-3),
       loading_(problem_, body_, region_, start_, system_),
@@ -203,18 +204,22 @@ std::pair<Eigen::VectorXd, double> CoupledBody<dim>::unbalance(const Eigen::Vect
 template <int dim>
 std::vector<dem::Tensor<dim>> CoupledBody<dim>::moments() const {
   std::vector<dem::Tensor<dim>> all(grains_.grains.size(), dem::Tensor<dim>::Zero());
-  const auto add = [&](const auto& pair, const dem::Vector<dim>& force) {
-    const dem::Tensor<dim> half = force * pair.branch.transpose() / 2;
-    all[pair.first] += half;
-    all[pair.second] += half;
+  const auto add = [&](const auto& pair, const dem::Tensor<dim>& moment) {
+    all[pair.first] += moment / 2;
+    all[pair.second] += moment / 2;
   };
   const std::vector<dem::Motion<dim>> moves = system_.motions(moves_);
   for (const dem::Spring<dim>& spring : system_.springs()) {
     if (is_live(grains_, spring.first, spring.second)) continue;
     const auto change = spring.answer(moves[spring.first], moves[spring.second]);
-    add(spring, spring.force + change.on_first.template head<dim>());
+    const dem::Vector<dim> stretch =
+        (moves[spring.first] - moves[spring.second]).template head<dim>();
+    add(spring, (spring.force + change.on_first.template head<dim>()) * spring.branch.transpose() +
+                    spring.force * stretch.transpose());
   }
-  for (const dem::Contact<dim>& contact : network_.contacts) add(contact, contact.force);
+  for (const dem::Contact<dim>& contact : network_.contacts) {
+    add(contact, contact.force * contact.branch.transpose());
+  }
   return all;
 }
 

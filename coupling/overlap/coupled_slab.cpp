@@ -111,7 +111,12 @@ CoupledResponse<dim> coupled_response(const GrainSlab<dim>& slab, const PointLoa
 
   const SlabBox<dim> box(slab, ball.centre);
   const continuum::Interpolation<dim> body(continuum::make_elements(box.mesh(coupling.cell_size)));
-  OverlapSystem<dim> system(body, elasticity, thickness, grains, slab.network, coupled.blend, 1e-6);
+  double pressure = 0;
+  for (const dem::Spring<dim>& spring : slab.network.springs)
+    pressure += spring.force.dot(spring.branch);
+  OverlapSystem<dim> system(body,
+                            {elasticity, pressure / (dim * slab.specimen.volume()), thickness},
+                            grains, slab.network, coupled.blend, 1e-6);
   hold_slab(box, slab.roof_height > 0, body.elements().nodes, system);
   coupled.is_stable = system.factorise();
   coupled.unknowns = system.size();

@@ -8,22 +8,43 @@
 #include "continuum/numerics/sparse_solver.hpp"
 
 namespace arenite::coupling {
-namespace {
 
-using LowerEntries = std::vector<Eigen::Triplet<double>>;
+/// Sums the lower triangle of a matrix. Ties repeat each entry many times, so those that wait are
+/// merged as they pile up.
+class LowerTriangleSum {
+ public:
+  explicit LowerTriangleSum(int size = 0) : sum_(size, size) {}
+
+  void add(const Eigen::SparseMatrix<double>& lower) { sum_ += lower; }
+  void add(int row, int column, double value) {
+    if (row < column) return;
+    waiting_.emplace_back(row, column, value);
+
+    if (std::ssize(waiting_) > 1'000'000 + sum_.nonZeros() / 2) total();
+  }
+
+  const Eigen::SparseMatrix<double>& total() {
+    Eigen::SparseMatrix<double> added(sum_.rows(), sum_.cols());
+    added.setFromTriplets(waiting_.begin(), waiting_.end());
+    waiting_ = std::vector<Eigen::Triplet<double>>();
+
+    sum_ += added;
+    return sum_;
+  }
+
+ private:
+  std::vector<Eigen::Triplet<double>> waiting_;
+  Eigen::SparseMatrix<double> sum_;
+};
+
+namespace {
 
 /// Keeps a cell regular that reaches into the core.
 constexpr double least_continuum_share = 1e-3;
 
-Eigen::SparseMatrix<double> matrix_of_entries(const LowerEntries& entries, int size) {
-  Eigen::SparseMatrix<double> matrix(size, size);
-  matrix.setFromTriplets(entries.begin(), entries.end());
-  return matrix;
-}
-
 template <int dim>
 void add_spring_entries(const dem::Spring<dim>& spring, const std::array<int, 2>& rows,
-                        LowerEntries& entries) {
+                        LowerTriangleSum& entries) {
   using Motion = dem::Motion<dim>;
   for (int moved = 0; moved < 2; ++moved) {
     for (int j = 0; j < Motion::SizeAtCompileTime && rows[moved] >= 0; ++j) {
@@ -31,8 +52,7 @@ void add_spring_entries(const dem::Spring<dim>& spring, const std::array<int, 2>
       for (int loaded = 0; loaded < 2; ++loaded) {
         const Motion& load = loaded == 0 ? answer.on_first : answer.on_second;
         for (int i = 0; i < load.size() && rows[loaded] >= 0; ++i) {
-          if (rows[loaded] + i < rows[moved] + j) continue;
-          entries.emplace_back(rows[loaded] + i, rows[moved] + j, -load[i]);
+          entries.add(rows[loaded] + i, rows[moved] + j, -load[i]);
         }
       }
     }
@@ -42,7 +62,7 @@ void add_spring_entries(const dem::Spring<dim>& spring, const std::array<int, 2>
 /// `products` holds the integrals of each two components of the shape functions' gradients.
 template <int dim>
 void add_cell_entries(const std::vector<int>& nodes, const Eigen::MatrixXd& products,
-                      const continuum::VoigtMatrix<dim>& elasticity, LowerEntries& entries) {
+                      const continuum::VoigtMatrix<dim>& elasticity, LowerTriangleSum& entries) {
   Eigen::Matrix<int, dim, dim> voigt;
   for (int component = 0; component < continuum::voigt_size<dim>; ++component) {
     const auto [i, j] = continuum::voigt_axes<dim>(component);
@@ -58,7 +78,24 @@ void add_cell_entries(const std::vector<int>& nodes, const Eigen::MatrixXd& prod
         value += elasticity(voigt(a % dim, k / dim), voigt(b % dim, k % dim)) *
                  products(a - a % dim + k / dim, b - b % dim + k % dim);
       }
-      entries.emplace_back(row, column, value);
+      entries.add(row, column, value);
+    }
+  }
+}
+
+// The contacts' own energy has no term for the work of the pressure round them, which turns and
+// stretches with the overlap. That is p ∫ share × (the second invariant of ∇u), or by parts
+// -p/2 ∫ ∇share · (u div u - u·∇u). `products` holds the integrals of Nₐ ∂ᵢshare ∂ⱼN_b.
+template <int dim>
+void add_pressure_entries(const std::vector<int>& nodes, const Eigen::MatrixXd& products,
+                          double pressure, LowerTriangleSum& entries) {
+  for (int a = 0; a < products.rows(); ++a) {
+    for (int b = 0; b < products.cols(); ++b) {
+      const int swap = b % dim - a % dim;
+      const double value = products(a + swap, b - swap) + products(b - swap, a + swap) -
+                           products(a, b) - products(b, a);
+      entries.add(dim * nodes[a / dim] + a % dim, dim * nodes[b / dim] + b % dim,
+                  pressure / 2 * value);
     }
   }
 }
@@ -73,14 +110,15 @@ TieTerms shifted_terms(TieTerms terms, int axis) {
 
 template <int dim>
 struct OverlapSystem<dim>::Matrices {
-  LowerEntries entries;  ///< of all but the contacts
+  LowerTriangleSum entries;  ///< of all but the contacts
+  Eigen::SparseMatrix<double> pressure;
   Eigen::SparseMatrix<double> elastic;
   continuum::SparseSolver solver;
 };
 
 template <int dim>
 OverlapSystem<dim>::OverlapSystem(const continuum::Interpolation<dim>& body,
-                                  const continuum::VoigtMatrix<dim>& elasticity, double thickness,
+                                  const OverlapSolid<dim>& solid,
                                   const std::vector<dem::Grain<dim>>& grains,
                                   const dem::LinearNetwork<dim>& network, const Blend<dim>& blend,
                                   double bracing)
@@ -90,8 +128,12 @@ OverlapSystem<dim>::OverlapSystem(const continuum::Interpolation<dim>& body,
       contacts_(grains.size(), 0),
       blended_(grains.size(), false),
       matrices_(std::make_unique<Matrices>()) {
+  const int node_rows = size_;
   const std::vector<double> shares = take_springs(grains, network, blend, bracing);
-  tie_grains(body, add_continuum(body, thickness * elasticity, blend), grains, shares, blend);
+  matrices_->entries = LowerTriangleSum(size_);
+  // Far below any true mode, this holds groups of grains that the cut has left adrift.
+  for (int row = node_rows; row < size_; ++row) add_tie({{row, 1}}, 1e-12 * stiffness_);
+  tie_grains(body, add_continuum(body, solid, blend), grains, shares, blend);
   if (tied_.empty()) {
     throw std::invalid_argument(
         "no grain lies in the overlap: the grains must fill a part of the body, and not all of it");
@@ -134,21 +176,19 @@ std::vector<double> OverlapSystem<dim>::take_springs(const std::vector<dem::Grai
   for (std::size_t grain = 0; grain < grains.size(); ++grain) {
     if (!network.free[grain] || contacts_[grain] == 0) continue;
     rows_[grain] = size_;
-    // Far below any true mode, this holds groups of grains that the cut has left adrift.
-    for (int k = 0; k < dem::Motion<dim>::SizeAtCompileTime; ++k) {
-      add_tie({{size_++, 1}}, 1e-12 * stiffness_);
-    }
+    size_ += dem::Motion<dim>::SizeAtCompileTime;
   }
   return shares;
 }
 
 template <int dim>
 std::vector<bool> OverlapSystem<dim>::add_continuum(const continuum::Interpolation<dim>& body,
-                                                    const continuum::VoigtMatrix<dim>& elasticity,
+                                                    const OverlapSolid<dim>& solid,
                                                     const Blend<dim>& blend) {
   const continuum::Elements<dim>& elements = body.elements();
   std::vector<bool> has_energy(elements.cells.size(), false);
-  std::vector<bool> node_in_use(elements.nodes.size(), false);
+  idle_.assign(dim * elements.nodes.size(), true);
+  LowerTriangleSum pressure(size_);
   for (std::size_t cell = 0; cell < elements.cells.size(); ++cell) {
     const std::vector<int>& nodes = elements.cells[cell].nodes;
     const continuum::NodeVectors<dim> corners = body.positions(nodes);
@@ -157,12 +197,18 @@ std::vector<bool> OverlapSystem<dim>::add_continuum(const continuum::Interpolati
     const double distance = blend.distance(centre);
     if (distance + reach <= 0) continue;
     Eigen::MatrixXd products = Eigen::MatrixXd::Zero(corners.size(), corners.size());
+    Eigen::MatrixXd pulls = products;
+    Eigen::VectorXd pull(corners.size());
     const auto add_point = [&](const continuum::GaussPoint<dim>& point) {
       const double share = 1 - blend.share(point.position);
       if (share > 0) has_energy[cell] = true;
       const Eigen::Map<const Eigen::VectorXd> slopes(point.gradients.data(), corners.size());
       const double volume = std::max(share, least_continuum_share) * point.volume;
       for (int k = 0; k < slopes.size(); ++k) products.col(k) += volume * slopes[k] * slopes;
+      if (share == 0 || share == 1) return;
+      const dem::Vector<dim> gradient = point.volume * blend.gradient(point.position);
+      for (int k = 0; k < pull.size(); ++k) pull[k] = point.values[k / dim] * gradient[k % dim];
+      for (int k = 0; k < pull.size(); ++k) pulls.col(k) += slopes[k] * pull;
     };
     if (distance - reach >= blend.overlap) {
       std::ranges::for_each(elements.cells[cell].points, add_point);
@@ -175,12 +221,14 @@ std::vector<bool> OverlapSystem<dim>::add_continuum(const continuum::Interpolati
       body.sample_cell(cell, blend.overlap / (dim == 2 ? 3 : 2), add_point);
     }
     if (!has_energy[cell]) continue;
-    add_cell_entries<dim>(nodes, products, elasticity, matrices_->entries);
-    for (const int node : nodes) node_in_use[node] = true;
+    add_cell_entries<dim>(nodes, products, solid.thickness * solid.elasticity, matrices_->entries);
+    if (!pulls.isZero(0)) {
+      add_pressure_entries<dim>(nodes, pulls, solid.thickness * solid.pressure, pressure);
+    }
+    for (const int node : nodes) std::fill_n(idle_.begin() + dim * node, dim, false);
   }
-  for (int row = 0; row < dim * std::ssize(node_in_use); ++row) {
-    if (!node_in_use[row / dim]) add_tie({{row, 1}}, stiffness_);
-  }
+
+  matrices_->pressure = pressure.total();
   return has_energy;
 }
 
@@ -233,7 +281,7 @@ template <int dim>
 void OverlapSystem<dim>::add_tie(const TieTerms& terms, double stiffness) {
   for (const auto& [row, factor] : terms) {
     for (const auto& [column, other] : terms) {
-      if (row >= column) matrices_->entries.emplace_back(row, column, stiffness * factor * other);
+      matrices_->entries.add(row, column, stiffness * factor * other);
     }
   }
 }
@@ -241,34 +289,49 @@ void OverlapSystem<dim>::add_tie(const TieTerms& terms, double stiffness) {
 template <int dim>
 void OverlapSystem<dim>::hold(const TieTerms& terms) {
   add_tie(terms, hold_stiffness());
+  if (terms.size() == 1 && terms[0].first < std::ssize(idle_)) idle_[terms[0].first] = false;
+}
+
+// A pressure on a closed surface takes no force to move as a whole.
+template <int dim>
+bool OverlapSystem<dim>::overlap_is_closed() const {
+  const Eigen::SparseMatrix<double>& pressure = matrices_->pressure;
+  if (pressure.nonZeros() == 0) return false;
+  Eigen::VectorXd shift(size_);
+  for (int row = 0; row < size_; ++row) shift[row] = 1 + row % dim;
+  const Eigen::VectorXd forces = pressure.selfadjointView<Eigen::Lower>() * shift;
+  return forces.cwiseAbs().maxCoeff() < 0.1 * pressure.coeffs().abs().maxCoeff();
 }
 
 template <int dim>
-bool OverlapSystem<dim>::try_factorising(const std::vector<bool>& live) {
-  LowerEntries entries = matrices_->entries;
+bool OverlapSystem<dim>::try_factorising(const std::vector<bool>& live, bool pressure_follows) {
+  LowerTriangleSum entries = matrices_->entries;
+  if (pressure_follows) entries.add(matrices_->pressure);
   for (const bool of_live_grains : {false, true}) {
     for (const dem::Spring<dim>& spring : springs_) {
       if ((!live.empty() && (live[spring.first] || live[spring.second])) != of_live_grains)
         continue;
       add_spring_entries(spring, {rows_[spring.first], rows_[spring.second]}, entries);
     }
-    if (!of_live_grains) matrices_->elastic = matrix_of_entries(entries, size_);
+    if (!of_live_grains && !live.empty()) matrices_->elastic = entries.total();
   }
-  const Eigen::SparseMatrix<double> whole = matrix_of_entries(entries, size_);
-  entries = LowerEntries();
-  return matrices_->solver.factorise_symmetric(whole);
+  return matrices_->solver.factorise_symmetric(entries.total());
 }
 
 template <int dim>
 bool OverlapSystem<dim>::factorise(const std::vector<bool>& live) {
-  const bool stable = try_factorising(live);
+  for (int row = 0; row < std::ssize(idle_); ++row) {
+    if (idle_[row]) add_tie({{row, 1}}, stiffness_);
+  }
+  matrices_->entries.total();
+  const bool stable = try_factorising(live, overlap_is_closed());
   if (!stable) {
     for (dem::Spring<dim>& spring : springs_) spring.prestress_stiffness = 0;
-    if (!try_factorising(live)) {
+    if (!try_factorising(live, false)) {
       throw std::invalid_argument("a part of the body is not held: join it to the rest");
     }
   }
-  matrices_->entries = LowerEntries();
+  matrices_->entries = LowerTriangleSum();
   return stable;
 }
 

@@ -16,16 +16,23 @@ namespace arenite::coupling {
 /// A sum of unknowns, each times its factor.
 using TieTerms = std::vector<std::pair<int, double>>;
 
+/// The packing, seen as a continuum.
+template <int dim>
+struct OverlapSolid {
+  continuum::VoigtMatrix<dim> elasticity;  ///< Pa, symmetric
+  double pressure = 0;                     ///< Pa, at rest
+  double thickness = 1;                    ///< as in dem::Specimen
+};
+
 /// The stiffness matrix of grains, continuum and the ties between them. Its unknowns are the
 /// displacements of the nodes, axis fastest, and then the grains' dem::Motion.
 template <int dim>
 class OverlapSystem {
  public:
-  /// `elasticity` (Pa) is symmetric, and `thickness` that of dem::Specimen. Each contact gains
-  /// `bracing` times its normal stiffness against slip and rolling, which holds loose grains.
+  /// Each contact has at least `bracing` times its normal stiffness against slip and rolling, which
+  /// holds loose grains.
   /// Throws std::invalid_argument if nothing is tied, or the mesh is too coarse at the overlap.
-  OverlapSystem(const continuum::Interpolation<dim>& body,
-                const continuum::VoigtMatrix<dim>& elasticity, double thickness,
+  OverlapSystem(const continuum::Interpolation<dim>& body, const OverlapSolid<dim>& solid,
                 const std::vector<dem::Grain<dim>>& grains, const dem::LinearNetwork<dim>& network,
                 const Blend<dim>& blend, double bracing);
   ~OverlapSystem();
@@ -53,7 +60,7 @@ class OverlapSystem {
   bool factorise(const std::vector<bool>& live = {});
   /// The moves under these loads.
   [[nodiscard]] Eigen::VectorXd solve(const Eigen::VectorXd& loads) const;
-  /// The loads that these moves need.
+  /// The loads that these moves need, where `live` was given.
   [[nodiscard]] Eigen::VectorXd elastic_forces(const Eigen::VectorXd& moves) const;
   /// By grain; zero for those without a row.
   [[nodiscard]] std::vector<dem::Motion<dim>> motions(const Eigen::VectorXd& moves) const;
@@ -67,19 +74,21 @@ class OverlapSystem {
                                    double bracing);
   /// Returns which cells have any energy.
   std::vector<bool> add_continuum(const continuum::Interpolation<dim>& body,
-                                  const continuum::VoigtMatrix<dim>& elasticity,
-                                  const Blend<dim>& blend);
+                                  const OverlapSolid<dim>& solid, const Blend<dim>& blend);
   void tie_grains(const continuum::Interpolation<dim>& body, const std::vector<bool>& cells,
                   const std::vector<dem::Grain<dim>>& grains, const std::vector<double>& shares,
                   const Blend<dim>& blend);
+  /// Whether it has no end on a boundary of the body.
+  [[nodiscard]] bool overlap_is_closed() const;
   void add_tie(const TieTerms& terms, double stiffness);
-  bool try_factorising(const std::vector<bool>& live);
+  bool try_factorising(const std::vector<bool>& live, bool pressure_follows);
 
   int size_;
   int steady_contacts_;
   double stiffness_ = 0;  ///< N/m, the contacts' mean
   std::vector<int> rows_;
   std::vector<int> contacts_;
+  std::vector<bool> idle_;  ///< the nodes' unknowns, inside the core, that nothing bears on
   std::vector<bool> blended_;
   std::vector<std::size_t> tied_;
   std::vector<dem::Spring<dim>> springs_;

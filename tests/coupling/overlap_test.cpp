@@ -13,9 +13,9 @@ namespace {
 constexpr double bead_diameter = 2 * bead_radius;
 
 template <int dim>
-dem::Specimen<dim> pressed_lattice() {
+dem::Specimen<dim> pressed_lattice(double spacing) {
   dem::Specimen<dim> specimen = open_space<dim>();
-  dem::LatticeSettings<dim> lattice{.radius = bead_radius, .spacing = 0.999, .periodic = true};
+  dem::LatticeSettings<dim> lattice{.radius = bead_radius, .spacing = spacing, .periodic = true};
   lattice.counts.fill(6);
   if (dim == 3) lattice.kind = dem::LatticeKind::face_centred;
   dem::make_lattice(lattice, specimen);
@@ -60,18 +60,19 @@ double core_stress_error(const coupling::CoupledBody<dim>& body, const dem::Tens
 }
 
 template <int dim>
-void check_lattice_patch(double radius, int cells) {
-  const dem::Specimen<dim> lattice = pressed_lattice<dim>();
+void check_lattice_patch(double radius, int cells, double spacing = 0.999) {
+  const dem::Specimen<dim> lattice = pressed_lattice<dim>(spacing);
   auto problem = ball_in_box(lattice, radius, cells);
   const dem::Tensor<dim> stress = load_uniformly(problem, 1e5);
   coupling::CoupledBody<dim> body(problem, lattice);
   follow_whole_path(body);
+  const coupling::BlendedStress<dim> field(body);
   const auto moments = body.moments();
   const double volume = lattice.volume() / lattice.grains.size();
   double worst = 0;
   for (std::size_t i = 0; i < moments.size(); ++i) {
     if (problem.blend.distance(body.grains_at_rest().grains[i].position) > -bead_diameter) continue;
-    const dem::Tensor<dim> own = (moments[i] - body.moments_at_rest()[i]) / volume;
+    const dem::Tensor<dim> own = field.true_stress(moments[i] / volume) - body.start().stress;
     worst = std::max(worst, (own - stress).norm() / stress.norm());
   }
   BOOST_TEST_MESSAGE("lattice: mean " << core_stress_error(body, stress) << ", worst " << worst);
@@ -119,9 +120,13 @@ BOOST_AUTO_TEST_CASE(each_grain_of_a_lattice_takes_a_uniform_stress) {
   check_lattice_patch<3>(3, 5);
 }
 
+BOOST_AUTO_TEST_CASE(even_where_its_pressure_is_a_few_percent_of_its_moduli) {
+  check_lattice_patch<2>(15, 17, 0.95);
+}
+
 BOOST_AUTO_TEST_CASE(and_a_disordered_packing_does_in_the_mean) {
   for (const int cells : {6, 40}) check_disordered_patch<2>(25, cells);
-  check_disordered_patch<3>(4, 5);
+  check_disordered_patch<3>(6, 5);
 }
 
 BOOST_AUTO_TEST_CASE(grains_at_a_boundary_take_its_supports_and_loads) {
@@ -137,6 +142,39 @@ BOOST_AUTO_TEST_CASE(grains_at_a_boundary_take_its_supports_and_loads) {
   const double strain = 1e5 * continuum::ElasticTensor<2>{problem.elasticity}.compliance()(1, 1);
   BOOST_TEST(ends[1].normal_displacement == strain * problem.mesh.bounds()[1][1],
              boost::test_tools::tolerance(0.04));
+}
+
+BOOST_AUTO_TEST_CASE(the_force_of_a_punch_on_grains_is_what_the_floor_takes) {
+  auto problem = ball_in_box(resting_beads<2>(), 15, 15);
+  const dem::Vector<2> size = problem.mesh.bounds()[1];
+  problem.blend.zones[0].centre[1] = size[1];
+  continuum::BoundaryCondition<2> punch("top");
+  punch.low[0] = size[0] / 2 - 8 * bead_diameter;
+  punch.high[0] = size[0] / 2 + 8 * bead_diameter;
+  punch.displacement[1] = -1e-8;
+  problem.conditions = {{continuum::BoundaryCondition<2>::fixed("bottom")}, {punch}};
+  coupling::CoupledBody<2> body(problem, resting_beads<2>());
+  const auto before = body.boundaries();
+  follow_whole_path(body);
+  const auto after = body.boundaries();
+  BOOST_TEST(after[1].force[1] - before[1].force[1] == before[0].force[1] - after[0].force[1],
+             boost::test_tools::tolerance(1e-4));
+}
+
+BOOST_AUTO_TEST_CASE(a_pressure_in_a_hole_moves_its_wall_as_lame_says) {
+  const double radius = 20 * bead_diameter;
+  auto problem = ball_in_box(resting_beads<2>(), 35, 1);
+  problem.mesh = continuum::plate_mesh<2>({60 * radius, 60 * radius}, radius, 6);
+  problem.blend.zones[0].centre.setZero();
+  problem.conditions = {{continuum::BoundaryCondition<2>("cavity", {}, 1.5 * bead_pressure), true}};
+  coupling::CoupledBody<2> body(problem, resting_beads<2>());
+  follow_whole_path(body);
+  const double shear = continuum::ElasticTensor<2>{problem.elasticity}.isotropic_part().shear;
+  // The grains of a rough wall give a little more.
+  const double ratio =
+      body.boundaries()[0].normal_displacement * 4 * shear / (bead_pressure * radius);
+  BOOST_TEST_MESSAGE("wall: " << ratio);
+  BOOST_TEST((ratio > 0.97 && ratio < 1.12));
 }
 
 BOOST_AUTO_TEST_CASE(a_force_on_a_grain_reaches_the_support_and_a_small_one_acts_linearly) {

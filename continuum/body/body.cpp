@@ -12,6 +12,9 @@ namespace arenite::continuum {
 namespace {
 
 constexpr int most_step_cuts = 6;
+/// Of a rough material's first guess, this share repeats the last step and the rest is elastic. All
+/// of it would carry each avalanche on into the next steps, as if the body had inertia.
+constexpr double rough_memory = 0.7;
 constexpr double least_wished_step = 1.0 / 16;
 /// At the smallest step, time for a softening body to jump to a distant equilibrium.
 constexpr int last_resort_patience = 5;
@@ -74,9 +77,11 @@ Eigen::VectorXd Body<dim>::forces_at(double part) const {
 template <int dim>
 bool Body<dim>::try_step() {
   const Leg& leg = legs_[leg_];
-  if (steps_done_ == 0 && cuts_ == 0) {
-    rate_ =
+  const bool begins_leg = steps_done_ == 0 && cuts_ == 0;
+  if (begins_leg || assembly_.is_rough()) {
+    const Eigen::VectorXd elastic =
         elastic_increment(forces_at(1) - forces_at(0), (leg.to - leg.from) * loading_.imposed());
+    rate_ = elastic + (begins_leg ? 0 : rough_memory) * (rate_ - elastic);
   }
   double size = std::min(std::ldexp(1, -cuts_), std::floor(steps_done_) + 1 - steps_done_);
   while (!assembly_.material().begin_step(size / leg.steps * (leg.to - leg.from)) &&

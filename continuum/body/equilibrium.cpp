@@ -106,7 +106,7 @@ typename Body<dim>::Iterate Body<dim>::relax(const Eigen::VectorXd& guess, int m
     increment(loading_.unknowns()) += stride;
     const double before = iterate.error;
     iterate = attempt(increment);
-    converges_fast = iterate.error < before / 2;
+    converges_fast = iterate.error < 0.8 * before;
   }
   return iterate;
 }

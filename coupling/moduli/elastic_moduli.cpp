@@ -54,6 +54,32 @@ continuum::Voigt<dim> stress_change(const dem::LinearNetwork<dim>& network, doub
   return stress;
 }
 
+template <int dim>
+PackingModuli<dim> moduli_of_springs(const dem::Specimen<dim>& specimen,
+                                     const dem::LinearNetwork<dim>& linear,
+                                     dem::SolverKind solver) {
+  const double volume = specimen.volume();
+  PackingModuli<dim> moduli;
+  dem::Stiffness<dim>(specimen, linear, solver, 1e-5)
+      .solve(
+          continuum::voigt_size<dim>,
+          [&](std::size_t component, auto& loads) {
+            const dem::Tensor<dim> gradient = unit_compression<dim>(component);
+            for (const dem::Spring<dim>& spring : linear.springs) {
+              const auto answer =
+                  spring.answer(affine_move(gradient, spring), dem::Motion<dim>::Zero());
+              loads[spring.first] += answer.on_first;
+              loads[spring.second] += answer.on_second;
+            }
+          },
+          [&](std::size_t component, const auto& moves) {
+            const dem::Tensor<dim> gradient = unit_compression<dim>(component);
+            moduli.affine.voigt.col(component) = stress_change(linear, volume, gradient, {});
+            moduli.relaxed.voigt.col(component) = stress_change(linear, volume, gradient, moves);
+          });
+  return moduli;
+}
+
 }  // namespace
 
 template <int dim>
@@ -86,29 +112,22 @@ void require_rest(const dem::Specimen<dim>& specimen, const dem::Network<dim>& n
 template <int dim>
 PackingModuli<dim> packing_moduli(const dem::Specimen<dim>& specimen,
                                   const dem::Network<dim>& network, dem::SolverKind solver) {
-  const dem::LinearNetwork<dim> linear = dem::linearise(specimen, network);
-  const double volume = specimen.volume();
-  PackingModuli<dim> moduli;
-  dem::Stiffness<dim>(specimen, linear, solver, 1e-5)
-      .solve(
-          continuum::voigt_size<dim>,
-          [&](std::size_t component, auto& loads) {
-            const dem::Tensor<dim> gradient = unit_compression<dim>(component);
-            for (const dem::Spring<dim>& spring : linear.springs) {
-              const auto answer =
-                  spring.answer(affine_move(gradient, spring), dem::Motion<dim>::Zero());
-              loads[spring.first] += answer.on_first;
-              loads[spring.second] += answer.on_second;
-            }
-          },
-          [&](std::size_t component, const auto& moves) {
-            const dem::Tensor<dim> gradient = unit_compression<dim>(component);
-            moduli.affine.voigt.col(component) = stress_change(linear, volume, gradient, {});
-            moduli.relaxed.voigt.col(component) = stress_change(linear, volume, gradient, moves);
-          });
-  return moduli;
+  return moduli_of_springs(specimen, dem::linearise(specimen, network), solver);
 }
 
+template <int dim>
+continuum::ElasticTensor<dim> spring_moduli(const dem::Specimen<dim>& specimen) {
+  dem::LinearNetwork<dim> linear = dem::linearise(specimen, dem::find_network(specimen));
+  if (linear.springs.empty()) return {};
+  for (dem::Spring<dim>& spring : linear.springs) {
+    spring.force.setZero();
+    spring.prestress_stiffness = 0;
+  }
+  return moduli_of_springs(specimen, linear, dem::SolverKind::automatic).relaxed;
+}
+
+template continuum::ElasticTensor<2> spring_moduli(const dem::Specimen<2>&);
+template continuum::ElasticTensor<3> spring_moduli(const dem::Specimen<3>&);
 template void require_rest(const dem::Specimen<2>&, const dem::Network<2>&, double);
 template void require_rest(const dem::Specimen<3>&, const dem::Network<3>&, double);
 template PackingModuli<2> packing_moduli(const dem::Specimen<2>&, const dem::Network<2>&,

@@ -23,6 +23,11 @@ template <int dim>
 PackingModuli<dim> packing_moduli(const dem::Specimen<dim>& specimen,
                                   const dem::Network<dim>& network, dem::SolverKind solver);
 
+/// The relaxed moduli of the springs alone, without the forces that they carry. They are symmetric
+/// and never unstable, so the specimen need not be quite at rest. Zero if it bears no load.
+template <int dim>
+continuum::ElasticTensor<dim> spring_moduli(const dem::Specimen<dim>& specimen);
+
 /// m/s
 struct WaveSpeeds {
   double pressure = 0;

@@ -45,6 +45,7 @@ MeasuredSizes parse_diameter_list(std::string_view text, const std::string& file
   for (std::size_t entry = 0; entry < (is_one_line ? table.headings().size() : table.rows());
        ++entry) {
     const std::size_t row = is_one_line ? 0 : entry;
+    if (is_summary_label(table.cell(row, 0))) continue;
     const double radius = sizes.radius(row, is_one_line ? entry : sizes.place());
     if (std::isnan(radius)) continue;
     const double count = counts ? table.number(row, *counts) : 1;

@@ -127,6 +127,12 @@ void check_loaded_values(const dem::Specimen<dim>& specimen, const std::string& 
   if (!std::isnormal(specimen.cell.measure()) || !specimen.cell.origin.allFinite()) {
     refuse_load(file, "the box has no finite volume");
   }
+  // The search for pairs squares lengths.
+  if (specimen.cell.edges.cwiseAbs().maxCoeff() > 1e30 ||
+      specimen.cell.widths().minCoeff() < 1e-30) {
+    refuse_load(file,
+                "the box, or the space that the grains take, must be from 1e-30 to 1e30 m wide");
+  }
   const dem::Periodicity<dim> periodicity(specimen.cell);
   for (std::size_t i = 0; i < specimen.grains.size(); ++i) {
     const dem::Grain<dim>& grain = specimen.grains[i];

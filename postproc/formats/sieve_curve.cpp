@@ -109,14 +109,10 @@ class SieveCurveParser {
   }
 
   void read_sieves() {
-    const auto is_total = [](std::string_view cell) {
-      const std::string word = folded_name(cell);
-      return word.starts_with("total") || word.starts_with("sum") || word == "somme" || word == "σ";
-    };
     if (table_.rows() > most_sieves)
       fail("there are over 10,000 sieves; give a list of sizes as diameter_list");
     for (std::size_t row = 0; row < table_.rows(); ++row) {
-      if (is_labelled(row, is_total)) continue;
+      if (is_labelled(row, is_summary_label)) continue;
       const double amount = table_.number(row, column_);
       if (std::isnan(amount)) {
         if (table_.cell(row, sizes_.place()).find_first_of("0123456789.") == 0)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 
@@ -59,6 +60,15 @@ SieveAmounts amounts_named_by(const Heading& heading) {
   if (!mentions(heading, {"retain", "reten", "refus", "ckstand"})) return SieveAmounts::detect;
   return mentions(heading, {"cum", "kum", "sum", "total"}) ? SieveAmounts::cumulative_retained
                                                            : SieveAmounts::retained;
+}
+
+bool is_summary_label(std::string_view cell) {
+  constexpr std::array<std::string_view, 17> words{
+      "sum", "summe", "somme",  "σ",  "mean", "average", "avg", "moyenne", "median",
+      "std", "stdev", "stddev", "sd", "min",  "minimum", "max", "maximum"};
+  const std::string word = folded_name(cell);
+  return word.starts_with("total") || word == "standarddeviation" ||
+         std::ranges::count(words, word) > 0;
 }
 
 std::size_t column_for_key(const TextTable& table, const std::string& key,

@@ -15,6 +15,9 @@ bool mentions(const Heading& heading, std::initializer_list<std::string_view> wo
 /// What a heading says of a column of a sieve analysis; `detect` if nothing.
 SieveAmounts amounts_named_by(const Heading& heading);
 
+/// Whether a row's label says that it sums up the others, as a total or a mean does.
+bool is_summary_label(std::string_view cell);
+
 /// The column that a key names, by its heading or its place.
 std::size_t column_for_key(const TextTable& table, const std::string& key, const std::string& name);
 

@@ -181,6 +181,7 @@ BOOST_AUTO_TEST_CASE(a_heap_is_refused_before_its_pairs_are_listed) {
   std::string heap = "x (m),y (m),z (m),r (m),density\n900,900,900,1,2000\n";
   for (int i = 0; i < 50; ++i) heap += std::to_string(i) + "e-3,0,0,1,2000\n";
   refuses(heap, {"50 times over"});
+  refuses(edited("900,900,900", "1e200,0,0", heap), {"1e30 m"});
 }
 
 BOOST_AUTO_TEST_CASE(diameters_without_a_header_do_not_pass_for_radii) {

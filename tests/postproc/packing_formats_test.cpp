@@ -86,6 +86,7 @@ BOOST_AUTO_TEST_CASE(a_dump_without_sizes_takes_them_from_the_case) {
   check_packing_refused(text, {"beads:9:", "`radii`", "`columns`"});
   BOOST_TEST(packing_in(text, {.radii = {0.1, 0.2}}).grains[0].radius == 0.2);
   BOOST_TEST(packing_in(text, {.columns = {"id", "-", "x", "y", "z", "d"}}).grains[1].radius == 2);
+  check_packing_refused(text, {"`length_unit`"}, {.columns = {"id", "-", "x", "y", "z", "d (mm)"}});
   check_packing_refused(text, {"6 columns"}, {.columns = {"x", "y"}});
   check_packing_refused(dump_frame(0, "id x y z radius", "1 0 0 0 1\n1 2 2 2 1\n"),
                         {":11:", "duplicate id 1"});

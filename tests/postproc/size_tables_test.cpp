@@ -97,9 +97,9 @@ BOOST_AUTO_TEST_CASE(spheres_and_discs_weigh_what_the_curve_says) {
 }
 
 BOOST_AUTO_TEST_CASE(lists_give_each_size_its_share) {
-  for (const std::string text :
-       {"diameter (µm)\n3000\n1000\n1000\n2000\n", "Radius [mm]\n1,5\n0,5\n\n0,5\n1\n",
-        "3 mm\n1 mm\n1000um\n2 mm\n", "bead,d_mm,count\n1,3,5\n2,1,10\n3,2,5\n4,9,0\n"}) {
+  for (const std::string text : {"diameter (µm)\n3000\n1000\n1000\n2000\n",
+                                 "Radius [mm]\n1,5\n0,5\n\n0,5\n1\n", "3 mm\n1 mm\n1000um\n2 mm\n",
+                                 "bead,d_mm,count\n1,3,5\n2,1,10\n3,2,5\n4,9,0\nMean,1.75,5\n"}) {
     const dem::SizeDistribution sizes = parse_diameter_list(text, "", {}).sizes;
     for (std::size_t rank = 0; rank < 8; ++rank) {
       BOOST_CHECK_CLOSE(sizes.radius_at(rank, 8),

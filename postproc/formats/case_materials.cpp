@@ -32,6 +32,7 @@ std::vector<std::string> material_changes(const dem::Material& stored, const dem
   compare("tangential_factor", &dem::Material::tangential_factor);
   compare("friction", &dem::Material::friction);
   compare("rolling_friction", &dem::Material::rolling_friction);
+  compare("adhesion", &dem::Material::adhesion);
   compare("restitution", &dem::Material::restitution);
   compare("relaxation_time", &dem::Material::relaxation_time);
   return changes;
@@ -128,9 +129,15 @@ void impose_materials(Loaded<dim>& loaded, const dem::Specimen<dim>& base,
     used.try_emplace(material + 1, specimen.materials[material].name);
   };
   for (const auto& grain : specimen.grains) use(grain.material);
-  for (const auto& wall : specimen.walls) {
-    if (wall.material != dem::rigid_material) use(wall.material);
-  }
+  const auto for_wall_materials = [&](const auto& visit) {
+    for (auto& wall : specimen.walls) {
+      if (wall.material != dem::rigid_material) visit(wall.material);
+      for (int& material : wall.facet_materials) {
+        if (material != dem::rigid_material) visit(material);
+      }
+    }
+  };
+  for_wall_materials(use);
   const std::map<int, int> matches = match_materials(used, base.materials, chosen, file);
   for (const auto& [type, match] : matches) {
     const dem::Material& stored = specimen.materials[type - 1];
@@ -146,9 +153,7 @@ void impose_materials(Loaded<dim>& loaded, const dem::Specimen<dim>& base,
                     base.materials[match].name, stored.name, fmt::join(changes, ", ")));
   }
   for (auto& grain : specimen.grains) grain.material = matches.at(grain.material + 1);
-  for (auto& wall : specimen.walls) {
-    if (wall.material != dem::rigid_material) wall.material = matches.at(wall.material + 1);
-  }
+  for_wall_materials([&](int& material) { material = matches.at(material + 1); });
   if (base.interfaces.empty() && !specimen.interfaces.empty()) {
     loaded.warnings.push_back(file + ": the file's interfaces are dropped with its materials.");
   }

@@ -138,14 +138,17 @@ void finish_borehole(const coupling::CoupledBody<dim>& body, double radius,
   const std::vector<dem::Vector<2>> places = coupling::break_places(body);
   if (places.empty()) return;
   const coupling::Breakout breakout = coupling::measure_breakout(body, hole);
+  constexpr double degree = std::numbers::pi / 180;
   record.results.insert(
       record.results.end(),
-      {{"breakout_direction", breakout.direction, "rad",
+      {{"breakout_direction", breakout.direction / degree, "deg",
         "Mean axis of the broken bonds, from x towards y"},
-       {"breakout_angle", breakout.angle, "rad", "Between that axis and the smaller far stress"},
+       {"breakout_angle", breakout.angle / degree, "deg",
+        "Between that axis and the smaller far stress"},
        {"breakout_alignment", breakout.alignment, "", "1 if all lie on that axis, 0 without one"},
        {"breakout_depth", breakout.depth, "m", "From the wall, holding nine tenths of them"},
-       {"breakout_width", breakout.width, "rad", "That nine tenths of them span, on each side"}});
+       {"breakout_width", breakout.width / degree, "deg",
+        "That nine tenths of them span, on each side"}});
   add_breakout_figure(places, body.break_factors(), radius, record);
 }
 

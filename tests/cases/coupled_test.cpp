@@ -36,7 +36,6 @@ BOOST_AUTO_TEST_CASE(a_ball_of_grains_answers_as_the_whole_slab) {
                                  "coupled_response.source_reach=8", "coupled_response.load=" + load,
                                  "coupled_response.sources=48", "coupled_response.depths=[6, 42]"});
     BOOST_TEST_REQUIRE(run.status == 0, run.output);
-    BOOST_TEST_MESSAGE(run.output);
     BOOST_TEST(run.result("coupled_response.grain_fraction") < 0.25);
     BOOST_TEST(run.result("coupled_response.misfit_full_dem_inside") < 0.02);
     BOOST_TEST(run.result("coupled_response.misfit_full_dem_beyond") < 0.1);
@@ -50,11 +49,10 @@ BOOST_AUTO_TEST_CASE(the_breakout_turns_with_the_far_stresses) {
   for (const Words& loads : {Words{}, turned}) {
     const Run run = run_shipped("coupled-borehole-2d", small_borehole(loads));
     BOOST_TEST_REQUIRE(run.status == 0, run.output);
-    BOOST_TEST_MESSAGE(run.output);
     BOOST_TEST(run.result("coupled.misfit_kirsch") < 0.15);
     BOOST_TEST(run.result("coupled.residual") <= 1e-3);
-    BOOST_TEST(run.result("coupled.breakout_angle") < 0.6);
-    BOOST_TEST((std::abs(run.result("coupled.breakout_direction")) < 0.6) == loads.empty());
+    BOOST_TEST(run.result("coupled.breakout_angle") < 35);
+    BOOST_TEST((std::abs(run.result("coupled.breakout_direction")) < 35) == loads.empty());
   }
 }
 
@@ -65,7 +63,6 @@ BOOST_AUTO_TEST_CASE(a_borehole_in_3d) {
                    "coupled.overlap=3", "coupled.size=[0.02, 0.02, 1.2e-3]", "coupled.cells=3",
                    "coupled.steps=2", "coupled.path=0.3"});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
-  BOOST_TEST_MESSAGE(run.output);
   BOOST_TEST(run.result("coupled.misfit_kirsch") < 0.15);
 }
 

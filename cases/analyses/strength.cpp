@@ -9,7 +9,7 @@
 #include "cases/runner/analysis.hpp"
 #include "cases/runner/run/outcome.hpp"
 #include "cases/shared/body_meshes.hpp"
-#include "coupling/strength/continuum_specimen.hpp"
+#include "cases/shared/tested_specimen.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
@@ -19,12 +19,6 @@ constexpr double degrees_in_radian = 180 / std::numbers::pi;
 
 bool is_same_pressure(double a, double b) {
   return std::abs(a - b) <= 0.03 * std::max(a, b);
-}
-
-/// 0 if the stage has no such result.
-double result_or_zero(const StageRecord& stage, const std::string& key) {
-  const auto found = std::ranges::find(stage.record.results, key, &postproc::Result::key);
-  return found == stage.record.results.end() ? 0 : found->value;
 }
 
 /// The mean stress lies 1 / dimension of the deviator above the lateral one.
@@ -164,34 +158,10 @@ class StrengthAnalysis final : public Analysis {
     return level;
   }
 
-  /// Periodic sides leave the specimen uniform, as smooth platens do.
   template <int dim>
   [[nodiscard]] coupling::ContinuumSpecimen<dim> specimen_of(const MemberGroup& group) const {
-    StageRecord cut;
-    bool has_membrane = false;
-    for (const StageRecord& stage : group.members[0]->stages) {
-      if (stage.kind == "cut") cut.record.results = stage.record.results;
-      if (stage.name != stage_) continue;
-      has_membrane =
-          std::ranges::count(stage.record.results, "membrane_remakes", &postproc::Result::key) > 0;
-      break;
-    }
-    coupling::ContinuumSpecimen<dim> specimen;
-    specimen.rough_platens = platens_.empty()
-                                 ? has_membrane && result_or_zero(cut, "platen_grains") > 0
-                                 : platens_ == "rough";
-    double width = mean_result(group, "width");
-    if (dim == 3 && has_membrane) {
-      // The width is that of a circle with the outer cross-section; a bore holds no volume.
-      specimen.is_cylinder = shape_ == "cylinder";
-      if (!specimen.is_cylinder) width *= std::sqrt(std::numbers::pi / 4);
-      const double whole = std::numbers::pi / 4 * std::pow(result_or_zero(cut, "width"), 2) *
-                           result_or_zero(cut, "height");
-      const double hollow = whole > 0 ? 1 - result_or_zero(cut, "volume") / whole : 0;
-      if (hollow > 1e-3) specimen.inner_diameter = width * std::sqrt(hollow);
-    }
-    specimen.size.setConstant(width);
-    specimen.size[dim - 1] = mean_result(group, "height");
+    auto specimen = tested_specimen<dim>(group.members, stage_, shape_ == "cylinder");
+    if (!platens_.empty()) specimen.rough_platens = platens_ == "rough";
     specimen.cells = cells_.value_or(specimen.cells);
     specimen.steps = steps_;
     return specimen;

@@ -1,9 +1,11 @@
 #include <fmt/format.h>
 
 #include "cases/shared/body_record.hpp"
+#include "cases/shared/damage_keys.hpp"
 #include "continuum/body/fields.hpp"
 #include "continuum/materials/plasticity.hpp"
 #include "continuum/numerics/require.hpp"
+#include "coupling/damage/strength_field.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -21,11 +23,11 @@ struct SolidKeys {
     keys.add("young_modulus", law.young_modulus, "Young's modulus.")
         .unit("Pa")
         .positive()
-        .required();
+        .by_default("required without a damage law");
     keys.add("poisson_ratio", law.poisson_ratio, "Below 0.5, unless planar.")
         .above(-1)
         .below(1)
-        .required();
+        .by_default("likewise");
     keys.add("criterion", law.criterion, "The yield surface.")
         .choices({"mohr_coulomb", "drucker_prager", "drucker_prager_plane_strain", "elastic"});
     keys.add("friction_angle", friction, "One value, or one for each `plastic_strain`.")
@@ -45,6 +47,9 @@ struct SolidKeys {
   }
 
   void check(const Keys& keys, int dimension) {
+    for (const char* key : {"young_modulus", "poisson_ratio"}) {
+      if (!keys.given(key)) keys.fail(key, "is missing");
+    }
     if (law.planar && dimension == 3) keys.fail("planar", "is for 2D");
     if (!law.planar && law.poisson_ratio >= 0.5) keys.fail("poisson_ratio", "must be below 0.5");
     law.strength.clear();
@@ -75,6 +80,7 @@ class ContinuumStage final : public Stage<dim> {
   void declare(Keys& keys) override {
     body_.declare(keys);
     solid_.declare(keys);
+    damage_.declare(keys, "none");
     keys.add_tables(
         "region", regions_, "Parts of a Gmsh mesh that have a material of their own.",
         [](Keys& own, SolidKeys& solid) {
@@ -96,30 +102,59 @@ class ContinuumStage final : public Stage<dim> {
   }
 
   void check(const Keys& keys, Plan& plan) override {
-    solid_.check(keys, dim);
+    check_material(keys);
     if (dim == 3 && out_of_plane_stress_) keys.fail("out_of_plane_stress", "is for 2D");
     body_.check(keys, plan);
     if (!keys.given("initial_stress")) {
       initial_stress_.setConstant(body_.confining_pressure.value_or(0));
     }
     if (body_.axial_strain) body_.confine(body_.confining_pressure.value_or(initial_stress_[0]));
-    body_.problem.material = material(keys);
+    if (!damage_law_) body_.problem.material = material(keys);
     set_initial_state();
   }
 
   void run(Context<dim>& context) override {
+    if (damage_law_) {
+      continuum::use_damage_law(body_.problem, *damage_law_,
+                                coupling::random_strength(*damage_law_, context.seed()));
+    }
     continuum::Body<dim> body(body_.problem);
     try {
       solve_body(body, context);
     } catch (const continuum::NoEquilibrium&) {
+      record_damage(body, context);
       record_body(body, body_, context.record());
       throw;
     }
     record_shape_results(body, context.record());
+    record_damage(body, context);
     record_body(body, body_, context.record());
   }
 
  private:
+  void check_material(const Keys& keys) {
+    if (!damage_.file) {
+      for (const char* key : {"internal_length", "correlation_length", "scatter"}) {
+        if (keys.given(key)) keys.fail(key, "goes with damage_law only");
+      }
+      solid_.check(keys, dim);
+      return;
+    }
+    for (const char* key : {"young_modulus", "poisson_ratio", "criterion", "friction_angle",
+                            "dilatancy_angle", "cohesion", "plastic_strain", "planar", "region"}) {
+      keys.at_most_one_of({"damage_law", key});
+    }
+    damage_law_ = damage_.read(keys, dim);
+  }
+
+  void record_damage(const continuum::Body<dim>& body, Context<dim>& context) const {
+    if (!damage_law_) return;
+    const continuum::DamageSurvey survey = continuum::survey_damage(body, *damage_law_);
+    for (const std::string& text : record_survey(survey, *damage_law_, dim, context.record())) {
+      context.warn(text);
+    }
+  }
+
   continuum::MaterialFactory material(const Keys& keys) const {
     std::vector<continuum::MaterialFactory> factories = {
         continuum::elastoplastic_material(solid_.law)};
@@ -152,7 +187,7 @@ class ContinuumStage final : public Stage<dim> {
   }
 
   void record_shape_results(const continuum::Body<dim>& body, postproc::Record& record) const {
-    if (solid_.law.criterion == continuum::Criterion::elastic) return;
+    if (damage_law_ || solid_.law.criterion == continuum::Criterion::elastic) return;
     const auto footing = std::ranges::find(body_.watched, "footing", &WatchedBoundary::label);
     const double cohesion = solid_.law.strength.front().cohesion;
     if (footing != body_.watched.end() && cohesion > 0) {
@@ -170,6 +205,8 @@ class ContinuumStage final : public Stage<dim> {
   BodyKeys<dim> body_;
   SolidKeys solid_;
   std::vector<SolidKeys> regions_;
+  DamageKeys damage_;
+  std::optional<continuum::DamageLaw> damage_law_;
   continuum::Vector<dim> initial_stress_ = continuum::Vector<dim>::Zero();
   std::optional<double> out_of_plane_stress_;
   std::optional<double> earth_pressure_ratio_;
@@ -177,7 +214,8 @@ class ContinuumStage final : public Stage<dim> {
 
 const RegisterStage<ContinuumStage> continuum_stage(
     "continuum", SpecimenUse::ignores,
-    "Loads an elastic or elastoplastic body in deal.II, without grains; 2D is plane strain. "
+    "Loads an elastic, elastoplastic or [damaging](upscaling.md) body in deal.II, without grains; "
+    "2D is plane strain. "
     "Results for each boundary: `LABEL_pressure`, `LABEL_peak_pressure`, `LABEL_displacement` "
     "(inwards), and `LABEL_displacement_x`, `LABEL_force_x` and so on. With `axial_strain`, "
     "`peak_stress` and the table `curve`. Also `bearing_factor` for the "

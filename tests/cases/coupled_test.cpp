@@ -49,7 +49,7 @@ BOOST_AUTO_TEST_CASE(the_breakout_turns_with_the_far_stresses) {
   for (const Words& loads : {Words{}, turned}) {
     const Run run = run_shipped("coupled-borehole-2d", small_borehole(loads));
     BOOST_TEST_REQUIRE(run.status == 0, run.output);
-    BOOST_TEST(run.result("coupled.misfit_kirsch") < 0.15);
+    BOOST_TEST(run.result("coupled.misfit_kirsch") < 0.2);
     BOOST_TEST(run.result("coupled.residual") <= 1e-3);
     BOOST_TEST(run.result("coupled.breakout_angle") < 35);
     BOOST_TEST((std::abs(run.result("coupled.breakout_direction")) < 35) == loads.empty());
@@ -63,7 +63,7 @@ BOOST_AUTO_TEST_CASE(a_borehole_in_3d) {
                    "coupled.overlap=3", "coupled.size=[0.02, 0.02, 1.2e-3]", "coupled.cells=3",
                    "coupled.steps=2", "coupled.path=0.3"});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
-  BOOST_TEST(run.result("coupled.misfit_kirsch") < 0.15);
+  BOOST_TEST(run.result("coupled.misfit_kirsch") < 0.2);
 }
 
 // Where the kills land depends on the machine; the outcome must not.

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <numbers>
 #include <numeric>
 
 #include "cases/stages/structure.hpp"
@@ -81,8 +82,8 @@ postproc::Panel record_fabric(postproc::Record& record, const dem::Network<dim>&
   }
   record.results.push_back({"fabric_anisotropy", fabric.anisotropy, "",
                             "Largest less smallest eigenvalue of the fabric"});
-  record.results.push_back(
-      {"fabric_angle", fabric.angle, "rad", "Main direction of the fabric, from the horizontal"});
+  record.results.push_back({"fabric_angle", fabric.angle * 180 / std::numbers::pi, "deg",
+                            "Main direction of the fabric, from the horizontal"});
   const postproc::Histogram rose = postproc::contact_rose(network.contacts, bins);
   record.tables.push_back(
       {"rose", {{"angle", "rad", rose.centres}, {"density", "1/rad", rose.density}}});

@@ -87,19 +87,32 @@ double ForceLevels::density(Field field, int bin) const {
   return at(field, bin) > 0 ? at(field, bin) / (total * width) : NAN;
 }
 
+/// The last change of sign, as the very weakest contacts are mere collisions and lean either way.
 double ForceLevels::support_level() const {
-  double below = at(anisotropy, 0) / at(normal, 0);
-  if (!(below < 0)) return 0;
-  for (int bin = 1; bin < bins; ++bin) {
-    const double here = at(anisotropy, bin) / at(normal, bin);
-    if (here >= 0) return width * (bin + 0.5 - here / (here - below));
-    below = here;
+  const auto lean = [&](int bin) { return at(anisotropy, bin) / at(normal, bin); };
+  for (int bin = bins - 2; bin >= 0; --bin) {
+    if (at(normal, bin + 1) < fewest || !(lean(bin) < 0)) continue;
+    return lean(bin + 1) < 0 ? NAN : width * (bin + 0.5 + lean(bin) / (lean(bin) - lean(bin + 1)));
   }
-  return NAN;
+  return 0;
+}
+
+/// Least squares on ln P, from the mean up to the first bin with too few contacts.
+double ForceLevels::strong_exponent(Field field) const {
+  const int first = static_cast<int>(std::lround(1 / width));
+  int end = first;
+  while (end < bins && at(field, end) >= fewest) ++end;
+  double products = 0;
+  double squares = 0;
+  for (int bin = first; bin < end; ++bin) {
+    const double offset = width * (bin - (first + end - 1) / 2.0);
+    products += offset * std::log(at(field, bin));
+    squares += offset * offset;
+  }
+  return end - first < 4 ? NAN : -products / squares;
 }
 
 void ForceLevels::add_to(Record& record) const {
-  constexpr double fewest = 30;
   const std::string name = "force_levels";
   for (int bin = 0; bin < bins; ++bin) {
     TableRow(record, name)
@@ -111,10 +124,16 @@ void ForceLevels::add_to(Record& record) const {
              at(normal, bin) >= fewest ? at(anisotropy, bin) / at(normal, bin) : NAN)
         .add("strength", "", at(strength, bin) / (sums_.back() * width));
   }
-  if (!std::isnan(support_level())) {
-    record.results.push_back(
-        {"support_level", support_level(), "",
-         "Force over the mean, under which contacts lie across the load and prop the chains"});
+  for (const Result& result : std::vector<Result>{
+           {"support_level", support_level(), "",
+            "Force over the mean, under which contacts lie across the load and prop the chains"},
+           {"strong_force_exponent", strong_exponent(normal), "",
+            "Slope of −ln P(f) above the mean normal force"},
+           {"strong_tangential_exponent", strong_exponent(tangential), "",
+            "The same of tangential forces"},
+           {"strong_moment_exponent", strong_exponent(moment), "",
+            "The same of rolling moments"}}) {
+    if (!std::isnan(result.value)) record.results.push_back(result);
   }
   const auto points = [&](const char* column, const char* label = "") {
     return Layer{Layer::Kind::points, name, {{"x", "level"}, {"y", column}}, label};

@@ -19,7 +19,7 @@ class ForceLevels {
 
   void add(Field field, double level, double value = 1);
   void end_state() { ++sums_.back(); }
-  /// The table and the figure "force_levels", and the result `support_level`.
+  /// The table and the figure "force_levels", and the results that come from them.
   void add_to(Record& record) const;
 
   [[nodiscard]] std::vector<double>& numbers() { return sums_; }
@@ -27,10 +27,12 @@ class ForceLevels {
  private:
   static constexpr int bins = 50;
   static constexpr double width = 0.2;
+  static constexpr double fewest = 30;  ///< contacts for a bin to count
 
   [[nodiscard]] double at(Field field, int bin) const { return sums_[field * (bins + 1) + bin]; }
   [[nodiscard]] double density(Field field, int bin) const;
   [[nodiscard]] double support_level() const;
+  [[nodiscard]] double strong_exponent(Field field) const;
 
   std::vector<double> sums_;  ///< each field's bins and the rest; last, the number of states
 };

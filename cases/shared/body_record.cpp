@@ -224,10 +224,14 @@ void record_body(const continuum::Body<dim>& body, const BodyKeys<dim>& keys,
   const auto [plastic, volume] = continuum::plastic_and_total_volume(body);
   record.results.push_back(
       {"plastic_fraction", plastic / volume, "", "Share of the volume that has yielded"});
-  std::vector<FieldMap> maps = {
-      {"Vertical stress", dim == 2 ? "stress_yy" : "stress_zz", {"stress (kPa)", 1e3}},
-      {"Horizontal stress", "stress_xx", {"stress (kPa)", 1e3}},
-      {"Largest shear stress", "shear_stress", {"shear stress (kPa)", 1e3}}};
+  double largest = 0;
+  for (const auto& point : body.points())
+    largest = std::max(largest, point.stress.cwiseAbs().maxCoeff());
+  const postproc::Axis stress = postproc::scaled_axis("stress", "Pa", largest);
+  std::vector<FieldMap> maps = {{"Vertical stress", dim == 2 ? "stress_yy" : "stress_zz", stress},
+                                {"Horizontal stress", "stress_xx", stress},
+                                {"Largest shear stress", "shear_stress",
+                                 postproc::scaled_axis("shear stress", "Pa", largest)}};
   if (plastic > 0) {
     maps.push_back({"Plastic shear strain", "plastic_strain", {"plastic strain", 1, true}});
   }

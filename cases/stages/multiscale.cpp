@@ -12,7 +12,7 @@ class MultiscaleStage final : public Stage<dim> {
  public:
   MultiscaleStage() {
     body_.geometry.cells = dim == 2 ? 4 : 2;
-    body_.problem.tolerance = 0.01;
+    body_.problem.tolerance = 2e-3;
     settings_.pace.inertial_number = dim == 2 ? 3e-4 : 1e-3;
     body_.problem.large_strains = true;
   }
@@ -65,7 +65,7 @@ class MultiscaleStage final : public Stage<dim> {
     }
     // Each packing as accepted and as tried, and twice more while a checkpoint is written.
     const auto points = static_cast<double>(mesh.cells.size() * mesh.cells.front().size());
-    plan.memory += 4 * points * plan.grains * (dim == 2 ? 300 : 700);
+    plan.memory += 4 * points * plan.grains * (dim == 2 ? 300 : 1000);
   }
 
   void run(Context<dim>& context) override {

@@ -71,7 +71,35 @@ Assembly<dim>::Assembly(const BodyProblem<dim>& problem, const Elements<dim>& el
     points_[i].elasticity = working_tangent<dim>(responses_[i]);
   }
   accept();
+  if (dim == 3 && !problem.mesh.has_simplices()) find_lone_cells();
   make_pattern(unknowns);
+}
+
+// A hexahedron alone, or a column of them, can take hourglass shapes that strain no Gauss point. A
+// little stiffness against all but affine moves keeps them out of the corrections.
+template <int dim>
+void Assembly<dim>::find_lone_cells() {
+  // Under small strains no load does work on them, so the least will do.
+  const double share = moved_.empty() ? 1e-8 : 0.03;
+  std::vector<int> uses(elements_.nodes.size(), 0);
+  for (const Element<dim>& cell : elements_.cells) {
+    for (const int node : cell.nodes) ++uses[node];
+  }
+  for (std::size_t number = 0; number < elements_.cells.size(); ++number) {
+    const Element<dim>& cell = elements_.cells[number];
+    if (std::ranges::any_of(cell.nodes, [&](int node) { return uses[node] > 2; })) continue;
+    Eigen::MatrixXd bracing = Eigen::MatrixXd::Identity(cell.nodes.size(), cell.nodes.size());
+    for (int axis = -1; axis < dim; ++axis) {
+      Eigen::VectorXd affine = Eigen::VectorXd::Ones(bracing.rows());
+      for (int i = 0; i < affine.size() && axis >= 0; ++i) {
+        affine[i] = elements_.nodes[cell.nodes[i]][axis];
+      }
+      affine = (bracing * affine).normalized();
+      bracing -= affine * affine.transpose();
+    }
+    const Point& point = points_[number * cell.points.size()];
+    bracing_[number] = share * point.elasticity(0, 0) * std::cbrt(point.geometry->volume) * bracing;
+  }
 }
 
 template <int dim>
@@ -269,9 +297,18 @@ Eigen::VectorXd Assembly<dim>::pressure_forces(double pressure) const {
 
 template <int dim>
 Eigen::VectorXd Assembly<dim>::elastic_forces(const Eigen::VectorXd& increment) const {
-  return integrate([&](std::size_t i) -> Voigt<dim> {
+  Eigen::VectorXd sum = integrate([&](std::size_t i) -> Voigt<dim> {
     return points_[i].elasticity * strain_at(points_[i], increment);
   });
+  for (const auto& [cell, bracing] : bracing_) {
+    const std::vector<int>& nodes = elements_.cells[cell].nodes;
+    for (int j = 0; j < bracing.cols(); ++j) {
+      for (int i = 0; i < bracing.rows(); ++i) {
+        sum.segment<dim>(dim * nodes[i]) += bracing(i, j) * increment.segment<dim>(dim * nodes[j]);
+      }
+    }
+  }
+  return sum;
 }
 
 template <int dim>
@@ -291,6 +328,13 @@ const Eigen::SparseMatrix<double>& Assembly<dim>::stiffness(double elastic_share
       const StrainMatrix strains = strain_matrix(*point);
       const StrainMatrix stresses = tangent.lazyProduct(strains);
       local += strains.transpose().lazyProduct(stresses);
+    }
+    if (const auto braced = bracing_.find(&cell - elements_.cells.data());
+        braced != bracing_.end()) {
+      for (int axis = 0; axis < dim; ++axis) {
+        const auto along = Eigen::seqN(axis, braced->second.rows(), dim);
+        local(along, along) += braced->second;
+      }
     }
     for (int i = 0; i < local.size(); ++i, ++entry) {
       if (*entry >= 0) matrix_.valuePtr()[*entry] += local(i);

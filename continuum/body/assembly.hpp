@@ -65,6 +65,7 @@ class Assembly {
     VoigtMatrix<dim> elasticity = VoigtMatrix<dim>::Zero();
   };
 
+  void find_lone_cells();
   void make_pattern(const std::vector<int>& unknowns);
   const std::vector<Element<dim>>& cells() const {
     return moved_.empty() ? elements_.cells : moved_;
@@ -85,6 +86,8 @@ class Assembly {
   Eigen::VectorXd displacement_;
   Eigen::VectorXd tried_displacement_;
   std::vector<PointState<dim>> states_;
+  /// By cell: what the matrix adds between its nodes, along each axis. It is in no residual.
+  std::map<std::size_t, Eigen::MatrixXd> bracing_;
   Eigen::SparseMatrix<double> matrix_;
   std::vector<int> entries_;  ///< where each entry of each cell's matrix goes, or -1
 };

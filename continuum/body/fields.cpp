@@ -22,10 +22,25 @@ Vector<dim> corner_box_vertex(const std::vector<Vector<dim>>& corners, int corne
   return sum / count;
 }
 
+/// With the cell's stretch and skew taken out.
+template <int dim>
+int nearest_corner(const Mesh<dim>& mesh, const Corners& cell, const Vector<dim>& place) {
+  Vector<dim> centre = Vector<dim>::Zero();
+  for (const int vertex : cell) centre += mesh.vertices[vertex] / cell.size();
+  Tensor<dim> spread = Tensor<dim>::Zero();
+  for (const int vertex : cell) {
+    spread += (mesh.vertices[vertex] - centre) * (mesh.vertices[vertex] - centre).transpose();
+  }
+  const Tensor<dim> metric = spread.inverse();
+  const auto distance = [&](int vertex) {
+    return (mesh.vertices[vertex] - place).dot(metric * (mesh.vertices[vertex] - place));
+  };
+  return std::ranges::min_element(cell, {}, distance) - cell.begin();
+}
+
 }  // namespace
 
-// Every kind of cell has as many Gauss points as corners. A point belongs to the corner whose shape
-// function is largest there.
+// Every kind of cell has as many Gauss points as corners, each near its own.
 template <int dim>
 Mesh<dim> point_cells(const Body<dim>& body) {
   const Mesh<dim>& mesh = body.mesh();
@@ -42,11 +57,7 @@ Mesh<dim> point_cells(const Body<dim>& body) {
       corners[i] = vertices[cell[simplex ? i : round_order[i]]];
     }
     for (const GaussPoint<dim>& point : element.points) {
-      int nearest = 0;
-      point.values.head(cell.size()).maxCoeff(&nearest);
-      const int vertex = std::ranges::find(cell, element.nodes[nearest],
-                                           [&](int each) { return elements.vertex_nodes[each]; }) -
-                         cell.begin();
+      const int vertex = nearest_corner(mesh, cell, point.position);
       const int corner = simplex ? vertex : round_order[vertex];
       Corners& box = boxes.cells.emplace_back();
       for (int k = 0; k < 1 << dim; ++k) {

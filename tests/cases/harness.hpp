@@ -17,6 +17,25 @@ namespace arenite::tests {
 
 using Words = std::vector<std::string>;
 
+/// A launcher of two ranks on this machine, which talk through shared memory.
+inline const Words two_ranks{"mpirun",
+                             "--allow-run-as-root",
+                             "--oversubscribe",
+                             "-n",
+                             "2",
+                             "--mca",
+                             "plm",
+                             "isolated",
+                             "--mca",
+                             "oob_tcp_if_include",
+                             "lo",
+                             "--mca",
+                             "pml",
+                             "ob1",
+                             "--mca",
+                             "btl",
+                             "self,vader"};
+
 /// A finished call of the program.
 struct Run {
   int status = 0;                ///< 128 + the signal, if one ended it

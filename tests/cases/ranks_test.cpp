@@ -5,25 +5,6 @@
 namespace arenite::tests {
 namespace {
 
-/// Two ranks on this machine, which talk through shared memory.
-const Words two_ranks{"mpirun",
-                      "--allow-run-as-root",
-                      "--oversubscribe",
-                      "-n",
-                      "2",
-                      "--mca",
-                      "plm",
-                      "isolated",
-                      "--mca",
-                      "oob_tcp_if_include",
-                      "lo",
-                      "--mca",
-                      "pml",
-                      "ob1",
-                      "--mca",
-                      "btl",
-                      "self,vader"};
-
 const std::string swept_walks = walk_case + R"(
   [sweep]
   row.grains = [10, 20, 30]

@@ -2,12 +2,12 @@
 
 #include <Eigen/LU>
 #include <boost/test/unit_test.hpp>
-#include <utility>
 
 #include "continuum/body/fields.hpp"
 #include "continuum/materials/plasticity.hpp"
 #include "continuum/mesh/section.hpp"
 #include "continuum/mesh/shapes.hpp"
+#include "tests/continuum/simplices.hpp"
 
 namespace arenite::continuum::testing {
 BOOST_AUTO_TEST_SUITE(body)
@@ -22,22 +22,6 @@ MaterialFactory soil(double friction, double dilatancy, double cohesion,
 }
 
 const auto unit_pressure = [](const auto&) { return (Voigt<3>() << 1, 1, 1, 0, 0, 0).finished(); };
-
-/// Each cell is cut along its diagonal, which leaves half of the simplices inside out.
-template <int dim>
-Mesh<dim> with_simplices(Mesh<dim> mesh) {
-  for (const Corners& cell : std::exchange(mesh.cells, {})) {
-    std::array<int, 3> steps = {1, 2, 4};
-    do {
-      Corners& simplex = mesh.cells.emplace_back(1, cell[0]);
-      for (int axis = 0, corner = 0; axis < dim; ++axis) {
-        corner += steps[axis];
-        simplex.push_back(cell[round_order[corner]]);
-      }
-    } while (std::next_permutation(steps.begin(), steps.begin() + dim));
-  }
-  return mesh;
-}
 
 template <int dim>
 std::vector<LoadStep<dim>> history_of(const BodyProblem<dim>& problem) {
@@ -109,6 +93,17 @@ BOOST_AUTO_TEST_CASE(triaxial_compression_and_extension_reach_their_edges) {
       BOOST_CHECK_CLOSE(4 * widening / (strain / 4), flow, 0.1);
     }
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_lone_hexahedron_takes_no_hourglass_shape) {
+  Body<3> body({.mesh = box_mesh<3>({1, 1, 1}, 1),
+                .material = soil(0, 0, 0, Criterion::elastic),
+                .conditions = {{"top", {loose, loose, -0.01}}, {"bottom", {loose, loose, 0.0}}},
+                .steps = 1});
+  body.solve();
+  BOOST_CHECK_CLOSE(body.history().back().boundaries[0].pressure, 100, 1e-4);
+  for (const Vector<3>& move : body.displacements())
+    BOOST_CHECK_CLOSE(std::abs(move[0]), 0.0015, 0.01);
 }
 
 BOOST_AUTO_TEST_CASE(a_cylinder_fails_on_the_cone_and_unloads_elastically) {

@@ -94,6 +94,7 @@ class DirectShearStage final : public Stage<dim> {
     record.results.push_back(
         {"energy_error", test.energy_error(), "", "Energy unaccounted for, over the work"});
     record.results.push_back({"steps", test.steps(), "", "Steps of shearing"});
+    warn_of_errors(context);
     add_sweep_results(context, test.stepper_state());
     add_pictures(record, specimen, start.at("places"));
   }
@@ -174,6 +175,18 @@ class DirectShearStage final : public Stage<dim> {
     places.reserve(specimen.grains.size());
     for (const dem::Grain<dim>& grain : specimen.grains) places.push_back(grain.position[0]);
     return start;
+  }
+
+  void warn_of_errors(Context<dim>& context) const {
+    const double error =
+        std::ranges::find(context.record().results, "normal_stress_error", &postproc::Result::key)
+            ->value;
+    if (error < 0.02) return;
+    const char* remedy = lid_ == "weight" ? "lower the speed or lid_mass"
+                         : lid_ == "pid"  ? "change the gains, or take the exact lid"
+                                          : "lower the speed";
+    context.warn(
+        fmt::format("the normal stress was off by up to {:.3g} %: {}", 100 * error, remedy));
   }
 
   void add_pictures(postproc::Record& record, const dem::Specimen<dim>& specimen,

@@ -224,6 +224,7 @@ class TapStage final : public SettlingStage<dim> {
       if (direction.isZero(0)) keys.fail("directions", "must not be zero");
       direction.stableNormalize();
     }
+    this->settings.eases_each_round = true;
     this->check_settling(keys, plan);
   }
 

@@ -187,8 +187,7 @@ void fit_cell_to_bed(Specimen<dim>& specimen) {
 template <int dim>
 void close_container(Specimen<dim>& specimen) {
   const bool rough = std::ranges::any_of(specimen.platens, [](auto end) { return end.depth > 0; });
-  const bool split = std::ranges::count(specimen.walls, "lower_box", &Wall<dim>::name) > 0;
-  if (rough || specimen.membrane.exists() || !(adopt_walls(specimen) || split)) {
+  if (rough || specimen.membrane.exists() || !(adopt_walls(specimen) || is_split(specimen))) {
     throw std::invalid_argument(
         "the grains must lie in a container, with a level floor and upright sides: make one with "
         "`fill`, with `cut` and sides = \"walls\", or from planes");

@@ -30,6 +30,13 @@ bool has_side_walls(const Specimen<dim>& specimen) {
   return std::ranges::any_of(specimen.walls, &Wall<dim>::side);
 }
 
+/// Whether split_box has made it a shear box.
+template <int dim>
+bool is_split(const Specimen<dim>& specimen) {
+  return !specimen.platens.empty() &&
+         std::ranges::count(specimen.walls, "lower_box", &Wall<dim>::name) > 0;
+}
+
 /// The level figure that the sides enclose. Along an axis without walls it is the cell's.
 template <int dim>
 struct Section {

@@ -56,13 +56,15 @@ double Pressing<dim>::run_leg(Specimen<dim>& specimen, double tolerance) {
                                    : 0;
   lid.control = WallControl::force;
   lid.force = state.stress * area;
+  const RestGauge<dim> gauge(specimen);
   double residual = HUGE_VAL;
   const int strides =
       this->mover_->begin_leg(specimen, {.stress = std::max(state.stress, last), .to_rest = true})
           .strides;
   for (int stride = 0; stride < strides && bed_height(specimen) > lowest; ++stride) {
     const Sample<dim>& sample = this->mover_->stride();
-    residual = std::max(sample.residual, std::abs(sample.wall_pushes[number] / lid.force - 1));
+    residual =
+        std::max(gauge.residual(sample), std::abs(sample.wall_pushes[number] / lid.force - 1));
     if (state.stress == target() ? residual < tolerance : residual < near_rest) {
       if (observe_) observe_(state.stress);
       if (state.stress == last) break;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <stdexcept>
@@ -42,9 +43,36 @@ class Procedure {
   State state_;
 };
 
+/// How far grains are from rest. Small unbalanced forces on each grain can add up to a large one on
+/// a deep bed, so the walls must also bear the weight.
+template <int dim>
+class RestGauge {
+ public:
+  explicit RestGauge(const Specimen<dim>& specimen)
+      : weight_(specimen.total_mass() * specimen.gravity),
+        has_other_support_(specimen.membrane.exists() ||
+                           std::ranges::any_of(specimen.grains, &Grain<dim>::fixed)) {}
+
+  /// The larger of Sample::residual and the net force on all grains over the largest load.
+  [[nodiscard]] double residual(const Sample<dim>& sample) const {
+    Vector<dim> net = weight_;
+    double load = weight_.norm();
+    for (const Vector<dim>& force : sample.wall_forces) {
+      net += force;
+      load = std::max(load, force.norm());
+    }
+    if (has_other_support_ || load == 0) return sample.residual;
+    return std::max(sample.residual, net.norm() / load);
+  }
+
+ private:
+  Vector<dim> weight_;  ///< N
+  bool has_other_support_;
+};
+
 /// When grains count as at rest.
 struct RestSettings {
-  double tolerance = 1e-3;  ///< of Sample::residual
+  double tolerance = 1e-3;  ///< of RestGauge::residual
   double step_limit = 5e6;
 
   /// Throws std::runtime_error at the limit.

@@ -11,6 +11,9 @@
 namespace arenite::dem {
 namespace {
 
+/// The residual at which gravity may be lowered further.
+constexpr double roughly_at_rest = 0.05;
+
 /// Multiplies a specimen's gravity while it lives.
 template <int dim>
 class HeavierGrains {
@@ -60,10 +63,17 @@ Bounds<dim> region_above_bed(const Specimen<dim>& specimen, const std::vector<do
 
 template <int dim>
 bool Settling<dim>::advance(Specimen<dim>& specimen) {
-  if (this->state_.rounds >= settings_.rounds) return come_to_rest(specimen);
-  go_on_with_round(specimen);
-  if (this->state_.under_way != 0) return false;
-  if (observe_(static_cast<int>(++this->state_.rounds))) this->state_.rounds = settings_.rounds;
+  SettlingState& state = this->state_;
+  if (state.rounds >= settings_.rounds) return come_to_rest(specimen, settings_.rest.tolerance);
+  if (state.easing == 0) {
+    go_on_with_round(specimen);
+    if (state.under_way != 0) return false;
+    state.easings = 0;
+    state.easing = settings_.eases_each_round && settings_.gravity_scale > 1 ? 1 : 0;
+  }
+  if (state.easing != 0 && !come_to_rest(specimen, roughly_at_rest)) return false;
+  state.easing = 0;
+  if (observe_(static_cast<int>(++state.rounds))) state.rounds = settings_.rounds;
   return false;
 }
 
@@ -94,17 +104,17 @@ void Settling<dim>::go_on_with_round(Specimen<dim>& specimen) {
 }
 
 template <int dim>
-bool Settling<dim>::come_to_rest(Specimen<dim>& specimen) {
+bool Settling<dim>::come_to_rest(Specimen<dim>& specimen, double last_tolerance) {
   SettlingState& state = this->state_;
   const double scale = std::max(settings_.gravity_scale / std::pow(3.0, state.easings), 1.0);
-  const double tolerance =
-      rest_tolerance(specimen, std::max(settings_.rest.tolerance, scale > 1 ? 0.03 : 0));
+  const double tolerance = rest_tolerance(specimen, scale > 1 ? roughly_at_rest : last_tolerance);
   const HeavierGrains<dim> heavier(specimen, scale);
   const FrictionShare<dim> friction(specimen, settings_.friction_share);
+  const RestGauge<dim> gauge(specimen);
   double residual = HUGE_VAL;
   const int strides = this->mover_->begin_leg(specimen, {.to_rest = true}).strides;
   for (int stride = 0; stride < strides && !(residual < tolerance); ++stride)
-    residual = this->mover_->stride().residual;
+    residual = gauge.residual(this->mover_->stride());
   this->mover_->end_leg();
   if (!(residual < tolerance)) {
     settings_.rest.check_steps(this->steps(), residual);

@@ -18,6 +18,8 @@ struct SettlingSettings {
   double gravity_scale = 1;
   double friction_share = 1;  ///< as for FrictionShare
   RestSettings rest;
+  /// Brings the grains near rest under their own weight after each round, and not just the last.
+  bool eases_each_round = false;
 };
 
 struct SettlingState {
@@ -26,6 +28,7 @@ struct SettlingState {
   double earliest_end = 0;  ///< s, of this round
   double latest_end = 0;
   double easings = 0;  ///< times that gravity has been lowered since the last round
+  double easing = 0;   ///< whether a round waits for that
 };
 
 template <int dim>
@@ -46,7 +49,7 @@ class Settling : public Procedure<dim, SettlingState> {
 
  private:
   void go_on_with_round(Specimen<dim>& specimen);
-  bool come_to_rest(Specimen<dim>& specimen);
+  bool come_to_rest(Specimen<dim>& specimen, double last_tolerance);
 
   SettlingSettings settings_;
   Disturbance disturb_;

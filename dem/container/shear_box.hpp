@@ -19,11 +19,6 @@ struct BoxSplit {
 template <int dim>
 void split_box(Specimen<dim>& specimen, const BoxSplit& split, double travel);
 
-template <int dim>
-bool is_split(const Specimen<dim>& specimen) {
-  return std::ranges::count(specimen.walls, "lower_box", &Wall<dim>::name) > 0;
-}
-
 struct ShearSettings {
   double normal_stress = 0;  ///< Pa, over the first section
   double displacement = 0;   ///< m; negative goes back

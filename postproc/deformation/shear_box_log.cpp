@@ -19,9 +19,9 @@ void add_shear_results(Record& record) {
   const std::vector<double>& rise = shear_column(record, "vertical_strain");
   const double sense = std::copysign(1.0, strain.back());
   const std::size_t last = ratio.size() - 1;
-  const std::size_t peak = std::ranges::max_element(ratio.begin() + 1, ratio.end(), {},
+  const std::size_t peak = std::ranges::max_element(shear.begin() + 1, shear.end(), {},
                                                     [&](double value) { return sense * value; }) -
-                           ratio.begin();
+                           shear.begin();
   const std::size_t tenth = std::max<std::size_t>(last / 10, 1);
   const auto final_mean = [&](const std::vector<double>& values) {
     return sense * std::accumulate(values.end() - tenth, values.end(), 0.0) / tenth;
@@ -31,7 +31,8 @@ void add_shear_results(Record& record) {
   const std::vector<Result> results{
       {"normal_stress_error", std::ranges::max(shear_column(record, "normal_stress_error")), "",
        "The worst of every step, from the forces that the lid applied"},
-      {"peak_stress_ratio", sense * ratio[peak], "", "Shear over normal stress"},
+      {"peak_stress_ratio", sense * ratio[peak], "",
+       "Shear over normal stress, where the shear is largest"},
       {"peak_shear_stress", sense * shear[peak], "Pa", "There"},
       {"peak_strain", sense * strain[peak], "", "There"},
       {"peak_friction_angle", std::atan(sense * ratio[peak]), "rad", "Of that ratio"},
@@ -84,9 +85,10 @@ void finish_shear_record(Record& record, const std::vector<ShearReference>& refe
   std::vector<Panel> panels{panel("shear / normal stress", {"stress_ratio"}),
                             panel("", {"vertical_strain"}),
                             panel("stress", {"normal_stress", "plane_stress", "shear_stress"}),
-                            panel("worst error of the normal stress", {"normal_stress_error"})};
+                            panel("", {"normal_stress_error"})};
   panels[1].y = {"rise of the lid / height (%)", 0.01};
-  panels[3].y.log = true;
+  panels[3].y = {
+      .label = "worst error of the normal stress", .log = true, .low = 1e-10, .high = 10};
   int colour = 0;
   for (const ShearReference& reference : references) {
     ++colour;

@@ -48,7 +48,7 @@ std::string funnel_stl() {
 }
 
 const Words small_box{"fill.grains=300", "fill.width=[18 mm, 12 mm]", "press.tolerance=0.01",
-                      "direct_shear.tolerance=0.01", "direct_shear.inertial_number=0.008"};
+                      "direct_shear.tolerance=0.01"};
 
 }  // namespace
 
@@ -86,10 +86,10 @@ BOOST_AUTO_TEST_CASE(a_turning_drum_lifts_the_beads_against_their_weight) {
 
 BOOST_AUTO_TEST_CASE(each_control_brings_a_lid_to_its_load) {
   for (const std::string control :
-       {"stress = '1 kPa'", "mass = 0.002\nforce = 0.04038", "force = 0.06\ngains = [1, 0, 0]"}) {
+       {"stress = '1 kPa'", "mass = 0.002\nforce = 0.04038", "force = 0.06\ngains = [0.3, 0, 0]"}) {
     const Run run = run_text(
         soft_beads(2, {filling("width = '30 mm'"),
-                       "wall\nname = 'lid'\nnormal = [0, -1]\npoint = [0, '30 mm']\n" + control,
+                       "wall\nname = 'lid'\nnormal = [0, -1]\npoint = [0, '29 mm']\n" + control,
                        "evolve\nduration = 0.25\ndrag = 50"}));
     BOOST_TEST_REQUIRE(run.status == 0, run.output);
     BOOST_TEST(run.result("evolve.lid_force") == 0.06, tolerance(0.01));
@@ -142,7 +142,9 @@ BOOST_AUTO_TEST_CASE(walls_serve_as_the_sides_and_platens_of_a_triaxial_test) {
 }
 
 BOOST_AUTO_TEST_CASE(the_shipped_shear_box_holds_its_stress_and_dilates) {
-  const Run run = run_shipped("direct-shear", small_box);
+  Words settings = small_box;
+  settings.emplace_back("direct_shear.inertial_number=0.008");
+  const Run run = run_shipped("direct-shear", settings);
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   BOOST_TEST(run.result("direct_shear.normal_stress_error") < 1e-6);
   BOOST_TEST(run.result("direct_shear.peak_stress_ratio") > 0.4);
@@ -150,6 +152,28 @@ BOOST_AUTO_TEST_CASE(the_shipped_shear_box_holds_its_stress_and_dilates) {
   BOOST_TEST(run.result("direct_shear.energy_error") < 0.01);
   BOOST_TEST(run.result("direct_shear.void_ratio") == run.result("press.void_ratio"),
              tolerance(0.002));
+}
+
+BOOST_AUTO_TEST_CASE(the_shipped_tapped_bed_loses_the_stress_of_the_centrifuge) {
+  const Run run = run_shipped(
+      "direct-shear-tapped",
+      {"fill.grains=300", "fill.width=[18 mm, 12 mm]", "tap.taps=2", "direct_shear.tolerance=0.01",
+       "direct_shear.inertial_number=0.008", "direct_shear.shear_strain=0.05"});
+  BOOST_TEST_REQUIRE(run.status == 0, run.output);
+  // Its own weight gives some 200 Pa, and the centrifuge ten thousand times as much.
+  BOOST_TEST(run.result("fill.pressure") < 2e3);
+  BOOST_TEST(run.result("tap.pressure") < 2e3);
+  BOOST_TEST(run.result("direct_shear.normal_stress_error") < 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(rigid_grains_are_filled_tapped_and_sheared_by_the_same_stages) {
+  const Run run =
+      run_text(soft_beads(2, {filling("width = '40 mm'"), "tap\ntaps = 1",
+                              "direct_shear\nnormal_stress = '5 kPa'\nshear_strain = 0.1"}),
+               {"solver=rigid"});
+  BOOST_TEST_REQUIRE(run.status == 0, run.output);
+  BOOST_TEST(run.result("direct_shear.normal_stress_error") < 0.01);
+  BOOST_TEST(run.result("direct_shear.peak_stress_ratio") > 0.2);
 }
 
 BOOST_AUTO_TEST_CASE(the_shipped_envelope_passes_among_its_tests) {

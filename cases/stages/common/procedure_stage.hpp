@@ -2,6 +2,8 @@
 
 // What the stages on grains in a container share.
 
+#include <fmt/format.h>
+
 #include "cases/runner/stage.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "dem/container/container.hpp"
@@ -14,7 +16,8 @@ namespace arenite::cases {
 /// The keys `tolerance` and `step_limit`.
 inline void declare_rest(Keys& keys, dem::RestSettings& rest) {
   keys.add("tolerance", rest.tolerance,
-           "Of rest: the unbalanced forces over the mean contact force.")
+           "Of rest: the unbalanced forces over the mean contact force, and their sum over the "
+           "load.")
       .between(1e-10, 0.1);
   keys.add("step_limit", rest.step_limit, "The run fails if that rest takes more steps.")
       .at_least(1);
@@ -52,7 +55,8 @@ void run_procedure(Context<dim>& context, Procedure& procedure, const std::strin
       state[name] = procedure.to_numbers();
       return state;
     });
-    context.progress(procedure.progress(), name);
+    context.progress(procedure.progress() > 0 ? procedure.progress() : -1,
+                     fmt::format("{}, {} steps", name, procedure.steps()));
   }
 }
 

@@ -34,12 +34,28 @@ Contact<dim> rigid_contact(const NearPair<dim>& pair, double reach, const PairLa
   return contact;
 }
 
+/// N: the weight of half a column as deep as the grains reach along gravity.
+template <int dim>
+double buried_force(const Specimen<dim>& specimen) {
+  const std::vector<Grain<dim>>& grains = specimen.grains;
+  const auto reach = [&](double sense) {
+    return parallel_max(grains.size(), [&](std::size_t i) {
+      return sense * specimen.gravity.dot(grains[i].position - grains[0].position);
+    });
+  };
+  const auto count = static_cast<double>(grains.size());
+  return specimen.total_mass() / count / 2 *
+         std::min((reach(1) + reach(-1)) / specimen.mean_diameter(),
+                  count * specimen.gravity.norm());
+}
+
 /// N that a contact carries, or may come to.
 template <int dim>
 double typical_force(const Specimen<dim>& specimen, double stress) {
   const double diameter = specimen.mean_diameter();
   const double face = diameter * (dim == 2 ? specimen.thickness() : diameter);
-  double force = std::max(stress, specimen.membrane.pressure) * face;
+  double force =
+      std::max({stress * face, specimen.membrane.pressure * face, buried_force(specimen)});
   for (const auto* contacts : {&specimen.contacts, &specimen.wall_contacts}) {
     const double total = ordered_sum(contacts->size(), 0.0, [&](std::size_t c) {
       return std::abs((*contacts)[c].normal_force);

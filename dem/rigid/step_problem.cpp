@@ -69,13 +69,35 @@ SolveReport StepProblem<dim>::solve(StepMotions<dim>& motions, double time_step,
 }
 
 template <int dim>
+inline double StepProblem<dim>::least_speed(const Link<dim>& link, const StepMotions<dim>& motions,
+                                            const Tensor<dim>& rate) const {
+  const double impulse = (link.force.normal + link.adhesion) * time_step_;
+  double restitution = drive_.minimise || link.bond >= 0 ? 0 : link.law->restitution;
+  double before = 0;
+  if (restitution > 0) {
+    before =
+        relative_motion(link, motions.before[link.first], second_motion(link, motions.before), rate)
+            .normal;
+    double mobility = 0;
+    for (const std::uint32_t row : {link.rows.first, link.rows.second}) {
+      if (row != still_body) mobility += problem_.inverse_masses[row];
+    }
+    // A lasting contact is no impact, and bouncing would keep its residual alive as a chatter.
+    if (std::abs(before) < 0.05 * impulse * mobility) restitution = 0;
+  }
+  const double least = least_opening_speed(link.gap, before, restitution, time_step_);
+  if (link.gap >= -touching_gap_ || !link.is_loaded()) return least;
+  // Overlaps come from the residual, and are worked off at a speed of its order. So they do not
+  // add up, and no more energy comes back than the contact took in.
+  return std::max(least, std::min(0.1 * (-link.gap - touching_gap_) / time_step_,
+                                  10 * specimen_.rigid.tolerance * impulse / problem_.mass));
+}
+
+template <int dim>
 void StepProblem<dim>::pose_contacts(std::uint32_t task, const StepMotions<dim>& motions,
                                      bool first_round) {
   const Tensor<dim> rate = current_strain_rate(drive_, state_);
   const double step = time_step_;
-  // Overlaps come from the residual, and are worked off at a speed of its order. So they do not
-  // add up, and no more energy comes back than the contact took in.
-  const double recovery = 10 * specimen_.rigid.tolerance * step / problem_.mass;
   std::vector<ContactTerms<dim>>& contacts = problem_.contacts[task];
   contacts.clear();
   for (Link<dim>& link : links_.of_task(task)) {
@@ -89,18 +111,7 @@ void StepProblem<dim>::pose_contacts(std::uint32_t task, const StepMotions<dim>&
       link.force = {};
       continue;
     }
-    const double restitution = drive_.minimise || link.bond >= 0 ? 0 : link.law->restitution;
-    const double before = restitution == 0
-                              ? 0
-                              : relative_motion(link, motions.before[link.first],
-                                                second_motion(link, motions.before), rate)
-                                    .normal;
-    double least = least_opening_speed(link.gap, before, restitution, step);
-    if (link.gap < -touching_gap_ && link.is_loaded()) {
-      least = std::max(least, std::min(0.1 * (-link.gap - touching_gap_) / step,
-                                       recovery * (link.force.normal + link.adhesion)));
-    }
-    speed.normal -= least;
+    speed.normal -= least_speed(link, motions, rate);
     if (link.touch >= 0) pushes_[link.touch] = {task, static_cast<std::uint32_t>(contacts.size())};
     const bool turns = problem_.rolls;
     contacts.push_back({link.rows,

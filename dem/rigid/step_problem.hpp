@@ -69,6 +69,9 @@ class StepProblem {
 
  private:
   [[nodiscard]] Motion<dim> wall_motion(const Link<dim>& link) const;
+  /// m/s at which the link may open at the least.
+  [[nodiscard]] double least_speed(const Link<dim>& link, const StepMotions<dim>& motions,
+                                   const Tensor<dim>& rate) const;
   void pose_contacts(std::uint32_t task, const StepMotions<dim>& motions, bool first_round);
   void pose_freedoms();
   void apply_impulses(std::uint32_t task, std::vector<Motion<dim>>& after);

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
+#include <ctime>
 
 #include "dem/specimen/tiling.hpp"
 #include "tests/dem/rigid/plain_sweeps.hpp"
@@ -15,13 +15,20 @@ namespace arenite::tests {
 namespace {
 
 constexpr int timed_sweeps = 200;
-constexpr int timed_rounds = 5;
+constexpr int timed_rounds = 3;
 
+/// One thread is timed by its own use of the processor, which other programs disturb less.
 template <class Work>
-double seconds_of(const Work& work) {
-  const auto start = std::chrono::steady_clock::now();
+double seconds_of(int threads, const Work& work) {
+  const auto now = [&] {
+    timespec time{};
+    clock_gettime(threads == 1 ? CLOCK_THREAD_CPUTIME_ID : CLOCK_MONOTONIC, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+  };
+  omp_set_num_threads(threads);
+  const double start = now();
   work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return now() - start;
 }
 
 /// The solver's time includes its colouring, its batches and its check of the residual.
@@ -37,15 +44,15 @@ void compare_sweeps(int copies, double rolling_friction) {
   dem::SolveReport report;
   for (int round = 0; round < timed_rounds; ++round) {
     PlainSweeps<dim> plain(problem);
-    best[0] = std::min(best[0], seconds_of([&] {
+    best[0] = std::min(best[0], seconds_of(1, [&] {
                          for (int sweep = 0; sweep < timed_sweeps; ++sweep) plain.sweep();
                        }));
     residual = plain.template sweep<false>();
     for (const int threads : {1, 2}) {
-      omp_set_num_threads(threads);
       dem::ContactProblem<dim> copy = problem;
-      best[threads] = std::min(best[threads],
-                               seconds_of([&] { report = solver.solve(copy, 0, timed_sweeps); }));
+      best[threads] =
+          std::min(best[threads],
+                   seconds_of(threads, [&] { report = solver.solve(copy, 0, timed_sweeps); }));
     }
   }
   const double millions = 1e-6 * report.contacts * timed_sweeps;

@@ -4,6 +4,7 @@
 
 #include "dem/cement/cementing.hpp"
 #include "dem/contact/network.hpp"
+#include "dem/packing/deposition.hpp"
 #include "dem/step/evolution.hpp"
 #include "dem/step/stepper.hpp"
 #include "tests/dem/specimens.hpp"
@@ -257,6 +258,20 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(the_energy_of_a_gas_never_rises, Dimension, RigidD
     BOOST_TEST(energy + state.budget.losses() == start, unit::tolerance(1e-6));
     BOOST_TEST(state.extremes.overlap < specimen.rigid.overlap_limit * specimen.mean_diameter());
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_deep_bed_of_bouncy_grains_takes_its_weight_and_rests) {
+  dem::Specimen<2> specimen = rigid_space<2>(0.5, 0, 0.8);
+  specimen.rigid = {};
+  dem::deposit_grains(
+      {.grains = 500, .sizes = {.radius = pebble, .spread = 0.2}, .aspect_ratio = 4}, 1, specimen);
+  specimen.gravity = {0, -fall};
+  BOOST_TEST(evolve_rigid(specimen, 1.5).state().extremes.overlap < 0.01 * 2 * pebble);
+  double carried = 0;
+  for (const dem::Contact<2>& contact : dem::find_network(specimen).wall_contacts)
+    carried += contact.normal_force;
+  BOOST_TEST(carried == specimen.total_mass() * fall, unit::tolerance(0.02));
+  BOOST_TEST(specimen.kinetic_energy() < 1e-4 * specimen.total_mass() * fall * pebble);
 }
 
 BOOST_AUTO_TEST_CASE(grains_that_cannot_make_room_stop_the_run) {

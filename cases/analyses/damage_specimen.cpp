@@ -291,6 +291,10 @@ class DamageSpecimenAnalysis final : public Analysis {
          {"stress_error",
           coupling::compare_curves(direct, coupling::mean_curve(curves), 1).stress_error, "",
           "Root mean square gap of the deviators, over that peak"}});
+    if (direct.axial_stress.back() - direct.lateral_stress.back() > 0.99 * peak) {
+      record.notes.push_back(
+          fmt::format("{}{} may have ended before its peak.", warning_prefix, member.name));
+    }
     record.tables.push_back(curve_table("direct", direct));
     return {"direct", fmt::format("{} grains", grains), 2};
   }

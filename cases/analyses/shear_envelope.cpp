@@ -1,5 +1,5 @@
 #include <map>
-#include <stdexcept>
+#include <numbers>
 
 #include "cases/analyses/curves.hpp"
 #include "coupling/strength/least_squares.hpp"
@@ -67,7 +67,8 @@ class ShearEnvelopeAnalysis final : public Analysis {
             : std::array<double, 2>{ratio, 0};
     record.results.insert(
         record.results.end(),
-        {{"friction_angle_" + curve.name, std::atan(line[0]), "rad", "Of the straight line"},
+        {{"friction_angle_" + curve.name, std::atan(line[0]) * 180 / std::numbers::pi, "deg",
+          "Of the straight line"},
          {"cohesion_" + curve.name, line[1], "Pa", "Its intercept"},
          {"stress_ratio_" + curve.name, ratio, "", "The slope of the line through the origin"},
          {"envelope_error_" + curve.name,

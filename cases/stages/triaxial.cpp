@@ -126,12 +126,8 @@ class TriaxialStage final : public Stage<dim> {
   double inertial_time_of(Context<dim>& context) const {
     const dem::Specimen<dim>& specimen = context.specimen();
     if (test_.confining_pressure > 0) return dem::inertial_time(specimen, test_.confining_pressure);
-    if (specimen.is_rigid() && !specimen.bonds.empty()) {
-      // For rigid grains, the stress that their cement holds.
-      double held = 0;
-      for (const dem::Bond<dim>& bond : specimen.bonds) held += bond.threshold * bond.rest_length;
-      if (held > 0) return dem::inertial_time(specimen, held / (dim * specimen.volume()));
-    }
+    const double held = specimen.is_rigid() ? dem::adhesive_pressure(specimen) : 0;
+    if (held > 0) return dem::inertial_time(specimen, held);
     const double modulus =
         dem::affine_axial_modulus(dem::find_network(specimen), specimen.volume());
     if (specimen.bonds.empty() || !(modulus > 0)) {

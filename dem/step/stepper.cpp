@@ -30,6 +30,10 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
         thickness_(specimen.thickness()),
         walls_(specimen) {
     if (specimen.grains.empty()) throw std::invalid_argument("the specimen has no grains");
+    if (!specimen.bonds.empty() &&
+        std::ranges::count(specimen.cements, Cement::Failure::drift, &Cement::failure) > 0)
+      throw std::invalid_argument(
+          "the specimen's cement has no springs, and needs solver = \"rigid\"");
     check_no_escape(specimen);
     totals_.walls.resize(specimen.walls.size());
     applied_forces_ = Surface<dim>(specimen).forces(thickness_);

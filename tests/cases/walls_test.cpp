@@ -185,7 +185,7 @@ BOOST_AUTO_TEST_CASE(the_shipped_envelope_passes_among_its_tests) {
   const auto strength = [&](const std::string& member) {
     return run.number("/members/" + member + "/results/direct_shear/peak_shear_stress");
   };
-  BOOST_TEST(std::tan(run.result("shear_envelope.friction_angle_peak")) ==
+  BOOST_TEST(std::tan(run.result("shear_envelope.friction_angle_peak") * std::numbers::pi / 180) ==
                  (strength("1") - strength("0")) / 3e5,
              tolerance(1e-9));
 }

@@ -77,6 +77,7 @@ class ResponseStage final : public Stage<dim> {
   }
 
   void check(const Keys& keys, Plan& plan) override {
+    plan.require_soft_grains(keys);
     load_.check(keys);
     if (!finite_forces_.empty() && place_ != coupling::LoadPlace::buried) {
       keys.fail("finite_forces", "needs load = \"buried\"");

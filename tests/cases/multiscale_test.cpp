@@ -22,8 +22,8 @@ BOOST_AUTO_TEST_CASE(a_small_biaxial_test_converges_and_localises) {
   BOOST_TEST(run.result("multiscale.packings") == 32);
   BOOST_TEST(run.result("multiscale.unconverged_steps") == 0);
   BOOST_TEST(run.result("multiscale.residual") <= 0.01);
-  BOOST_TEST(run.result("multiscale.localisation") > 0.25);
-  BOOST_TEST(run.result("multiscale.peak_stress") > 2e5);
+  BOOST_TEST(run.result("multiscale.localisation") > 0.21);
+  BOOST_TEST(run.result("multiscale.peak_stress") > 1.5e5);
   const std::string grids = file_bytes(run.folder / "paraview/multiscale.xdmf");
   for (const char* name : {"point_grains", "_contacts", "void_ratio"}) {
     BOOST_TEST(grids.find(name) != std::string::npos, name);

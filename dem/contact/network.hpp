@@ -7,7 +7,8 @@
 namespace arenite::dem {
 
 /// A touching or bonded pair with its elastic forces and tangent stiffnesses, the bond's included.
-/// A bond in tension makes the normal force negative.
+/// A bond in tension makes the normal force negative. So can a liquid bridge, which also keeps a
+/// pair in the network after it has parted.
 template <int dim>
 struct Contact {
   GrainIndex first = 0;
@@ -29,6 +30,8 @@ struct Contact {
   bool bonded = false;
   double adhesion = 0;      ///< N; the most that rigid grains pull with
   std::uint32_t piece = 0;  ///< of a wall, as in ContactHistory
+  bool stretched = false;   ///< only a bridge joins the two
+  double bridge_force = 0;  ///< N of pull, which the normal force and `adhesion` include
 };
 
 /// Every contact of a specimen, sorted by (first, second).

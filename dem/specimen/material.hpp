@@ -26,6 +26,7 @@ struct Material {
   double restitution = 1;       ///< of a head-on impact
   double relaxation_time = 0;   ///< s; dashpot over spring, in place of a restitution
   double adhesion = 0;          ///< N/m; rigid grains that touch pull with this × (Rᵢ + Rⱼ)
+  std::optional<double> contact_angle = {};  ///< rad, in place of the liquid's own
 };
 
 inline bool are_rigid(const std::vector<Material>& materials) {

@@ -25,6 +25,7 @@ void visit_members(const Material* /*kind*/, const Visit& visit) {
   visit("restitution", &Item::restitution);
   visit("relaxation_time", &Item::relaxation_time, "s");
   visit("adhesion", &Item::adhesion, "N/m");
+  visit("contact_angle", &Item::contact_angle, "rad");
 }
 
 template <class Visit>
@@ -156,6 +157,18 @@ void visit_members(const RigidSettings* /*kind*/, const Visit& visit) {
   visit("travel", &Item::travel);
   visit("overlap_limit", &Item::overlap_limit);
   visit("time_step", &Item::time_step, "s");
+}
+
+template <class Visit>
+void visit_members(const Liquid* /*kind*/, const Visit& visit) {
+  using Item = Liquid;
+  visit("bridge_volume", &Item::bridge_volume, "m^3");
+  visit("surface_tension", &Item::surface_tension, "N/m");
+  visit("contact_angle", &Item::contact_angle, "rad");
+  visit("ratio_exponent", &Item::ratio_exponent);
+  visit("density", &Item::density, "kg/m^3");
+  visit("bridges_per_pair", &Item::bridges_per_pair);
+  visit("wets_walls", &Item::wets_walls);
 }
 
 /// Those that are no lists. Files keep them as write_specimen says.

@@ -109,6 +109,7 @@ void stream_specimen(Stream& stream, AnySpecimen& specimen) {
     visit_lists(specimen, [&](const char*, auto& items) {
       if (is_there()) list(items);
     });
+    if (is_there()) members(std::span(&specimen.liquid, 1));
   });
 }
 

@@ -7,6 +7,7 @@
 #include "dem/specimen/cell.hpp"
 #include "dem/specimen/cement.hpp"
 #include "dem/specimen/confinement.hpp"
+#include "dem/specimen/liquid.hpp"
 #include "dem/specimen/material.hpp"
 #include "dem/specimen/rigid_settings.hpp"
 #include "dem/specimen/wall.hpp"
@@ -28,7 +29,8 @@ struct Grain {
   bool fixed = false;  ///< keeps its velocity and spin, whatever the forces
 };
 
-/// What a contact remembers from one step to the next.
+/// What a contact remembers from one step to the next. In a wet specimen it also stands for the
+/// pair's bridge, and stays, without forces, until that ruptures.
 template <int dim>
 struct ContactHistory {
   GrainIndex first = 0;
@@ -87,6 +89,7 @@ struct Specimen {
   Vector<dim> gravity = Vector<dim>::Zero();  ///< m/s²
   double time = 0;                            ///< s
   RigidSettings rigid;
+  Liquid liquid;
 
   [[nodiscard]] bool is_rigid() const { return are_rigid(materials); }
   /// Volume of a sphere or disc of this radius, m³.

@@ -208,8 +208,11 @@ void check_stored_indices(const dem::Specimen<dim>& specimen) {
   }
   for (std::size_t i = 0; i < specimen.walls.size(); ++i) {
     const dem::Wall<dim>& wall = specimen.walls[i];
-    const auto fits = [&](int material) { return material == dem::rigid_material || known(material); };
-    require_stored(fits(wall.material) && std::ranges::all_of(wall.facet_materials, fits), "wall", i, unknown);
+    const auto fits = [&](int material) {
+      return material == dem::rigid_material || known(material);
+    };
+    require_stored(fits(wall.material) && std::ranges::all_of(wall.facet_materials, fits), "wall",
+                   i, unknown);
     require_stored(wall.shape <= dem::WallShape::facets && wall.control <= dem::WallControl::pid,
                    "wall", i, "is of an unknown kind");
     require_stored(wall.schedule_times.size() == wall.schedule_velocities.size(), "wall", i,
@@ -247,6 +250,7 @@ void write_specimen(const Group& group, const dem::Specimen<dim>& specimen) {
   visit_lists(specimen, [&](const char* name, const auto& list) { write_list(group, name, list); });
   write_confinement(group, specimen);
   if (specimen.is_rigid()) write_list(group, "rigid", std::vector{specimen.rigid});
+  if (specimen.liquid.exists()) write_list(group, "liquid", std::vector{specimen.liquid});
 }
 
 template <int dim>
@@ -268,6 +272,9 @@ dem::Specimen<dim> read_specimen(const Group& group) {
   std::vector<dem::RigidSettings> rigid;
   read_list(group, "rigid", rigid);
   if (!rigid.empty()) specimen.rigid = rigid.front();
+  std::vector<dem::Liquid> liquid;
+  read_list(group, "liquid", liquid);
+  if (!liquid.empty()) specimen.liquid = liquid.front();
   check_stored_indices(specimen);
   return specimen;
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "dem/capillary/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
 #include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
@@ -116,6 +117,19 @@ void add_bond(const Bond<dim>& bond, const Cement& cement, Contact<dim>& contact
   contact.twist_stiffness += bond.share * bond.stiffness_scale * cement.twist_stiffness;
 }
 
+/// A second radius of 0 is a wall. The Coulomb limit is that of the repulsion, and so stays.
+template <int dim>
+void add_bridge(const BridgeLaw& law, double first_radius, double second_radius, bool remembered,
+                Contact<dim>& contact) {
+  const double distance = contact.branch.norm();
+  const double gap = distance - (first_radius + second_radius);
+  contact.stretched = gap > 0 && !contact.bonded;
+  if (contact.overlap == 0 && !remembered) return;
+  contact.bridge_force = law.force(first_radius, second_radius, gap);
+  contact.normal_force -= contact.bridge_force;
+  contact.force -= contact.bridge_force / distance * contact.branch;
+}
+
 template <int dim>
 struct NetLoad {
   Vector<dim> force = Vector<dim>::Zero();
@@ -128,6 +142,8 @@ template <int dim>
 Network<dim> find_network(const Specimen<dim>& specimen) {
   if (specimen.is_rigid()) return rigid_network(specimen);
   const LawTable laws(specimen.materials, specimen.interfaces);
+  const BridgeTable bridges(specimen.liquid, specimen.materials);
+  const bool wet = specimen.liquid.exists();
   const auto& grains = specimen.grains;
   Network<dim> network;
 
@@ -143,9 +159,12 @@ Network<dim> find_network(const Specimen<dim>& specimen) {
         pairs[c], PairSums().add(first).add(second), laws.between(first.material, second.material),
         histories[c], cement != nullptr && cement->replaces_contact ? 1 - bonds[c]->share : 1);
     if (cement != nullptr) add_bond(*bonds[c], *cement, network.contacts[c]);
+    if (!wet) return;
+    add_bridge(bridges.between(first.material, second.material), first.radius, second.radius,
+               histories[c] != nullptr, network.contacts[c]);
   });
 
-  const auto wall_pairs = find_wall_touches(specimen, 0);
+  const auto wall_pairs = find_wall_touches(specimen, longest_bridge(specimen.liquid));
   const auto wall_histories = match_wall_histories(specimen, wall_pairs);
   network.wall_contacts.resize(wall_pairs.size());
   parallel_for(wall_pairs.size(), [&](std::size_t c) {
@@ -155,7 +174,14 @@ Network<dim> find_network(const Specimen<dim>& specimen) {
         wall_pairs[c], PairSums().add(grain),
         laws.on_wall(grain.material, wall_pairs[c].material, wall.smooth), wall_histories[c]);
     network.wall_contacts[c].piece = wall_pairs[c].piece;
+    if (!wet) return;
+    add_bridge(bridges.on_wall(grain.material, wall_pairs[c].material, wall.smooth), grain.radius,
+               0, wall_histories[c] != nullptr, network.wall_contacts[c]);
   });
+  if (!wet) return network;
+  for (auto* contacts : {&network.contacts, &network.wall_contacts})
+    std::erase_if(*contacts,
+                  [](const auto& one) { return one.stretched && one.bridge_force == 0; });
   return network;
 }
 
@@ -213,8 +239,13 @@ std::vector<bool> find_rattlers(const Specimen<dim>& specimen, const Network<dim
   const std::size_t count = specimen.grains.size();
   const Groups around = pairs_by_grain(network.contacts, count);
   std::vector<int> contacts_left(count);
-  for (std::size_t i = 0; i < count; ++i) contacts_left[i] = static_cast<int>(around[i].size());
-  for (const Contact<dim>& contact : network.wall_contacts) ++contacts_left[contact.first];
+  for (const Contact<dim>& contact : network.contacts) {
+    if (contact.stretched) continue;
+    ++contacts_left[contact.first];
+    ++contacts_left[contact.second];
+  }
+  for (const Contact<dim>& contact : network.wall_contacts)
+    contacts_left[contact.first] += contact.stretched ? 0 : 1;
 
   std::vector<bool> rattler(count, false);
   std::vector<GrainIndex> pending;
@@ -229,6 +260,7 @@ std::vector<bool> find_rattlers(const Specimen<dim>& specimen, const Network<dim
     pending.pop_back();
     for (const std::uint32_t item : around[loose]) {
       const Contact<dim>& contact = network.contacts[item / 2];
+      if (contact.stretched) continue;
       const GrainIndex other = item % 2 == 0 ? contact.second : contact.first;
       --contacts_left[other];
       examine(other);

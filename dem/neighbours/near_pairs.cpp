@@ -154,18 +154,22 @@ std::vector<NearPair<dim>> find_near_pairs(const Specimen<dim>& specimen, double
 template <int dim>
 std::vector<NearPair<dim>> find_near_or_bonded_pairs(const Specimen<dim>& specimen, double gap) {
   std::vector<NearPair<dim>> pairs = find_near_pairs(specimen, gap);
-  const auto listed = match_pairs(specimen.bonds, pairs);
   const Periodicity<dim> periodicity(specimen.cell);
-  const auto missing =
-      ordered_collect<NearPair<dim>>(listed.size(), [&](std::size_t b, auto& found) {
-        if (listed[b] != nullptr) return;
-        const Bond<dim>& bond = specimen.bonds[b];
-        found.push_back({bond.first, bond.second,
-                         periodicity.nearest(specimen.grains[bond.first].position -
-                                             specimen.grains[bond.second].position)});
-      });
-  if (missing.empty()) return pairs;
-  return sorted_pairs<NearPair<dim>>({std::move(pairs), missing}, specimen.grains.size());
+  const auto add_missing = [&](const auto& joined) {
+    const auto listed = match_pairs(joined, pairs);
+    auto missing = ordered_collect<NearPair<dim>>(listed.size(), [&](std::size_t k, auto& found) {
+      if (listed[k] != nullptr) return;
+      found.push_back({joined[k].first, joined[k].second,
+                       periodicity.nearest(specimen.grains[joined[k].first].position -
+                                           specimen.grains[joined[k].second].position)});
+    });
+    if (missing.empty()) return;
+    pairs =
+        sorted_pairs<NearPair<dim>>({std::move(pairs), std::move(missing)}, specimen.grains.size());
+  };
+  add_missing(specimen.bonds);
+  if (specimen.liquid.exists()) add_missing(specimen.contacts);
+  return pairs;
 }
 
 template double largest_search_gap(const Specimen<2>&);

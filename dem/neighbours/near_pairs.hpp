@@ -19,7 +19,7 @@ struct NearPair {
 template <int dim>
 std::vector<NearPair<dim>> find_near_pairs(const Specimen<dim>& specimen, double gap);
 
-/// The same, and every bonded pair however far apart.
+/// The same, and every pair with a bond or a liquid bridge, however far apart.
 template <int dim>
 std::vector<NearPair<dim>> find_near_or_bonded_pairs(const Specimen<dim>& specimen, double gap);
 

@@ -26,6 +26,7 @@ template <int dim>
 LinkList<dim>::LinkList(Specimen<dim>& specimen)
     : specimen_(specimen),
       laws_(specimen.materials, specimen.interfaces),
+      bridges_(specimen.liquid, specimen.materials),
       touching_gap_(touching_gap(specimen.rigid, specimen.mean_diameter())) {
   const int materials = static_cast<int>(specimen.materials.size());
   for (int material = 0; material < materials; ++material) {
@@ -69,6 +70,7 @@ Link<dim> LinkList<dim>::make_link(const NearPair<dim>& pair, double second_radi
                  .second_radius = second_radius,
                  .distance = pair.branch.norm()};
   if (history != nullptr) {
+    link.bridged = true;
     link.force = {history->normal_force, moment_of<dim>(link.normal, history->tangential_force),
                   history->rolling_moment / link.reach()};
   }
@@ -120,7 +122,7 @@ template <int dim>
 void LinkList<dim>::find_walls(double gap, const SweepPlan& plan) {
   if (specimen_.walls.empty()) return;
   for (Task& task : tasks_) task.links.resize(task.pairs);
-  touches_ = find_wall_touches(specimen_, gap);
+  touches_ = find_wall_touches(specimen_, gap + longest_bridge(specimen_.liquid));
   std::erase_if(touches_, [&](const auto& touch) { return rows_[touch.first] == still_body; });
   const auto histories = match_wall_histories(specimen_, touches_);
   std::vector<Place> places;
@@ -156,9 +158,25 @@ void LinkList<dim>::test_bond(Link<dim>& link, Task& task) {
 }
 
 template <int dim>
+double LinkList<dim>::update_bridge(Link<dim>& link) const {
+  // A pair that bounced carried a force without closing its gap.
+  if (!link.bridged && !link.is_loaded() && link.gap >= touching_gap_) return 0;
+  const int material = specimen_.grains[link.first].material;
+  const BridgeLaw law = link.touch < 0
+                            ? bridges_.between(material, specimen_.grains[link.second].material)
+                            : bridges_.on_wall(material, touch_of(link).material,
+                                               specimen_.walls[link.second].smooth);
+  const double force =
+      law.force(link.first_radius, link.second_radius, link.distance - link.reach());
+  link.bridged = force > 0;
+  return force;
+}
+
+template <int dim>
 void LinkList<dim>::measure(std::uint32_t task) {
   const Periodicity<dim> periodicity(specimen_.cell);
   const std::vector<Grain<dim>>& grains = specimen_.grains;
+  const bool wet = specimen_.liquid.exists();
   for (Link<dim>& link : tasks_[task].links) {
     if (link.touch < 0) {
       Vector<dim> branch = grains[link.first].position - grains[link.second].position;
@@ -173,7 +191,8 @@ void LinkList<dim>::measure(std::uint32_t task) {
     if (link.bond >= 0) test_bond(link, tasks_[task]);
     const Bond<dim>* bond = link.bond < 0 ? nullptr : &bonds_[link.bond];
     link.gap = link.distance - (bond == nullptr ? link.reach() : bond->rest_length);
-    link.adhesion = adhesion_of(*link.law, bond, link.reach(), link.gap < touching_gap_);
+    const double bridge = wet ? update_bridge(link) : 0;
+    link.adhesion = adhesion_of(*link.law, bond, link.reach(), link.gap < touching_gap_) + bridge;
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "dem/capillary/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
 #include "dem/rigid/contact_solver.hpp"
 #include "dem/specimen/specimen.hpp"
@@ -24,9 +25,10 @@ struct Link {
   double gap = 0;            ///< m; cement fills the one that it was laid across
   double adhesion = 0;       ///< N
   int bond = -1;
-  int touch = -1;       ///< its WallTouch
-  bool wraps = false;   ///< reaches across a periodic side
-  bool active = false;  ///< is in this step's problem
+  int touch = -1;        ///< its WallTouch
+  bool wraps = false;    ///< reaches across a periodic side
+  bool active = false;   ///< is in this step's problem
+  bool bridged = false;  ///< keeps a bridge, or gets one, if it is wet
 
   [[nodiscard]] double reach() const { return first_radius + second_radius; }
   [[nodiscard]] bool is_loaded() const { return force.normal + adhesion > 0; }
@@ -81,9 +83,12 @@ class LinkList {
   [[nodiscard]] Link<dim> make_link(const NearPair<dim>& pair, double second_radius,
                                     const ContactHistory<dim>* history) const;
   void test_bond(Link<dim>& link, Task& task);
+  /// N; forms the link's bridge or lets it rupture.
+  double update_bridge(Link<dim>& link) const;
 
   Specimen<dim>& specimen_;
   LawTable laws_;
+  BridgeTable bridges_;
   std::vector<PairLaw> smooth_laws_;  ///< by the materials of the grain and the wall
   double touching_gap_;
   std::vector<std::uint32_t> rows_;  ///< by grain

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dem/capillary/bridge_law.hpp"
 #include "dem/parallel/loops.hpp"
 #include "dem/rigid/laws.hpp"
 #include "dem/rigid/rigid.hpp"
@@ -10,9 +11,26 @@
 namespace arenite::dem {
 namespace {
 
+/// What a pair's liquid does, if it has any.
+struct RigidBridge {
+  double force = 0;  ///< N
+  bool stretched = false;
+};
+
+/// A second radius of 0 is a wall.
+template <int dim>
+RigidBridge rigid_bridge(const BridgeLaw& law, const NearPair<dim>& pair, double first_radius,
+                         double second_radius, double touching) {
+  const double gap = pair.branch.norm() - first_radius - second_radius;
+  // The last step may have taken a bridge that still pulled in it beyond its rupture.
+  const double force = law.force(first_radius, second_radius, std::min(gap, law.rupture_distance));
+  return {force, force > 0 && gap >= touching};
+}
+
 template <int dim>
 Contact<dim> rigid_contact(const NearPair<dim>& pair, double reach, const PairLaw& law,
-                           const ContactHistory<dim>* history, const Bond<dim>* bond) {
+                           const ContactHistory<dim>* history, const Bond<dim>* bond,
+                           const RigidBridge& bridge) {
   const double distance = pair.branch.norm();
   const Vector<dim> normal = pair.branch / distance;
   Contact<dim> contact{.first = pair.first,
@@ -22,7 +40,9 @@ Contact<dim> rigid_contact(const NearPair<dim>& pair, double reach, const PairLa
                        .rolling_moment = Spin<dim>::Zero(),
                        .overlap = std::max(reach - distance, 0.0)};
   contact.bonded = bond != nullptr;
-  contact.adhesion = adhesion_of(law, bond, reach, true);
+  contact.stretched = bridge.stretched && !contact.bonded;
+  contact.bridge_force = bridge.force;
+  contact.adhesion = adhesion_of(law, bond, reach, !contact.stretched) + bridge.force;
   if (history == nullptr) return contact;
   const Vector<dim>& across = history->tangential_force;
   contact.normal_force = history->normal_force;
@@ -53,6 +73,7 @@ double typical_force(const Specimen<dim>& specimen, double stress) {
   }
   for (const Material& material : specimen.materials)
     force = std::max(force, material.adhesion * diameter);
+  force = std::max(force, strongest_bridge(specimen.liquid, diameter / 2));
   return std::max(force, parallel_max(specimen.bonds.size(),
                                       [&](std::size_t b) { return specimen.bonds[b].threshold; }));
 }
@@ -88,9 +109,11 @@ double rigid_time_step(const Specimen<dim>& specimen, const Outlook& outlook) {
 template <int dim>
 Network<dim> rigid_network(const Specimen<dim>& specimen) {
   const LawTable laws(specimen.materials, specimen.interfaces);
+  const BridgeTable bridges(specimen.liquid, specimen.materials);
   const std::vector<Grain<dim>>& grains = specimen.grains;
   const bool stepped = !specimen.contacts.empty() || !specimen.wall_contacts.empty();
   const double diameter = specimen.mean_diameter();
+  const double touching = touching_gap(specimen.rigid, diameter);
   // A grain may have bounced off in the step in which it carried its force.
   const double gap = stepped ? 4 * specimen.rigid.travel * diameter : 1e-9 * diameter;
   const auto pairs =
@@ -104,7 +127,9 @@ Network<dim> rigid_network(const Specimen<dim>& specimen) {
     const Grain<dim>& second = grains[pairs[p].second];
     Contact<dim> contact =
         rigid_contact(pairs[p], first.radius + second.radius,
-                      laws.between(first.material, second.material), histories[p], bonds[p]);
+                      laws.between(first.material, second.material), histories[p], bonds[p],
+                      rigid_bridge(bridges.between(first.material, second.material), pairs[p],
+                                   first.radius, second.radius, touching));
     if (bonds[p] != nullptr) {
       contact.bond_load = std::sqrt(
           drift_of<dim>(*bonds[p], specimen.cements[bonds[p]->cement], contact.branch.normalized(),
@@ -113,15 +138,18 @@ Network<dim> rigid_network(const Specimen<dim>& specimen) {
     }
     found.push_back(contact);
   });
-  const auto touches = find_wall_touches(specimen, gap);
+  const auto touches =
+      find_wall_touches(specimen, gap + (stepped ? longest_bridge(specimen.liquid) : 0));
   const auto wall_histories = match_wall_histories(specimen, touches);
   for (std::size_t t = 0; t < touches.size(); ++t) {
     if (stepped && wall_histories[t] == nullptr) continue;
     const Grain<dim>& grain = grains[touches[t].first];
+    const bool smooth = specimen.walls[touches[t].second].smooth;
     network.wall_contacts.push_back(rigid_contact<dim>(
-        touches[t], grain.radius,
-        laws.on_wall(grain.material, touches[t].material, specimen.walls[touches[t].second].smooth),
-        wall_histories[t], nullptr));
+        touches[t], grain.radius, laws.on_wall(grain.material, touches[t].material, smooth),
+        wall_histories[t], nullptr,
+        rigid_bridge<dim>(bridges.on_wall(grain.material, touches[t].material, smooth), touches[t],
+                          grain.radius, 0, touching)));
   }
   return network;
 }

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "dem/capillary/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
 #include "dem/specimen/cement.hpp"
 
@@ -50,6 +51,7 @@ struct HistoryLayout {
   /// A tangent vector is one number in 2D, which turns with the contact by itself.
   static constexpr int tangent_size = dim == 2 ? 1 : 3;
   static constexpr int inverse_contact_radius = 0;  ///< 0 while apart
+  static constexpr double stretched_mark = -1;      ///< in its place, while only a bridge holds
   static constexpr int sliding = 1;
   static constexpr int rolling = sliding + tangent_size;  ///< moment over R*
   static constexpr int size(bool with_rolling) {
@@ -70,6 +72,11 @@ struct BondLayout {
     twist = bending + HistoryLayout<dim>::tangent_size,
     size = twist + dim - 2
   };
+};
+
+/// Where each value of a pair's BridgePull lies.
+struct BridgeLayout {
+  enum : int { force, decay_rate, size };
 };
 
 /// A bond that broke, until the specimen is told.
@@ -144,16 +151,23 @@ struct Segment {
   int cement_number = -1;  ///< of the bond that each pair has, or -1
   Cement cement;
   std::size_t bonds_begin = 0;
+  BridgeLaw bridge;
+  std::size_t bridges_begin = 0;
   std::array<double, ContactSums<dim>::size> sums{};
 
   /// Whether the pairs resist rolling, and so have the longer history.
   [[nodiscard]] bool rolls() const { return law.rolling_friction > 0 || cement.resists_turning(); }
-  [[nodiscard]] bool remembers() const { return law.friction > 0 || law.rolling_friction > 0; }
+  [[nodiscard]] bool remembers() const {
+    return law.friction > 0 || law.rolling_friction > 0 || bridge.exists();
+  }
   [[nodiscard]] std::size_t history_place(std::uint32_t pair) const {
     return history_begin + batched_place(pair - begin, 0, HistoryLayout<dim>::size(rolls()));
   }
   [[nodiscard]] std::size_t bond_place(std::uint32_t pair) const {
     return bonds_begin + batched_place(pair - begin, 0, BondLayout<dim>::size);
+  }
+  [[nodiscard]] std::size_t bridge_place(std::uint32_t pair) const {
+    return bridges_begin + batched_place(pair - begin, 0, BridgeLayout::size);
   }
 };
 
@@ -184,6 +198,8 @@ struct Block {
   std::vector<std::uint32_t> second;
   AlignedVector<double> history;
   AlignedVector<double> bonds;
+  AlignedVector<double>
+      bridges;  ///< for every pair of a wet segment, whether or not it has one now
   std::vector<PendingBreak<dim>> breaks;
   Damage damage;
   AlignedVector<double> rotation;  ///< batch by batch; empty unless tracked

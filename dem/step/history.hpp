@@ -13,17 +13,21 @@ struct PairFrame {
   double reduced_radius = 0;  ///< m; 0 where the block keeps no moments
   double sign = 1;            ///< -1 if the specimen has the two in the opposite order
 
-  void write(const ContactHistory<dim>& history, double* values) const {
+  void write(const ContactHistory<dim>& history, bool wet, double* values) const {
     using Places = HistoryLayout<dim>;
-    if (history.contact_radius <= 0) return;
+    if (history.contact_radius <= 0) {
+      if (wet) at(values, Places::inverse_contact_radius) = Places::stretched_mark;
+      return;
+    }
     at(values, Places::inverse_contact_radius) = 1 / history.contact_radius;
     write_force(history.tangential_force, values, Places::sliding);
     if (reduced_radius > 0) write_bending(history.rolling_moment, values, Places::rolling);
   }
 
-  /// For a pair that touches.
+  /// For a pair that touches or has a bridge.
   void read(const double* values, ContactHistory<dim>& history) const {
     using Places = HistoryLayout<dim>;
+    if (at(values, Places::inverse_contact_radius) == Places::stretched_mark) return;
     history.contact_radius = 1 / at(values, Places::inverse_contact_radius);
     history.tangential_force = read_force(values, Places::sliding);
     if (reduced_radius > 0) history.rolling_moment = read_bending(values, Places::rolling);

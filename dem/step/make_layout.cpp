@@ -38,6 +38,7 @@ class BlockBuilder {
     const Specimen<dim>& specimen;
     const LayoutOptions& options;
     LawTable laws;
+    BridgeTable bridges;
     Periodicity<dim> periodicity;
     PairSource<dim> grain_pairs;
     WallFinder<dim> walls;
@@ -103,9 +104,11 @@ class BlockBuilder {
       }
       const auto [low, high] = std::minmax(grains_[own].material, grains_[other].material);
       const Bond<dim>* bond = shared_.grain_pairs.bonds[item / 2];
+      const bool bridged =
+          shared_.specimen.liquid.exists() && shared_.grain_pairs.histories[item / 2] != nullptr;
       add_entry(
           {inner ? Kind::inner : Kind::border, low, high, bond == nullptr ? -1 : bond->cement},
-          entry, pair.branch.squaredNorm() < reach * reach);
+          entry, bridged || pair.branch.squaredNorm() < reach * reach);
     }
   }
 
@@ -194,11 +197,13 @@ class BlockBuilder {
     if (segment.kind == Kind::wall) {
       const auto [kind, place, material, wall_material] = key;
       segment.wall = static_cast<int>(walls_[place].wall);
-      segment.law = shared_.laws.on_wall(material, wall_material,
-                                         shared_.specimen.walls[segment.wall].smooth);
+      const bool smooth = shared_.specimen.walls[segment.wall].smooth;
+      segment.law = shared_.laws.on_wall(material, wall_material, smooth);
+      segment.bridge = shared_.bridges.on_wall(material, wall_material, smooth);
     } else {
       const auto [kind, material, other, cement] = key;
       segment.law = shared_.laws.between(material, other);
+      segment.bridge = shared_.bridges.between(material, other);
       segment.cement_number = cement;
       if (cement >= 0) segment.cement = shared_.specimen.cements[cement];
     }
@@ -212,25 +217,41 @@ class BlockBuilder {
     std::uint32_t pair_count = 0;
     std::size_t history_size = 0;
     std::size_t bonds_size = 0;
+    std::size_t bridges_size = 0;
     for (const auto& [key, list] : lists_) {
       Segment<dim>& segment = block_.segments.emplace_back(segment_of(key));
       segment.begin = pair_count;
       segment.history_begin = history_size;
       segment.bonds_begin = bonds_size;
+      segment.bridges_begin = bridges_size;
       segment.end = pair_count += whole_batches(list.touching.size() + list.apart.size());
       history_size = segment.history_place(segment.end);
       if (segment.cement_number >= 0) bonds_size = segment.bond_place(segment.end);
+      if (segment.bridge.exists()) bridges_size = segment.bridge_place(segment.end);
     }
     block_.first.assign(pair_count, 4 * block_.blank_row());
     block_.second.assign(pair_count, 4 * (block_.blank_row() + 1));
     block_.history.assign(history_size, 0);
     block_.bonds.assign(bonds_size, 0);
+    block_.bridges.assign(bridges_size, 0);
+  }
+
+  void write_bridge(const Segment<dim>& segment, std::uint32_t pair) {
+    const auto radius = [&](std::uint32_t offset) {
+      return grains_[block_.grain_in(offset / 4)].radius;
+    };
+    const BridgePull pull = segment.bridge.pull(
+        radius(block_.first[pair]), segment.kind == Kind::wall ? 0 : radius(block_.second[pair]));
+    double* values = &block_.bridges[segment.bridge_place(pair)];
+    values[BridgeLayout::force * batch_size] = pull.force;
+    values[BridgeLayout::decay_rate * batch_size] = pull.decay_rate;
   }
 
   void write_pair(const Segment<dim>& segment, std::uint32_t pair, const Entry& entry) {
     block_.first[pair] = 4 * entry.row;
     block_.second[pair] =
         4 * (segment.kind == Kind::border ? ghost_rows_[entry.other] : entry.other);
+    if (segment.bridge.exists()) write_bridge(segment, pair);
     if (segment.kind == Kind::wall) {
       const auto wall = std::ranges::find(walls_, static_cast<std::uint32_t>(segment.wall),
                                           &WallPairs<dim>::wall);
@@ -248,7 +269,8 @@ class BlockBuilder {
     if (segment.rolls()) {
       frame.reduced_radius = 1 / (1 / grains_[near.first].radius + 1 / grains_[near.second].radius);
     }
-    if (history != nullptr) frame.write(*history, &block_.history[segment.history_place(pair)]);
+    if (history != nullptr)
+      frame.write(*history, segment.bridge.exists(), &block_.history[segment.history_place(pair)]);
     if (segment.cement_number >= 0)
       frame.write(*source.bonds[entry.item / 2], &block_.bonds[segment.bond_place(pair)]);
   }
@@ -282,6 +304,7 @@ Layout<dim> make_layout(const Specimen<dim>& specimen, const LayoutOptions& opti
   const typename BlockBuilder<dim>::Shared shared{specimen,
                                                   options,
                                                   LawTable(specimen.materials, specimen.interfaces),
+                                                  BridgeTable(specimen.liquid, specimen.materials),
                                                   Periodicity<dim>(specimen.cell),
                                                   list_grain_pairs(specimen, options.skin),
                                                   WallFinder<dim>(specimen)};

@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "dem/step/bond_law-inl.hpp"
+#include "dem/step/bridge_law-inl.hpp"
 #include "dem/step/contact_law-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -21,7 +22,12 @@ template <int dim, bool rolling>
 class PairForces {
  public:
   PairForces(Block<dim>& block, Segment<dim>& segment, const StepInput<dim>& input, double* loads)
-      : input_(input), law_(segment.law), block_(block), segment_(segment), loads_(loads) {}
+      : input_(input),
+        law_(segment.law),
+        wet_(segment.bridge.exists()),
+        block_(block),
+        segment_(segment),
+        loads_(loads) {}
 
   void run() {
     std::optional<BondForces<dim>> bonds;
@@ -36,11 +42,13 @@ class PairForces {
       if (segment_.cement.replaces_contact)
         lift_glued_contacts(block_, segment_, pairs_.data(), count);
       for (int k = 0; k < count; ++k) find_normal_force(pairs_[k]);
+      if (wet_) find_pulls(count);
       if (input_.measure == Measure::everything) {
         for (int k = 0; k < count; ++k) find_tangential_forces<true>(pairs_[k]);
       } else {
         for (int k = 0; k < count; ++k) find_tangential_forces<false>(pairs_[k]);
       }
+      if (wet_) add_pulls(count);
       if (bonds) bonds->add_to(pairs_.data(), count);
       for (int k = 0; k < count; ++k) scatter(pairs_[k]);
       if (input_.measure != Measure::nothing) sum_stress(count);
@@ -76,7 +84,8 @@ class PairForces {
     }
   }
 
-  /// Loads the vectors that hold a touching or a bonded pair, and clears the history of the others.
+  /// Loads the vectors that hold a touching, bonded or bridged pair, and clears the history of the
+  /// others.
   HWY_INLINE int gather(std::uint32_t begin, std::uint32_t end) {
     constexpr int history_size = History::size(rolling);
     const double* rows = block_.rows.data();
@@ -91,13 +100,19 @@ class PairForces {
                                       batched_place(pair - segment_.begin, 0, history_size)];
       const auto branch = part<Values::position, dim>(joint);
       const Lanes reach = joint[Values::radius];
-      if (segment_.cement_number < 0 && hn::AllFalse(Tag(), dot(branch, branch) < reach * reach)) {
+      if (segment_.cement_number < 0 && hn::AllFalse(Tag(), dot(branch, branch) < reach * reach) &&
+          !(wet_ && any_history(pairs))) {
         for (int k = 0; k < history_size; ++k) store(all(0), pairs.history + k * batch_size);
       } else {
         ++count;
       }
     }
     return count;
+  }
+
+  HWY_INLINE static bool any_history(const Pairs& pairs) {
+    const Lanes marks = load(pairs.history + History::inverse_contact_radius * batch_size);
+    return !hn::AllTrue(Tag(), marks == all(0));
   }
 
   HWY_INLINE void find_motion(Pairs& pairs) const {
@@ -151,6 +166,20 @@ class PairForces {
     pairs.normal =
         normal_slot(law_, pairs.overlap, pairs.motion.opening_speed,
                     pairs.joint[Values::inverse_radius], pairs.joint[Values::inverse_mass]);
+  }
+
+  HWY_INLINE void find_pulls(int count) {
+    for (int k = 0; k < count; ++k) pulls_[k] = find_bridge_pull(block_, segment_, pairs_[k]);
+  }
+
+  /// Work against a bridge counts as lost: a pair gets none of it back once the bridge ruptures.
+  HWY_INLINE void add_pulls(int count) {
+    for (int k = 0; k < count; ++k) {
+      add_bridge_pull(pulls_[k], pairs_[k]);
+      if (input_.measure != Measure::everything) continue;
+      sums_[Sums::viscous_loss] +=
+          all(input_.time_step) * pulls_[k] * pairs_[k].motion.opening_speed;
+    }
   }
 
   /// The constants of a slider: stiffness over contact radius, dashpot and largest force.
@@ -299,9 +328,11 @@ class PairForces {
   }
 
   std::array<Pairs, round_vectors> pairs_;
+  LaneArray<round_vectors> pulls_;  ///< N, of the bridges
   LaneArray<Sums::size> sums_;
   const StepInput<dim> input_;
   const PairLaw law_;
+  const bool wet_;
   Block<dim>& block_;
   Segment<dim>& segment_;
   double* loads_;

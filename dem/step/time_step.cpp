@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "dem/capillary/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/groups.hpp"
@@ -196,6 +197,7 @@ class TimeStepSurvey {
   /// The limit were the grain fully surrounded, at the deepest overlap in the outlook.
   [[nodiscard]] double foreseen_limit(const Grain<dim>& grain) const {
     double step = HUGE_VAL;
+    const double bridge = strongest_bridge(specimen_.liquid, 2 * grain.radius);
     const auto foresee = [&](const PairLaw& law, double bodies, double contacts_per_axis) {
       const double reduced_radius = grain.radius / bodies;
       const double mass = grain.mass / bodies;
@@ -204,7 +206,8 @@ class TimeStepSurvey {
       // being fully surrounded covers that.
       const double ratio = std::max(largest_radius_ / (1.5 * grain.radius), 1.0);
       const double force =
-          2 * outlook_.stress * ratio * diameter * (dim == 2 ? thickness_ : ratio * diameter);
+          2 * outlook_.stress * ratio * diameter * (dim == 2 ? thickness_ : ratio * diameter) +
+          2 * bridge;
       const double energy = mass * outlook_.speed * outlook_.speed / 2;
       const double impact = law.overlap_storing(energy, reduced_radius);
       const double squeeze =

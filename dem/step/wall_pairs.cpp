@@ -70,7 +70,7 @@ class GhostPlacer {
       const double* grain = block_.row(group.row);
       const Vector<dim> centre = row_values<dim>(grain);
       const double radius = grain[Row<dim>::radius];
-      const double reach = blending_reach * radius;
+      const double reach = blending_reach * radius + pairs_.bridge_reach;
       double nearest = HUGE_VAL;
       points.clear();
       for (std::uint32_t k = 0; k < group.piece_count; ++k) {
@@ -134,7 +134,8 @@ class GhostPlacer {
     }
     for (const WallPoint<dim>& point : points) {
       WallSlot<dim>* slot = idle_wall_slot(slots, material_of_piece(wall_, point.piece.number));
-      if (slot == nullptr || point.distance >= radius || point.distance == 0) continue;
+      if (slot == nullptr || point.distance >= radius + pairs_.bridge_reach || point.distance == 0)
+        continue;
       const int was = earlier.claim(point.branch);
       visit_history(*slot, [&](double& value, int k) { value = was < 0 ? 0 : memories[was][k]; });
       slot->normal = point.branch / point.distance;
@@ -145,7 +146,7 @@ class GhostPlacer {
     for (std::uint32_t k = 0; k < group.slot_count; ++k) {
       if (!slots[k].normal.isZero(0)) continue;
       row_values<dim>(block_.row(pairs_.first_row + group.first_slot + k)) =
-          centre - 2 * radius * wall_.normal;
+          centre - (2 * radius + pairs_.bridge_reach) * wall_.normal;
     }
   }
 
@@ -165,10 +166,11 @@ std::vector<WallPairs<dim>> list_wall_pairs(const Specimen<dim>& specimen,
   std::vector<WallPairs<dim>> lists;
   std::vector<WallPoint<dim>> points;
   for (std::uint32_t wall = 0; wall < specimen.walls.size(); ++wall) {
-    WallPairs<dim> pairs{wall};
+    WallPairs<dim> pairs{wall, longest_bridge(specimen.liquid)};
     for (std::uint32_t row = 0; row < grains.size(); ++row) {
       const Grain<dim>& grain = specimen.grains[grains[row]];
-      finder.find(wall, grain.position, blending_reach * grain.radius + gap, points);
+      finder.find(wall, grain.position, blending_reach * grain.radius + gap + pairs.bridge_reach,
+                  points);
       if (!points.empty()) add_wall_group(specimen.walls[wall], row, grain.radius, points, pairs);
     }
     if (!pairs.groups.empty()) lists.push_back(std::move(pairs));
@@ -191,7 +193,8 @@ void write_wall_histories(const Specimen<dim>& specimen, const WallFinder<dim>& 
       slot->normal = finder.normal_of(history);
       if (group.piece_count > 1) slot->piece = history.piece;
       const PairFrame<dim> frame{slot->normal, segment.rolls() ? specimen.grains[grain].radius : 0};
-      frame.write(history, &block.history[segment.history_place(slot->pair)]);
+      frame.write(history, segment.bridge.exists(),
+                  &block.history[segment.history_place(slot->pair)]);
     }
   }
 }

@@ -45,6 +45,7 @@ struct WallLoad {
 template <int dim>
 struct WallPairs {
   std::uint32_t wall = 0;
+  double bridge_reach = 0;  ///< m; a contact keeps its slot over gaps up to this
   std::vector<WallGroup> groups;
   std::vector<WallPiece<dim>> pieces;
   std::vector<WallSlot<dim>> slots;

@@ -22,10 +22,10 @@ class PairClusters {
   /// Of the cluster with the most pairs, and of that with the most grains.
   [[nodiscard]] double most_pairs() const { return most_pairs_; }
   [[nodiscard]] double most_grains() const { return most_grains_; }
-
- private:
+  /// The grain that stands for this one's cluster.
   dem::GrainIndex root_of(dem::GrainIndex grain);
 
+ private:
   std::vector<dem::GrainIndex> parents_;
   std::vector<double> pairs_;  ///< at a root; 0 elsewhere
   std::vector<double> grains_;

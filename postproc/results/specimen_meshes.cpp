@@ -129,6 +129,10 @@ std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>& specimen,
   std::vector<Mesh> meshes;
   meshes.push_back(grain_mesh(specimen));
   meshes.push_back(contact_mesh(meshes.front(), network.contacts));
+  if (specimen.liquid.exists()) {
+    meshes.back().cell_fields.push_back(
+        field_of("bridge_force", "N", network.contacts, &dem::Contact<dim>::bridge_force));
+  }
   if (!specimen.cements.empty()) {
     using Contact = dem::Contact<dim>;
     std::vector<Field>& fields = meshes.back().cell_fields;

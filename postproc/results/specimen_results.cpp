@@ -28,7 +28,8 @@ void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen,
                           const dem::Network<dim>& network) {
   add_grain_results(record, specimen);
   auto& results = record.results;
-  const auto contacts = static_cast<double>(network.contacts.size());
+  const auto contacts = static_cast<double>(
+      std::ranges::count(network.contacts, false, &dem::Contact<dim>::stretched));
   results.push_back({"contacts", contacts, "", "Pairs of grains that touch"});
   results.push_back({"coordination", 2 * contacts / static_cast<double>(specimen.grains.size()), "",
                      "Contacts per grain, every grain counted"});

@@ -56,6 +56,11 @@ struct MaterialKeys {
              "Rigid grains that touch pull with this × the sum of their radii.")
         .unit("N/m")
         .at_least(0);
+    keys.add("contact_angle", material.contact_angle,
+             "Of the liquid of a `wet` stage on this material; from 90, it repels.")
+        .unit("deg")
+        .between(0, 180)
+        .by_default("the stage's");
     keys.add("relaxation_time", material.relaxation_time,
              "Dashpot over spring, in place of restitution.")
         .unit("s")
@@ -91,7 +96,8 @@ dem::Material read_material(Value& table, const std::string& scope, bool rigid) 
             .friction = material.friction,
             .rolling_friction = material.rolling_friction,
             .restitution = material.restitution,
-            .adhesion = material.adhesion};
+            .adhesion = material.adhesion,
+            .contact_angle = material.contact_angle};
   }
   refuse_rigid_values(keys, material.restitution, material.adhesion);
   if (material.law == dem::ContactLaw::linear) {

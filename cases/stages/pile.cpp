@@ -1,0 +1,162 @@
+#include <fmt/format.h>
+
+#include "cases/stages/common/procedure_stage.hpp"
+#include "cases/stages/common/resting.hpp"
+#include "dem/container/lifting.hpp"
+#include "postproc/pile/pile_record.hpp"
+#include "postproc/results/tables.hpp"
+
+namespace arenite::cases {
+namespace {
+
+/// A lift that notes each leg in the record.
+template <int dim>
+class LoggedLifting : public dem::Lifting<dim> {
+ public:
+  LoggedLifting(const dem::LiftingSettings& settings, Context<dim>& context, double frame_interval)
+      : dem::Lifting<dim>(settings), context_(context), frame_interval_(frame_interval) {}
+
+  bool advance(dem::Specimen<dim>& specimen) {
+    const double before = specimen.time - this->state().start_time;
+    const bool done = dem::Lifting<dim>::advance(specimen);
+    const double time = specimen.time - this->state().start_time;
+    postproc::TableRow(context_.record(), "history")
+        .add("time", "s", time)
+        .add("height", "m", this->height(specimen))
+        .add("kinetic_energy", "J", specimen.kinetic_energy());
+    if (frame_interval_ > 0 &&
+        std::ceil(time / frame_interval_) > std::ceil(before / frame_interval_))
+      context_.write_frame();
+    return done;
+  }
+
+ private:
+  Context<dim>& context_;
+  double frame_interval_;
+};
+
+template <int dim>
+class PileStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("lift_speed", settings_.speed, "Of the container's sides.").unit("m/s").positive();
+    keys.add("table_radius", settings_.table_radius,
+             "Grains that get further from the axis are taken away.")
+        .unit("m")
+        .positive()
+        .by_default("the container's width and five times the bed's height");
+    keys.add("longest_wait", settings_.longest_wait,
+             "For rest, after the lift. The pile is then measured as it is, with a warning.")
+        .unit("s")
+        .positive()
+        .by_default("50 times that of a fall through the bed's height");
+    keys.add("sectors", sectors_, "In 3D, the wedges in which the angle is measured.")
+        .between(2, 72);
+    keys.add("reference_angle", reference_angle_, "Drawn over the pile, for comparison.")
+        .unit("deg")
+        .above(0)
+        .at_most(90);
+    keys.add("frame_interval", frame_interval_, "Between frames for ParaView.")
+        .unit("s")
+        .positive()
+        .by_default("none");
+  }
+
+  void check(const Keys& /*keys*/, Plan& plan) override {
+    plan.memory = stepping_memory(dim, plan.grains);
+  }
+
+  void run(Context<dim>& context) override {
+    dem::Specimen<dim>& specimen = context.specimen();
+    LoggedLifting<dim> lifting(settings_, context, frame_interval_);
+    try {
+      if (context.resumed() == nullptr) lifting.start(specimen);
+    } catch (const std::invalid_argument& error) {
+      context.keys().fail("", error.what());
+    }
+    run_procedure(context, lifting, "lifting");
+
+    postproc::Record& record = context.record();
+    const dem::Network<dim> network = dem::find_network(specimen);
+    const postproc::PileShape<dim> shape =
+        postproc::measure_pile(specimen, lifting.state().floor, sectors_);
+    postproc::record_pile(record, specimen, network, shape, reference_angle_);
+    postproc::record_bridges(record, specimen, network);
+    record_lift(context, lifting, shape.height);
+    judge(context, lifting.state(), shape);
+  }
+
+ private:
+  static void record_lift(Context<dim>& context, const dem::Lifting<dim>& lifting, double height) {
+    const dem::Specimen<dim>& specimen = context.specimen();
+    const dem::LiftingState& state = lifting.state();
+    postproc::Record& record = context.record();
+    record.results.insert(
+        record.results.end(),
+        {{"slump", 1 - height / state.first_height, "",
+          "The share of the bed's height that was lost"},
+         {"lost_share", state.lost_mass / state.first_mass, "", "Of the mass, what left the table"},
+         {"carried_share", state.carried_mass / state.first_mass, "",
+          "Of the mass, what stuck in the tube"},
+         {"grains", static_cast<double>(specimen.grains.size()), "", "Left on the table"},
+         {"lift_time", state.lift_time, "s", "Until the tube was clear"},
+         {"duration", specimen.time - state.start_time, "s", "Until the pile was measured"},
+         {"at_rest", state.at_rest, "", "1 if it had come to rest by then"},
+         {"steps", lifting.steps(), "", "Steps taken"}});
+    if (!specimen.is_rigid())
+      record.results.push_back(overlap_result(specimen, lifting.stepper_state()));
+    add_sweep_results(context, lifting.stepper_state());
+    record.figures.push_back(
+        {"history",
+         "The lift",
+         "The highest grain, and the motion of all.",
+         {postproc::curve_panel(record, "history", "time", "height", {"height"}),
+          postproc::curve_panel(record, "history", "time", "kinetic energy", {"kinetic_energy"})}});
+  }
+
+  static void judge(Context<dim>& context, const dem::LiftingState& state,
+                    const postproc::PileShape<dim>& shape) {
+    if (state.at_rest == 0) {
+      context.warn(
+          "the grains still moved when the pile was measured: raise longest_wait, or give the "
+          "floor a rolling friction");
+    }
+    if (state.carried_mass > 0) {
+      context.warn(fmt::format("{:.2g} % of the mass stuck in the tube and was taken away with it",
+                               100 * state.carried_mass / state.first_mass));
+    }
+    if (!shape.has_flanks()) {
+      context.warn(
+          "the pile is too low to fit its flanks, so there is no repose_angle: use more grains, or "
+          "give the floor a rolling friction");
+    } else if (shape.height > 0.9 * state.first_height &&
+               std::ranges::all_of(shape.sectors, [&](const postproc::PileSector& sector) {
+                 return sector.flank.value().reach_at(shape.height) > state.tube_radius / 2;
+               })) {
+      context.record().notes.emplace_back(
+          "The bed stands as a block. Its repose_angle is that of the face which the tube left, "
+          "and tells only that the material holds such a face at this height.");
+    }
+  }
+
+  dem::LiftingSettings settings_;
+  int sectors_ = 8;
+  std::optional<double> reference_angle_;
+  double frame_interval_ = 0;
+};
+
+const RegisterStage<PileStage> pile_stage(
+    "pile", SpecimenUse::needs,
+    "Lifts the sides of a container, waits for rest and measures the pile: see [The pile "
+    "test](pile.md). Results: `repose_angle` and `extreme_angle`, each with `_left` and `_right` "
+    "in 2D or "
+    "`_min` and `_max` in 3D; `flank_misfit`, `base_radius`, `top_share`, `height`, `run_out`, "
+    "`slump`, "
+    "`solid_fraction`, `bulk_density`, `coordination`, `fabric_anisotropy`, `fabric_angle`, "
+    "`stray_share`, "
+    "`lost_share`, `carried_share`, `grains`, `lift_time`, `duration`, `at_rest`, `steps`, "
+    "`max_overlap`, "
+    "`bridges`, `stretched_share`, `bridge_force`, `water_content`.");
+
+}  // namespace
+}  // namespace arenite::cases

@@ -1,0 +1,115 @@
+#include <boost/test/unit_test.hpp>
+#include <chrono>
+#include <csignal>
+#include <thread>
+
+#include "tests/cases/harness.hpp"
+
+namespace arenite::tests {
+namespace {
+
+const Words small_pile_2d{"fill.grains=500", "fill.width=8 mm", "pile.lift_speed=4 cm/s",
+                          "sweep.seeds=1"};
+const Words small_pile_3d{"fill.grains=700", "fill.width=4 mm", "pile.lift_speed=3 cm/s",
+                          "sweep.seeds=1"};
+
+/// 200 grains in a box, and then these stages.
+std::string sand_in_a_box(int dimension, const std::string& stages) {
+  return "dimension = " + std::to_string(dimension) + R"(
+[material]
+law = "linear"
+normal_stiffness = 50
+density = 2650
+friction = 0.4
+rolling_friction = 0.1
+[[stage]]
+kind = "fill"
+grains = 200
+radius = "0.225 mm"
+spread = 0.3
+smooth_sides = true
+tolerance = 0.1
+width = )" +
+         (dimension == 2 ? "0.006\n" : "0.0025\n") + stages;
+}
+
+const std::string wet_and_lift = R"([[stage]]
+kind = "wet"
+water_content = "0.5 %"
+[[stage]]
+kind = "pile"
+lift_speed = 0.05
+)";
+
+}  // namespace
+
+BOOST_FIXTURE_TEST_SUITE(pile, Workspace)
+
+BOOST_AUTO_TEST_CASE(wet_sand_stands_steeper_than_the_dry_case) {
+  for (const auto& [ending, settings] :
+       {std::pair("-2d", small_pile_2d), std::pair("-3d", small_pile_3d)}) {
+    const Run dry = run_shipped(std::string("pile-dry") + ending, settings);
+    const Run wet = run_shipped(std::string("pile-wet") + ending, settings);
+    BOOST_TEST_REQUIRE(dry.status == 0, dry.output);
+    BOOST_TEST_REQUIRE(wet.status == 0, wet.output);
+    BOOST_TEST(dry.result("repose.repose_angle") > 5);
+    BOOST_TEST(dry.result("repose.repose_angle") < 35);
+    BOOST_TEST(wet.result("repose.control_angle") == dry.result("repose.repose_angle"));
+    BOOST_TEST(wet.result("repose.angle_gain") > 5);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_wet_block_stands_and_a_dry_one_slumps_under_both_solvers) {
+  for (const int dimension : {2, 3}) {
+    for (const std::string solver : {"solver=soft", "solver=rigid"}) {
+      const Run wet = run_text(sand_in_a_box(dimension, wet_and_lift), {solver});
+      BOOST_TEST_REQUIRE(wet.status == 0, wet.output);
+      BOOST_TEST(wet.result("wet.water_content") == 0.005, boost::test_tools::tolerance(0.01));
+      BOOST_TEST(wet.result("pile.repose_angle") > 60);
+      BOOST_TEST(wet.result("pile.at_rest") == 1);
+      const Run dry = run("case.toml", {solver, "wet.water_content=0"});
+      BOOST_TEST_REQUIRE(dry.status == 0, dry.output);
+      BOOST_TEST(dry.result("pile.bridges") == 0);
+      BOOST_TEST(dry.result("pile.run_out") > 1.3 * wet.result("pile.run_out"));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_wet_lift_resumes_bit_for_bit) {
+  for (const std::string solver : {"soft", "rigid"}) {
+    const Words settings{"solver=" + solver, "pile.lift_speed=0.01",
+                         "output.checkpoint_every=10 ms"};
+    const Run unbroken = run_text(sand_in_a_box(2, wet_and_lift), settings);
+    BOOST_TEST_REQUIRE(unbroken.status == 0, unbroken.output);
+    const Words flags{"--out", solver, "--resume"};
+    for (int attempt = 0; attempt < 4; ++attempt) {
+      const Process process = start("case.toml", settings, flags);
+      std::this_thread::sleep_for(std::chrono::milliseconds(300));
+      kill(process.id, SIGKILL);
+      BOOST_TEST(process.wait().status != 1);
+    }
+    BOOST_TEST(run("case.toml", settings, flags).text("/results") == unbroken.text("/results"));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(too_much_water_warns_and_bad_input_is_refused) {
+  const Run soaked = run_text(sand_in_a_box(2, "[[stage]]\nkind = 'wet'\nwater_content = 0.05"));
+  BOOST_TEST((soaked.status == 0 && soaked.says("pendular range")), soaked.output);
+  BOOST_TEST(!run("case.toml", {"wet.water_content=0.002"}).says("pendular range"));
+  write("case.toml", sand_in_a_box(2, wet_and_lift));
+  const std::vector<std::pair<Words, std::string>> faults{
+      {{"wet.bridge_volume=1e-13"}, "water_content"},
+      {{"wet.contact_angle=90"}, "contact_angle"},
+      {{"wet.water_content=", "wet.bridge_volume=1 mL"}, "larger than a grain"},
+      {{"material.contact_angle=120"}, "no bridges"},
+      {{"fill.container=periodic"}, "walls all round"},
+      {{"pile.table_radius=1 mm"}, "inside the container"}};
+  for (const auto& [settings, words] : faults) {
+    const Run refused = run("case.toml", settings);
+    BOOST_TEST((refused.status == 2 && refused.says(words)), refused.output);
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace arenite::tests

@@ -85,7 +85,7 @@ void check_pulling_apart(dem::Specimen<dim>& specimen, const Law& law, double dr
   BOOST_TEST(last_held > water_rupture - 1.01 * speed * step);
 }
 
-/// The beads, made soft enough for water to matter, and stirred so that bridges stretch and break.
+/// The beads, softened, weakly wet, and stirred so that bridges stretch and break.
 template <class Kind>
 dem::Specimen<Kind::dim> stirred_wet_beads() {
   constexpr int dim = Kind::dim;
@@ -98,7 +98,7 @@ dem::Specimen<Kind::dim> stirred_wet_beads() {
     for (int k = 0; k < dim; ++k)
       specimen.grains[i].velocity[k] = 0.2 * (random.uniform(i, k) - 0.5);
   }
-  dem::wet_grains(specimen, {.bridge_volume = 1e-14});
+  dem::wet_grains(specimen, {.bridge_volume = 1e-14, .surface_tension = 0.001});
   step_leg<dim>(specimen, {.time_step = dem::safe_time_step(specimen, {})},
                 Kind::rigid ? 40 : 2000);
   return specimen;

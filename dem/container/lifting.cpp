@@ -115,17 +115,24 @@ void Lifting<dim>::make_tube(Specimen<dim>& specimen) const {
   }
 }
 
+/// It goes by the shape and not by the kinetic energy, as a block of soft grains rings for long.
 template <int dim>
-void Lifting<dim>::run_leg(Specimen<dim>& specimen) {
-  // Enough to lift every grain by this share of its size.
-  constexpr double calm_share = 1e-5;
-  const double calm =
-      calm_share * specimen.total_mass() * specimen.gravity.norm() * specimen.mean_diameter();
-  const int strides = this->mover_->begin_leg(specimen, {}).strides;
-  for (int stride = 0; stride < strides; ++stride) {
-    if (this->mover_->stride().translation_energy > calm) this->state_.last_stir = specimen.time;
+void Lifting<dim>::watch_for_rest(const Specimen<dim>& specimen) {
+  LiftingState& own = this->state_;
+  const Vector<2> sums =
+      ordered_sum<Vector<2>>(specimen.grains.size(), Vector<2>::Zero(), [&](std::size_t i) {
+        const Vector<dim> offset = specimen.grains[i].position - foot();
+        return Vector<2>(specimen.grains[i].mass *
+                         Vector<2>(offset[dim - 1], offset.template head<dim - 1>().norm()));
+      });
+  const Vector<2> means = sums / specimen.total_mass();
+  if ((means - Vector<2>(own.mean_height, own.mean_reach)).norm() >
+      0.005 * specimen.mean_diameter()) {
+    own.mean_height = means[0];
+    own.mean_reach = means[1];
+    own.last_stir = specimen.time;
   }
-  this->mover_->end_leg();
+  own.at_rest = specimen.time - own.last_stir > 2 * fall_time(specimen) ? 1 : 0;
 }
 
 /// Spheres roll a long way, and a floor may have an edge.
@@ -160,7 +167,9 @@ void Lifting<dim>::end_lift_if_clear(Specimen<dim>& specimen) {
 template <int dim>
 bool Lifting<dim>::advance(Specimen<dim>& specimen) {
   LiftingState& own = this->state_;
-  run_leg(specimen);
+  const int strides = this->mover_->begin_leg(specimen, {}).strides;
+  for (int stride = 0; stride < strides; ++stride) this->mover_->stride();
+  this->mover_->end_leg();
   clear_table(specimen);
   if (own.lifted == 0) end_lift_if_clear(specimen);
   if (specimen.grains.empty()) {
@@ -172,7 +181,7 @@ bool Lifting<dim>::advance(Specimen<dim>& specimen) {
   if (own.lifted == 0) return false;
   progress_ = 0.9;
   const double fall = fall_time(specimen);
-  own.at_rest = specimen.time - own.last_stir > 2 * fall ? 1 : 0;
+  watch_for_rest(specimen);
   const double waited = specimen.time - own.start_time - own.lift_time;
   if (own.at_rest == 0 &&
       waited < (settings_.longest_wait > 0 ? settings_.longest_wait : 50 * fall))

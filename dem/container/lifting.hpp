@@ -28,6 +28,8 @@ struct LiftingState {
   double lost_mass = 0;     ///< kg that left the table
   double carried_mass = 0;  ///< kg that stuck in the tube
   double at_rest = 0;
+  double mean_height = 0;  ///< of the grains' mass at last_stir
+  double mean_reach = 0;   ///< from the axis, likewise
 };
 
 template <int dim>
@@ -51,7 +53,7 @@ class Lifting : public Procedure<dim, LiftingState> {
 
  private:
   void make_tube(Specimen<dim>& specimen) const;
-  void run_leg(Specimen<dim>& specimen);
+  void watch_for_rest(const Specimen<dim>& specimen);
   void clear_table(Specimen<dim>& specimen);
   void end_lift_if_clear(Specimen<dim>& specimen);
   /// s in which a grain falls through the first height.

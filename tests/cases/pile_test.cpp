@@ -18,7 +18,7 @@ std::string sand_in_a_box(int dimension, const std::string& stages) {
   return "dimension = " + std::to_string(dimension) + R"(
 [material]
 law = "linear"
-normal_stiffness = 50
+normal_stiffness = 20
 density = 2650
 friction = 0.4
 rolling_friction = 0.1

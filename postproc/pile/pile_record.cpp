@@ -134,7 +134,7 @@ void add_pile_picture(Record& record, const dem::Specimen<dim>& specimen,
                 "reference",
                 {},
                 fmt::format("{:.3g}°", pile_degrees(*reference_angle)),
-                2,
+                6,
                 1});
   }
   record.figures.push_back({"pile",

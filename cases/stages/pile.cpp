@@ -74,7 +74,12 @@ class PileStage final : public Stage<dim> {
     } catch (const std::invalid_argument& error) {
       context.keys().fail("", error.what());
     }
-    run_procedure(context, lifting, "lifting");
+    // A grain may still be in the air, so the highest one is not the bed's top.
+    const double bed =
+        context.resumed() != nullptr
+            ? context.resumed()->at("bed").at(0)
+            : postproc::measure_pile(specimen, lifting.state().floor, sectors_).height;
+    run_procedure(context, lifting, "lifting", {{"bed", {bed}}});
 
     postproc::Record& record = context.record();
     const dem::Network<dim> network = dem::find_network(specimen);
@@ -82,19 +87,18 @@ class PileStage final : public Stage<dim> {
         postproc::measure_pile(specimen, lifting.state().floor, sectors_);
     postproc::record_pile(record, specimen, network, shape, reference_angle_);
     postproc::record_bridges(record, specimen, network);
-    record_lift(context, lifting, shape.height);
-    judge(context, lifting.state(), shape);
+    record_lift(context, lifting, 1 - shape.height / bed);
+    judge(context, lifting.state(), shape, bed);
   }
 
  private:
-  static void record_lift(Context<dim>& context, const dem::Lifting<dim>& lifting, double height) {
+  static void record_lift(Context<dim>& context, const dem::Lifting<dim>& lifting, double slump) {
     const dem::Specimen<dim>& specimen = context.specimen();
     const dem::LiftingState& state = lifting.state();
     postproc::Record& record = context.record();
     record.results.insert(
         record.results.end(),
-        {{"slump", 1 - height / state.first_height, "",
-          "The share of the bed's height that was lost"},
+        {{"slump", slump, "", "The share of the bed's height that was lost"},
          {"lost_share", state.lost_mass / state.first_mass, "", "Of the mass, what left the table"},
          {"carried_share", state.carried_mass / state.first_mass, "",
           "Of the mass, what stuck in the tube"},
@@ -115,7 +119,7 @@ class PileStage final : public Stage<dim> {
   }
 
   static void judge(Context<dim>& context, const dem::LiftingState& state,
-                    const postproc::PileShape<dim>& shape) {
+                    const postproc::PileShape<dim>& shape, double bed) {
     if (state.at_rest == 0) {
       context.warn(
           "the grains still moved when the pile was measured: raise longest_wait, or give the "
@@ -129,7 +133,7 @@ class PileStage final : public Stage<dim> {
       context.warn(
           "the pile is too low to fit its flanks, so there is no repose_angle: use more grains, or "
           "give the floor a rolling friction");
-    } else if (shape.height > 0.9 * state.first_height &&
+    } else if (shape.height > 0.9 * bed &&
                std::ranges::all_of(shape.sectors, [&](const postproc::PileSector& sector) {
                  return sector.flank.value().reach_at(shape.height) > state.tube_radius / 2;
                })) {

@@ -25,7 +25,7 @@ add_executable(arenite_drill cases/drill/stages.cpp)
 target_link_libraries(arenite_drill PRIVATE arenite_main
   $<LINK_LIBRARY:WHOLE_ARCHIVE,arenite_analyses>)
 add_dependencies(test_cases arenite arenite_drill)
-target_link_libraries(test_cases PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(test_cases PRIVATE arenite_main nlohmann_json::nlohmann_json)
 target_compile_options(test_cases PRIVATE -O0)
 target_compile_definitions(test_cases PRIVATE
   ARENITE_PROGRAM="$<TARGET_FILE:arenite>" ARENITE_DRILL_PROGRAM="$<TARGET_FILE:arenite_drill>")

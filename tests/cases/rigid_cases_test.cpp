@@ -80,12 +80,16 @@ BOOST_AUTO_TEST_CASE(a_small_map_levels_off) {
 
 // So few grains in a membrane would scatter too much.
 BOOST_AUTO_TEST_CASE(small_cemented_tests_gain_the_pressure_of_their_bonds) {
-  const Run run = run_shipped("cemented-biaxial-2d", {"pack.grains=600", "cut.sides=periodic", "triaxial.axial_strain=0.004",
-                                                      "sweep.cement.adhesion=[1e5, 9e5]", "sweep.pack.pressure=[2e5, 3e6]"});
+  const Run run =
+      run_shipped("cemented-biaxial-2d",
+                  {"pack.grains=600", "cut.sides=periodic", "triaxial.axial_strain=0.004",
+                   "sweep.cement.adhesion=[1e5, 9e5]", "sweep.pack.pressure=[2e5, 3e6]"});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   BOOST_TEST(std::abs(run.result("envelope.friction_angle_peak") - 36) < 7);
   BOOST_TEST(run.result("adhesions.friction_angle_peak_spread") < 5);
-  BOOST_TEST(std::abs(run.result("adhesions.tensile_intercept") / run.result("adhesions.adhesive_pressure") - 1) < 0.55);
+  BOOST_TEST(std::abs(run.result("adhesions.tensile_intercept") /
+                          run.result("adhesions.adhesive_pressure") -
+                      1) < 0.55);
   BOOST_TEST(member_result(run, 2, "triaxial/broken_bonds") > 0);
 }
 

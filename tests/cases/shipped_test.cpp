@@ -15,13 +15,14 @@ BOOST_AUTO_TEST_CASE(the_reference_page_is_the_programs_own) {
 
 BOOST_AUTO_TEST_CASE(every_case_is_listed_and_its_copy_is_valid) {
   const std::string table = file_bytes(source_path("docs/shipped.md"));
-const Run list = command({"new"});
+  const Run list = command({"new"});
   BOOST_TEST(list.status == 0);
   for (const auto& entry : std::filesystem::directory_iterator(source_path("cases"))) {
     if (entry.path().extension() != ".toml") continue;
     const std::string name = entry.path().stem();
     BOOST_TEST(list.says(name));
-BOOST_TEST(table.find("`" + name + "`") != std::string::npos, name << " is not in docs/shipped.md");
+    BOOST_TEST(table.find("`" + name + "`") != std::string::npos,
+               name << " is not in docs/shipped.md");
     BOOST_TEST(command({"new", name}).status == 0);
     BOOST_TEST(command({"new", name}).status == 2);
     const Run check = command({"check", name + ".toml"});

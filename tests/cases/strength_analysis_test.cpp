@@ -37,7 +37,9 @@ const std::string laboratory_case = "dimension = 2" + glass_for_strength + R"(
 BOOST_FIXTURE_TEST_SUITE(strength_analysis, Workspace)
 
 BOOST_AUTO_TEST_CASE(the_tutorials_sand_is_stronger_than_its_grains_are_rough) {
-  const Run run = run_shipped("sand-envelope", {"pack.grains=300", "pack.smallest_diameter=0.355 mm", "triaxial.axial_strain=0.03", "triaxial.inertial_number=3e-3"});
+  const Run run =
+      run_shipped("sand-envelope", {"pack.grains=300", "pack.smallest_diameter=0.355 mm",
+                                    "triaxial.axial_strain=0.03", "triaxial.inertial_number=3e-3"});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   BOOST_TEST(run.result("strength.fitted_pressures") == 3);
   BOOST_TEST(run.result("strength.friction_angle") > 26.6);  // atan(0.5)

@@ -38,7 +38,8 @@ std::vector<Value> grid_points(Value& sweep) {
   for (const Value& axis : sweep.items) {
     if (axis.key == "points" || axis.key == "seeds" || axis.key == "held_out") continue;
     const std::string subject = "sweep." + axis.key;
-    const std::vector<std::string> plain{"seeds", "points", "held_out", "dimension", "disc_length", "solver"};
+    const std::vector<std::string> plain{"seeds",     "points",      "held_out",
+                                         "dimension", "disc_length", "solver"};
     if (axis.key.find('.') == std::string::npos &&
         std::ranges::find(plain, axis.key) == plain.end()) {
       axis.fail(subject,

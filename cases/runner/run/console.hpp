@@ -32,7 +32,7 @@ class Console {
  private:
   std::mutex mutex_;
   std::set<std::string> written_once_;
-bool terminal_;
+  bool terminal_;
   Stopwatch clock_;
   double shown_at_ = 0;
   std::string label_;

@@ -80,7 +80,8 @@ std::string explain_missing_report(ReportStatus status, const std::filesystem::p
   }
   return fmt::format(
       "there is no report, as no python3 imports numpy, h5py, matplotlib and jinja2. Install them "
-      "(Debian: python3-h5py, python3-matplotlib, python3-jinja2) or name one that has them in ARENITE_PYTHON, then run: arenite report "
+      "(Debian: python3-h5py, python3-matplotlib, python3-jinja2) or name one that has them in "
+      "ARENITE_PYTHON, then run: arenite report "
       "{}",
       folder.string());
 }

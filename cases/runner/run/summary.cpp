@@ -99,8 +99,9 @@ Json member_json(const MemberOutcome& run) {
                 {"status", status_word(run.outcome.status)},
                 {"results", results_json(run.outcome)},
                 {"warnings", warnings_of(run.outcome)}};
-  for (const Value& value : run.member->values.items) entry["units"][value.key] = setting_unit(value);
-if (!run.outcome.error.empty()) entry["error"] = run.outcome.error;
+  for (const Value& value : run.member->values.items)
+    entry["units"][value.key] = setting_unit(value);
+  if (!run.outcome.error.empty()) entry["error"] = run.outcome.error;
   return entry;
 }
 

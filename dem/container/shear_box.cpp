@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "dem/container/container.hpp"
+#include "dem/neighbours/sorted_run.hpp"
 #include "dem/walls/geometry.hpp"
 #include "dem/walls/shapes.hpp"
 #include "dem/walls/touches.hpp"
@@ -73,8 +74,8 @@ void carry_wall_histories(const Specimen<dim>& before, Specimen<dim>& specimen) 
   const WallFinder<dim> finder(before);
   specimen.wall_contacts.clear();
   for (const WallTouch<dim>& touch : find_wall_touches(specimen, 0.01 * specimen.mean_diameter())) {
-    for (ContactHistory<dim> history : std::ranges::equal_range(before.wall_contacts, touch.first,
-                                                                {}, &ContactHistory<dim>::first)) {
+    for (ContactHistory<dim> history :
+         run_with_key(before.wall_contacts, touch.first, &ContactHistory<dim>::first)) {
       if (finder.normal_of(history).dot(touch.branch.normalized()) < 0.999) continue;
       history.second = touch.second;
       history.piece = touch.piece;

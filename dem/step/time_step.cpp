@@ -6,6 +6,7 @@
 #include "dem/capillary/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
 #include "dem/neighbours/near_pairs.hpp"
+#include "dem/neighbours/sorted_run.hpp"
 #include "dem/parallel/groups.hpp"
 #include "dem/rigid/rigid.hpp"
 #include "dem/walls/bearing.hpp"
@@ -184,8 +185,8 @@ class TimeStepSurvey {
                             grain.radius, inverse_mass);
       }
     }
-    for (const WallTouch<dim>& touch : std::ranges::equal_range(
-             touches_, i, {}, [](const auto& one) { return std::size_t{one.first}; })) {
+    for (const WallTouch<dim>& touch :
+         run_with_key(touches_, i, [](const auto& one) { return std::size_t{one.first}; })) {
       suspension.add(
           touch.branch.normalized() * touch.branch.normalized().transpose(),
           laws_.on_wall(grain.material, touch.material, specimen_.walls[touch.second].smooth),

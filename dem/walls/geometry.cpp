@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "dem/neighbours/sorted_run.hpp"
+
 namespace arenite::dem {
 namespace {
 
@@ -165,10 +167,9 @@ Vector<dim> WallFinder<dim>::normal_of(const ContactHistory<dim>& history) const
 template <int dim>
 std::span<const ContactHistory<dim>> histories_on_wall(const Specimen<dim>& specimen,
                                                        GrainIndex grain, GrainIndex wall) {
-  const auto found = std::ranges::equal_range(
-      specimen.wall_contacts, std::pair(grain, wall), {},
+  return run_with_key(
+      specimen.wall_contacts, std::pair(grain, wall),
       [](const ContactHistory<dim>& history) { return std::pair(history.first, history.second); });
-  return {found.begin(), found.end()};
 }
 
 template Vector<2> branch_from_round(const Wall<2>&, std::uint32_t, const Vector<2>&);

@@ -37,9 +37,9 @@ double member_result(const Run& run, int member, const std::string& path) {
 BOOST_FIXTURE_TEST_SUITE(rigid_cases, Workspace)
 
 BOOST_AUTO_TEST_CASE(a_small_simple_shear) {
-  const Run run = run_shipped(
-      "simple-shear-2d",
-      {"deposit.grains=500", "simple_shear.inertial_number=0.003", "simple_shear.shear_strain=2"});
+  const Run run =
+      run_shipped("simple-shear-2d", {"deposit.grains=500", "simple_shear.inertial_number=0.003",
+                                      "simple_shear.shear_strain=2", "simple_shear.steady_from="});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   const auto result = [&](const std::string& key) { return run.result("simple_shear." + key); };
   BOOST_TEST(std::abs(result("friction_critical") - 0.3) < 0.05);

@@ -1,3 +1,4 @@
+#include <bit>
 #include <boost/test/unit_test.hpp>
 
 #include "continuum/mesh/shapes.hpp"
@@ -223,7 +224,9 @@ BOOST_AUTO_TEST_CASE(a_body_that_breaks_goes_on_from_its_numbers_bit_for_bit) {
   BOOST_TEST(!second.finished());
   follow_whole_path(first);
   follow_whole_path(second);
-  BOOST_TEST((first.to_numbers() == second.to_numbers()));
+  // Values that are left out are kept as NaN, which equals nothing.
+  const auto bits = [](double number) { return std::bit_cast<std::uint64_t>(number); };
+  BOOST_TEST(std::ranges::equal(first.to_numbers(), second.to_numbers(), {}, bits, bits));
 }
 
 BOOST_AUTO_TEST_CASE(loads_that_nothing_holds_are_refused) {

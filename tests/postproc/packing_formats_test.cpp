@@ -116,8 +116,8 @@ BOOST_AUTO_TEST_CASE(every_form_of_a_table_gives_the_same_grains) {
         "# x y z r\n0.001 0.002 0.003 0.0005\n0.004 0 0 0.00025\n",
         "x,y,z,r\nm,m,m,m\n1e-3,2e-3,3e-3,5e-4\n4e-3,0,0,2.5e-4\n",
         "\"radius\",\"Points:0\",\"Points:1\",\"Points:2\"\n5e-4,1e-3,2e-3,3e-3\n2.5e-4,4e-3,0,0\n",
-        ",pos_x (cm),pos_y (cm),pos_z (cm),r "
-        "(cm),material\n0,.1,.2,.3,.05,sand\n1,.4,0,0,.025,steel\n"}) {
+        (",pos_x (cm),pos_y (cm),pos_z (cm),r (cm),material\n"
+         "0,.1,.2,.3,.05,sand\n1,.4,0,0,.025,steel\n")}) {
     BOOST_TEST_CONTEXT(text) {
       const ForeignPacking packing = packing_in(text);
       BOOST_TEST_REQUIRE(packing.grains.size() == 2U);

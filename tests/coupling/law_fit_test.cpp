@@ -94,7 +94,8 @@ BOOST_AUTO_TEST_CASE(tests_that_cannot_give_a_law_are_refused) {
 Eigen::ArrayXd field_samples(const continuum::StrengthField& field, double length,
                              double shift = 0) {
   std::vector<continuum::Vector<3>> positions(3000);
-  for (int i = 0; i < 3000; ++i) positions[i] = {517.3 * (i % 60) + shift, 731.9 * (i / 60), 0};
+  for (int i = 0; i < 3000; ++i)
+    positions[i] = {517.3 * (i % 60) + shift, 731.9 * std::floor(i / 60.0), 0};
   const std::vector<double> factors = field(positions, length);
   return Eigen::Map<const Eigen::ArrayXd>(factors.data(), 3000).log();
 }

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <fmt/format.h>
-
-#include "cases/runner/stage.hpp"
+#include "cases/stages/common/run_procedure.hpp"
 #include "dem/loading/consolidation.hpp"
 
 namespace arenite::cases {
@@ -24,14 +22,7 @@ dem::Consolidation<dim> consolidate(Context<dim>& context,
                                     const dem::ConsolidationSettings& settings,
                                     const std::string& name) {
   dem::Consolidation<dim> consolidation(settings);
-  const SavedState* saved = context.resumed();
-  if (saved != nullptr && saved->contains(name)) consolidation.restore(saved->at(name));
-  while (!consolidation.advance(context.specimen())) {
-    context.offer_checkpoint([&] {
-      return SavedState{{name, consolidation.to_numbers()}, {"pressure", {settings.pressure}}};
-    });
-    context.progress(-1, fmt::format("coming to rest, {} steps", consolidation.steps()));
-  }
+  run_procedure(context, consolidation, name, {{"pressure", {settings.pressure}}});
   return consolidation;
 }
 

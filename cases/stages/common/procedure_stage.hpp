@@ -2,9 +2,7 @@
 
 // What the stages on grains in a container share.
 
-#include <fmt/format.h>
-
-#include "cases/runner/stage.hpp"
+#include "cases/stages/common/run_procedure.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "dem/container/container.hpp"
 #include "dem/container/procedure.hpp"
@@ -30,33 +28,11 @@ inline void declare_friction_share(Keys& keys, double& share) {
 }
 
 template <int dim>
-bool resumes(const Context<dim>& context, const std::string& name) {
-  return context.resumed() != nullptr && context.resumed()->contains(name);
-}
-
-template <int dim>
 void close_container_of(Context<dim>& context) {
   try {
     dem::close_container(context.specimen());
   } catch (const std::invalid_argument& error) {
     context.keys().fail("", error.what());
-  }
-}
-
-/// Runs a dem::Procedure to its end. Its checkpoints hold `name` and `more`, and it resumes from
-/// one that does.
-template <int dim, class Procedure>
-void run_procedure(Context<dim>& context, Procedure& procedure, const std::string& name,
-                   const SavedState& more = {}) {
-  if (resumes(context, name)) procedure.restore(context.resumed()->at(name));
-  while (!procedure.advance(context.specimen())) {
-    context.offer_checkpoint([&] {
-      SavedState state = more;
-      state[name] = procedure.to_numbers();
-      return state;
-    });
-    context.progress(procedure.progress() > 0 ? procedure.progress() : -1,
-                     fmt::format("{}, {} steps", name, procedure.steps()));
   }
 }
 

@@ -46,8 +46,6 @@ class CoupledBody {
   /// The grains at rest, and as they are now. Those that the linear system moves are fixed.
   [[nodiscard]] const dem::Specimen<dim>& grains_at_rest() const { return region_.specimen; }
   [[nodiscard]] const dem::Specimen<dim>& grains() const { return grains_; }
-  /// The contacts of the grains that are not fixed.
-  [[nodiscard]] const dem::Network<dim>& live_contacts() const { return network_; }
   /// The load factor at each of grains().breaks.
   [[nodiscard]] const std::vector<double>& break_factors() const { return break_factors_; }
   /// Grains of a boundary that came loose, and so lost their load.

@@ -63,14 +63,24 @@ HWY_INLINE Lanes inverse_root(Lanes x) {
 #endif
 }
 
-template <std::size_t count>
-HWY_INLINE Lanes dot(const std::array<Lanes, count>& a, const std::array<Lanes, count>& b) {
-  Lanes sum = a[0] * b[0];
+// These three serve vectors of floats too.
+
+template <class Values, std::size_t count>
+HWY_INLINE Values dot(const std::array<Values, count>& a, const std::array<Values, count>& b) {
+  Values sum = a[0] * b[0];
   for (std::size_t k = 1; k < count; ++k) sum = MulAdd(a[k], b[k], sum);
   return sum;
 }
 
-HWY_INLINE LaneArray<3> cross(const LaneArray<3>& a, const LaneArray<3>& b) {
+template <class Values>
+HWY_INLINE std::array<Values, 1> cross(const std::array<Values, 2>& a,
+                                       const std::array<Values, 2>& b) {
+  return {MulSub(a[0], b[1], a[1] * b[0])};
+}
+
+template <class Values>
+HWY_INLINE std::array<Values, 3> cross(const std::array<Values, 3>& a,
+                                       const std::array<Values, 3>& b) {
   return {MulSub(a[1], b[2], a[2] * b[1]), MulSub(a[2], b[0], a[0] * b[2]),
           MulSub(a[0], b[1], a[1] * b[0])};
 }

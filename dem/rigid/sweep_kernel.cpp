@@ -9,10 +9,10 @@
 // It must follow.
 #include <hwy/highway.h>
 
+#include "dem/parallel/lanes-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE::sweep {
-
-namespace hn = hwy::HWY_NAMESPACE;
 
 #if HWY_TARGET == HWY_AVX3
 constexpr int width = 16;
@@ -98,22 +98,6 @@ HWY_INLINE void scatter(const Many<4>& columns, float* rows, const std::uint32_t
 }
 
 #endif
-
-template <std::size_t count>
-HWY_INLINE Floats dot(const std::array<Floats, count>& a, const std::array<Floats, count>& b) {
-  Floats sum = a[0] * b[0];
-  for (std::size_t k = 1; k < count; ++k) sum = MulAdd(a[k], b[k], sum);
-  return sum;
-}
-
-HWY_INLINE Many<1> cross(const Many<2>& a, const Many<2>& b) {
-  return {MulSub(a[0], b[1], a[1] * b[0])};
-}
-
-HWY_INLINE Many<3> cross(const Many<3>& a, const Many<3>& b) {
-  return {MulSub(a[1], b[2], a[2] * b[1]), MulSub(a[2], b[0], a[0] * b[2]),
-          MulSub(a[0], b[1], a[1] * b[0])};
-}
 
 /// The impulse with these parts along and across the normal.
 template <int dim>

@@ -33,6 +33,10 @@ target_compile_definitions(test_cases PRIVATE
 # The rigid solver's sweep beside a plain one: scripts/build bench_sweeps && build/tests/bench_sweeps
 add_executable(bench_sweeps EXCLUDE_FROM_ALL bench/sweeps.cpp)
 target_link_libraries(bench_sweeps PRIVATE arenite_dem)
+add_executable(bench_limits EXCLUDE_FROM_ALL bench/limits.cpp)
+target_link_libraries(bench_limits PRIVATE arenite_settings)
+target_compile_options(bench_limits PRIVATE -O3 -march=native)
+set_source_files_properties(bench/limits.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 # The Python package, under the first python3 that has its modules.
 function(arenite_check_python usable python)

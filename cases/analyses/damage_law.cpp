@@ -10,6 +10,7 @@
 #include "cases/shared/triaxial_curves.hpp"
 #include "coupling/damage/law_fit.hpp"
 #include "coupling/strength/envelope.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 
@@ -92,18 +93,17 @@ void record_law_strength(postproc::Record& record, const continuum::DamageLaw& l
         .add("residual_stiffness_loss", "",
              1 - curve.rows.back().shear_modulus / curve.rows[0].shear_modulus);
   }
-  constexpr double degrees = 180 / std::numbers::pi;
   const coupling::Envelope peak = coupling::fit_envelope(peaks);
   const coupling::Envelope residual = coupling::fit_envelope(residuals);
-  record.results.insert(
-      record.results.end(),
-      {{"friction_angle", peak.friction_angle * degrees, "deg", "Of a line through the peaks"},
-       {"cohesion", peak.cohesion, "Pa", "Of that line"},
-       {"residual_friction_angle", residual.friction_angle * degrees, "deg",
-        "Of a line through the ends of the curves"},
-       {"residual_cohesion", residual.cohesion, "Pa", "Of that line"},
-       {"stiffness_loss_at_peak", stiffness_loss, "",
-        "Share of the shear modulus, as a mean over the pressures"}});
+  record.results.insert(record.results.end(),
+                        {{"friction_angle", peak.friction_angle / postproc::degree, "deg",
+                          "Of a line through the peaks"},
+                         {"cohesion", peak.cohesion, "Pa", "Of that line"},
+                         {"residual_friction_angle", residual.friction_angle / postproc::degree,
+                          "deg", "Of a line through the ends of the curves"},
+                         {"residual_cohesion", residual.cohesion, "Pa", "Of that line"},
+                         {"stiffness_loss_at_peak", stiffness_loss, "",
+                          "Share of the shear modulus, as a mean over the pressures"}});
 }
 
 void record_law_scatter(postproc::Record& record, const coupling::DamageFit& fit) {

@@ -2,20 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <span>
 #include <stdexcept>
 
 #include "cases/runner/analysis.hpp"
 #include "cases/shared/triaxial_curves.hpp"
 #include "coupling/strength/failure_states.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
 namespace {
-
-constexpr double envelope_degrees = 180 / std::numbers::pi;
 
 /// The tests that differ only in their pressure and seed.
 struct EnvelopeSeries {
@@ -161,15 +159,15 @@ class EnvelopeAnalysis final : public Analysis {
 
   static void add_row(postproc::Record& record, const postproc::Result& x,
                       const EnvelopeSeries& series, double geometric) {
-    const double peak = series.peak.friction_angle * envelope_degrees;
-    const double residual = series.residual.friction_angle * envelope_degrees;
+    const double peak = series.peak.friction_angle / postproc::degree;
+    const double residual = series.residual.friction_angle / postproc::degree;
     postproc::TableRow(record, "series")
         .add(x.key, x.unit, x.value)
         .add("friction_angle_peak", "deg", peak)
         .add("friction_angle_residual", "deg", residual)
-        .add("dilatancy_angle", "deg", series.dilatancy_angle * envelope_degrees)
-        .add("geometric_part", "deg", geometric * envelope_degrees)
-        .add("frictional_part", "deg", residual - geometric * envelope_degrees)
+        .add("dilatancy_angle", "deg", series.dilatancy_angle / postproc::degree)
+        .add("geometric_part", "deg", geometric / postproc::degree)
+        .add("frictional_part", "deg", residual - geometric / postproc::degree)
         .add("dilatant_part", "deg", peak - residual)
         .add("cohesion_peak", "Pa", series.peak.cohesion)
         .add("cohesion_residual", "Pa", series.residual.cohesion)

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "cases/runner/analysis.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 
 namespace arenite::cases {
@@ -89,10 +89,9 @@ class ReposeAnalysis final : public Analysis {
                                {{"radius", "m", {0, height / std::tan(*reference_angle_)}},
                                 {"height", "m", {height, 0}}},
                                false});
-      layers.push_back(
-          {postproc::Layer::Kind::line, "reference", columns,
-           fmt::format("{:.3g}°, for reference", *reference_angle_ * 180 / std::numbers::pi),
-           static_cast<int>(groups.size()), 1});
+      layers.push_back({postproc::Layer::Kind::line, "reference", columns,
+                        fmt::format("{:.3g}°, for reference", *reference_angle_ / postproc::degree),
+                        static_cast<int>(groups.size()), 1});
     }
     record.figures.push_back({"outlines",
                               "Outlines of the piles",

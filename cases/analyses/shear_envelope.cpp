@@ -1,8 +1,8 @@
 #include <map>
-#include <numbers>
 
 #include "cases/analyses/curves.hpp"
 #include "coupling/strength/least_squares.hpp"
+#include "postproc/formats/units.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -67,7 +67,7 @@ class ShearEnvelopeAnalysis final : public Analysis {
             : std::array<double, 2>{ratio, 0};
     record.results.insert(
         record.results.end(),
-        {{"friction_angle_" + curve.name, std::atan(line[0]) * 180 / std::numbers::pi, "deg",
+        {{"friction_angle_" + curve.name, std::atan(line[0]) / postproc::degree, "deg",
           "Of the straight line"},
          {"cohesion_" + curve.name, line[1], "Pa", "Its intercept"},
          {"stress_ratio_" + curve.name, ratio, "", "The slope of the line through the origin"},

@@ -3,19 +3,17 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numbers>
 #include <stdexcept>
 
 #include "cases/runner/analysis.hpp"
 #include "cases/runner/run/outcome.hpp"
 #include "cases/shared/body_meshes.hpp"
 #include "cases/shared/tested_specimen.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
 namespace {
-
-constexpr double degrees_in_radian = 180 / std::numbers::pi;
 
 bool is_same_pressure(double a, double b) {
   return std::abs(a - b) <= 0.03 * std::max(a, b);
@@ -205,11 +203,11 @@ class StrengthAnalysis final : public Analysis {
         {"reference_pressure", fit.young_modulus.reference, "Pa", "Their geometric mean"},
         {"modulus_exponent", fit.young_modulus.exponent, "", "Of that modulus against pressure"},
         {"poisson_ratio", fit.poisson_ratio, "", "Mean of the tests"},
-        {"friction_angle", fit.peak.friction_angle * degrees_in_radian, "deg",
+        {"friction_angle", fit.peak.friction_angle / postproc::degree, "deg",
          "Of the straight envelope of the peaks"},
         {"cohesion", fit.peak.cohesion, "Pa", "Of that envelope"},
-        {"dilatancy_angle", fit.dilatancy_angle * degrees_in_radian, "deg", "Mean, at the peak"},
-        {"residual_friction_angle", fit.residual.friction_angle * degrees_in_radian, "deg",
+        {"dilatancy_angle", fit.dilatancy_angle / postproc::degree, "deg", "Mean, at the peak"},
+        {"residual_friction_angle", fit.residual.friction_angle / postproc::degree, "deg",
          "Of the straight envelope over the last fifth of each test"},
         {"residual_cohesion", fit.residual.cohesion, "Pa", "Of that envelope"}};
     if (fitted < (is_curved() ? 3 : 2)) {
@@ -227,7 +225,7 @@ class StrengthAnalysis final : public Analysis {
     }
     if (!is_curved()) return;
     const auto tangent_angle = [&](const PressureLevel& level) {
-      return fit.curved.tangent(level.pressure).friction_angle * degrees_in_radian;
+      return fit.curved.tangent(level.pressure).friction_angle / postproc::degree;
     };
     record.results.insert(
         record.results.end(),
@@ -250,7 +248,7 @@ class StrengthAnalysis final : public Analysis {
           .add("residual_deviator", "Pa", level.residual)
           .add("envelope_deviator", "Pa", line.deviator(level.pressure))
           .add("young_modulus", "Pa", fit.young_modulus.at(level.pressure))
-          .add("friction_angle", "deg", line.friction_angle * degrees_in_radian)
+          .add("friction_angle", "deg", line.friction_angle / postproc::degree)
           .add("cohesion", "Pa", line.cohesion);
       if (!solve_) continue;
       row.add("continuum_deviator", "Pa",

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <cctype>
-#include <numbers>
 
 #include "cases/shared/body_meshes.hpp"
 #include "continuum/body/fields.hpp"
 #include "postproc/deformation/shear_band.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 
@@ -211,7 +211,7 @@ void record_band(const continuum::Body<dim>& body, postproc::Record& record) {
     return;
   }
   record.results.insert(record.results.end(),
-                        {{"band_angle", band.angle() * 180 / std::numbers::pi, "deg",
+                        {{"band_angle", band.angle() / postproc::degree, "deg",
                           "Of the shear band, from the horizontal"},
                          {"band_thickness", band.thickness, "m", "Of the shear band"}});
 }

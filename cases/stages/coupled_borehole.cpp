@@ -4,6 +4,7 @@
 
 #include "cases/stages/coupled_log.hpp"
 #include "coupling/overlap/borehole.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 
@@ -138,16 +139,15 @@ void finish_borehole(const coupling::CoupledBody<dim>& body, double radius,
   const std::vector<dem::Vector<2>> places = coupling::break_places(body);
   if (places.empty()) return;
   const coupling::Breakout breakout = coupling::measure_breakout(body, hole);
-  constexpr double degree = std::numbers::pi / 180;
   record.results.insert(
       record.results.end(),
-      {{"breakout_direction", breakout.direction / degree, "deg",
+      {{"breakout_direction", breakout.direction / postproc::degree, "deg",
         "Mean axis of the broken bonds, from x towards y"},
-       {"breakout_angle", breakout.angle / degree, "deg",
+       {"breakout_angle", breakout.angle / postproc::degree, "deg",
         "Between that axis and the smaller far stress"},
        {"breakout_alignment", breakout.alignment, "", "1 if all lie on that axis, 0 without one"},
        {"breakout_depth", breakout.depth, "m", "From the wall, holding nine tenths of them"},
-       {"breakout_width", breakout.width / degree, "deg",
+       {"breakout_width", breakout.width / postproc::degree, "deg",
         "That nine tenths of them span, on each side"}});
   add_breakout_figure(places, body.break_factors(), radius, record);
 }

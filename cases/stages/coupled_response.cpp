@@ -1,9 +1,9 @@
-#include <chrono>
 
 #include "cases/stages/common/overlap_keys.hpp"
 #include "cases/stages/common/point_load_keys.hpp"
 #include "coupling/overlap/coupled_slab.hpp"
 #include "coupling/response/comparison.hpp"
+#include "dem/parallel/clock.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -116,13 +116,13 @@ class CoupledResponseStage final : public Stage<dim> {
       return coupling::cut_slab(specimen, network, place_, load_.sources, context.seed(),
                                 reach_.value_or(std::max(radius_ / 3, 1.0)) * diameter);
     });
-    const auto start = std::chrono::steady_clock::now();
+    const dem::Stopwatch clock;
     const auto full = load_.at_depths(context.keys(), [&] {
       return coupling::braced_response(slab, load, overlap_.stiffness.solver, [&](double share) {
         context.progress(share / 2, "grains alone");
       });
     });
-    const auto between = std::chrono::steady_clock::now();
+    const double alone = clock.seconds();
     coupling::CoupledResponse<dim> coupled;
     try {
       coupled = coupling::coupled_response<dim>(
@@ -133,9 +133,9 @@ class CoupledResponseStage final : public Stage<dim> {
     } catch (const std::invalid_argument& error) {
       context.keys().fail("radius", error.what());
     }
-    using Seconds = std::chrono::duration<double>;
-    context.timing("grains_alone_seconds", Seconds(between - start).count());
-    context.timing("coupled_seconds", Seconds(std::chrono::steady_clock::now() - between).count());
+
+    context.timing("grains_alone_seconds", alone);
+    context.timing("coupled_seconds", clock.seconds() - alone);
     if (!coupled.is_stable) overlap_.warn_of_buckling(context);
 
     auto& results = context.record().results;

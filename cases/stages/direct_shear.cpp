@@ -197,7 +197,7 @@ class DirectShearStage final : public Stage<dim> {
     for (std::size_t i = 0; i < places.size(); ++i)
       colours.values.push_back(specimen.grains[i].position[0] - places[i]);
     postproc::add_grain_picture(record, specimen, colours);
-    postproc::add_force_chains(record, specimen, dem::find_network(specimen));
+    postproc::add_force_chains(record, specimen, dem::find_lazy_network(specimen));
   }
 
   dem::ShearSettings test_;

@@ -1,9 +1,10 @@
-#include <chrono>
+
 
 #include "cases/stages/common/resting.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "continuum/materials/voigt.hpp"
 #include "dem/packing/gas.hpp"
+#include "dem/parallel/loops.hpp"
 #include "dem/step/evolution.hpp"
 #include "postproc/damage/catalogue.hpp"
 #include "postproc/pictures/pictures.hpp"
@@ -56,12 +57,12 @@ void add_history_figure(postproc::Record& record) {
 
 template <int dim>
 void add_motion_results(postproc::Record& record, const dem::Specimen<dim>& specimen) {
-  dem::Vector<dim> momentum = dem::Vector<dim>::Zero();
-  dem::Spin<dim> spins = dem::Spin<dim>::Zero();
-  for (const dem::Grain<dim>& grain : specimen.grains) {
-    momentum += grain.mass * grain.velocity;
-    spins += grain.spin;
-  }
+  const auto& grains = specimen.grains;
+  const auto momentum = dem::ordered_sum<dem::Vector<dim>>(
+      grains.size(), dem::Vector<dim>::Zero(),
+      [&](std::size_t i) { return dem::Vector<dim>(grains[i].mass * grains[i].velocity); });
+  const auto spins = dem::ordered_sum<dem::Spin<dim>>(
+      grains.size(), dem::Spin<dim>::Zero(), [&](std::size_t i) { return grains[i].spin; });
   record.results.push_back(
       {"kinetic_energy", specimen.kinetic_energy(), "J",
        "Of the free grains, spins included, without the cell's own straining"});
@@ -127,7 +128,7 @@ class EvolveStage final : public Stage<dim> {
     if (!keys.given("samples") && keys.given("steps") && plan.grains > 1e4) {
       settings_.samples = static_cast<int>(std::clamp<std::int64_t>(settings_.steps / 25, 1, 100));
     }
-    plan.memory = stepping_memory(dim, plan.grains);
+    plan.memory = plain_stepping_memory(dim, plan);
   }
 
   void run(Context<dim>& context) override {
@@ -146,7 +147,7 @@ class EvolveStage final : public Stage<dim> {
     } else {
       set_going(specimen, context.seed());
     }
-    const auto start = std::chrono::steady_clock::now();
+    const dem::Stopwatch clock;
     const double first_step = evolution.state().steps;
     while (evolution.progress() < 1) {
       evolution.advance(specimen, {[&](const dem::Sample<dim>& sample) {
@@ -156,10 +157,11 @@ class EvolveStage final : public Stage<dim> {
                                    [&] { context.write_frame(); }});
       context.offer_checkpoint([&] { return SavedState{{"evolution", evolution.to_numbers()}}; });
     }
-    const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+
     if (evolution.state().steps > first_step) {
       context.timing("grain_steps_per_second", (evolution.state().steps - first_step) *
-                                                   specimen.grains.size() / seconds.count());
+                                                   specimen.grains.size() / clock.seconds());
+      context.timing("list_builds", evolution.state().list_builds);
     }
     record_results(context, evolution);
   }
@@ -176,12 +178,12 @@ class EvolveStage final : public Stage<dim> {
   static void record_results(Context<dim>& context, const dem::Evolution<dim>& evolution) {
     postproc::Record& record = context.record();
     const dem::Specimen<dim>& specimen = context.specimen();
-    const dem::Network<dim> network = dem::find_network(specimen);
+    const dem::LazyNetwork<dim> network = dem::find_lazy_network(specimen);
     const dem::StepperState<dim>& state = evolution.state();
     postproc::add_specimen_results(record, specimen, network);
     add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
     add_motion_results(record, specimen);
-    postproc::add_wall_results(record, specimen, network);
+    postproc::add_wall_results(record, specimen, network.wall_contacts);
     record.results.push_back({"steps", state.steps, "", "Steps taken"});
     if (!specimen.cements.empty()) {
       const auto breaks = std::span<const dem::BondBreak<dim>>(specimen.breaks)

@@ -60,7 +60,7 @@ class LatticeStage final : public Stage<dim> {
   void run(Context<dim>& context) override {
     dem::Specimen<dim>& specimen = context.specimen();
     dem::make_lattice(lattice_, specimen);
-    postproc::add_specimen_results(context.record(), specimen, dem::find_network(specimen));
+    postproc::add_specimen_results(context.record(), specimen, dem::find_lazy_network(specimen));
     postproc::add_grain_picture(context.record(), specimen);
   }
 

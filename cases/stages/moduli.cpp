@@ -6,6 +6,7 @@
 #include "cases/stages/common/stiffness_keys.hpp"
 #include "coupling/moduli/effective_medium.hpp"
 #include "coupling/moduli/strain_step.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
@@ -33,7 +34,7 @@ void add_moduli_tensors(postproc::Record& record, const coupling::PackingModuli<
   }
   postproc::Panel panel = postproc::curve_panel(record, "directions", "angle",
                                                 "constrained modulus", {"affine", "relaxed"});
-  panel.x = {"angle from the horizontal (degrees)", std::numbers::pi / 180};
+  panel.x = {"angle from the horizontal (degrees)", postproc::degree};
   panel.y.low = 0;
   record.figures.push_back(
       {"directions",

@@ -191,7 +191,7 @@ void record_probes(const continuum::Body<dim>& body, const coupling::PackingMate
     if (multiscale_item(record.meshes, name + "grains") != nullptr) continue;
     const dem::Specimen<dim> specimen = material.packing(point).on_body_axes();
     const dem::Network<dim> network = dem::find_network(specimen);
-    for (postproc::Mesh& mesh : postproc::specimen_meshes(specimen, network)) {
+    for (postproc::Mesh& mesh : postproc::specimen_meshes(specimen)) {
       if (mesh.cells.empty()) continue;
       mesh.name = name + mesh.name;
       record.meshes.push_back(std::move(mesh));

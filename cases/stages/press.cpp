@@ -43,7 +43,7 @@ class PressStage final : public Stage<dim> {
     run_procedure(context, pressing, "pressing");
     record.results.push_back({"stress", settings_.stresses.back(), "Pa", "On the lid, at the end"});
     record_bed(context, true, pressing.stepper_state());
-    postproc::add_wall_results(record, specimen, dem::find_network(specimen));
+    postproc::add_wall_results(record, specimen, dem::find_lazy_network(specimen).wall_contacts);
     if (settings_.void_ratio) record_compaction(context, pressing.least_friction_share());
     if (record.tables.front().columns.front().values.size() < 3) return;
     postproc::Panel panel =

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "cases/stages/structure.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/structure/chains.hpp"
 #include "postproc/structure/coordination.hpp"
@@ -185,7 +186,7 @@ void record_forces(postproc::Record& record, const dem::Specimen<dim>& specimen,
                    "over the squared mean: 1 without correlation. A chain runs through contacts of "
                    "at least {:g} times the "
                    "mean force that turn by under {:.3g}°.",
-                   settings.chain_force, settings.chain_angle * 180 / std::numbers::pi),
+                   settings.chain_force, settings.chain_angle / postproc::degree),
        std::move(panels), dim == 2 ? 3 : 2});
   record_sharing(record, specimen, network);
 }

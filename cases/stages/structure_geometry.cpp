@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
-#include <numbers>
 #include <numeric>
 
 #include "cases/stages/structure.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/structure/coordination.hpp"
 #include "postproc/structure/fabric.hpp"
@@ -82,7 +82,7 @@ postproc::Panel record_fabric(postproc::Record& record, const dem::Network<dim>&
   }
   record.results.push_back({"fabric_anisotropy", fabric.anisotropy, "",
                             "Largest less smallest eigenvalue of the fabric"});
-  record.results.push_back({"fabric_angle", fabric.angle * 180 / std::numbers::pi, "deg",
+  record.results.push_back({"fabric_angle", fabric.angle / postproc::degree, "deg",
                             "Main direction of the fabric, from the horizontal"});
   const postproc::Histogram rose = postproc::contact_rose(network.contacts, bins);
   record.tables.push_back(

@@ -1,6 +1,5 @@
 #include "dem/loading/triaxial.hpp"
 
-#include <chrono>
 #include <stdexcept>
 
 #include "cases/stages/common/consolidating.hpp"
@@ -9,6 +8,7 @@
 #include "dem/cement/cementing.hpp"
 #include "dem/loading/cut.hpp"
 #include "dem/loading/gauges.hpp"
+#include "dem/parallel/clock.hpp"
 #include "postproc/damage/damage_log.hpp"
 #include "postproc/deformation/triaxial_log.hpp"
 
@@ -225,7 +225,8 @@ class TriaxialStage final : public Stage<dim> {
       if (row_is_due) log.add_row(now);
       if (frame_now > std::exchange(frame, frame_now)) context.write_frame();
     };
-    const auto began = std::chrono::steady_clock::now();
+    const dem::Stopwatch clock;
+    const double first_step = mover->steps();
     while (!test.advance(specimen, *mover, observe)) {
       context.offer_checkpoint([&] {
         SavedState state{{"pressure", {test_.confining_pressure, inertial_time, test_.most_breaks}},
@@ -238,12 +239,14 @@ class TriaxialStage final : public Stage<dim> {
       });
       context.progress(test.progress(), fmt::format("{:.2f} % of strain", 100 * test.travel()));
     }
-    const std::chrono::duration<double> took = std::chrono::steady_clock::now() - began;
+    const double took = clock.seconds();
+    context.timing("grain_steps_per_second",
+                   (mover->steps() - first_step) * specimen.grains.size() / took);
     log.finish();
     if (damage) damage->finish(log.peak_time());
     context.record().results.push_back({"steps", mover->steps(), "", "Steps taken"});
     add_sweep_results(context, mover->state());
-    if (specimen.membrane.exists()) report_membrane(context, test.apparatus(), took.count());
+    if (specimen.membrane.exists()) report_membrane(context, test.apparatus(), took);
   }
 
   static void report_membrane(Context<dim>& context, const dem::ApparatusState& state,

@@ -101,7 +101,7 @@ void drive_packing(PointPacking<dim>& packing, const dem::Tensor<dim>& strain,
     stepper.drive().cell.strain_rate.setZero();
   }
   const dem::Sample<dim>& rest = rest_packing(stepper, specimen, pace);
-  stepper.store();
+  stepper.finish();
   dem::stop_free_grains(specimen);
   specimen.breaks.clear();
 

@@ -4,9 +4,7 @@
 
 #include "dem/capillary/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
-#include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
-#include "dem/parallel/groups.hpp"
 #include "dem/rigid/rigid.hpp"
 #include "dem/walls/touches.hpp"
 
@@ -131,153 +129,111 @@ void add_bridge(const BridgeLaw& law, double first_radius, double second_radius,
 }
 
 template <int dim>
-struct NetLoad {
-  Vector<dim> force = Vector<dim>::Zero();
-  Spin<dim> torque = Spin<dim>::Zero();  ///< over the radius
-};
+bool is_void(const Contact<dim>& contact) {
+  return contact.stretched && contact.bridge_force == 0;
+}
+
+template <int dim>
+std::vector<Contact<dim>> find_wall_contacts(const Specimen<dim>& specimen) {
+  const LawTable laws(specimen.materials, specimen.interfaces);
+  const BridgeTable bridges(specimen.liquid, specimen.materials);
+  const auto touches = find_wall_touches(specimen, longest_bridge(specimen.liquid));
+  const auto histories = match_wall_histories(specimen, touches);
+  return ordered_collect<Contact<dim>>(touches.size(), [&](std::size_t c, auto& found) {
+    const Grain<dim>& grain = specimen.grains[touches[c].first];
+    const bool smooth = specimen.walls[touches[c].second].smooth;
+    Contact<dim> contact =
+        resolve_contact(touches[c], PairSums().add(grain),
+                        laws.on_wall(grain.material, touches[c].material, smooth), histories[c]);
+    contact.piece = touches[c].piece;
+    if (specimen.liquid.exists()) {
+      add_bridge(bridges.on_wall(grain.material, touches[c].material, smooth), grain.radius, 0,
+                 histories[c] != nullptr, contact);
+    }
+    if (!is_void(contact)) found.push_back(contact);
+  });
+}
 
 }  // namespace
 
 template <int dim>
+struct LazyContacts<dim>::Source {
+  explicit Source(const Specimen<dim>& whole)
+      : specimen(whole),
+        laws(whole.materials, whole.interfaces),
+        bridges(whole.liquid, whole.materials),
+        periodicity(whole.cell) {
+    take(list_near_or_bonded_pairs(specimen, 0));
+    if (!specimen.liquid.exists()) return;
+    take(ordered_collect<GrainPair>(pairs.size(), [&](std::size_t c, auto& kept) {
+      if (!is_void(contact(c))) kept.push_back(pairs[c]);
+    }));
+  }
+
+  void take(std::vector<GrainPair> listed) {
+    pairs = std::move(listed);
+    release_freed_memory(specimen.grains.size());
+    histories = match_pairs(pairs, specimen.contacts);
+    if (!specimen.bonds.empty()) bonds = match_pairs(pairs, specimen.bonds);
+  }
+
+  [[nodiscard]] Contact<dim> contact(std::size_t c) const {
+    const Grain<dim>& first = specimen.grains[pairs[c].first];
+    const Grain<dim>& second = specimen.grains[pairs[c].second];
+    const Bond<dim>* bond = bonds.empty() ? nullptr : bonds[c];
+    const bool glued = bond != nullptr && specimen.cements[bond->cement].replaces_contact;
+    Contact<dim> contact = resolve_contact<dim>(
+        {pairs[c].first, pairs[c].second, branch_of(pairs[c], specimen, periodicity)},
+        PairSums().add(first).add(second), laws.between(first.material, second.material),
+        histories[c], glued ? 1 - bond->share : 1);
+    if (bond != nullptr) add_bond(*bond, specimen.cements[bond->cement], contact);
+    if (specimen.liquid.exists()) {
+      add_bridge(bridges.between(first.material, second.material), first.radius, second.radius,
+                 histories[c] != nullptr, contact);
+    }
+    return contact;
+  }
+
+  const Specimen<dim>& specimen;
+  LawTable laws;
+  BridgeTable bridges;
+  Periodicity<dim> periodicity;
+  std::vector<GrainPair> pairs;
+  std::vector<const ContactHistory<dim>*> histories;
+  std::vector<const Bond<dim>*> bonds;
+};
+
+template <int dim>
+LazyContacts<dim>::LazyContacts(const Specimen<dim>& specimen)
+    : source_(std::make_shared<const Source>(specimen)), size_(source_->pairs.size()) {}
+
+template <int dim>
+Contact<dim> LazyContacts<dim>::operator[](std::size_t number) const {
+  return source_ ? source_->contact(number) : known_[number];
+}
+
+template <int dim>
+LazyNetwork<dim> find_lazy_network(const Specimen<dim>& specimen) {
+  if (!specimen.is_rigid()) return {LazyContacts<dim>(specimen), find_wall_contacts(specimen)};
+  Network<dim> network = rigid_network(specimen);
+  return {LazyContacts<dim>(std::move(network.contacts)), std::move(network.wall_contacts)};
+}
+
+template <int dim>
 Network<dim> find_network(const Specimen<dim>& specimen) {
   if (specimen.is_rigid()) return rigid_network(specimen);
-  const LawTable laws(specimen.materials, specimen.interfaces);
-  const BridgeTable bridges(specimen.liquid, specimen.materials);
-  const bool wet = specimen.liquid.exists();
-  const auto& grains = specimen.grains;
-  Network<dim> network;
-
-  const auto pairs = find_near_or_bonded_pairs(specimen, 0);
-  const auto bonds = match_pairs(pairs, specimen.bonds);
-  const auto histories = match_pairs(pairs, specimen.contacts);
-  network.contacts.resize(pairs.size());
-  parallel_for(pairs.size(), [&](std::size_t c) {
-    const Grain<dim>& first = grains[pairs[c].first];
-    const Grain<dim>& second = grains[pairs[c].second];
-    const Cement* cement = bonds[c] == nullptr ? nullptr : &specimen.cements[bonds[c]->cement];
-    network.contacts[c] = resolve_contact(
-        pairs[c], PairSums().add(first).add(second), laws.between(first.material, second.material),
-        histories[c], cement != nullptr && cement->replaces_contact ? 1 - bonds[c]->share : 1);
-    if (cement != nullptr) add_bond(*bonds[c], *cement, network.contacts[c]);
-    if (!wet) return;
-    add_bridge(bridges.between(first.material, second.material), first.radius, second.radius,
-               histories[c] != nullptr, network.contacts[c]);
-  });
-
-  const auto wall_pairs = find_wall_touches(specimen, longest_bridge(specimen.liquid));
-  const auto wall_histories = match_wall_histories(specimen, wall_pairs);
-  network.wall_contacts.resize(wall_pairs.size());
-  parallel_for(wall_pairs.size(), [&](std::size_t c) {
-    const Grain<dim>& grain = grains[wall_pairs[c].first];
-    const Wall<dim>& wall = specimen.walls[wall_pairs[c].second];
-    network.wall_contacts[c] = resolve_contact(
-        wall_pairs[c], PairSums().add(grain),
-        laws.on_wall(grain.material, wall_pairs[c].material, wall.smooth), wall_histories[c]);
-    network.wall_contacts[c].piece = wall_pairs[c].piece;
-    if (!wet) return;
-    add_bridge(bridges.on_wall(grain.material, wall_pairs[c].material, wall.smooth), grain.radius,
-               0, wall_histories[c] != nullptr, network.wall_contacts[c]);
-  });
-  if (!wet) return network;
-  for (auto* contacts : {&network.contacts, &network.wall_contacts})
-    std::erase_if(*contacts,
-                  [](const auto& one) { return one.stretched && one.bridge_force == 0; });
+  const LazyContacts<dim> contacts(specimen);
+  Network<dim> network{{}, find_wall_contacts(specimen)};
+  make_anew(network.contacts, contacts.size());
+  parallel_for(contacts.size(), [&](std::size_t c) { network.contacts[c] = contacts[c]; });
   return network;
 }
 
-template <int dim>
-Tensor<dim> mean_stress(const Network<dim>& network, double volume) {
-  const auto virial = [](const std::vector<Contact<dim>>& contacts) {
-    return ordered_sum<Tensor<dim>>(contacts.size(), Tensor<dim>::Zero(), [&](std::size_t c) {
-      return Tensor<dim>(contacts[c].force * contacts[c].branch.transpose());
-    });
-  };
-  return (virial(network.contacts) + virial(network.wall_contacts)) / volume;
-}
-
-template <int dim>
-double mean_normal_force(const Network<dim>& network) {
-  const auto total = [](const std::vector<Contact<dim>>& contacts) {
-    return ordered_sum(contacts.size(), 0.0,
-                       [&](std::size_t c) { return std::abs(contacts[c].normal_force); });
-  };
-  const std::size_t count = network.contacts.size() + network.wall_contacts.size();
-  return count == 0 ? 0 : (total(network.contacts) + total(network.wall_contacts)) / count;
-}
-
-template <int dim>
-double force_residual(const Specimen<dim>& specimen, const Network<dim>& network) {
-  const auto& grains = specimen.grains;
-  std::vector<NetLoad<dim>> loads(grains.size());
-  const auto apply = [&](GrainIndex grain, const Contact<dim>& contact, double sign, double reach) {
-    loads[grain].force += sign * contact.force;
-    loads[grain].torque += sign * contact.rolling_moment / grains[grain].radius -
-                           moment_of<dim>(contact.branch, contact.force) / reach;
-  };
-  for (const Contact<dim>& contact : network.contacts) {
-    const double reach = grains[contact.first].radius + grains[contact.second].radius;
-    apply(contact.first, contact, 1, reach);
-    apply(contact.second, contact, -1, reach);
-  }
-  for (const Contact<dim>& contact : network.wall_contacts) {
-    apply(contact.first, contact, 1, grains[contact.first].radius);
-  }
-  for (const auto& pressing : Surface<dim>(specimen).forces(specimen.thickness())) {
-    loads[pressing.grain].force += pressing.force;
-  }
-  const double squares = ordered_sum(grains.size(), 0.0, [&](std::size_t i) {
-    if (grains[i].fixed) return 0.0;
-    return (loads[i].force + grains[i].mass * specimen.gravity).squaredNorm() +
-           loads[i].torque.squaredNorm();
-  });
-  return squares == 0 ? 0 : std::sqrt(squares / grains.size()) / mean_normal_force(network);
-}
-
-template <int dim>
-std::vector<bool> find_rattlers(const Specimen<dim>& specimen, const Network<dim>& network,
-                                int least_contacts) {
-  const std::size_t count = specimen.grains.size();
-  const Groups around = pairs_by_grain(network.contacts, count);
-  std::vector<int> contacts_left(count);
-  for (const Contact<dim>& contact : network.contacts) {
-    if (contact.stretched) continue;
-    ++contacts_left[contact.first];
-    ++contacts_left[contact.second];
-  }
-  for (const Contact<dim>& contact : network.wall_contacts)
-    contacts_left[contact.first] += contact.stretched ? 0 : 1;
-
-  std::vector<bool> rattler(count, false);
-  std::vector<GrainIndex> pending;
-  const auto examine = [&](GrainIndex i) {
-    if (rattler[i] || specimen.grains[i].fixed || contacts_left[i] >= least_contacts) return;
-    rattler[i] = true;
-    pending.push_back(i);
-  };
-  for (GrainIndex i = 0; i < count; ++i) examine(i);
-  while (!pending.empty()) {
-    const GrainIndex loose = pending.back();
-    pending.pop_back();
-    for (const std::uint32_t item : around[loose]) {
-      const Contact<dim>& contact = network.contacts[item / 2];
-      if (contact.stretched) continue;
-      const GrainIndex other = item % 2 == 0 ? contact.second : contact.first;
-      --contacts_left[other];
-      examine(other);
-    }
-  }
-  return rattler;
-}
-
+template class LazyContacts<2>;
+template class LazyContacts<3>;
+template LazyNetwork<2> find_lazy_network(const Specimen<2>&);
+template LazyNetwork<3> find_lazy_network(const Specimen<3>&);
 template Network<2> find_network(const Specimen<2>&);
 template Network<3> find_network(const Specimen<3>&);
-template Tensor<2> mean_stress(const Network<2>&, double);
-template Tensor<3> mean_stress(const Network<3>&, double);
-template double mean_normal_force(const Network<2>&);
-template double mean_normal_force(const Network<3>&);
-template double force_residual(const Specimen<2>&, const Network<2>&);
-template double force_residual(const Specimen<3>&, const Network<3>&);
-template std::vector<bool> find_rattlers(const Specimen<2>&, const Network<2>&, int);
-template std::vector<bool> find_rattlers(const Specimen<3>&, const Network<3>&, int);
 
 }  // namespace arenite::dem

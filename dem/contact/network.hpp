@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "dem/specimen/specimen.hpp"
@@ -35,28 +36,56 @@ struct Contact {
 };
 
 /// Every contact of a specimen, sorted by (first, second).
-template <int dim>
+template <int dim, class Contacts = std::vector<Contact<dim>>>
 struct Network {
-  std::vector<Contact<dim>> contacts;
+  Contacts contacts;
   std::vector<Contact<dim>> wall_contacts;
 };
+
+/// Contacts between grains, each worked out when it is asked for, in a tenth of the memory. The
+/// specimen must outlive them, unchanged.
+template <int dim>
+class LazyContacts {
+ public:
+  LazyContacts() = default;
+  explicit LazyContacts(const Specimen<dim>& specimen);
+  explicit LazyContacts(std::vector<Contact<dim>> known)
+      : known_(std::move(known)), size_(known_.size()) {}
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool empty() const { return size_ == 0; }
+  Contact<dim> operator[](std::size_t number) const;
+
+ private:
+  struct Source;
+  std::shared_ptr<const Source> source_;
+  std::vector<Contact<dim>> known_;
+  std::size_t size_ = 0;
+};
+
+/// For a few passes over a specimen of any size.
+template <int dim>
+using LazyNetwork = Network<dim, LazyContacts<dim>>;
 
 /// Finds the contacts from the positions, and gives them the specimen's histories.
 template <int dim>
 Network<dim> find_network(const Specimen<dim>& specimen);
 
-/// Σ f ⊗ branch / V in Pa, compression positive.
 template <int dim>
-Tensor<dim> mean_stress(const Network<dim>& network, double volume);
+LazyNetwork<dim> find_lazy_network(const Specimen<dim>& specimen);
+
+/// Σ f ⊗ branch / V in Pa, compression positive.
+template <int dim, class Contacts>
+Tensor<dim> mean_stress(const Network<dim, Contacts>& network, double volume);
 
 /// N, of its size; 0 without contacts.
-template <int dim>
-double mean_normal_force(const Network<dim>& network);
+template <int dim, class Contacts>
+double mean_normal_force(const Network<dim, Contacts>& network);
 
 /// Root mean square of the free grains' net forces and torques over radius, as a share of the
 /// mean normal force: 0 at rest. Gravity and the membrane's pressure count.
-template <int dim>
-double force_residual(const Specimen<dim>& specimen, const Network<dim>& network);
+template <int dim, class Contacts>
+double force_residual(const Specimen<dim>& specimen, const Network<dim, Contacts>& network);
 
 /// Marks the free grains that are left with under `least_contacts` once all such are taken away.
 template <int dim>

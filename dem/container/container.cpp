@@ -214,9 +214,9 @@ void close_container(Specimen<dim>& specimen) {
 
 template <int dim>
 std::vector<WallForces<dim>> wall_forces_of(const Specimen<dim>& specimen,
-                                            const Network<dim>& network) {
+                                            const std::vector<Contact<dim>>& wall_contacts) {
   std::vector<WallForces<dim>> forces(specimen.walls.size());
-  for (const Contact<dim>& contact : network.wall_contacts) {
+  for (const Contact<dim>& contact : wall_contacts) {
     const Wall<dim>& wall = specimen.walls[contact.second];
     const Vector<dim> arm = specimen.grains[contact.first].position - contact.branch - wall.point;
     WallForces<dim>& sum = forces[contact.second];
@@ -248,18 +248,18 @@ void scale_density(Specimen<dim>& specimen, double factor) {
   });
 }
 
-#define ARENITE_INSTANTIATE_CONTAINER(dim)                                     \
-  template void add_side_walls(Specimen<dim>&, ContainerShape, int, bool);     \
-  template bool adopt_walls(Specimen<dim>&);                                   \
-  template std::optional<std::size_t> level_wall(const Specimen<dim>&, int);   \
-  template struct Section<dim>;                                                \
-  template Section<dim> section_of(const Specimen<dim>&);                      \
-  template double bed_height(const Specimen<dim>&);                            \
-  template double void_ratio(const Specimen<dim>&);                            \
-  template void fit_cell_to_bed(Specimen<dim>&);                               \
-  template void close_container(Specimen<dim>&);                               \
-  template std::vector<WallForces<(dim)>> wall_forces_of(const Specimen<dim>&, \
-                                                         const Network<dim>&); \
+#define ARENITE_INSTANTIATE_CONTAINER(dim)                                                    \
+  template void add_side_walls(Specimen<dim>&, ContainerShape, int, bool);                    \
+  template bool adopt_walls(Specimen<dim>&);                                                  \
+  template std::optional<std::size_t> level_wall(const Specimen<dim>&, int);                  \
+  template struct Section<dim>;                                                               \
+  template Section<dim> section_of(const Specimen<dim>&);                                     \
+  template double bed_height(const Specimen<dim>&);                                           \
+  template double void_ratio(const Specimen<dim>&);                                           \
+  template void fit_cell_to_bed(Specimen<dim>&);                                              \
+  template void close_container(Specimen<dim>&);                                              \
+  template std::vector<WallForces<(dim)>> wall_forces_of(const Specimen<dim>&,                \
+                                                         const std::vector<Contact<(dim)>>&); \
   template void scale_density(Specimen<dim>&, double);
 ARENITE_INSTANTIATE_CONTAINER(2)
 ARENITE_INSTANTIATE_CONTAINER(3)

@@ -80,7 +80,7 @@ struct WallForces {
 
 template <int dim>
 std::vector<WallForces<dim>> wall_forces_of(const Specimen<dim>& specimen,
-                                            const Network<dim>& network);
+                                            const std::vector<Contact<dim>>& wall_contacts);
 
 /// Multiplies all masses, and divides gravity, so that weights and kinetic energy stay. Every
 /// vibration slows by the root of the factor.

@@ -35,7 +35,9 @@ double Pressing<dim>::target() const {
 template <int dim>
 void Pressing<dim>::start(const Specimen<dim>& specimen) {
   const double borne =
-      wall_forces_of(specimen, this->mover_->network(specimen))[specimen.platens[1].wall].push /
+      wall_forces_of(specimen,
+                     this->mover_->network(specimen).wall_contacts)[specimen.platens[1].wall]
+          .push /
       lid_area(specimen);
   this->state_.stress = borne > 1e-6 * target() ? borne : target();
   this->state_.friction_share = settings_.friction_share;

@@ -1,7 +1,7 @@
 #include "dem/loading/apparatus.hpp"
 
 #include <algorithm>
-#include <chrono>
+
 #include <utility>
 
 #include "dem/loading/gauges.hpp"
@@ -17,14 +17,13 @@ namespace {
 class UpkeepClock {
  public:
   explicit UpkeepClock(double& seconds) : seconds_(seconds) {}
-  ~UpkeepClock() { seconds_ += std::chrono::duration<double>(Clock::now() - start_).count(); }
+  ~UpkeepClock() { seconds_ += clock_.seconds(); }
   UpkeepClock(const UpkeepClock&) = delete;
   UpkeepClock& operator=(const UpkeepClock&) = delete;
 
  private:
-  using Clock = std::chrono::steady_clock;
   double& seconds_;
-  Clock::time_point start_ = Clock::now();
+  Stopwatch clock_;
 };
 
 template <int dim>
@@ -78,7 +77,7 @@ Reading read_gauges(const Specimen<dim>& specimen, const Network<dim>& network) 
   Reading reading{height_of(specimen), measure_of(specimen) * specimen.thickness()};
   read_stresses<dim>(specimen, virial_between_ends(specimen, network), reading);
   if (has_side_walls(specimen)) {
-    const auto forces = wall_forces_of(specimen, network);
+    const auto forces = wall_forces_of(specimen, network.wall_contacts);
     reading.lateral_stress =
         side_wall_stress(specimen, [&](std::size_t wall) { return forces[wall].push; });
   }

@@ -18,10 +18,9 @@ class SteppingMover final : public Mover<dim> {
     const auto most_steps = static_cast<double>(leg_steps(specimen));
     // A free soft grain takes hundreds of steps to move its own size under the pressure.
     stride_steps_ = specimen.is_rigid() ? 1 : 20;
-    Outlook outlook{.stress = plan.stress, .damped = !plan.to_rest};
-    Drive<dim> drive{.time_step = safe_time_step(specimen, outlook)};
-    outlook.strain = std::min(most_strain, plan.strain_rate * drive.time_step * most_steps);
-    drive.time_step = safe_time_step(specimen, outlook);
+    const Outlook outlook{.stress = plan.stress, .damped = !plan.to_rest};
+    Drive<dim> drive{.time_step =
+                         safe_time_step_for_leg(specimen, outlook, plan.strain_rate, most_strain)};
     drive.minimise = plan.to_rest;
     if (!plan.to_rest) {
       drive.drag = drag_;
@@ -35,7 +34,7 @@ class SteppingMover final : public Mover<dim> {
   }
 
   void end_leg() override {
-    store();
+    stepper().finish();
     stepper_.reset();
   }
 

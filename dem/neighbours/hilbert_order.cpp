@@ -40,7 +40,7 @@ std::vector<GrainIndex> hilbert_order(const std::vector<Grain<dim>>& grains) {
   const int group_bits = static_cast<int>(std::bit_width(count));
   const int bits = group_bits / dim + 2;
   const double scale = ((1 << bits) - 1e-3) / ((bounds.high - bounds.low).maxCoeff() + 1e-300);
-  std::vector<std::uint64_t> keys(count);
+  RawVector<std::uint64_t> keys(count);
   parallel_for(count, [&](std::size_t i) {
     std::array<std::uint32_t, dim> point{};
     for (int axis = 0; axis < dim; ++axis) {
@@ -49,13 +49,11 @@ std::vector<GrainIndex> hilbert_order(const std::vector<Grain<dim>>& grains) {
     }
     keys[i] = hilbert_key<dim>(point, bits);
   });
-  return group_items(
-             count, std::size_t{1} << group_bits,
-             [&](std::size_t i) { return keys[i] >> (bits * dim - group_bits); },
-             [&](GrainIndex a, GrainIndex b) {
-               return std::tie(keys[a], a) < std::tie(keys[b], b);
-             })
-      .items;
+  const Groups order = group_items(
+      count, std::size_t{1} << group_bits,
+      [&](std::size_t i) { return keys[i] >> (bits * dim - group_bits); },
+      [&](GrainIndex a, GrainIndex b) { return std::tie(keys[a], a) < std::tie(keys[b], b); });
+  return {order.items.begin(), order.items.end()};
 }
 
 template std::vector<GrainIndex> hilbert_order(const std::vector<Grain<2>>&);

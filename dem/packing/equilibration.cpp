@@ -67,7 +67,7 @@ bool Equilibration<dim>::run_leg(Specimen<dim>& specimen) {
     arrived = minimising_ ? std::max(sample_.residual, stress_error()) < settings_.tolerance
                           : stress_error() < 0.02;
   }
-  stepper.store();
+  stepper.finish();
   return arrived;
 }
 

@@ -47,7 +47,7 @@ void remove_overlaps(Specimen<dim>& specimen) {
   while (stepper.advance(20).largest_overlap > swelling * smallest_radius) {
     if (state.steps > 1e5) throw std::runtime_error("the grains of the gas could not be parted");
   }
-  stepper.store();
+  stepper.finish();
   parallel_for(specimen.grains.size(),
                [&](std::size_t i) { specimen.grains[i].position = springs.grains[i].position; });
 }

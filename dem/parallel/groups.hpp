@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
-#include <numeric>
+
 #include <span>
 #include <vector>
 
@@ -13,8 +13,8 @@ namespace arenite::dem {
 
 /// Item numbers sorted into groups.
 struct Groups {
-  std::vector<std::uint32_t> starts;  ///< one more than there are groups
-  std::vector<std::uint32_t> items;
+  RawVector<std::uint32_t> starts;  ///< one more than there are groups
+  RawVector<std::uint32_t> items;
 
   [[nodiscard]] std::span<const std::uint32_t> operator[](std::size_t group) const {
     return {items.data() + starts[group], items.data() + starts[group + 1]};
@@ -27,13 +27,14 @@ template <class GroupOf, class Before = std::less<>>
 Groups group_items(std::size_t count, std::size_t group_count, const GroupOf& group_of,
                    const Before& before = {}) {
   Groups groups;
-  groups.starts.assign(group_count + 1, 0);
-  std::vector<std::uint32_t> place(count);
+  groups.starts.resize(group_count + 1);
+  parallel_for(group_count + 1, [&](std::size_t group) { groups.starts[group] = 0; });
+  RawVector<std::uint32_t> place(count);
   parallel_for(count, [&](std::size_t item) {
     place[item] =
         std::atomic_ref(groups.starts[group_of(item) + 1]).fetch_add(1, std::memory_order_relaxed);
   });
-  std::partial_sum(groups.starts.begin(), groups.starts.end(), groups.starts.begin());
+  sum_up(groups.starts);
   groups.items.resize(count);
   parallel_for(count, [&](std::size_t item) {
     groups.items[groups.starts[group_of(item)] + place[item]] = item;
@@ -44,6 +45,20 @@ Groups group_items(std::size_t count, std::size_t group_count, const GroupOf& gr
               groups.items.begin() + groups.starts[group + 1], before);
   });
   return groups;
+}
+
+/// Where the run of each first grain starts in a list sorted by it, and where the last one ends.
+template <class Pair>
+RawVector<std::uint32_t> starts_by_first(const std::vector<Pair>& pairs, std::size_t grain_count) {
+  RawVector<std::uint32_t> starts(grain_count + 1);
+  for_chunks(grain_count + 1, [&](std::size_t, std::size_t begin, std::size_t end) {
+    auto pair = std::ranges::lower_bound(pairs, begin, {}, &Pair::first);
+    for (std::size_t grain = begin; grain < end; ++grain) {
+      while (pair != pairs.end() && pair->first < grain) ++pair;
+      starts[grain] = pair - pairs.begin();
+    }
+  });
+  return starts;
 }
 
 /// The pairs that each grain is in, as items 2 × pair where it is first and 2 × pair + 1 where it
@@ -65,7 +80,8 @@ std::vector<Pair> sorted_pairs(const std::vector<std::vector<Pair>>& parts,
       [&](std::uint32_t a, std::uint32_t b) {
         return std::pair(found[a]->second, a) < std::pair(found[b]->second, b);
       });
-  std::vector<Pair> pairs(found.size());
+  std::vector<Pair> pairs;
+  make_anew(pairs, found.size());
   parallel_for(found.size(), [&](std::size_t pair) { pairs[pair] = *found[order.items[pair]]; });
   return pairs;
 }

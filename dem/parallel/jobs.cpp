@@ -15,6 +15,7 @@
 #include <stdexcept>
 #include <thread>
 
+#include "dem/parallel/clock.hpp"
 #include "dem/parallel/ranks.hpp"
 
 namespace arenite::dem {
@@ -30,6 +31,8 @@ std::map<std::string, JobFunction>& job_kinds() {
 /// Calls work(thread) on up to `most` threads, each of which keeps its own loops to itself.
 void side_by_side(int most, const std::function<void(int)>& work) {
   const int workers = omp_in_parallel() != 0 ? 1 : std::min(most, omp_get_max_threads());
+  std::optional<SharedWork> shared;
+  if (most > 1) shared.emplace();
   if (workers <= 1) return work(0);
 #pragma omp parallel num_threads(workers)
   {

@@ -5,7 +5,12 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <numeric>
+
 #include <vector>
+
+#include "dem/parallel/clock.hpp"
+#include "dem/parallel/memory.hpp"
 
 namespace arenite::dem {
 
@@ -15,14 +20,22 @@ constexpr std::size_t chunk_count(std::size_t count) {
   return (count + chunk_size - 1) / chunk_size;
 }
 
+/// Calls body(task) for each of [0, count), where one task is worth a thread's while.
+template <class Body>
+void for_tasks(std::size_t count, const Body& body) {
+  if (count == 1) body(std::size_t{0});
+  if (count <= 1) return;
+  const SharedWork shared;
+#pragma omp parallel for schedule(static)
+  for (std::size_t task = 0; task < count; ++task) body(task);
+}
+
 /// Calls body(chunk, begin, end) on the chunks of [0, count).
 template <class Body>
 void for_chunks(std::size_t count, const Body& body) {
-  const std::size_t chunks = chunk_count(count);
-#pragma omp parallel for schedule(static) if (chunks > 1)
-  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+  for_tasks(chunk_count(count), [&](std::size_t chunk) {
     body(chunk, chunk * chunk_size, std::min(count, (chunk + 1) * chunk_size));
-  }
+  });
 }
 
 /// Calls body(i) for each i in [0, count).
@@ -59,6 +72,20 @@ double parallel_max(std::size_t count, const Term& term) {
                       [](double& total, double value) { total = std::max(total, value); });
 }
 
+/// Replaces each count by the sum of it and all before it.
+template <class Counts>
+void sum_up(Counts& counts) {
+  std::vector<typename Counts::value_type> before(chunk_count(counts.size()) + 1, 0);
+  for_chunks(counts.size(), [&](std::size_t chunk, std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) before[chunk + 1] += counts[i];
+  });
+  std::partial_sum(before.begin(), before.end(), before.begin());
+  for_chunks(counts.size(), [&](std::size_t chunk, std::size_t begin, std::size_t end) {
+    auto total = before[chunk];
+    for (std::size_t i = begin; i < end; ++i) counts[i] = total += counts[i];
+  });
+}
+
 /// All that emit(i, items) appends, chunk by chunk.
 template <class Item, class Emit>
 std::vector<std::vector<Item>> collect_parts(std::size_t count, const Emit& emit) {
@@ -78,11 +105,11 @@ auto join_parts(const std::vector<std::vector<Item>>& parts, const Convert& conv
   for (std::size_t part = 0; part < parts.size(); ++part) {
     starts[part + 1] = starts[part] + parts[part].size();
   }
-  std::vector<decltype(convert(parts[0][0]))> all(starts.back());
-#pragma omp parallel for schedule(static) if (parts.size() > 1)
-  for (std::size_t part = 0; part < parts.size(); ++part) {
+  std::vector<decltype(convert(parts[0][0]))> all;
+  make_anew(all, starts.back());
+  for_tasks(parts.size(), [&](std::size_t part) {
     std::transform(parts[part].begin(), parts[part].end(), all.begin() + starts[part], convert);
-  }
+  });
   return all;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// What the sweep's kernel works on: single precision, in units in which speeds, masses and lengths
-// are near 1. The loads are those of ContactParts.
+// What the sweep's kernel works on, in units in which speeds, masses and lengths are near 1.
+// The loads are those of ContactParts.
 
 #include <array>
 #include <cstdint>
@@ -9,9 +9,9 @@
 
 namespace arenite::dem {
 
-inline constexpr int batch_width = 16;
+inline constexpr int batch_width = 8;
 
-using BatchColumn = std::array<float, batch_width>;
+using BatchColumn = std::array<double, batch_width>;
 
 /// A body's change of motion, in fours: (vx, vy, R ω, 1/m) in 2D, and (v, 1/m), (R ω, 0) in 3D.
 template <int dim>
@@ -33,7 +33,7 @@ struct BatchLoads {
 /// Contacts that share no body. An empty place is all zeros, between two still bodies.
 template <int dim>
 struct alignas(64) ContactBatch {
-  std::array<std::uint32_t, batch_width> first;  ///< where its row starts
+  std::array<std::uint32_t, batch_width> first;  ///< its row times 8
   std::array<std::uint32_t, batch_width> second;
   std::array<BatchColumn, dim> normal;
   BatchColumn mass;  ///< reduced
@@ -61,10 +61,10 @@ enum class SweepMode {
 template <int dim>
 struct SweepInput {
   SweepMode mode = SweepMode::update;
-  float inverse_inertia = 0;  ///< m R² over the moment of inertia
-  float momentum = 0;         ///< the impulses first go on by this share of their last change
+  double inverse_inertia = 0;  ///< m R² over the moment of inertia
+  double momentum = 0;         ///< the impulses first go on by this share of their last change
   bool strains = false;
-  std::array<float, dim * dim> strain_rate{};  ///< column by column; compression is positive
+  std::array<double, dim * dim> strain_rate{};  ///< column by column; compression is positive
 };
 
 template <int dim>
@@ -77,13 +77,13 @@ struct SweepSums {
 /// One pass over the batches in order. `rolling` is empty, or as long as `batches`.
 SweepSums<2> sweep_batches(std::vector<ContactBatch<2>>& batches,
                            std::vector<RollingBatch<2>>& rolling, const SweepInput<2>& input,
-                           float* rows);
+                           double* rows);
 SweepSums<3> sweep_batches(std::vector<ContactBatch<3>>& batches,
                            std::vector<RollingBatch<3>>& rolling, const SweepInput<3>& input,
-                           float* rows);
+                           double* rows);
 
 /// Sets values to values + momentum × (values − earlier), and earlier to what values were.
 /// Both start on 64 bytes, and `count` is a multiple of batch_width.
-void extrapolate_rows(float* values, float* earlier, std::size_t count, float momentum);
+void extrapolate_rows(double* values, double* earlier, std::size_t count, double momentum);
 
 }  // namespace arenite::dem

@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "dem/parallel/loops.hpp"
+
 namespace arenite::dem {
 
 /// In place of a row: a fixed grain or a wall, which no impulse moves.
@@ -34,8 +36,7 @@ struct SweepPlan {
   template <class Body>
   void for_each_task(const Body& body) const {
     for (const std::vector<std::uint32_t>& phase : phases) {
-#pragma omp parallel for schedule(static) if (phase.size() > 1)
-      for (std::size_t k = 0; k < phase.size(); ++k) body(phase[k]);
+      for_tasks(phase.size(), [&](std::size_t k) { body(phase[k]); });
     }
   }
 };

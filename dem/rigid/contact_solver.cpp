@@ -1,7 +1,5 @@
 #include "dem/rigid/contact_solver.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
 
 #include "dem/parallel/loops.hpp"
@@ -17,8 +15,8 @@ void pack_loads(const Eigen::Matrix<double, count, 1>& speed,
                 const Eigen::Matrix<double, count, 1>& impulse, int lane,
                 BatchLoads<count>& loads) {
   for (int k = 0; k < count; ++k) {
-    loads.speed[k][lane] = static_cast<float>(speed[k]);
-    loads.impulse[k][lane] = loads.earlier[k][lane] = static_cast<float>(impulse[k]);
+    loads.speed[k][lane] = speed[k];
+    loads.impulse[k][lane] = loads.earlier[k][lane] = impulse[k];
   }
 }
 
@@ -46,12 +44,11 @@ SolveReport ContactSolver<dim>::solve(ContactProblem<dim>& problem, double toler
   report_ = {};
   for (const auto& contacts : problem.contacts) report_.contacts += contacts.size();
   input_ = {.mode = SweepMode::start,
-            .inverse_inertia = static_cast<float>(1 / problem.inertia_factor),
+            .inverse_inertia = 1 / problem.inertia_factor,
             .strains = std::ranges::any_of(problem.freedoms, [](const Freedom<dim>& freedom) {
               return freedom.strain_entry >= 0;
             })};
   next_check_ = least_sweeps;
-  check_is_due_ = false;
   iterate();
   problem.plan.for_each_task([&](std::uint32_t task) { unpack(task); });
   for (std::size_t k = 0; k < servos_.size(); ++k) {
@@ -69,8 +66,7 @@ void ContactSolver<dim>::set_rows() {
   rows_.assign(lines + plan.tasks, {});
   earlier_rows_.resize(lines);
   parallel_for(plan.rows, [&](std::size_t row) {
-    rows()[row * Row::size + Row::inverse_mass] =
-        static_cast<float>(problem_->inverse_masses[row] * problem_->mass);
+    rows()[row * Row::size + Row::inverse_mass] = problem_->inverse_masses[row] * problem_->mass;
   });
 }
 
@@ -83,33 +79,32 @@ void ContactSolver<dim>::pack(std::uint32_t number) {
   task.pairs.resize(contacts.size());
   std::ranges::transform(contacts, task.pairs.begin(), &ContactTerms<dim>::rows);
   const std::size_t count = colour_pairs(task.pairs, batch_width, colours_, task.places);
-  const auto still = static_cast<std::uint32_t>((earlier_rows_.size() + number) * batch_width);
+  const auto still =
+      static_cast<std::uint32_t>((earlier_rows_.size() + number) * batch_width / Row::size);
   ContactBatch<dim> empty{};
-  empty.first.fill(still);
-  empty.second.fill(still);
+  empty.first.fill(8 * still);
+  empty.second.fill(8 * still);
   task.batches.assign(count, empty);
   task.rolling.assign(problem.rolls ? count : 0, {});
   const double per_speed = 1 / problem.speed;
   const double per_impulse = per_speed / problem.mass;
   const double per_length = 1 / problem.length;
-  const auto start_of = [&](std::uint32_t row) {
-    return row == still_body ? still : row * Row::size;
-  };
-  const float* bodies = rows();
-  float leverage = 0;
+  const auto offset_of = [&](std::uint32_t row) { return 8 * (row == still_body ? still : row); };
+  const double* bodies = rows();
+  double leverage = 0;
   for (std::size_t c = 0; c < contacts.size(); ++c) {
     const ContactTerms<dim>& terms = contacts[c];
     ContactBatch<dim>& batch = task.batches[task.places[c] / batch_width];
     const int lane = static_cast<int>(task.places[c] % batch_width);
-    batch.first[lane] = start_of(terms.rows.first);
-    batch.second[lane] = start_of(terms.rows.second);
-    const float first = bodies[batch.first[lane] + Row::inverse_mass];
-    const float second = bodies[batch.second[lane] + Row::inverse_mass];
-    for (int k = 0; k < dim; ++k) batch.normal[k][lane] = static_cast<float>(terms.normal[k]);
+    batch.first[lane] = offset_of(terms.rows.first);
+    batch.second[lane] = offset_of(terms.rows.second);
+    const double first = bodies[batch.first[lane] / 8 * Row::size + Row::inverse_mass];
+    const double second = bodies[batch.second[lane] / 8 * Row::size + Row::inverse_mass];
+    for (int k = 0; k < dim; ++k) batch.normal[k][lane] = terms.normal[k];
     batch.mass[lane] = 1 / (first + second);
-    batch.friction[lane] = static_cast<float>(terms.friction);
-    batch.adhesion[lane] = static_cast<float>(terms.adhesion * per_impulse);
-    batch.length[lane] = static_cast<float>(terms.length * per_length);
+    batch.friction[lane] = terms.friction;
+    batch.adhesion[lane] = terms.adhesion * per_impulse;
+    batch.length[lane] = terms.length * per_length;
     leverage += batch.mass[lane] * batch.length[lane] * batch.length[lane];
     pack_loads<1>(Spin<2>(terms.speed.normal * per_speed),
                   Spin<2>(terms.impulse.normal * per_impulse), lane, batch.pressing);
@@ -117,11 +112,10 @@ void ContactSolver<dim>::pack(std::uint32_t number) {
                            lane, batch.sliding);
     if (!problem.rolls) continue;
     RollingBatch<dim>& rolling = task.rolling[task.places[c] / batch_width];
-    for (int k = 0; k < 2; ++k) rolling.arms[k][lane] = static_cast<float>(terms.arms[k]);
-    rolling.mass[lane] =
-        static_cast<float>(problem.inertia_factor / (first * terms.arms[0] * terms.arms[0] +
-                                                     second * terms.arms[1] * terms.arms[1]));
-    rolling.friction[lane] = static_cast<float>(terms.rolling_friction);
+    for (int k = 0; k < 2; ++k) rolling.arms[k][lane] = terms.arms[k];
+    rolling.mass[lane] = problem.inertia_factor / (first * terms.arms[0] * terms.arms[0] +
+                                                   second * terms.arms[1] * terms.arms[1]);
+    rolling.friction[lane] = terms.rolling_friction;
     pack_loads<Row::spins>(terms.speed.rolling * per_speed, terms.impulse.rolling * per_impulse,
                            lane, rolling.rolling);
   }
@@ -172,23 +166,20 @@ void ContactSolver<dim>::set_servos() {
 template <int dim>
 void ContactSolver<dim>::iterate() {
   const SweepPlan& plan = problem_->plan;
-  const int wanted_threads =
-      std::min(omp_get_max_threads(), static_cast<int>(plan.phases[0].size()));
+
   done_ = false;
-#pragma omp parallel if (wanted_threads > 1)
-  {
-    const int threads = std::min(omp_get_num_threads(), wanted_threads);
-    const int thread = omp_get_thread_num();
-    while (thread < threads && !done_) {
+  team_.run(plan.phases[0].size(), [&](std::size_t thread) {
+    while (!done_) {
       for (const std::vector<std::uint32_t>& phase : plan.phases) {
-        const std::size_t end = phase.size() * (thread + 1) / threads;
-        for (std::size_t k = phase.size() * thread / threads; k < end; ++k) run_task(phase[k]);
-        barrier_.meet(threads, [&] {
+        const std::size_t end = team_.first_task(thread + 1, phase.size());
+        for (std::size_t k = team_.first_task(thread, phase.size()); k < end; ++k)
+          run_task(phase[k]);
+        team_.meet([&] {
           if (&phase == &plan.phases.back()) end_pass();
         });
       }
     }
-  }
+  });
 }
 
 template <int dim>
@@ -199,10 +190,6 @@ void ContactSolver<dim>::run_task(std::uint32_t number) {
   if (is_block && input_.mode == SweepMode::update) {
     extrapolate_rows(rows() + number * count, earlier_rows_.data()->values.data() + number * count,
                      count, input_.momentum);
-  } else if (is_block && input_.mode == SweepMode::start && report_.sweeps > 0) {
-    for (std::size_t k = number * count; k < (number + 1) * count; ++k) {
-      if (k % BodyRow<dim>::size != BodyRow<dim>::inverse_mass) rows()[k] = 0;
-    }
   }
   Task& task = tasks_[number];
   task.sums = sweep_batches(task.batches, task.rolling, input_, rows());
@@ -235,9 +222,7 @@ void ContactSolver<dim>::end_pass() {
   }
 }
 
-/// The momentum is Nesterov's, and starts anew when the changes grow. It also amplifies the
-/// rounding between the bodies' speeds and the impulses, so the speeds are summed anew from time to
-/// time, and before a check that they could spoil.
+/// The momentum is Nesterov's, and starts anew when the changes grow, or after a long run.
 template <int dim>
 void ContactSolver<dim>::choose_next_pass(double residual, double changes) {
   constexpr int longest_run = 400;
@@ -247,21 +232,16 @@ void ContactSolver<dim>::choose_next_pass(double residual, double changes) {
     report_.residual = residual;
     done_ = !(residual > tolerance_) || report_.sweeps >= most_sweeps_;
     next_check_ = report_.sweeps + 4 + report_.sweeps / 8;
-    check_is_due_ = false;
   } else if (mode == SweepMode::start) {
     run_length_ = 0;
     last_changes_ = HUGE_VAL;
-    summed_at_ = report_.sweeps;
-    if (check_is_due_) input_.mode = SweepMode::check;
+
   } else {
-    run_length_ = changes > 2 * last_changes_ ? 0 : run_length_ + 1;
+    run_length_ = changes > 2 * last_changes_ || run_length_ >= longest_run ? 0 : run_length_ + 1;
     last_changes_ = run_length_ == 0 ? changes : std::min(changes, last_changes_);
     const bool may_end = ++report_.sweeps >= next_check_ || residual == 0;
-    check_is_due_ = (may_end && !(residual > tolerance_)) || report_.sweeps >= most_sweeps_;
-    const int age = report_.sweeps - summed_at_;
-    const bool has_drifted = 1e-7 * age * std::sqrt(age) > 0.1 * tolerance_;
-    if (check_is_due_) input_.mode = SweepMode::check;
-    if (age >= longest_run || (check_is_due_ && has_drifted)) input_.mode = SweepMode::start;
+    if ((may_end && !(residual > tolerance_)) || report_.sweeps >= most_sweeps_)
+      input_.mode = SweepMode::check;
   }
 }
 
@@ -301,8 +281,7 @@ void ContactSolver<dim>::steer(const Freedom<dim>& freedom, Servo& servo, double
 
 template <int dim>
 void ContactSolver<dim>::apply(const Freedom<dim>& freedom, double value) {
-  if (freedom.strain_entry >= 0)
-    input_.strain_rate[freedom.strain_entry] = static_cast<float>(value);
+  if (freedom.strain_entry >= 0) input_.strain_rate[freedom.strain_entry] = value;
   for (const auto& push : freedom.pushes) {
     Task& task = tasks_[push.task];
     ContactBatch<dim>& batch = task.batches[task.places[push.contact] / batch_width];
@@ -310,11 +289,10 @@ void ContactSolver<dim>::apply(const Freedom<dim>& freedom, double value) {
     const ContactTerms<dim>& terms = problem_->contacts[push.task][push.contact];
     const Vector<dim> advance = value * push.direction;
     batch.pressing.speed[0][lane] =
-        static_cast<float>(terms.speed.normal / problem_->speed - terms.normal.dot(advance));
+        terms.speed.normal / problem_->speed - terms.normal.dot(advance);
     const Spin<dim> slip =
         terms.speed.sliding / problem_->speed - moment_of<dim>(terms.normal, advance);
-    for (int k = 0; k < slip.size(); ++k)
-      batch.sliding.speed[k][lane] = static_cast<float>(slip[k]);
+    for (int k = 0; k < slip.size(); ++k) batch.sliding.speed[k][lane] = slip[k];
   }
 }
 

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "dem/parallel/barrier.hpp"
+#include "dem/parallel/team.hpp"
 #include "dem/rigid/batches.hpp"
 #include "dem/rigid/colouring.hpp"
 #include "dem/specimen/algebra.hpp"
@@ -104,7 +104,7 @@ class ContactSolver {
     double miss = 0;
   };
   struct alignas(64) RowLine {
-    std::array<float, batch_width> values;
+    std::array<double, batch_width> values;
   };
 
   void set_rows();
@@ -118,9 +118,9 @@ class ContactSolver {
   [[nodiscard]] double carried_by(const Freedom<dim>& freedom, const SweepSums<dim>& sums) const;
   void steer(const Freedom<dim>& freedom, Servo& servo, double carried) const;
   void apply(const Freedom<dim>& freedom, double value);
-  [[nodiscard]] float* rows() { return rows_.data()->values.data(); }
+  [[nodiscard]] double* rows() { return rows_.data()->values.data(); }
 
-  SpinBarrier barrier_;
+  Team team_;
   ContactProblem<dim>* problem_ = nullptr;
   std::vector<Task> tasks_;
   std::vector<Servo> servos_;
@@ -132,10 +132,9 @@ class ContactSolver {
   double tolerance_ = 0;
   int most_sweeps_ = 0;
   int next_check_ = 0;
-  float run_length_ = 0;  ///< sweeps since the momentum was last dropped
+  double run_length_ = 0;  ///< sweeps since the momentum was last dropped
   double last_changes_ = 0;
-  int summed_at_ = 0;  ///< the sweep after which the speeds were last summed from the impulses
-  bool check_is_due_ = false;
+
   bool done_ = false;
 };
 

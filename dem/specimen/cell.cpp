@@ -16,6 +16,16 @@ Vector<dim> Cell<dim>::widths() const {
 }
 
 template <int dim>
+double Cell<dim>::least_periodic_width() const {
+  const Vector<dim> all = widths();
+  double width = HUGE_VAL;
+  for (int axis = 0; axis < dim; ++axis) {
+    if (periodic[axis]) width = std::min(width, all[axis]);
+  }
+  return width;
+}
+
+template <int dim>
 void Cell<dim>::reduce_tilt() {
   // Past one half, so that a cell on the limit does not flip to and fro.
   constexpr double largest_tilt = 0.55;
@@ -29,7 +39,10 @@ void Cell<dim>::reduce_tilt() {
 }
 
 template <int dim>
-Periodicity<dim>::Periodicity(const Cell<dim>& cell) : cell_(cell), inverse_(cell.edges.inverse()) {
+Periodicity<dim>::Periodicity(const Cell<dim>& cell)
+    : cell_(cell),
+      inverse_(cell.edges.inverse()),
+      half_width_squared_(std::pow(cell.least_periodic_width() / 2, 2)) {
   for (int axis = 0; axis < dim; ++axis) mask_[axis] = cell.periodic[axis] ? 1 : 0;
 }
 

@@ -21,6 +21,8 @@ struct Cell {
   [[nodiscard]] double measure() const;
   /// Distance between each two opposite faces.
   [[nodiscard]] Vector<dim> widths() const;
+  /// Infinite without periodic sides.
+  [[nodiscard]] double least_periodic_width() const;
   /// Swaps periodic edges for shorter ones of the same lattice, which undoes a large shear.
   void reduce_tilt();
 };
@@ -42,14 +44,21 @@ class Periodicity {
   }
   /// The shortest image of a separation that is under half the cell's width.
   [[nodiscard]] Vector<dim> nearest(const Vector<dim>& separation) const {
+    if (!wraps(separation)) return separation;
     return separation -
            cell_.edges * (inverse_ * separation).array().rint().matrix().cwiseProduct(mask_);
+  }
+
+  /// Whether two grains this far apart can only meet across a periodic side.
+  [[nodiscard]] bool wraps(const Vector<dim>& separation) const {
+    return separation.squaredNorm() >= half_width_squared_;
   }
 
  private:
   Cell<dim> cell_;
   Tensor<dim> inverse_;
   Vector<dim> mask_;
+  double half_width_squared_;
 };
 
 }  // namespace arenite::dem

@@ -60,7 +60,8 @@ void check_tile_counts(const Specimen<dim>& specimen,
 template <class Item, class Edit>
 std::vector<Item> tiled_items(const std::vector<Item>& items, std::size_t copies,
                               const Edit& edit) {
-  std::vector<Item> all(items.size() * copies);
+  std::vector<Item> all;
+  make_anew(all, items.size() * copies);
   parallel_for(all.size(), [&](std::size_t i) {
     all[i] = items[i % items.size()];
     edit(all[i], i / items.size());

@@ -4,18 +4,17 @@
 // for each instruction set.
 
 #include <array>
-#include <boost/align/aligned_allocator.hpp>
+
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "dem/capillary/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
+#include "dem/parallel/memory.hpp"
 #include "dem/specimen/cement.hpp"
 
 namespace arenite::dem {
-
-template <class Value>
-using AlignedVector = std::vector<Value, boost::alignment::aligned_allocator<Value, 64>>;
 
 /// Pairs and grains are stored in batches of this many, the widest vector in use.
 inline constexpr std::uint32_t batch_size = 8;
@@ -29,20 +28,66 @@ constexpr std::size_t batched_place(std::size_t item, int value, int values) {
   return (item / batch_size * values + value) * batch_size + item % batch_size;
 }
 
-/// Where each value of a grain lies in its row. A pair needs only the difference of the first
-/// values and the sum of the others, so two rows are combined before they are transposed.
+/// The column of each value of a grain. The first eight are the head of its row, one cache line,
+/// and in 3D a tail of four lies apart. A pair needs only the differences of positions and
+/// velocities and the sums of the rest, so two rows are combined before they are transposed.
 template <int dim>
 struct Row {
   static constexpr int spins = dim == 2 ? 1 : 3;
   static constexpr int position = 0;
-  static constexpr int velocity = dim;
-  static constexpr int radius = 2 * dim;
-  static constexpr int inverse_mass = radius + 1;  ///< 0 for a fixed grain
-  static constexpr int rim_speed = radius + 2;     ///< radius × spin
-  static constexpr int inverse_radius = rim_speed + spins;
-  static constexpr int size = inverse_radius + 1;
+  static constexpr int radius = dim;
+  static constexpr int velocity = 4;
+  static constexpr int inverse_mass = 7;              ///< 0 for a fixed grain
+  static constexpr int rim_speed = dim == 2 ? 6 : 8;  ///< radius × spin
+  static constexpr int inverse_radius = dim == 2 ? 3 : 11;
+  static constexpr int head_size = 8;
+  static constexpr int tail_size = dim == 2 ? 0 : 4;
+  static constexpr int size = head_size + tail_size;
   /// A row of loads is the force, then the torque over the radius.
   static constexpr int load_size = dim == 2 ? 4 : 8;
+};
+
+/// Rows of grains, and one blank row, which touches nothing and pads the lists of pairs.
+template <int dim>
+struct RowStore {
+  AlignedVector<double> heads;
+  AlignedVector<double> tails;
+  std::uint32_t blank = 0;
+
+  /// All values become zero.
+  void reset(std::size_t count, std::uint32_t blank_row) {
+    heads.assign(count * Row<dim>::head_size, 0);
+    tails.assign(count * Row<dim>::tail_size, 0);
+    blank = blank_row;
+    *at(blank, Row<dim>::radius) = 1e-150;
+    *at(blank, Row<dim>::inverse_radius) = 1;
+  }
+  [[nodiscard]] const double* at(std::size_t row, int column = 0) const {
+    return column < Row<dim>::head_size
+               ? &heads[row * Row<dim>::head_size + column]
+               : &tails[row * Row<dim>::tail_size + column - Row<dim>::head_size];
+  }
+  [[nodiscard]] double* at(std::size_t row, int column = 0) {
+    return const_cast<double*>(std::as_const(*this).at(row, column));
+  }
+};
+
+/// The rows of a pair, kept times 8, which addressing scales for free.
+struct PairRows {
+  static constexpr std::uint32_t scale = 8;
+  std::array<std::uint32_t, 2> offsets{};
+
+  static PairRows of(std::uint32_t first, std::uint32_t second) {
+    return {{first * scale, second * scale}};
+  }
+  [[nodiscard]] std::uint32_t first() const { return offsets[0] / scale; }
+  [[nodiscard]] std::uint32_t second() const { return offsets[1] / scale; }
+};
+
+/// Blank pairs fill its last batch.
+struct PairList {
+  std::vector<PairRows> rows;
+  std::uint32_t count = 0;
 };
 
 /// Where each value of a pair's history lies.
@@ -54,8 +99,10 @@ struct HistoryLayout {
   static constexpr double stretched_mark = -1;      ///< in its place, while only a bridge holds
   static constexpr int sliding = 1;
   static constexpr int rolling = sliding + tangent_size;  ///< moment over R*
-  static constexpr int size(bool with_rolling) {
-    return rolling + (with_rolling ? tangent_size : 0);
+  static constexpr int largest_size = rolling + tangent_size;
+  static int size(const PairLaw& law) {
+    if (law.rolling_friction > 0) return largest_size;
+    return law.friction > 0 ? rolling : sliding;
   }
 };
 
@@ -133,49 +180,65 @@ struct GrainSums {
   };
 };
 
-/// A run of pairs under one law.
+/// A block's pairs under one law. Active ones have a history. The others wait, for the cost of a
+/// look at their distance in each step, until they touch.
 template <int dim>
 struct Segment {
   enum class Kind : std::uint8_t {
     inner,   ///< two grains of the block
     border,  ///< a grain and a ghost; the ghost's block computes the same pair for itself
-    wall     ///< a grain and the nearest point of a wall
+    wall     ///< a grain and the nearest point of a wall; always active
   };
   Kind kind = Kind::inner;
+  bool wraps = false;  ///< the grains meet across a periodic side
+  std::array<int, 2> materials{};
   int wall = 0;
   std::array<double, Row<dim>::spins> wall_spin{};  ///< rad/s
   PairLaw law;
-  std::uint32_t begin = 0;  ///< in Block::first and Block::second; whole batches
-  std::uint32_t end = 0;
-  std::size_t history_begin = 0;
-  int cement_number = -1;  ///< of the bond that each pair has, or -1
+  int cement_number = -1;  ///< of the bond that each pair has or had, or -1
   Cement cement;
-  std::size_t bonds_begin = 0;
   BridgeLaw bridge;
-  std::size_t bridges_begin = 0;
+  PairList active;
+  PairList waiting;
+  AlignedVector<double> history;
+  AlignedVector<double> bonds;
+  AlignedVector<double> bridges;  ///< for each pair of a wet segment, whether or not it has one now
   std::array<double, ContactSums<dim>::size> sums{};
 
-  /// Whether the pairs resist rolling, and so have the longer history.
-  [[nodiscard]] bool rolls() const { return law.rolling_friction > 0 || cement.resists_turning(); }
+  /// Whether the pairs carry moments.
+  [[nodiscard]] bool turns() const { return law.rolling_friction > 0 || cement.resists_turning(); }
   [[nodiscard]] bool remembers() const {
     return law.friction > 0 || law.rolling_friction > 0 || bridge.exists();
   }
-  [[nodiscard]] std::size_t history_place(std::uint32_t pair) const {
-    return history_begin + batched_place(pair - begin, 0, HistoryLayout<dim>::size(rolls()));
+  [[nodiscard]] int history_size() const { return HistoryLayout<dim>::size(law); }
+  [[nodiscard]] std::size_t history_place(std::size_t pair) const {
+    return batched_place(pair, 0, history_size());
   }
-  [[nodiscard]] std::size_t bond_place(std::uint32_t pair) const {
-    return bonds_begin + batched_place(pair - begin, 0, BondLayout<dim>::size);
+  [[nodiscard]] int bond_size() const {
+    return cement.resists_turning() ? BondLayout<dim>::size : BondLayout<dim>::bending;
   }
-  [[nodiscard]] std::size_t bridge_place(std::uint32_t pair) const {
-    return bridges_begin + batched_place(pair - begin, 0, BridgeLayout::size);
+  [[nodiscard]] std::size_t bond_place(std::size_t pair) const {
+    return batched_place(pair, 0, bond_size());
+  }
+  static std::size_t bridge_place(std::size_t pair) {
+    return batched_place(pair, 0, BridgeLayout::size);
   }
 };
 
-/// A copy of a grain of another block, or of a periodic image.
+/// Where a grain's row is.
+struct RowPlace {
+  static constexpr int row_bits = 12;
+  std::uint32_t code = 0;
+
+  static RowPlace of(std::uint32_t block, std::uint32_t row) { return {block << row_bits | row}; }
+  [[nodiscard]] std::uint32_t block() const { return code >> row_bits; }
+  [[nodiscard]] std::uint32_t row() const { return code & ((1U << row_bits) - 1); }
+};
+
+/// A copy of a grain of another block.
 struct Ghost {
-  const double* source = nullptr;
+  RowPlace source;
   std::uint32_t grain = 0;
-  std::uint32_t image = 0;  ///< base-3 digits, one per axis, of the shift in edges plus one
 };
 
 /// A force held on one grain.
@@ -188,33 +251,25 @@ struct RowForce {
 /// Neighbouring grains with all their pairs: the work of one thread at one time.
 template <int dim>
 struct Block {
-  std::vector<std::uint32_t> grains;  ///< their numbers in the specimen
-  /// Rows of the grains, padded to whole batches; two blank rows for padding pairs; the ghosts;
-  /// one row for each wall pair.
-  AlignedVector<double> rows;
-  std::vector<Ghost> ghosts;
-  std::vector<Segment<dim>> segments;
-  std::vector<std::uint32_t> first;  ///< row numbers times 4, which addressing scales for free
-  std::vector<std::uint32_t> second;
-  AlignedVector<double> history;
-  AlignedVector<double> bonds;
-  AlignedVector<double>
-      bridges;  ///< for every pair of a wet segment, whether or not it has one now
+  std::vector<std::uint32_t> grains;   ///< their numbers in the specimen
+  RowStore<dim> rows;                  ///< the grains, padded to whole batches; the blank row
+  RowStore<dim> ghost_rows;            ///< the blank row; the ghosts; one for each wall pair
+  std::vector<Ghost> ghosts;           ///< by row, from the blank one on
+  std::vector<Segment<dim>> segments;  ///< those of the walls come last
   std::vector<PendingBreak<dim>> breaks;
-  Damage damage;
   AlignedVector<double> rotation;  ///< batch by batch; empty unless tracked
   std::vector<RowForce<dim>> applied_forces;
-  std::array<double, GrainSums::size> sums{};
+  /// What each step writes has cache lines of its own, as other threads read the rest.
+  alignas(64) std::array<double, GrainSums::size> sums{};
+  Damage damage;
 
-  [[nodiscard]] std::uint32_t blank_row() const { return whole_batches(grains.size()); }
-  [[nodiscard]] std::uint32_t first_ghost_row() const { return blank_row() + 2; }
-  /// The specimen's number for the grain in an own or a ghost row.
-  [[nodiscard]] std::uint32_t grain_in(std::uint32_t row) const {
-    return row < grains.size() ? grains[row] : ghosts[row - first_ghost_row()].grain;
+  [[nodiscard]] const RowStore<dim>& second_rows(const Segment<dim>& segment) const {
+    return segment.kind == Segment<dim>::Kind::inner ? rows : ghost_rows;
   }
-  [[nodiscard]] double* row(std::size_t number) { return rows.data() + number * Row<dim>::size; }
-  [[nodiscard]] const double* row(std::size_t number) const {
-    return rows.data() + number * Row<dim>::size;
+  /// The specimen's number for the second grain of a pair that is not a wall's.
+  [[nodiscard]] std::uint32_t second_grain(const Segment<dim>& segment, PairRows pair) const {
+    return segment.kind == Segment<dim>::Kind::inner ? grains[pair.second()]
+                                                     : ghosts[pair.second()].grain;
   }
 };
 
@@ -233,6 +288,8 @@ struct StepInput {
   std::array<double, dim> origin{};  ///< the cell's, which straining leaves in place
   std::array<double, dim * dim> velocity_gradient{};  ///< row by row
   std::array<double, dim * dim> step_strain{};        ///< the step's deformation gradient minus one
+  std::array<double, dim * dim> edges{};              ///< the cell's, row by row
+  std::array<double, dim * dim> periodic_inverse{};   ///< its inverse, with open axes' rows zero
   bool straining = false;
   bool minimising = false;
   Measure measure = Measure::nothing;

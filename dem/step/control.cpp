@@ -1,5 +1,6 @@
 #include "dem/step/control.hpp"
 
+#include <Eigen/LU>
 #include <algorithm>
 
 namespace arenite::dem {
@@ -47,6 +48,10 @@ StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& 
   Eigen::Map<Tensor<dim>>(input.velocity_gradient.data()) = gradient.transpose();
   Eigen::Map<Tensor<dim>>(input.step_strain.data()) =
       (step * gradient + step * step / 2 * gradient * gradient).transpose();
+  Tensor<dim> inverse = specimen.cell.edges.inverse();
+  for (int axis = 0; axis < dim; ++axis) inverse.row(axis) *= specimen.cell.periodic[axis] ? 1 : 0;
+  Eigen::Map<Tensor<dim>>(input.edges.data()) = specimen.cell.edges.transpose();
+  Eigen::Map<Tensor<dim>>(input.periodic_inverse.data()) = inverse.transpose();
   return input;
 }
 

@@ -21,6 +21,7 @@ class StepEngine {
   [[nodiscard]] virtual Vector<dim> position(GrainIndex grain) const = 0;
   [[nodiscard]] virtual Vector<dim> velocity(GrainIndex grain) const = 0;
   virtual void store() = 0;
+  virtual void finish() { store(); }
 };
 
 /// For either solver. A step of contact dynamics takes as long as some hundred explicit ones.

@@ -63,11 +63,7 @@ void Evolution<dim>::choose_time_step(const Specimen<dim>& specimen) {
     time_step_ = is_free ? settings_.duration / std::max({settings_.samples, settings_.frames, 100})
                          : HUGE_VAL;
   }
-  time_step_ = std::min(time_step_, safe_time_step(specimen, outlook));
-  if (rate > 0) {
-    outlook.strain = std::min(rate * time_step_ * static_cast<double>(leg_steps(grains)), 0.1);
-    time_step_ = std::min(time_step_, safe_time_step(specimen, outlook));
-  }
+  time_step_ = std::min(time_step_, safe_time_step_for_leg(specimen, outlook, rate, 0.1));
   if (settings_.duration > 0) {
     time_step_ = (settings_.duration - elapsed_) / static_cast<double>(steps_until(1));
   }
@@ -125,7 +121,7 @@ void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) 
       observer.frame();
     }
   }
-  stepper.store();
+  stepper.finish();
   // Impacts that come and go within a leg escape the check at its start, but not the budget.
   if (settings_.time_step && energy_error() > 0.25 &&
       time_step_ > safe_time_step(specimen, {.steps_per_impact = 10})) {

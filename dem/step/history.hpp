@@ -5,54 +5,76 @@
 
 namespace arenite::dem {
 
-/// Moves a pair's history and bond between the specimen's form and a block's, in which `values`
-/// is the pair's first value and the others follow a batch apart.
+/// Moves a pair's history and bond between the specimen's form and a segment's, in which
+/// a pair's values lie a batch apart.
 template <int dim>
 struct PairFrame {
   Vector<dim> normal;         ///< from the block's second body to its first
   double reduced_radius = 0;  ///< m; 0 where the block keeps no moments
   double sign = 1;            ///< -1 if the specimen has the two in the opposite order
 
-  void write(const ContactHistory<dim>& history, bool wet, double* values) const {
+  /// Of two grains in the block's order. It leaves out the normal where nothing needs it.
+  static PairFrame between(GrainIndex first, GrainIndex second, const Segment<dim>& segment,
+                           const Specimen<dim>& specimen, const Periodicity<dim>& periodicity) {
+    PairFrame frame{Vector<dim>::Zero(), 0, first < second ? 1.0 : -1.0};
+    const Grain<dim>& one = specimen.grains[first];
+    const Grain<dim>& other = specimen.grains[second];
+    if (dim == 2 || segment.turns())
+      frame.normal = periodicity.nearest(one.position - other.position).normalized();
+    if (segment.turns())
+      frame.reduced_radius = one.radius * other.radius / (one.radius + other.radius);
+    return frame;
+  }
+
+  void write(const ContactHistory<dim>& history, Segment<dim>& segment, std::uint32_t pair) const {
+    double* values = &segment.history[segment.history_place(pair)];
+    const int size = segment.history_size();
     using Places = HistoryLayout<dim>;
     if (history.contact_radius <= 0) {
-      if (wet) at(values, Places::inverse_contact_radius) = Places::stretched_mark;
+      if (segment.bridge.exists())
+        at(values, Places::inverse_contact_radius) = Places::stretched_mark;
       return;
     }
     at(values, Places::inverse_contact_radius) = 1 / history.contact_radius;
-    write_force(history.tangential_force, values, Places::sliding);
-    if (reduced_radius > 0) write_bending(history.rolling_moment, values, Places::rolling);
+    if (size > Places::sliding) write_force(history.tangential_force, values, Places::sliding);
+    if (size > Places::rolling) write_bending(history.rolling_moment, values, Places::rolling);
   }
 
   /// For a pair that touches or has a bridge.
-  void read(const double* values, ContactHistory<dim>& history) const {
+  void read(const Segment<dim>& segment, std::uint32_t pair, ContactHistory<dim>& history) const {
+    const double* values = &segment.history[segment.history_place(pair)];
+    const int size = segment.history_size();
     using Places = HistoryLayout<dim>;
     if (at(values, Places::inverse_contact_radius) == Places::stretched_mark) return;
     history.contact_radius = 1 / at(values, Places::inverse_contact_radius);
-    history.tangential_force = read_force(values, Places::sliding);
-    if (reduced_radius > 0) history.rolling_moment = read_bending(values, Places::rolling);
+    if (size > Places::sliding) history.tangential_force = read_force(values, Places::sliding);
+    if (size > Places::rolling) history.rolling_moment = read_bending(values, Places::rolling);
   }
 
-  void write(const Bond<dim>& bond, double* values) const {
+  void write(const Bond<dim>& bond, Segment<dim>& segment, std::uint32_t pair) const {
+    double* values = &segment.bonds[segment.bond_place(pair)];
     using Places = BondLayout<dim>;
     at(values, Places::share) = bond.share;
     at(values, Places::rest_length) = bond.rest_length;
     at(values, Places::threshold) = bond.threshold;
     at(values, Places::stiffness_scale) = bond.stiffness_scale;
     write_force(bond.tangential_force, values, Places::shear);
-    if (reduced_radius == 0) return;
+    if (!segment.cement.resists_turning()) return;
     write_bending(bond.rolling_moment, values, Places::bending);
     if constexpr (dim == 3)
       at(values, Places::twist) = sign * bond.rolling_moment.dot(normal) / reduced_radius;
   }
 
-  void read(const double* values, Bond<dim>& bond) const {
+  void read(const Segment<dim>& segment, std::uint32_t pair, Bond<dim>& bond) const {
+    const double* values = &segment.bonds[segment.bond_place(pair)];
     using Places = BondLayout<dim>;
+    bond.cement = segment.cement_number;
     bond.share = at(values, Places::share);
     bond.rest_length = at(values, Places::rest_length);
     bond.threshold = at(values, Places::threshold);
     bond.stiffness_scale = at(values, Places::stiffness_scale);
     bond.tangential_force = read_force(values, Places::shear);
+    if (!segment.cement.resists_turning()) return;
     bond.rolling_moment = read_bending(values, Places::bending);
     if constexpr (dim == 3)
       bond.rolling_moment += sign * reduced_radius * at(values, Places::twist) * normal;
@@ -81,11 +103,15 @@ struct PairFrame {
   }
 
   void write_bending(const Spin<dim>& moment, double* values, int place) const {
-    write_force(velocity_of<dim>(moment, normal) / reduced_radius, values, place);
+    Spin<dim> across = sign / reduced_radius * moment;
+    if constexpr (dim == 3) across -= across.dot(normal) * normal;
+    for (int k = 0; k < across.size(); ++k) at(values, place + k) = across[k];
   }
 
   [[nodiscard]] Spin<dim> read_bending(const double* values, int place) const {
-    return reduced_radius * moment_of<dim>(normal, read_force(values, place));
+    Spin<dim> across;
+    for (int k = 0; k < across.size(); ++k) across[k] = at(values, place + k);
+    return sign * reduced_radius * across;
   }
 };
 

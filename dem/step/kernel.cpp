@@ -18,7 +18,7 @@ namespace arenite::dem::HWY_NAMESPACE {
 template <int dim>
 HWY_NOINLINE void pair_forces_in_lanes(Block<dim>& block, Segment<dim>& segment,
                                        const StepInput<dim>& input, double* loads) {
-  if (segment.rolls()) {
+  if (segment.turns()) {
     PairForces<dim, true>(block, segment, input, loads).run();
   } else {
     PairForces<dim, false>(block, segment, input, loads).run();

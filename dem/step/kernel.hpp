@@ -7,7 +7,7 @@
 
 namespace arenite::dem {
 
-/// Adds the forces of one segment to `loads`, which has a row for each grain and blank row.
+/// Adds the forces of one segment to `loads`, which has a row for each of the block's own.
 void add_pair_forces(Block<2>& block, Segment<2>& segment, const StepInput<2>& input,
                      double* loads);
 void add_pair_forces(Block<3>& block, Segment<3>& segment, const StepInput<3>& input,

@@ -9,33 +9,47 @@
 namespace arenite::dem {
 
 struct LayoutOptions {
-  double skin = 0;  ///< m; pairs with a smaller gap are listed
   bool damped = true;
   bool track_rotation = false;
-  double wall_margin = 0;  ///< m, added to the skin for walls
-};
-
-/// Where a grain's row is.
-struct RowPlace {
-  std::uint32_t block = 0;
-  std::uint32_t row = 0;
 };
 
 /// A specimen cut into blocks. The cut depends on the grains alone, never on the thread count.
 template <int dim>
 struct Layout {
+  LayoutOptions options;
   std::vector<Block<dim>> blocks;
   std::vector<std::vector<WallPairs<dim>>> walls;  ///< by block
-  std::vector<RowPlace> places;                    ///< by grain
+  RawVector<RowPlace> places;                      ///< by grain
+  double border_share = 0;  ///< of the listed pairs; it grows as the blocks' grains mingle
+
+  [[nodiscard]] const double* row(RowPlace place, int column = 0) const {
+    return blocks[place.block()].rows.at(place.row(), column);
+  }
 };
 
-/// The positions must lie inside the periodic cell.
+/// Blocks with the pairs that the specimen remembers. It takes the specimen's `contacts` away, so
+/// that memory holds them once. The positions must lie inside the periodic cell.
 template <int dim>
-Layout<dim> make_layout(const Specimen<dim>& specimen, const LayoutOptions& options);
+Layout<dim> make_layout(Specimen<dim>& specimen, const LayoutOptions& options);
 
-/// Writes the grains' motion, the histories and the bonds back, and hands over the new breaks.
+/// Lists anew the pairs of grains that are less than `skin` apart, and those with walls less than
+/// `wall_skin`. Grains stay in their rows, and active pairs stay active. The specimen's grains and
+/// wall contacts must be up to date; the grains of both are wrapped into the periodic cell.
 template <int dim>
-void store_layout(Layout<dim>& layout, Specimen<dim>& specimen);
+void list_pairs(Layout<dim>& layout, Specimen<dim>& specimen, double skin, double wall_skin);
+
+/// Copies the rows of a block's ghosts from their sources.
+template <int dim>
+void refresh_ghosts(Layout<dim>& layout, std::size_t block);
+
+/// Writes the grains' motion and their contacts with walls back.
+template <int dim>
+void store_grains(const Layout<dim>& layout, Specimen<dim>& specimen);
+
+/// After that, writes the histories and bonds back, and hands over the new breaks. It reads no
+/// rows.
+template <int dim>
+void store_pairs(Layout<dim>& layout, Specimen<dim>& specimen);
 
 /// A value of a row as a vector.
 template <int size>

@@ -25,14 +25,13 @@ ListGuard<dim>::ListGuard(const Specimen<dim>& specimen, const Layout<dim>& layo
     walls_.push_back({wall.point - specimen.cell.origin, wall.normal, wall.orientation, wall.radius,
                       box.farthest_from(wall.point) + reach_});
   }
-#pragma omp parallel for schedule(static) if (offsets_.size() > 1)
-  for (std::size_t number = 0; number < offsets_.size(); ++number) {
+  for_tasks(offsets_.size(), [&](std::size_t number) {
     const Block<dim>& block = layout.blocks[number];
     offsets_[number].resize(block.grains.size());
     for (std::size_t row = 0; row < block.grains.size(); ++row) {
-      offsets_[number][row] = row_values<dim>(block.row(row)) - specimen.cell.origin;
+      offsets_[number][row] = row_values<dim>(block.rows.at(row)) - specimen.cell.origin;
     }
-  }
+  });
 }
 
 template <int dim>
@@ -67,16 +66,17 @@ bool ListGuard<dim>::in_doubt(const Specimen<dim>& specimen, double spare_share)
 template <int dim>
 void ListGuard<dim>::measure(const Specimen<dim>& specimen, const Layout<dim>& layout) {
   const Tensor<dim> deformation = specimen.cell.edges * inverse_edges_;
-  double largest = 0;
-#pragma omp parallel for schedule(static) reduction(max : largest) if (offsets_.size() > 1)
-  for (std::size_t number = 0; number < offsets_.size(); ++number) {
+  std::vector<double> by_block(offsets_.size());
+  for_tasks(offsets_.size(), [&](std::size_t number) {
+    double largest = 0;
     for (std::size_t row = 0; row < offsets_[number].size(); ++row) {
-      const Vector<dim> move = row_values<dim>(layout.blocks[number].row(row)) -
+      const Vector<dim> move = row_values<dim>(layout.blocks[number].rows.at(row)) -
                                specimen.cell.origin - deformation * offsets_[number][row];
       largest = std::max(largest, move.squaredNorm());
     }
-  }
-  largest_move_ = std::sqrt(largest);
+    by_block[number] = largest;
+  });
+  largest_move_ = std::sqrt(std::ranges::max(by_block));
 }
 
 template <int dim>

@@ -1,13 +1,11 @@
 #include <algorithm>
 #include <bit>
-#include <map>
-#include <tuple>
 
 #include "dem/neighbours/hilbert_order.hpp"
-#include "dem/neighbours/near_pairs.hpp"
-#include "dem/parallel/groups.hpp"
+#include "dem/parallel/mail.hpp"
+#include "dem/step/block_editor.hpp"
 #include "dem/step/history.hpp"
-#include "dem/step/layout.hpp"
+#include "dem/step/pair_lists.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -17,331 +15,170 @@ namespace {
 std::size_t count_blocks(std::size_t grain_count) {
   constexpr std::size_t largest_block = 3000;
   constexpr std::size_t least_to_share = 1200;
+  static_assert(largest_block < 1U << RowPlace::row_bits);
   if (grain_count < least_to_share) return 1;
   return std::max<std::size_t>(2, std::bit_ceil((grain_count + largest_block - 1) / largest_block));
 }
 
-/// Near pairs, with their histories, as each grain sees them.
 template <int dim>
-struct PairSource {
-  std::vector<NearPair<dim>> pairs;
-  std::vector<const ContactHistory<dim>*> histories;
-  std::vector<const Bond<dim>*> bonds;
-  Groups by_grain;
+void cut_into_blocks(const Specimen<dim>& specimen, Layout<dim>& layout) {
+  const std::vector<GrainIndex> order = hilbert_order(specimen.grains);
+  const std::size_t count = order.size();
+  const std::size_t blocks = count_blocks(count);
+  layout.blocks.resize(blocks);
+  layout.walls.resize(blocks);
+  layout.places.resize(count);
+  for_tasks(blocks, [&](std::size_t number) {
+    Block<dim>& block = layout.blocks[number];
+    block.grains.assign(order.begin() + count * number / blocks,
+                        order.begin() + count * (number + 1) / blocks);
+    block.rows.blank = whole_batches(block.grains.size());
+    block.ghosts.resize(1);
+    for (std::uint32_t row = 0; row < block.grains.size(); ++row)
+      layout.places[block.grains[row]] = RowPlace::of(number, row);
+  });
+}
+
+/// A pair with a history or a bond, as one block sees it.
+struct RememberedPair {
+  static constexpr std::uint32_t none = UINT32_MAX;
+  std::uint32_t row = 0;
+  RowPlace other;
+  std::uint32_t contact = none;
+  std::uint32_t bond = none;
 };
 
-/// Fills one block, once every block has its grains.
+/// Sends each remembered pair to the one or two blocks that compute it.
 template <int dim>
-class BlockBuilder {
- public:
-  struct Shared {
-    const Specimen<dim>& specimen;
-    const LayoutOptions& options;
-    LawTable laws;
-    BridgeTable bridges;
-    Periodicity<dim> periodicity;
-    PairSource<dim> grain_pairs;
-    WallFinder<dim> walls;
-  };
-
-  BlockBuilder(const Shared& shared, Layout<dim>& layout, std::uint32_t number)
-      : shared_(shared),
-        grains_(shared.specimen.grains),
-        places_(layout.places),
-        number_(number),
-        block_(layout.blocks[number]),
-        walls_(layout.walls[number]) {}
-
-  void build() {
-    for (std::uint32_t row = 0; row < block_.grains.size(); ++row) list_grain_pairs(row);
-    number_ghosts();
-    list_walls();
-    write_rows();
-    lay_out_segments();
-    auto segment = block_.segments.begin();
-    for (const auto& [key, list] : lists_) {
-      std::uint32_t pair = segment->begin;
-      for (const Entry& entry : list.touching) write_pair(*segment, pair++, entry);
-      for (const Entry& entry : list.apart) write_pair(*segment, pair++, entry);
-      ++segment;
+Mail<RememberedPair> send_remembered_pairs(const Specimen<dim>& specimen,
+                                           const Layout<dim>& layout) {
+  const auto contact_starts = starts_by_first(specimen.contacts, specimen.grains.size());
+  const auto bond_starts = starts_by_first(specimen.bonds, specimen.grains.size());
+  Mail<RememberedPair> mail(layout.blocks.size());
+  for_tasks(layout.blocks.size(), [&](std::uint32_t number) {
+    const std::vector<GrainIndex>& grains = layout.blocks[number].grains;
+    std::vector<RememberedPair> kept;
+    for (std::uint32_t row = 0; row < grains.size(); ++row) {
+      const GrainIndex ahead = grains[std::min<std::size_t>(row + 4, grains.size() - 1)];
+      for (std::uint32_t k = contact_starts[ahead]; k < contact_starts[ahead + 1]; ++k)
+        __builtin_prefetch(&specimen.contacts[k]);
+      const GrainIndex own = grains[row];
+      std::uint32_t contact = contact_starts[own];
+      std::uint32_t bond = bond_starts[own];
+      for (GrainIndex last = own;;) {
+        constexpr std::uint32_t none = RememberedPair::none;
+        const GrainIndex touched =
+            contact < contact_starts[own + 1] ? specimen.contacts[contact].second : none;
+        const GrainIndex bonded = bond < bond_starts[own + 1] ? specimen.bonds[bond].second : none;
+        const GrainIndex other = std::min(touched, bonded);
+        if (other == none) break;
+        const RememberedPair pair{row, layout.places[other], other == touched ? contact++ : none,
+                                  other == bonded ? bond++ : none};
+        if (other <= last) continue;  // only in a file that someone has edited
+        last = other;
+        const RememberedPair mirrored{pair.other.row(), RowPlace::of(number, row), pair.contact,
+                                      pair.bond};
+        const bool inner = pair.other.block() == number;
+        kept.push_back(inner && mirrored.row > row ? mirrored : pair);
+        if (!inner) mail.bundle(number, pair.other.block()).push_back(mirrored);
+      }
     }
-    for (WallPairs<dim>& pairs : walls_)
-      write_wall_histories(shared_.specimen, shared_.walls, block_, pairs);
-  }
+    mail.bundle(number, number).assign(kept.begin(), kept.end());
+  });
+  mail.deliver();
+  return mail;
+}
 
- private:
+template <int dim>
+void add_remembered_pairs(const typename SegmentFinder<dim>::Laws& laws,
+                          const std::vector<RememberedPair>& pairs, Layout<dim>& layout,
+                          std::uint32_t number) {
   using Kind = typename Segment<dim>::Kind;
-  using Values = Row<dim>;
-  /// The kind, two materials and the cement or -1; or else the kind, the place in walls_, the
-  /// grain's material and the wall's.
-  using Key = std::tuple<Kind, int, int, int>;
-
-  struct Entry {
-    std::uint32_t row;
-    std::uint32_t other;  ///< a row, or a place in wanted_ghosts_
-    std::uint32_t item;   ///< 2 × pair, plus 1 if the own grain is its second; or a wall's slot
+  const Specimen<dim>& specimen = laws.specimen;
+  Block<dim>& block = layout.blocks[number];
+  const auto other_grain = [&](const RememberedPair& pair) {
+    return layout.blocks[pair.other.block()].grains[pair.other.row()];
   };
-  /// Pairs that are apart come last, where the kernel can skip whole vectors of them.
-  struct List {
-    std::vector<Entry> touching;
-    std::vector<Entry> apart;
-  };
-
-  void list_grain_pairs(std::uint32_t row) {
-    const GrainIndex own = block_.grains[row];
-    for (const std::uint32_t item : shared_.grain_pairs.by_grain[own]) {
-      const NearPair<dim>& pair = shared_.grain_pairs.pairs[item / 2];
-      const GrainIndex other = item % 2 == 0 ? pair.second : pair.first;
-      const Vector<dim> shift =
-          grains_[own].position - grains_[other].position + (item % 2 == 0 ? -1 : 1) * pair.branch;
-      const double reach = grains_[own].radius + grains_[other].radius;
-      const bool inner = places_[other].block == number_ && shift.squaredNorm() < reach * reach;
-      if (inner && places_[other].row < row) continue;
-      Entry entry{row, places_[other].row, item};
-      if (!inner) {
-        entry.other = wanted_ghosts_.size();
-        wanted_ghosts_.push_back({nullptr, other, image_code(shift)});
-      }
-      const auto [low, high] = std::minmax(grains_[own].material, grains_[other].material);
-      const Bond<dim>* bond = shared_.grain_pairs.bonds[item / 2];
-      const bool bridged =
-          shared_.specimen.liquid.exists() && shared_.grain_pairs.histories[item / 2] != nullptr;
-      add_entry(
-          {inner ? Kind::inner : Kind::border, low, high, bond == nullptr ? -1 : bond->cement},
-          entry, bridged || pair.branch.squaredNorm() < reach * reach);
-    }
+  SegmentFinder<dim> finder(laws, block);
+  std::vector<std::uint32_t> segments(pairs.size());
+  std::vector<std::uint32_t> counts;
+  std::size_t borders = 0;
+  for (std::size_t k = 0; k < pairs.size(); ++k) {
+    const Grain<dim>& own = specimen.grains[block.grains[pairs[k].row]];
+    const Grain<dim>& other = specimen.grains[other_grain(pairs[k])];
+    const bool inner = pairs[k].other.block() == number;
+    segments[k] = finder.find(
+        inner ? Kind::inner : Kind::border, laws.periodicity.wraps(own.position - other.position),
+        {own.material, other.material},
+        pairs[k].bond == RememberedPair::none ? -1 : specimen.bonds[pairs[k].bond].cement);
+    counts.resize(block.segments.size());
+    ++counts[segments[k]];
+    borders += inner ? 0 : 1;
   }
-
-  void list_walls() {
-    walls_ = list_wall_pairs(shared_.specimen, shared_.walls, block_.grains,
-                             shared_.options.skin + shared_.options.wall_margin);
-    row_count_ = block_.first_ghost_row() + block_.ghosts.size();
-    for (int place = 0; place < std::ssize(walls_); ++place) {
-      WallPairs<dim>& pairs = walls_[place];
-      pairs.first_row = row_count_;
-      pairs.first_segment = lists_.size();
-      for (const WallGroup& group : pairs.groups) {
-        const int material = grains_[block_.grains[group.row]].material;
-        for (std::uint32_t k = group.first_slot; k < group.first_slot + group.slot_count; ++k) {
-          add_entry({Kind::wall, place, material, pairs.slots[k].material},
-                    {group.row, row_count_++, k}, pairs.slots[k].touches_at_first);
-        }
-      }
-      pairs.end_segment = lists_.size();
-    }
+  for (std::size_t k = 0; k < counts.size(); ++k)
+    reserve_active_pairs(block, block.segments[k], counts[k]);
+  GhostRows<dim> ghosts(layout, block, borders);
+  for (std::size_t k = 0; k < pairs.size(); ++k) {
+    const RememberedPair& pair = pairs[k];
+    Segment<dim>& segment = block.segments[segments[k]];
+    const std::uint32_t other_row =
+        segment.kind == Kind::inner ? pair.other.row() : ghosts.row_of(pair.other);
+    const std::uint32_t place = add_active_pair(block, segment, PairRows::of(pair.row, other_row));
+    const GrainIndex own = block.grains[pair.row];
+    const GrainIndex other = other_grain(pair);
+    const auto frame = PairFrame<dim>::between(own, other, segment, specimen, laws.periodicity);
+    if (pair.contact != RememberedPair::none)
+      frame.write(specimen.contacts[pair.contact], segment, place);
+    if (pair.bond != RememberedPair::none) frame.write(specimen.bonds[pair.bond], segment, place);
+    if (segment.bridge.exists())
+      write_bridge(segment, place, specimen.grains[own].radius, specimen.grains[other].radius);
   }
-
-  void add_entry(const Key& key, const Entry& entry, bool touching) {
-    List& list = lists_[key];
-    (touching ? list.touching : list.apart).push_back(entry);
-  }
-
-  [[nodiscard]] std::uint32_t image_code(const Vector<dim>& shift) const {
-    const Vector<dim> edges = shared_.periodicity.fractional(shift + shared_.specimen.cell.origin);
-    std::uint32_t code = 0;
-    for (int axis = dim - 1; axis >= 0; --axis) {
-      code = 3 * code + (edges[axis] < -0.5 ? 0 : edges[axis] < 0.5 ? 1 : 2);
-    }
-    return code;
-  }
-
-  /// Keeps one ghost of each grain and image, in the order of their sources in memory.
-  void number_ghosts() {
-    std::vector<std::pair<std::uint64_t, std::uint32_t>> order(wanted_ghosts_.size());
-    for (std::uint32_t k = 0; k < order.size(); ++k) {
-      const RowPlace place = places_[wanted_ghosts_[k].grain];
-      order[k] = {std::uint64_t{place.block} << 40 | std::uint64_t{place.row} << 8 |
-                      wanted_ghosts_[k].image,
-                  k};
-    }
-    std::ranges::sort(order);
-    ghost_rows_.resize(order.size());
-    for (std::size_t k = 0; k < order.size(); ++k) {
-      if (k == 0 || order[k].first != order[k - 1].first) {
-        block_.ghosts.push_back(wanted_ghosts_[order[k].second]);
-      }
-      ghost_rows_[order[k].second] = block_.first_ghost_row() + block_.ghosts.size() - 1;
-    }
-  }
-
-  void write_rows() {
-    block_.rows.assign(std::size_t{row_count_} * Values::size, 0);
-    for (std::uint32_t row = 0; row < block_.grains.size(); ++row) {
-      const Grain<dim>& grain = grains_[block_.grains[row]];
-      double* values = block_.row(row);
-      row_values<dim>(values + Values::position) = grain.position;
-      row_values<dim>(values + Values::velocity) = grain.velocity;
-      row_values<Values::spins>(values + Values::rim_speed) = grain.radius * grain.spin;
-      values[Values::radius] = grain.radius;
-      values[Values::inverse_radius] = 1 / grain.radius;
-      values[Values::inverse_mass] = grain.fixed ? 0 : 1 / grain.mass;
-    }
-    // The blank rows are two grains that never touch.
-    for (int blank = 0; blank < 2; ++blank) {
-      double* values = block_.row(block_.blank_row() + blank);
-      values[Values::position] = 4 * blank;
-      values[Values::radius] = values[Values::inverse_radius] = 1;
-    }
-    if (!shared_.options.track_rotation) return;
-    block_.rotation.assign(std::size_t{block_.blank_row()} * Values::spins, 0);
-    for (std::uint32_t row = 0; row < block_.grains.size(); ++row) {
-      for (int k = 0; k < Values::spins; ++k) {
-        block_.rotation[batched_place(row, k, Values::spins)] =
-            grains_[block_.grains[row]].rotation[k];
-      }
-    }
-  }
-
-  [[nodiscard]] Segment<dim> segment_of(const Key& key) const {
-    Segment<dim> segment{.kind = std::get<Kind>(key)};
-    if (segment.kind == Kind::wall) {
-      const auto [kind, place, material, wall_material] = key;
-      segment.wall = static_cast<int>(walls_[place].wall);
-      const bool smooth = shared_.specimen.walls[segment.wall].smooth;
-      segment.law = shared_.laws.on_wall(material, wall_material, smooth);
-      segment.bridge = shared_.bridges.on_wall(material, wall_material, smooth);
-    } else {
-      const auto [kind, material, other, cement] = key;
-      segment.law = shared_.laws.between(material, other);
-      segment.bridge = shared_.bridges.between(material, other);
-      segment.cement_number = cement;
-      if (cement >= 0) segment.cement = shared_.specimen.cements[cement];
-    }
-    if (!shared_.options.damped) {
-      segment.law.impact_damping = segment.law.relaxation = segment.cement.damping_ratio = 0;
-    }
-    return segment;
-  }
-
-  void lay_out_segments() {
-    std::uint32_t pair_count = 0;
-    std::size_t history_size = 0;
-    std::size_t bonds_size = 0;
-    std::size_t bridges_size = 0;
-    for (const auto& [key, list] : lists_) {
-      Segment<dim>& segment = block_.segments.emplace_back(segment_of(key));
-      segment.begin = pair_count;
-      segment.history_begin = history_size;
-      segment.bonds_begin = bonds_size;
-      segment.bridges_begin = bridges_size;
-      segment.end = pair_count += whole_batches(list.touching.size() + list.apart.size());
-      history_size = segment.history_place(segment.end);
-      if (segment.cement_number >= 0) bonds_size = segment.bond_place(segment.end);
-      if (segment.bridge.exists()) bridges_size = segment.bridge_place(segment.end);
-    }
-    block_.first.assign(pair_count, 4 * block_.blank_row());
-    block_.second.assign(pair_count, 4 * (block_.blank_row() + 1));
-    block_.history.assign(history_size, 0);
-    block_.bonds.assign(bonds_size, 0);
-    block_.bridges.assign(bridges_size, 0);
-  }
-
-  void write_bridge(const Segment<dim>& segment, std::uint32_t pair) {
-    const auto radius = [&](std::uint32_t offset) {
-      return grains_[block_.grain_in(offset / 4)].radius;
-    };
-    const BridgePull pull = segment.bridge.pull(
-        radius(block_.first[pair]), segment.kind == Kind::wall ? 0 : radius(block_.second[pair]));
-    double* values = &block_.bridges[segment.bridge_place(pair)];
-    values[BridgeLayout::force * batch_size] = pull.force;
-    values[BridgeLayout::decay_rate * batch_size] = pull.decay_rate;
-  }
-
-  void write_pair(const Segment<dim>& segment, std::uint32_t pair, const Entry& entry) {
-    block_.first[pair] = 4 * entry.row;
-    block_.second[pair] =
-        4 * (segment.kind == Kind::border ? ghost_rows_[entry.other] : entry.other);
-    if (segment.bridge.exists()) write_bridge(segment, pair);
-    if (segment.kind == Kind::wall) {
-      const auto wall = std::ranges::find(walls_, static_cast<std::uint32_t>(segment.wall),
-                                          &WallPairs<dim>::wall);
-      wall->slots[entry.item].segment = &segment - block_.segments.data();
-      wall->slots[entry.item].pair = pair;
-      return;
-    }
-    const PairSource<dim>& source = shared_.grain_pairs;
-    const ContactHistory<dim>* history =
-        segment.remembers() ? source.histories[entry.item / 2] : nullptr;
-    if (history == nullptr && segment.cement_number < 0) return;
-    const NearPair<dim>& near = source.pairs[entry.item / 2];
-    const double sign = entry.item % 2 == 1 ? -1 : 1;
-    PairFrame<dim> frame{sign * near.branch.normalized(), 0, sign};
-    if (segment.rolls()) {
-      frame.reduced_radius = 1 / (1 / grains_[near.first].radius + 1 / grains_[near.second].radius);
-    }
-    if (history != nullptr)
-      frame.write(*history, segment.bridge.exists(), &block_.history[segment.history_place(pair)]);
-    if (segment.cement_number >= 0)
-      frame.write(*source.bonds[entry.item / 2], &block_.bonds[segment.bond_place(pair)]);
-  }
-
-  const Shared& shared_;
-  const std::vector<Grain<dim>>& grains_;
-  const std::vector<RowPlace>& places_;
-  std::uint32_t number_;
-  Block<dim>& block_;
-  std::vector<WallPairs<dim>>& walls_;
-  std::map<Key, List> lists_;
-  std::vector<Ghost> wanted_ghosts_;
-  std::vector<std::uint32_t> ghost_rows_;
-  std::uint32_t row_count_ = 0;
-};
+}
 
 template <int dim>
-PairSource<dim> list_grain_pairs(const Specimen<dim>& specimen, double skin) {
-  PairSource<dim> source;
-  source.pairs = find_near_or_bonded_pairs(specimen, skin);
-  source.bonds = match_pairs(source.pairs, specimen.bonds);
-  source.histories = match_pairs(source.pairs, specimen.contacts);
-  source.by_grain = pairs_by_grain(source.pairs, specimen.grains.size());
-  return source;
+void write_rows(const std::vector<Grain<dim>>& grains, bool track_rotation, Block<dim>& block) {
+  using Values = Row<dim>;
+  RowStore<dim>& rows = block.rows;
+  rows.reset(rows.blank + 1, rows.blank);
+  if (track_rotation) block.rotation.assign(std::size_t{rows.blank} * Values::spins, 0);
+  for (std::uint32_t row = 0; row < block.grains.size(); ++row) {
+    const Grain<dim>& grain = grains[block.grains[row]];
+    row_values<dim>(rows.at(row, Values::position)) = grain.position;
+    row_values<dim>(rows.at(row, Values::velocity)) = grain.velocity;
+    row_values<Values::spins>(rows.at(row, Values::rim_speed)) = grain.radius * grain.spin;
+    *rows.at(row, Values::radius) = grain.radius;
+    *rows.at(row, Values::inverse_radius) = 1 / grain.radius;
+    *rows.at(row, Values::inverse_mass) = grain.fixed ? 0 : 1 / grain.mass;
+    for (int k = 0; k < Values::spins && track_rotation; ++k)
+      block.rotation[batched_place(row, k, Values::spins)] = grain.rotation[k];
+  }
 }
 
 }  // namespace
 
+// The tasks are shared out as in the step, so each block is first touched by the thread that runs
+// it.
 template <int dim>
-Layout<dim> make_layout(const Specimen<dim>& specimen, const LayoutOptions& options) {
-  const typename BlockBuilder<dim>::Shared shared{specimen,
-                                                  options,
-                                                  LawTable(specimen.materials, specimen.interfaces),
-                                                  BridgeTable(specimen.liquid, specimen.materials),
-                                                  Periodicity<dim>(specimen.cell),
-                                                  list_grain_pairs(specimen, options.skin),
-                                                  WallFinder<dim>(specimen)};
-  const std::vector<GrainIndex> order = hilbert_order(specimen.grains);
-  const std::size_t count = order.size();
-  const std::uint32_t block_count = count_blocks(count);
-  Layout<dim> layout;
-  layout.blocks.resize(block_count);
-  layout.walls.resize(block_count);
-  layout.places.resize(count);
-  // The static schedule is the step's, so each block is first touched by the thread that runs it.
-#pragma omp parallel if (block_count > 1)
-  {
-#pragma omp for schedule(static)
-    for (std::uint32_t number = 0; number < block_count; ++number) {
-      auto& grains = layout.blocks[number].grains;
-      grains.assign(order.begin() + count * number / block_count,
-                    order.begin() + count * (number + 1) / block_count);
-      for (std::uint32_t row = 0; row < grains.size(); ++row)
-        layout.places[grains[row]] = {number, row};
-    }
-#pragma omp for schedule(static)
-    for (std::uint32_t number = 0; number < block_count; ++number) {
-      BlockBuilder<dim>(shared, layout, number).build();
-    }
-#pragma omp for schedule(static)
-    for (std::uint32_t number = 0; number < block_count; ++number) {
-      for (Ghost& ghost : layout.blocks[number].ghosts) {
-        const RowPlace place = layout.places[ghost.grain];
-        ghost.source = layout.blocks[place.block].row(place.row);
-      }
-    }
+Layout<dim> make_layout(Specimen<dim>& specimen, const LayoutOptions& options) {
+  const typename SegmentFinder<dim>::Laws laws(specimen, options);
+  Layout<dim> layout{options};
+  cut_into_blocks(specimen, layout);
+  if (!specimen.contacts.empty() || !specimen.bonds.empty()) {
+    Mail<RememberedPair> mail = send_remembered_pairs(specimen, layout);
+    for_tasks(layout.blocks.size(), [&](std::size_t number) {
+      add_remembered_pairs(laws,
+                           sorted_by_row(mail.take(number), layout.blocks[number].grains.size()),
+                           layout, number);
+    });
   }
+  specimen.contacts = std::vector<ContactHistory<dim>>();
+  for_tasks(layout.blocks.size(), [&](std::size_t number) {
+    write_rows(specimen.grains, options.track_rotation, layout.blocks[number]);
+  });
   return layout;
 }
 
-template Layout<2> make_layout(const Specimen<2>&, const LayoutOptions&);
-template Layout<3> make_layout(const Specimen<3>&, const LayoutOptions&);
+template Layout<2> make_layout(Specimen<2>&, const LayoutOptions&);
+template Layout<3> make_layout(Specimen<3>&, const LayoutOptions&);
 
 }  // namespace arenite::dem

@@ -8,7 +8,7 @@
 #define ARENITE_MOVE_GRAINS_INL
 #endif
 
-#include "dem/parallel/lanes-inl.hpp"
+#include "dem/parallel/rows-inl.hpp"
 #include "dem/step/block.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -33,7 +33,7 @@ template <int dim>
 HWY_INLINE void sum_grain_energies(const Kick<dim>& kick,
                                    const LaneArray<Row<dim>::load_size>& loads, Lanes inverse_mass,
                                    const StepInput<dim>& input, LaneArray<GrainSums::size>& sums) {
-  const auto free = inverse_mass > all(0);
+  auto free = inverse_mass > all(0);
   const Lanes mass = IfThenElseZero(free, all(1) / inverse_mass);
   for (int k = 0; k < Kick<dim>::size; ++k) {
     const Lanes inertia = k < dim ? mass : mass * all(1 / input.inverse_inertia);
@@ -64,19 +64,22 @@ HWY_INLINE void drift(LaneArray<Row<dim>::size>& grains, const StepInput<dim>& i
 }
 
 template <int dim, bool energies>
-void move_grains(Block<dim>& block, const StepInput<dim> input, double* loads) {
+void move_grains(Block<dim>& block, const StepInput<dim>& shared_input, double* loads) {
+  StepInput<dim> input = shared_input;
   using Values = Row<dim>;
   LaneArray<GrainSums::size> sums;
   sums.fill(all(0));
-  double* const rows = block.rows.data();
+  double* const heads = block.rows.heads.data();
+  double* const tails = block.rows.tails.data();
   double* const rotation = block.rotation.empty() ? nullptr : block.rotation.data();
-  const std::size_t count = block.blank_row();
+  const std::size_t count = block.rows.blank;
   for (std::size_t row = 0; row < count; row += lane_count) {
-    double* const own_rows = rows + row * Values::size;
+    const ConsecutiveRows<Values::head_size> own_heads{heads + row * Values::head_size};
+    const ConsecutiveRows<Values::tail_size> own_tails{tails + row * Values::tail_size};
     double* const own_loads = loads + row * Values::load_size;
-    auto grains = load_columns<Values::size>(ConsecutiveRows<Values::size>{own_rows});
-    const auto forces =
-        load_columns<Values::load_size>(ConsecutiveRows<Values::load_size>{own_loads});
+    auto grains = joined(load_columns<Values::head_size>(own_heads),
+                         load_columns<Values::tail_size>(own_tails));
+    auto forces = load_columns<Values::load_size>(ConsecutiveRows<Values::load_size>{own_loads});
     for (int k = 0; k < Values::load_size; ++k) store(all(0), own_loads + k * lane_count);
 
     const Lanes inverse_mass = grains[Values::inverse_mass];
@@ -91,12 +94,9 @@ void move_grains(Block<dim>& block, const StepInput<dim> input, double* loads) {
           IfThenElse(inverse_mass > all(0), kicked, kick.before[k]);
     }
     drift<dim>(grains, input);
-    for (int quad = 0; quad < Values::size; quad += 4) {
-      const Quad values = rows_of(grains, quad);
-      for (int lane = 0; lane < lane_count; ++lane) {
-        store_row(values, lane, own_rows + lane * Values::size + quad);
-      }
-    }
+    store_columns(part<0, Values::head_size>(grains), own_heads);
+    if constexpr (dim == 3)
+      store_columns(part<Values::head_size, Values::tail_size>(grains), own_tails);
 
     if (rotation != nullptr) {
       const Lanes step = all(input.time_step) * grains[Values::inverse_radius];

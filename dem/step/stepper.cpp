@@ -1,20 +1,20 @@
 #include "dem/step/stepper.hpp"
 
 #include <fmt/format.h>
-#include <omp.h>
 
 #include <algorithm>
 #include <stdexcept>
 
 #include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
-#include "dem/parallel/barrier.hpp"
+#include "dem/parallel/team.hpp"
 #include "dem/rigid/rigid.hpp"
 #include "dem/specimen/editing.hpp"
 #include "dem/step/control.hpp"
-#include "dem/step/ghosts.hpp"
+
 #include "dem/step/kernel.hpp"
 #include "dem/step/list_guard.hpp"
+#include "dem/step/pair_lists.hpp"
 #include "dem/step/wall_step.hpp"
 
 namespace arenite::dem {
@@ -37,7 +37,8 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     check_no_escape(specimen);
     totals_.walls.resize(specimen.walls.size());
     applied_forces_ = Surface<dim>(specimen).forces(thickness_);
-    build_lists();
+    require_search_gap(specimen, 0);
+    cut_blocks();
   }
 
   const Sample<dim>& advance(std::int64_t steps) override {
@@ -57,9 +58,16 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   }
 
   void store() override {
-    store_layout(layout_, specimen_);
-    check_no_escape(specimen_);
-    check_not_crushed(specimen_);
+    store_grains(layout_, specimen_);
+    store_pairs(layout_, specimen_);
+    check_bounds();
+  }
+
+  void finish() override {
+    if (static_cast<double>(list_age_) * state_.skin > 4 * best_age_times_skin) adapt_skin();
+    store_grains(layout_, specimen_);
+    dissolve_layout();
+    check_bounds();
   }
 
   void set_applied_forces(std::vector<AppliedForce<dim>> forces) override {
@@ -68,13 +76,13 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   }
 
   [[nodiscard]] Vector<dim> grain_values(GrainIndex grain, int column) const {
-    const RowPlace place = layout_.places[grain];
-    return row_values<dim>(layout_.blocks[place.block].row(place.row) + column);
+    return row_values<dim>(layout_.row(layout_.places[grain], column));
   }
 
   void set_velocity(GrainIndex grain, const Vector<dim>& velocity) override {
     const RowPlace place = layout_.places.at(grain);
-    row_values<dim>(layout_.blocks[place.block].row(place.row) + Row<dim>::velocity) = velocity;
+    row_values<dim>(layout_.blocks[place.block()].rows.at(place.row(), Row<dim>::velocity)) =
+        velocity;
   }
 
   Drive<dim>& drive() override { return drive_; }
@@ -86,78 +94,109 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   }
 
  private:
-  void build_lists() {
+  /// A list costs some 10 steps, and a skin of one diameter would add half to each step. The sum is
+  /// least where a list's steps times its skin come to this.
+  static constexpr double best_age_times_skin = 20;
+
+  void check_bounds() const {
+    check_no_escape(specimen_);
+    check_not_crushed(specimen_);
+  }
+
+  void cut_blocks() {
     specimen_.cell.reduce_tilt();
     wrap_grains(specimen_);
+    layout_ = make_layout(specimen_, {!drive_.minimise, drive_.track_rotation});
+    share_applied_forces();
+    build_lists();
+    fresh_border_share_ = layout_.border_share;
+  }
+
+  /// The rows go before the histories come, so that memory never holds all three.
+  void dissolve_layout() {
+    guard_ = {};
+    for (Block<dim>& block : layout_.blocks) {
+      block.rows = RowStore<dim>();
+      block.ghost_rows = RowStore<dim>();
+    }
+    release_freed_memory(specimen_.grains.size());
+    store_pairs(layout_, specimen_);
+    layout_ = {};
+    release_freed_memory(specimen_.grains.size());
+  }
+
+  void build_lists() {
     const double skin =
         std::min(state_.skin * mean_diameter_, std::max(0.9 * largest_search_gap(specimen_), 0.0));
-    layout_ = {};
-    layout_ = make_layout(specimen_,
-                          {skin, !drive_.minimise, drive_.track_rotation, walls_.list_margin()});
+    guard_ = {};
+    list_pairs(layout_, specimen_, skin, skin + walls_.list_margin());
     guard_ = ListGuard<dim>(specimen_, layout_, skin);
-    share_applied_forces();
     list_age_ = 0;
     ++state_.list_builds;
+  }
+
+  void adapt_skin() {
+    const double factor =
+        std::sqrt(best_age_times_skin / (static_cast<double>(list_age_ + 1) * state_.skin));
+    state_.skin = std::clamp(state_.skin * std::clamp(factor, 0.7, 2.0), 0.02, 0.6);
   }
 
   void renew_lists_if_needed() {
     guard_.measure(specimen_, layout_);
     if (!guard_.in_doubt(specimen_, 0.1)) return;
-    // A list costs some 30 steps, and a wider skin slows every step a little.
-    if (list_age_ < 150) state_.skin = std::min(state_.skin * 1.4, 0.6);
-    if (list_age_ > 800) state_.skin = std::max(state_.skin / 1.4, 0.02);
-    store();
-    build_lists();
+    adapt_skin();
+    store_grains(layout_, specimen_);
+    specimen_.cell.reduce_tilt();
+    check_bounds();
+    if (layout_.border_share < 1.4 * fresh_border_share_ + 0.05) return build_lists();
+    dissolve_layout();
+    cut_blocks();
   }
 
   void share_applied_forces() {
     for (Block<dim>& block : layout_.blocks) block.applied_forces.clear();
     for (const AppliedForce<dim>& applied : applied_forces_) {
       const RowPlace place = layout_.places.at(applied.grain);
-      RowForce<dim> force{place.row};
+      RowForce<dim> force{place.row()};
       row_values<dim>(force.force.data()) = applied.force;
-      layout_.blocks[place.block].applied_forces.push_back(force);
+      layout_.blocks[place.block()].applied_forces.push_back(force);
     }
   }
 
   /// Steps inside one parallel region until the steps are done or the lists are in doubt.
   void run_steps() {
-    auto& blocks = layout_.blocks;
-    const int block_count = static_cast<int>(blocks.size());
-    const int wanted_threads = std::min(omp_get_max_threads(), block_count);
-    loads_.resize(wanted_threads);
+    const std::size_t blocks = layout_.blocks.size();
+    const std::size_t rows = whole_batches(specimen_.grains.size() / blocks + 1) + 1;
+    loads_.resize(std::min<std::size_t>(blocks, omp_get_max_threads()));
     begin_step();
     pausing_ = false;
-#pragma omp parallel if (wanted_threads > 1)
-    {
-      const int threads = std::min(omp_get_num_threads(), wanted_threads);
-      const int thread = omp_get_thread_num();
-      if (thread < threads) {
-        const int begin = block_count * thread / threads;
-        const int end = block_count * (thread + 1) / threads;
-        const std::size_t rows = whole_batches(specimen_.grains.size() / block_count + 1) + 2;
-        loads_[thread].resize(rows * Row<dim>::load_size);
-        while (!pausing_) take_step(begin, end, threads, loads_[thread].data());
-      }
-    }
+    team_.run(blocks, [&](std::size_t thread) {
+      loads_[thread].resize(rows * Row<dim>::load_size);
+      while (!pausing_) take_step(thread, loads_[thread].data());
+    });
   }
 
   /// One thread's share of a step.
-  void take_step(int begin, int end, int threads, double* loads) {
-    auto& blocks = layout_.blocks;
-    for (int b = begin; b < end; ++b) refresh_ghosts(blocks[b], shifts_);
+  void take_step(std::size_t thread, double* loads) {
+    constexpr int steps_between_retirements = 32;
+    bool ghosts_are_due = true;
     do {
-      for (int b = begin; b < end && walls_.searching(); ++b)
-        walls_.try_block(blocks[b], layout_.walls[b], loads);
-      barrier_.meet(threads, [&] {
+      team_.share(thread, [&](std::size_t b) {
+        if (ghosts_are_due) refresh_ghosts(layout_, b);
+        if (walls_.searching()) walls_.try_block(layout_.blocks[b], layout_.walls[b], loads);
+      });
+      ghosts_are_due = false;
+      team_.meet([&] {
         if (walls_.searching()) walls_.refine(layout_);
       });
     } while (walls_.searching());
-    for (int b = begin; b < end; ++b) {
-      walls_.press_block(blocks[b], layout_.walls[b], loads);
-      step_block(blocks[b], input_, loads);
-    }
-    barrier_.meet(threads, [&] { end_step(); });
+    team_.share(thread, [&](std::size_t b) {
+      Block<dim>& block = layout_.blocks[b];
+      walls_.press_block(block, layout_.walls[b], loads);
+      step_block(block, input_, loads);
+      if ((list_age_ + 1) % steps_between_retirements == 0) retire_parted_pairs(block);
+    });
+    team_.meet([&] { end_step(); });
   }
 
   [[nodiscard]] bool budget_is_due() const {
@@ -165,15 +204,13 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     return stride > 0 && static_cast<std::int64_t>(state_.steps) % stride == stride / 2;
   }
 
-  [[nodiscard]] bool steers() const {
-    return drive_.cell.holds_stress.any();
-  }
+  [[nodiscard]] bool steers() const { return drive_.cell.holds_stress.any(); }
 
   void begin_step() {
     Measure measure = steers() ? Measure::stress : Measure::nothing;
     if (steps_left_ == 1 || budget_is_due()) measure = Measure::everything;
     input_ = make_step_input(specimen_, drive_, state_, measure);
-    shifts_ = image_shifts(specimen_.cell);
+
     walls_.begin_step(input_);
     if (budget_is_due()) applied_power_ = applied_power() / 2;
   }
@@ -257,7 +294,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
         specimen_.time, drive_.time_step));
   }
 
-  SpinBarrier barrier_;
+  Team team_;
   Specimen<dim>& specimen_;
   StepperState<dim>& state_;
   Drive<dim> drive_;
@@ -269,10 +306,11 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   std::vector<AppliedForce<dim>> applied_forces_;
   std::vector<AlignedVector<double>> loads_;  ///< one block's worth for each thread
   StepInput<dim> input_;
-  ImageShifts<dim> shifts_{};
+
   StepTotals<dim> totals_;
   Sample<dim> sample_;
   double applied_power_ = 0;
+  double fresh_border_share_ = 0;
   std::int64_t steps_left_ = 0;
   std::int64_t list_age_ = 0;
   bool pausing_ = false;
@@ -320,6 +358,11 @@ Vector<dim> Stepper<dim>::velocity(GrainIndex grain) const {
 template <int dim>
 void Stepper<dim>::store() {
   engine_->store();
+}
+
+template <int dim>
+void Stepper<dim>::finish() {
+  engine_->finish();
 }
 
 std::int64_t leg_steps(std::size_t grain_count) {

@@ -19,8 +19,8 @@ class StepEngine;
 /// neither store() nor the way that steps are split among calls of advance() changes the motion.
 ///
 /// The specimen's cell, walls and time are always current; its grains and histories are so after
-/// store(). Between calls, the caller may change the walls' velocities, spins and
-/// forces, and nothing else in it.
+/// store(), and until then it lends its `contacts` to the Stepper. Between calls, the caller may
+/// change the walls' velocities, spins and forces, and nothing else in it.
 template <int dim>
 class Stepper {
  public:
@@ -44,6 +44,8 @@ class Stepper {
   [[nodiscard]] Vector<dim> velocity(GrainIndex grain) const;
 
   void store();
+  /// Stores for the last time, and frees its own memory on the way.
+  void finish();
 
  private:
   class Engine;  ///< of soft grains

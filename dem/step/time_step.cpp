@@ -9,6 +9,7 @@
 #include "dem/neighbours/sorted_run.hpp"
 #include "dem/parallel/groups.hpp"
 #include "dem/rigid/rigid.hpp"
+#include "dem/step/engine.hpp"
 #include "dem/walls/bearing.hpp"
 #include "dem/walls/motion.hpp"
 #include "dem/walls/shapes.hpp"
@@ -80,10 +81,12 @@ class TimeStepSurvey {
         laws_(specimen.materials, specimen.interfaces),
         thickness_(specimen.thickness()),
         largest_radius_(specimen.largest_radius()),
-        pairs_(find_near_or_bonded_pairs(specimen, 0)),
-        bonds_(match_pairs(pairs_, specimen.bonds)),
+        periodicity_(specimen.cell),
+        pairs_(list_near_or_bonded_pairs(specimen, 0)),
+
         around_(pairs_by_grain(pairs_, specimen.grains.size())),
         touches_(find_wall_touches(specimen, 0)) {
+    if (!specimen.bonds.empty()) bonds_ = match_pairs(pairs_, specimen.bonds);
     const auto& grains = specimen.grains;
     const double own_speed = parallel_max(grains.size(), [&](std::size_t i) {
       return grains[i].velocity.norm() + grains[i].radius * grains[i].spin.norm();
@@ -106,6 +109,17 @@ class TimeStepSurvey {
     outlook_.stress += specimen.total_mass() / (specimen.solid_measure() * thickness_) * fall;
   }
 
+  [[nodiscard]] double limit() const {
+    double step =
+        1 / parallel_max(specimen_.grains.size(), [&](std::size_t i) { return 1 / limit_of(i); });
+    for (std::size_t wall = 0; wall < specimen_.walls.size(); ++wall)
+      step = std::min(step, limit_of_weight(wall));
+    return step;
+  }
+
+  void expect_strain(double strain) { outlook_.strain = strain; }
+
+ private:
   [[nodiscard]] double limit_of(std::size_t i) const {
     const Grain<dim>& grain = specimen_.grains[i];
     if (grain.fixed) return HUGE_VAL;
@@ -131,7 +145,6 @@ class TimeStepSurvey {
     return 0.85 * leapfrog_limit(share * stiffness, share * law.dashpot(stiffness, 1 / mass));
   }
 
- private:
   [[nodiscard]] std::ptrdiff_t touch_count(std::size_t wall) const {
     return std::ranges::count_if(touches_, [&](const auto& touch) { return touch.second == wall; });
   }
@@ -169,18 +182,18 @@ class TimeStepSurvey {
     const Grain<dim>& grain = specimen_.grains[i];
     Suspension<dim> suspension;
     for (const std::uint32_t item : around_[i]) {
-      const NearPair<dim>& pair = pairs_[item / 2];
+      const GrainPair& pair = pairs_[item / 2];
       const Grain<dim>& other = specimen_.grains[item % 2 == 0 ? pair.second : pair.first];
       const double reach = grain.radius + other.radius;
       const double inverse_mass = 1 / grain.mass + (other.fixed ? 0 : 1 / other.mass);
-      const Tensor<dim> direction =
-          pair.branch * pair.branch.transpose() / pair.branch.squaredNorm();
-      const double overlap = reach * (1 + strain) - pair.branch.norm();
+      const Vector<dim> branch = periodicity_.nearest(grain.position - other.position);
+      const Tensor<dim> direction = (1 / branch.squaredNorm() * branch) * branch.transpose();
+      const double overlap = reach * (1 + strain) - branch.norm();
       if (overlap > 0) {
         suspension.add(direction, laws_.between(grain.material, other.material), overlap,
                        grain.radius * other.radius / reach, inverse_mass);
       }
-      if (const Bond<dim>* bond = bonds_[item / 2]) {
+      if (const Bond<dim>* bond = bonds_.empty() ? nullptr : bonds_[item / 2]) {
         suspension.add_bond(direction, specimen_.cements[bond->cement], bond->stiffness_scale,
                             grain.radius, inverse_mass);
       }
@@ -237,7 +250,8 @@ class TimeStepSurvey {
   LawTable laws_;
   double thickness_;
   double largest_radius_;
-  std::vector<NearPair<dim>> pairs_;
+  Periodicity<dim> periodicity_;
+  std::vector<GrainPair> pairs_;
   std::vector<const Bond<dim>*> bonds_;
   Groups around_;
   std::vector<WallTouch<dim>> touches_;
@@ -249,14 +263,21 @@ class TimeStepSurvey {
 template <int dim>
 double safe_time_step(const Specimen<dim>& specimen, const Outlook& outlook) {
   if (specimen.is_rigid()) return rigid_time_step(specimen, outlook);
-  const TimeStepSurvey<dim> survey(specimen, outlook);
-  double step = 1 / parallel_max(specimen.grains.size(),
-                                 [&](std::size_t i) { return 1 / survey.limit_of(i); });
-  for (std::size_t wall = 0; wall < specimen.walls.size(); ++wall)
-    step = std::min(step, survey.limit_of_weight(wall));
-  return step;
+  return TimeStepSurvey<dim>(specimen, outlook).limit();
 }
 
+template <int dim>
+double safe_time_step_for_leg(const Specimen<dim>& specimen, const Outlook& outlook,
+                              double strain_rate, double most_strain) {
+  if (strain_rate == 0 || specimen.is_rigid()) return safe_time_step(specimen, outlook);
+  TimeStepSurvey<dim> survey(specimen, outlook);
+  const auto steps = static_cast<double>(leg_steps(specimen));
+  survey.expect_strain(std::min(most_strain, strain_rate * survey.limit() * steps));
+  return survey.limit();
+}
+
+template double safe_time_step_for_leg(const Specimen<2>&, const Outlook&, double, double);
+template double safe_time_step_for_leg(const Specimen<3>&, const Outlook&, double, double);
 template double safe_time_step(const Specimen<2>&, const Outlook&);
 template double safe_time_step(const Specimen<3>&, const Outlook&);
 

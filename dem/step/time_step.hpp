@@ -19,6 +19,11 @@ struct Outlook {
 template <int dim>
 double safe_time_step(const Specimen<dim>& specimen, const Outlook& outlook);
 
+/// The same, with the strain that a leg of such steps adds at this rate, up to `most_strain`.
+template <int dim>
+double safe_time_step_for_leg(const Specimen<dim>& specimen, const Outlook& outlook,
+                              double strain_rate, double most_strain);
+
 /// Whether leapfrog amplifies some vibration of the present contacts at this step. Friction would
 /// turn that growth into a chatter that looks like a result.
 template <int dim>

@@ -15,17 +15,14 @@ void add_wall_group(const Wall<dim>& wall, std::uint32_t row, double radius,
   WallGroup group{row, static_cast<std::uint32_t>(pairs.pieces.size()),
                   static_cast<std::uint32_t>(pairs.slots.size()),
                   static_cast<std::uint32_t>(points.size())};
-  const bool touches =
-      std::ranges::any_of(points, [&](const auto& point) { return point.distance < radius; });
+
   for (const WallPoint<dim>& point : points) {
     pairs.pieces.push_back(point.piece);
     const int material = material_of_piece(wall, point.piece.number);
     const std::size_t alike = std::ranges::count(std::span(pairs.slots).subspan(group.first_slot),
                                                  material, &WallSlot<dim>::material);
     if (alike == most_wall_contacts) continue;
-    pairs.slots.push_back({.piece = point.piece.number,
-                           .material = material,
-                           .touches_at_first = touches && alike == 0});
+    pairs.slots.push_back({.piece = point.piece.number, .material = material});
     ++group.slot_count;
   }
   pairs.groups.push_back(group);
@@ -53,7 +50,7 @@ class GhostPlacer {
     const Vector<dim> point = wall_.point;
     double least_gap = HUGE_VAL;
     for (const WallGroup& group : pairs_.groups) {
-      const double* grain = block_.row(group.row);
+      const double* grain = block_.rows.at(group.row);
       const Vector<dim> centre = row_values<dim>(grain);
       const double distance = normal.dot(centre - point);
       least_gap = std::min(least_gap, distance - grain[Row<dim>::radius]);
@@ -67,7 +64,7 @@ class GhostPlacer {
     thread_local std::vector<WallPoint<dim>> own_points;
     std::vector<WallPoint<dim>>& points = own_points;
     for (const WallGroup& group : pairs_.groups) {
-      const double* grain = block_.row(group.row);
+      const double* grain = block_.rows.at(group.row);
       const Vector<dim> centre = row_values<dim>(grain);
       const double radius = grain[Row<dim>::radius];
       const double reach = blending_reach * radius + pairs_.bridge_reach;
@@ -94,11 +91,11 @@ class GhostPlacer {
   }
 
  private:
-  using Memory = std::array<double, HistoryLayout<dim>::size(true)>;
+  using Memory = std::array<double, HistoryLayout<dim>::largest_size>;
 
   void put_ghost(std::uint32_t slot, const Vector<dim>& centre, const Vector<dim>& offset,
                  const Vector<dim>& branch) {
-    double* ghost = block_.row(pairs_.first_row + slot);
+    double* ghost = block_.ghost_rows.at(pairs_.first_row + slot);
     row_values<dim>(ghost + Row<dim>::position) = centre - branch;
     row_values<dim>(ghost + Row<dim>::velocity) = flow_.velocity;
     if (flow_.uniform) return;
@@ -110,10 +107,9 @@ class GhostPlacer {
   /// Calls visit(value, number) on a slot's history.
   template <class Visit>
   void visit_history(const WallSlot<dim>& slot, const Visit& visit) {
-    const Segment<dim>& segment = block_.segments[slot.segment];
-    double* values = &block_.history[segment.history_place(slot.pair)];
-    for (int k = 0; k < HistoryLayout<dim>::size(segment.rolls()); ++k)
-      visit(values[k * batch_size], k);
+    Segment<dim>& segment = block_.segments[slot.segment];
+    double* values = &segment.history[segment.history_place(slot.pair)];
+    for (int k = 0; k < segment.history_size(); ++k) visit(values[k * batch_size], k);
   }
 
   /// Gives each contact the history of the one that it was a step ago.
@@ -145,7 +141,7 @@ class GhostPlacer {
     }
     for (std::uint32_t k = 0; k < group.slot_count; ++k) {
       if (!slots[k].normal.isZero(0)) continue;
-      row_values<dim>(block_.row(pairs_.first_row + group.first_slot + k)) =
+      row_values<dim>(block_.ghost_rows.at(pairs_.first_row + group.first_slot + k)) =
           centre - (2 * radius + pairs_.bridge_reach) * wall_.normal;
     }
   }
@@ -161,17 +157,17 @@ class GhostPlacer {
 
 template <int dim>
 std::vector<WallPairs<dim>> list_wall_pairs(const Specimen<dim>& specimen,
-                                            const WallFinder<dim>& finder,
-                                            const std::vector<GrainIndex>& grains, double gap) {
+                                            const WallFinder<dim>& finder, const Block<dim>& block,
+                                            double gap) {
   std::vector<WallPairs<dim>> lists;
   std::vector<WallPoint<dim>> points;
   for (std::uint32_t wall = 0; wall < specimen.walls.size(); ++wall) {
     WallPairs<dim> pairs{wall, longest_bridge(specimen.liquid)};
-    for (std::uint32_t row = 0; row < grains.size(); ++row) {
-      const Grain<dim>& grain = specimen.grains[grains[row]];
-      finder.find(wall, grain.position, blending_reach * grain.radius + gap + pairs.bridge_reach,
-                  points);
-      if (!points.empty()) add_wall_group(specimen.walls[wall], row, grain.radius, points, pairs);
+    for (std::uint32_t row = 0; row < block.grains.size(); ++row) {
+      const double radius = *block.rows.at(row, Row<dim>::radius);
+      finder.find(wall, row_values<dim>(block.rows.at(row)),
+                  blending_reach * radius + gap + pairs.bridge_reach, points);
+      if (!points.empty()) add_wall_group(specimen.walls[wall], row, radius, points, pairs);
     }
     if (!pairs.groups.empty()) lists.push_back(std::move(pairs));
   }
@@ -188,13 +184,12 @@ void write_wall_histories(const Specimen<dim>& specimen, const WallFinder<dim>& 
       WallSlot<dim>* slot =
           idle_wall_slot(slots, material_of_piece(specimen.walls[pairs.wall], history.piece));
       if (slot == nullptr) continue;
-      const Segment<dim>& segment = block.segments[slot->segment];
+      Segment<dim>& segment = block.segments[slot->segment];
       if (!segment.remembers()) continue;
       slot->normal = finder.normal_of(history);
       if (group.piece_count > 1) slot->piece = history.piece;
-      const PairFrame<dim> frame{slot->normal, segment.rolls() ? specimen.grains[grain].radius : 0};
-      frame.write(history, segment.bridge.exists(),
-                  &block.history[segment.history_place(slot->pair)]);
+      const PairFrame<dim> frame{slot->normal, segment.turns() ? specimen.grains[grain].radius : 0};
+      frame.write(history, segment, slot->pair);
     }
   }
 }
@@ -208,12 +203,11 @@ void read_wall_histories(const Specimen<dim>& specimen, const WallFinder<dim>& f
     for (std::uint32_t k = 0; k < group.slot_count; ++k) {
       const WallSlot<dim>& slot = pairs.slots[group.first_slot + k];
       const Segment<dim>& segment = block.segments[slot.segment];
-      const double* values = &block.history[segment.history_place(slot.pair)];
-      if (!segment.remembers() || values[HistoryLayout<dim>::inverse_contact_radius] == 0) continue;
+      if (!segment.remembers() || segment.history[segment.history_place(slot.pair)] == 0) continue;
       ContactHistory<dim> history{.first = grain, .second = pairs.wall, .piece = slot.piece};
       const PairFrame<dim> frame{finder.normal_of(history),
-                                 segment.rolls() ? specimen.grains[grain].radius : 0};
-      frame.read(values, history);
+                                 segment.turns() ? specimen.grains[grain].radius : 0};
+      frame.read(segment, slot.pair, history);
       histories.push_back(history);
     }
   }
@@ -232,7 +226,7 @@ void place_wall_ghosts(const Wall<dim>& wall, const WallFlow<dim>& flow, const C
 
 #define ARENITE_INSTANTIATE_WALL_PAIRS(dim)                                                     \
   template std::vector<WallPairs<(dim)>> list_wall_pairs(                                       \
-      const Specimen<dim>&, const WallFinder<dim>&, const std::vector<GrainIndex>&, double);    \
+      const Specimen<dim>&, const WallFinder<dim>&, const Block<dim>&, double);                 \
   template void write_wall_histories(const Specimen<dim>&, const WallFinder<dim>&, Block<dim>&, \
                                      WallPairs<dim>&);                                          \
   template void read_wall_histories(const Specimen<dim>&, const WallFinder<dim>&,               \

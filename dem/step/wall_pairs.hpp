@@ -20,7 +20,6 @@ struct WallSlot {
   int material = rigid_material;
   std::uint32_t segment = 0;
   std::uint32_t pair = 0;
-  bool touches_at_first = false;
 };
 
 /// A grain near a wall, with the pieces that it may reach and its slots.
@@ -65,11 +64,11 @@ struct WallFlow {
   bool uniform = true;
 };
 
-/// For each wall within `gap` of one of these grains. The slots have no pairs yet.
+/// For each wall within `gap` of one of the block's grains. The slots have no pairs yet.
 template <int dim>
 std::vector<WallPairs<dim>> list_wall_pairs(const Specimen<dim>& specimen,
-                                            const WallFinder<dim>& finder,
-                                            const std::vector<GrainIndex>& grains, double gap);
+                                            const WallFinder<dim>& finder, const Block<dim>& block,
+                                            double gap);
 
 template <int dim>
 void write_wall_histories(const Specimen<dim>& specimen, const WallFinder<dim>& finder,

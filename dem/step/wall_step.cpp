@@ -44,7 +44,7 @@ void add_row_loads(const Wall<dim>& wall, const Cell<dim>& cell, const Block<dim
       push += force.dot(wall.normal);
       continue;
     }
-    const double* grain = block.row(group.row);
+    const double* grain = block.rows.at(group.row);
     const Vector<dim> offset =
         pairs.pieces[group.first_piece].offset(row_values<dim>(grain), wall, cell);
     push += force.dot(push_direction(wall, offset));
@@ -103,6 +103,7 @@ void WallStep<dim>::set_advance(std::size_t number, double advance) {
 template <int dim>
 void WallStep<dim>::begin_step(const StepInput<dim>& input) {
   constexpr double tolerance = 1e-8;
+  if (states_.empty()) return;
   input_ = input;
   for (std::size_t w = 0; w < states_.size(); ++w) {
     const Wall<dim>& wall = specimen_.walls[w];
@@ -133,15 +134,16 @@ template <int dim>
 void WallStep<dim>::try_block(Block<dim>& block, std::vector<WallPairs<dim>>& walls,
                               double* loads) const {
   using Sums = ContactSums<dim>;
-  thread_local std::vector<double> histories;
+  thread_local std::vector<AlignedVector<double>> histories;
   thread_local std::vector<WallSlot<dim>> slots;
   for (WallPairs<dim>& pairs : walls) {
     const SpeedSearch& search = states_[pairs.wall].search;
     if (search.done()) continue;
     const Wall<dim>& wall = specimen_.walls[pairs.wall];
-    const Segment<dim>& last = block.segments[pairs.end_segment - 1];
-    const auto first = block.history.begin() + block.segments[pairs.first_segment].history_begin;
-    histories.assign(first, block.history.begin() + last.history_place(last.end));
+    const auto segments =
+        std::span(block.segments).first(pairs.end_segment).subspan(pairs.first_segment);
+    histories.resize(std::max(histories.size(), segments.size()));
+    for (std::size_t k = 0; k < segments.size(); ++k) histories[k] = segments[k].history;
     const bool slots_change = pairs.pieces.size() > pairs.groups.size();
     if (slots_change) slots = pairs.slots;
 
@@ -150,8 +152,7 @@ void WallStep<dim>::try_block(Block<dim>& block, std::vector<WallPairs<dim>>& wa
     pairs.load = {};
     add_forces(block, pairs, input, loads);
     add_row_loads(wall, specimen_.cell, block, loads, 1, false, pairs);
-    for (std::uint32_t k = pairs.first_segment; k < pairs.end_segment; ++k) {
-      const Segment<dim>& segment = block.segments[k];
+    for (const Segment<dim>& segment : segments) {
       const double normal_share =
           segment.law.normal / (segment.law.normal + segment.law.tangential);
       pairs.load.slope += (input.time_step * normal_share * segment.sums[Sums::stiffness_moment] +
@@ -161,13 +162,14 @@ void WallStep<dim>::try_block(Block<dim>& block, std::vector<WallPairs<dim>>& wa
 
     for (const WallGroup& group : pairs.groups)
       std::fill_n(loads + std::size_t{group.row} * Row<dim>::load_size, Row<dim>::load_size, 0.0);
-    std::ranges::copy(histories, first);
+    for (std::size_t k = 0; k < segments.size(); ++k) segments[k].history = histories[k];
     if (slots_change) pairs.slots = slots;
   }
 }
 
 template <int dim>
 void WallStep<dim>::sum_loads(const Layout<dim>& layout) {
+  if (states_.empty()) return;
   for (State& state : states_) state.load = {};
   for (const std::vector<WallPairs<dim>>& walls : layout.walls) {
     for (const WallPairs<dim>& pairs : walls) {

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numbers>
 
 #include "dem/neighbours/bounds.hpp"
 #include "postproc/deformation/shear_band.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/specimen_meshes.hpp"
 #include "postproc/structure/forces.hpp"
@@ -22,7 +22,7 @@ void add_band_results(Record& record, const ShearBand<dim>& band, double diamete
     record.notes.emplace_back("The strain is diffuse: no one shear band stands out.");
     return;
   }
-  const double angle = band.angle() * 180 / std::numbers::pi;
+  const double angle = band.angle() / degree;
   record.results.push_back({"band_angle", angle, "deg", "Of the shear band, from the horizontal"});
   record.results.push_back({"band_thickness", band.thickness, "m", "Of the shear band"});
   record.notes.push_back(
@@ -145,8 +145,8 @@ void add_deformation_maps(Record& record, const dem::Specimen<dim>& specimen,
   Panel shear =
       grain_map(record, "shear_map", "Local shear", specimen, {{"shear strain"}, shears.values});
   if (band.stands_out()) draw_band(record, shear, specimen, band);
-  const Panel rotation = grain_map(record, "rotation_map", "Rotation", specimen,
-                                   {{"rotation (deg)", std::numbers::pi / 180}, turns});
+  const Panel rotation =
+      grain_map(record, "rotation_map", "Rotation", specimen, {{"rotation (deg)", degree}, turns});
   record.figures.push_back(
       {"deformation",
        "Deformation",
@@ -157,7 +157,7 @@ void add_deformation_maps(Record& record, const dem::Specimen<dim>& specimen,
         sliding_panel(record, specimen, network)},
        2});
 
-  Mesh mesh = specimen_meshes<dim>(specimen, {}).front();
+  Mesh mesh = grain_mesh(specimen);
   mesh.name = "deformation";
   mesh.point_fields = {mesh.point_fields.front(), moves, shears, compactions};
   record.meshes.push_back(std::move(mesh));

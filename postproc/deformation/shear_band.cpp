@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "postproc/deformation/local_strain.hpp"
+#include "postproc/formats/units.hpp"
 
 namespace arenite::postproc {
 namespace {
@@ -152,7 +153,6 @@ ShearBand<dim> find_shear_band(const dem::Specimen<dim>& specimen,
                                const std::vector<dem::Tensor<dim>>& deformation_gradients) {
   const BandSearch<dim> search(specimen, deformation_gradients);
   if (specimen.cell.fully_periodic()) return search.best_of(lattice_waves(specimen.cell));
-  constexpr double degree = std::numbers::pi / 180;
   constexpr double coarse = (dim == 2 ? 1 : 5) * degree;
   const ShearBand<dim> rough =
       search.best_of(normals_near<dim>(dem::Vector<dim>::Unit(0), 180 * degree, coarse));

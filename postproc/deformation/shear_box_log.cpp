@@ -1,9 +1,9 @@
 #include "postproc/deformation/shear_box_log.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <numeric>
 
+#include "postproc/formats/units.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::postproc {
@@ -36,8 +36,7 @@ void add_shear_results(Record& record) {
        "Shear over normal stress, where the shear is largest"},
       {"peak_shear_stress", sense * shear[peak], "Pa", "There"},
       {"peak_strain", sense * strain[peak], "", "There"},
-      {"peak_friction_angle", std::atan(sense * ratio[peak]) * 180 / std::numbers::pi, "deg",
-       "Of that ratio"},
+      {"peak_friction_angle", std::atan(sense * ratio[peak]) / degree, "deg", "Of that ratio"},
       {"peak_plane_ratio", sense * shear[peak] / shear_column(record, "plane_stress")[peak], "",
        "There, over the load on the shear plane, the upper half's friction included"},
       {"peak_dilatancy", (rise[after] - rise[before]) / std::abs(strain[after] - strain[before]),

@@ -1,11 +1,11 @@
 #include "postproc/deformation/triaxial_log.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "dem/loading/gauges.hpp"
 #include "dem/parallel/loops.hpp"
 #include "postproc/deformation/deformation_maps.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/structure/fabric.hpp"
 #include "postproc/structure/forces.hpp"
@@ -51,7 +51,7 @@ double principal_ratio(const dem::Reading& now, double pressure) {
 
 /// Degrees, by Mohr and Coulomb without cohesion.
 double friction_angle_of(double ratio) {
-  return std::asin((ratio - 1) / (ratio + 1)) * 180 / std::numbers::pi;
+  return std::asin((ratio - 1) / (ratio + 1)) / degree;
 }
 
 /// J of translation, then of rotation.

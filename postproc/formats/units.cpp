@@ -35,7 +35,7 @@ struct UnitSymbol {
 constexpr Powers pressure_powers{-1, 1, -2, 0};
 constexpr Powers time_powers{0, 0, 1, 0};
 constexpr Powers angle_powers{0, 0, 0, 1};
-constexpr Measure degree_measure{angle_powers, 0, std::numbers::pi / 180};
+constexpr Measure degree_measure{angle_powers, 0, degree};
 
 constexpr std::array<UnitSymbol, 22> unit_symbols{{
     {"m", {{1, 0, 0, 0}}, true},

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <numbers>
 #include <string>
 #include <string_view>
 
 namespace arenite::postproc {
+
+inline constexpr double degree = std::numbers::pi / 180;  ///< rad
 
 /// A number with the unit that the user wrote.
 struct Quantity {

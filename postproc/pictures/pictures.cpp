@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <stdexcept>
 
 #include "dem/walls/shapes.hpp"
-#include "postproc/structure/forces.hpp"
 
 namespace arenite::postproc {
 namespace {
@@ -21,18 +21,15 @@ class PictureWindow {
   PictureWindow(const dem::Specimen<dim>& specimen, const View<dim>& view)
       : periodicity_(specimen.cell) {
     if (specimen.grains.empty()) return;
-    dem::Vector<dim> low = periodicity_.wrap(specimen.grains.front().position);
-    dem::Vector<dim> high = low;
-    for (const auto& grain : specimen.grains) {
-      low = low.cwiseMin(periodicity_.wrap(grain.position));
-      high = high.cwiseMax(periodicity_.wrap(grain.position));
-    }
+    const auto& grains = specimen.grains;
+    const auto [low, high] = dem::bounds_of<dim>(
+        grains.size(), [&](std::size_t i) { return periodicity_.wrap(grains[i].position); });
     reach_ = std::max(low.cwiseAbs().maxCoeff(), high.cwiseAbs().maxCoeff());
     centre_ = view.centre.value_or((low + high) / 2);
-    const auto count = std::ranges::count_if(specimen.grains, [&](const auto& grain) {
-      return depth(periodicity_.wrap(grain.position)) < grain.radius;
+    const double count = dem::ordered_sum(grains.size(), 0.0, [&](std::size_t i) {
+      return depth(periodicity_.wrap(grains[i].position)) < grains[i].radius ? 1.0 : 0.0;
     });
-    cropped_ = static_cast<std::size_t>(count) > view.most_grains;
+    cropped_ = count > static_cast<double>(view.most_grains);
     if (cropped_) crop(high - low, static_cast<double>(view.most_grains) / count);
   }
 
@@ -150,27 +147,37 @@ Axis scaled_axis(const std::string& name, const std::string& unit, double larges
   return {fmt::format("{} ({}{})", name, prefixes[step + 4], unit), std::pow(1000.0, step)};
 }
 
-template <int dim>
+template <int dim, class Contacts>
 Panel force_chain_panel(Record& record, const std::string& name, const dem::Specimen<dim>& specimen,
-                        const dem::Network<dim>& network, const View<dim>& view,
+                        const dem::Network<dim, Contacts>& network, const View<dim>& view,
                         const std::vector<double>& weights) {
   const PictureWindow<dim> window(specimen, view);
-  const std::vector<double> shown = weights.empty() ? relative_forces(network.contacts) : weights;
+  if (!weights.empty() && weights.size() != network.contacts.size())
+    throw std::logic_error("force chains need one weight for each contact");
+  const double mean =
+      dem::ordered_sum(weights.empty() ? network.contacts.size() : 0, 0.0,
+                       [&](std::size_t i) { return std::abs(network.contacts[i].normal_force); }) /
+      static_cast<double>(network.contacts.size());
   const double half_slice = specimen.mean_diameter();
   Table table{
       name,
       {{"x0", "m", {}}, {"y0", "m", {}}, {"x1", "m", {}}, {"y1", "m", {}}, {"weight", "", {}}},
       false};
-  for (std::size_t i = 0; i < network.contacts.size(); ++i) {
-    const auto& contact = network.contacts[i];
-    const dem::Vector<dim> half = contact.branch / 2;
-    const dem::Vector<dim> middle = window.place(specimen.grains[contact.first].position - half);
-    if (std::isnan(shown.at(i)) || !window.holds(middle) || window.depth(middle) > half_slice) {
-      continue;
-    }
-    table.add_row({middle[0] - half[0], middle[dim - 1] - half[dim - 1], middle[0] + half[0],
-                   middle[dim - 1] + half[dim - 1], shown[i]});
-  }
+  using Line = std::array<double, 5>;
+  const auto lines =
+      dem::ordered_collect<Line>(network.contacts.size(), [&](std::size_t i, auto& found) {
+        const dem::Contact<dim>& contact = network.contacts[i];
+        const dem::Vector<dim> half = contact.branch / 2;
+        const dem::Vector<dim> middle =
+            window.place(specimen.grains[contact.first].position - half);
+        const double weight =
+            weights.empty() ? contact.normal_force / (mean > 0 ? mean : 1) : weights[i];
+        if (std::isnan(weight) || !window.holds(middle) || window.depth(middle) > half_slice)
+          return;
+        found.push_back({middle[0] - half[0], middle[dim - 1] - half[dim - 1], middle[0] + half[0],
+                         middle[dim - 1] + half[dim - 1], weight});
+      });
+  for (const Line& line : lines) table.add_row({line[0], line[1], line[2], line[3], line[4]});
   record.tables.push_back(std::move(table));
   return with_walls(window.panel(picture_layer(Layer::Kind::segments, record.tables.back()),
                                  {"normal force / mean"}),
@@ -208,9 +215,9 @@ std::string describe_view(const dem::Specimen<dim>& specimen, const View<dim>& v
   return fmt::format("{} the {} grains.", part, specimen.grains.size());
 }
 
-template <int dim>
+template <int dim, class Contacts>
 void add_force_chains(Record& record, const dem::Specimen<dim>& specimen,
-                      const dem::Network<dim>& network, const View<dim>& view) {
+                      const dem::Network<dim, Contacts>& network, const View<dim>& view) {
   if (network.contacts.empty()) return;
   Panel panel = force_chain_panel(record, "force_chains", specimen, network, view);
   record.figures.push_back(
@@ -232,16 +239,18 @@ void add_grain_picture(Record& record, const dem::Specimen<dim>& specimen,
                             {std::move(panel)}});
 }
 
-#define ARENITE_PICTURES(dim)                                                                  \
-  template void add_force_chains(Record&, const dem::Specimen<dim>&, const dem::Network<dim>&, \
-                                 const View<dim>&);                                            \
-  template void add_grain_picture(Record&, const dem::Specimen<dim>&, const GrainColours&,     \
-                                  const View<dim>&);                                           \
-  template Panel force_chain_panel(Record&, const std::string&, const dem::Specimen<dim>&,     \
-                                   const dem::Network<dim>&, const View<dim>&,                 \
-                                   const std::vector<double>&);                                \
-  template Panel grain_panel(Record&, const std::string&, const dem::Specimen<dim>&,           \
-                             const GrainColours&, const View<dim>&);                           \
+#define ARENITE_PICTURES(dim)                                                                      \
+  template void add_force_chains(Record&, const dem::Specimen<dim>&, const dem::Network<dim>&,     \
+                                 const View<dim>&);                                                \
+  template void add_force_chains(Record&, const dem::Specimen<dim>&, const dem::LazyNetwork<dim>&, \
+                                 const View<dim>&);                                                \
+  template void add_grain_picture(Record&, const dem::Specimen<dim>&, const GrainColours&,         \
+                                  const View<dim>&);                                               \
+  template Panel force_chain_panel(Record&, const std::string&, const dem::Specimen<dim>&,         \
+                                   const dem::Network<dim>&, const View<dim>&,                     \
+                                   const std::vector<double>&);                                    \
+  template Panel grain_panel(Record&, const std::string&, const dem::Specimen<dim>&,               \
+                             const GrainColours&, const View<dim>&);                               \
   template std::string describe_view(const dem::Specimen<dim>&, const View<dim>&);
 ARENITE_PICTURES(2)
 ARENITE_PICTURES(3)

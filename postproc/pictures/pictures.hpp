@@ -25,9 +25,9 @@ struct GrainColours {
 };
 
 /// Adds the figure "force_chains": contacts as lines whose width and colour show the normal force.
-template <int dim>
+template <int dim, class Contacts>
 void add_force_chains(Record& record, const dem::Specimen<dim>& specimen,
-                      const dem::Network<dim>& network, const View<dim>& view = {});
+                      const dem::Network<dim, Contacts>& network, const View<dim>& view = {});
 
 /// Adds the figure "grains".
 template <int dim>
@@ -38,9 +38,9 @@ void add_grain_picture(Record& record, const dem::Specimen<dim>& specimen,
 
 /// `weights` holds one value for each of network.contacts, signed or not; empty takes the normal
 /// force over its mean. Contacts with a NaN weight are left out.
-template <int dim>
+template <int dim, class Contacts>
 Panel force_chain_panel(Record& record, const std::string& name, const dem::Specimen<dim>& specimen,
-                        const dem::Network<dim>& network, const View<dim>& view = {},
+                        const dem::Network<dim, Contacts>& network, const View<dim>& view = {},
                         const std::vector<double>& weights = {});
 
 template <int dim>

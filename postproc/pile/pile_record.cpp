@@ -4,20 +4,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "dem/capillary/wetting.hpp"
 #include "dem/specimen/removal.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 #include "postproc/structure/fabric.hpp"
 
 namespace arenite::postproc {
 namespace {
-
-double pile_degrees(double radians) {
-  return radians * 180 / std::numbers::pi;
-}
 
 template <int dim, class Value>
 double mean_over_sectors(const PileShape<dim>& shape, const Value& value) {
@@ -32,10 +28,10 @@ void add_pile_angles(Record& record, const PileShape<dim>& shape, const std::str
                      const std::string& meaning, const Angle& angle_of) {
   std::vector<double> angles;
   angles.reserve(shape.sectors.size());
-  for (const PileSector& sector : shape.sectors) angles.push_back(pile_degrees(angle_of(sector)));
+  for (const PileSector& sector : shape.sectors) angles.push_back(angle_of(sector) / degree);
   if (dim == 3) std::ranges::sort(angles);
   record.results.insert(record.results.end(),
-                        {{key, pile_degrees(mean_over_sectors(shape, angle_of)), "deg", meaning},
+                        {{key, mean_over_sectors(shape, angle_of) / degree, "deg", meaning},
                          {key + (dim == 2 ? "_left" : "_min"), angles.front(), "deg",
                           dim == 2 ? "Of the left half" : "Of the flattest sector"},
                          {key + (dim == 2 ? "_right" : "_max"), angles.back(), "deg",
@@ -63,8 +59,8 @@ void add_flank_results(Record& record, const dem::Specimen<dim>& specimen,
     const PileSector& sector = shape.sectors[k];
     TableRow(record, "sectors")
         .add("sector", "", static_cast<double>(k + 1))
-        .add("repose_angle", "deg", pile_degrees(sector.flank.value().angle()))
-        .add("extreme_angle", "deg", pile_degrees(sector.extreme_angle))
+        .add("repose_angle", "deg", sector.flank.value().angle() / degree)
+        .add("extreme_angle", "deg", sector.extreme_angle / degree)
         .add("run_out", "m", sector.run_out);
   }
   if (!shape.solid_fraction) return;
@@ -90,7 +86,7 @@ void add_pile_fabric(Record& record, const dem::Network<dim>& network,
                           "Contacts per grain of the pile"},
                          {"fabric_anisotropy", fabric.anisotropy, "",
                           "Largest less smallest eigenvalue of the fabric"},
-                         {"fabric_angle", pile_degrees(fabric.angle), "deg",
+                         {"fabric_angle", fabric.angle / degree, "deg",
                           "Main direction of the fabric, from the horizontal"}});
   const Histogram rose = contact_rose(contacts);
   record.tables.push_back(
@@ -133,7 +129,7 @@ void add_pile_picture(Record& record, const dem::Specimen<dim>& specimen,
                {Layer::Kind::line,
                 "reference",
                 {},
-                fmt::format("{:.3g}°", pile_degrees(*reference_angle)),
+                fmt::format("{:.3g}°", *reference_angle / degree),
                 6,
                 1});
   }

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "postproc/files/replace.hpp"
-#include "postproc/results/record_file.hpp"
 
 namespace arenite::postproc {
 
@@ -16,7 +15,7 @@ FrameSeries::FrameSeries(const std::filesystem::path& folder, const std::string&
   }
 }
 
-void FrameSeries::add(double time, const std::vector<Mesh>& meshes) {
+void FrameSeries::add(double time, const GroupVisitor& write_meshes) {
   const std::size_t before = size();
   while (!frames_.empty() && frames_.back().time >= time) frames_.pop_back();
   if (size() < before) write_index();
@@ -27,8 +26,7 @@ void FrameSeries::add(double time, const std::vector<Mesh>& meshes) {
 
   write_hdf5(folder_ / frame_file(size()), "frame", [&](const Group& root) {
     root.set("time", time);
-    const Group group = root.create("meshes");
-    for (const Mesh& mesh : meshes) write_mesh(group.create(mesh.name), mesh);
+    write_meshes(root.create("meshes"));
   });
   take_up_next();
   write_index();

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "postproc/results/mesh.hpp"
+#include "postproc/files/hdf5.hpp"
 #include "postproc/results/xdmf.hpp"
 
 namespace arenite::postproc {
@@ -16,8 +16,8 @@ class FrameSeries {
   FrameSeries(const std::filesystem::path& folder, const std::string& name);
 
   /// Drops the frames at or after `time` first, so a resumed stage has nothing to remember.
-  /// specimen_meshes gives the grains and contacts.
-  void add(double time, const std::vector<Mesh>& meshes);
+  /// `write_meshes` fills a group as write_specimen_meshes does.
+  void add(double time, const GroupVisitor& write_meshes);
 
   [[nodiscard]] std::size_t size() const { return frames_.size(); }
 

@@ -78,12 +78,6 @@ Map read_map(const Group& group, const std::string& name) {
   return {name, group.unit_of("values"), group.read("x"), group.read("y"), group.read("values")};
 }
 
-void write_fields(const Group& group, const std::vector<Field>& fields) {
-  for (const Field& field : fields) {
-    group.write(field.name, field.values, field.unit, field.components);
-  }
-}
-
 std::vector<Field> read_fields(const Group& group) {
   std::vector<Field> fields;
   for (const std::string& name : group.names()) {
@@ -177,6 +171,12 @@ Figure read_figure(const Group& group, const std::string& name) {
 }
 
 }  // namespace
+
+void write_fields(const Group& group, const std::vector<Field>& fields) {
+  for (const Field& field : fields) {
+    group.write(field.name, field.values, field.unit, field.components);
+  }
+}
 
 void write_mesh(const Group& group, const Mesh& mesh) {
   const auto shape = static_cast<std::size_t>(mesh.shape);

@@ -14,6 +14,7 @@ namespace arenite::postproc {
 void write_record(const Group& group, const Record& record);
 Record read_record(const Group& group);
 
+void write_fields(const Group& group, const std::vector<Field>& fields);
 void write_mesh(const Group& group, const Mesh& mesh);
 
 /// Whatever else a checkpoint must hold.

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "dem/parallel/memory.hpp"
 #include "postproc/files/replace.hpp"
 #include "postproc/results/csv.hpp"
 #include "postproc/results/record_file.hpp"
@@ -76,18 +77,6 @@ void save_stage_with(const std::filesystem::path& folder, const std::string& nam
   }
 }
 
-/// A specimen that a failed stage left, or one too small for its cell, is still saved.
-template <int dim>
-dem::Network<dim> network_if_any(const dem::Specimen<dim>& specimen) {
-  const auto finite = [](const dem::Grain<dim>& grain) { return grain.position.allFinite(); };
-  if (!std::ranges::all_of(specimen.grains, finite)) return {};
-  try {
-    return dem::find_network(specimen);
-  } catch (const std::invalid_argument&) {
-    return {};
-  }
-}
-
 }  // namespace
 
 void save_stage(const std::filesystem::path& folder, const std::string& name,
@@ -99,11 +88,10 @@ template <int dim>
 void save_stage(const std::filesystem::path& folder, const std::string& name,
                 const std::string& kind, const Record& record, const dem::Specimen<dim>& specimen) {
   if (specimen.grains.empty()) return save_stage(folder, name, kind, record);
-  const std::vector<Mesh> meshes = specimen_meshes(specimen, network_if_any(specimen));
+  dem::release_freed_memory(specimen.grains.size());
   save_stage_with(folder, name, kind, record, [&](const Group& stage) {
     write_specimen(stage.create("specimen"), specimen);
-    const Group view = stage.create("view");
-    for (const Mesh& mesh : meshes) write_mesh(view.create(mesh.name), mesh);
+    write_specimen_meshes(stage.create("view"), specimen);
   });
 }
 

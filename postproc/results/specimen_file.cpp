@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <tuple>
 
+#include "dem/parallel/memory.hpp"
 #include "dem/specimen/flat_values.hpp"
 #include "dem/specimen/members.hpp"
 
@@ -37,11 +38,13 @@ class MemberWriter {
       }
     } else if constexpr (std::is_integral_v<Value> || std::is_enum_v<Value>) {
       std::vector<std::int64_t> values;
+      values.reserve(items_.size());
       for (const Item& item : items_) values.push_back(static_cast<std::int64_t>(item.*member));
       group_.write_integers(name, values);
     } else {
       std::vector<double> values;
       values.reserve(items_.size() * dem::flat_width<Value>());
+      dem::map_pages(values.data(), values.capacity() * sizeof(double));
       for (const Item& item : items_) dem::append_flat(values, item.*member);
       group_.write(name, values, unit, dem::flat_width<Value>());
     }

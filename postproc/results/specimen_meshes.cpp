@@ -1,84 +1,138 @@
 #include "postproc/results/specimen_meshes.hpp"
 
+#include <functional>
 #include <numeric>
+#include <stdexcept>
 
+#include "dem/contact/network.hpp"
 #include "dem/membrane/surface.hpp"
 #include "dem/walls/geometry.hpp"
 #include "dem/walls/motion.hpp"
 #include "dem/walls/shapes.hpp"
+#include "postproc/results/record_file.hpp"
 
 namespace arenite::postproc {
 namespace {
 
-template <class Item, class Value>
-Field field_of(const char* name, const char* unit, const std::vector<Item>& items,
-               Value Item::*member) {
-  Field field{name, unit, {}};
-  if constexpr (!std::is_arithmetic_v<Value>) field.components = Value::SizeAtCompileTime;
-  field.values.reserve(items.size() * field.components);
-  for (const Item& item : items) {
-    if constexpr (std::is_arithmetic_v<Value>) {
-      field.values.push_back(item.*member);
-    } else {
-      field.values.insert(field.values.end(), (item.*member).begin(), (item.*member).end());
-    }
+template <class Value>
+constexpr int components_of() {
+  if constexpr (std::is_arithmetic_v<Value>) {
+    return 1;
+  } else {
+    return Value::SizeAtCompileTime;
   }
-  return field;
 }
 
+/// A member of some items, as a field that is filled item by item.
+template <class Item>
+struct MemberField {
+  template <class Value>
+  MemberField(const char* name, const char* unit, Value Item::*member)
+      : field{name, unit, {}, components_of<Value>()},
+        copy([member](const Item& item, double* values) {
+          if constexpr (std::is_arithmetic_v<Value>) {
+            *values = item.*member;
+          } else {
+            std::ranges::copy(item.*member, values);
+          }
+        }) {}
+
+  Field field;
+  std::function<void(const Item&, double*)> copy;
+};
+
+/// In one pass over the items.
+template <class Item, class Items>
+std::vector<Field> fields_of(const Items& items, std::vector<MemberField<Item>> members) {
+  for (MemberField<Item>& member : members)
+    dem::make_anew(member.field.values, items.size() * member.field.components);
+  dem::parallel_for(items.size(), [&](std::size_t i) {
+    const Item& item = items[i];
+    for (MemberField<Item>& member : members)
+      member.copy(item, &member.field.values[i * member.field.components]);
+  });
+  std::vector<Field> fields;
+  fields.reserve(members.size());
+  for (MemberField<Item>& member : members) fields.push_back(std::move(member.field));
+  return fields;
+}
+
+/// The grains' places in the cell, with room for a tenth more.
 template <int dim>
-Mesh grain_mesh(const dem::Specimen<dim>& specimen) {
-  using Grain = dem::Grain<dim>;
-  const auto& grains = specimen.grains;
+std::vector<double> grain_points(const dem::Specimen<dim>& specimen) {
   const dem::Periodicity<dim> periodicity(specimen.cell);
-  Mesh mesh{"grains", dim, Mesh::Shape::point};
-  for (const Grain& grain : grains) {
-    const dem::Vector<dim> point = periodicity.wrap(grain.position);
-    mesh.points.insert(mesh.points.end(), point.begin(), point.end());
-  }
-  mesh.cells.resize(grains.size());
-  std::iota(mesh.cells.begin(), mesh.cells.end(), 0);
-  mesh.point_fields = {field_of("radius", "m", grains, &Grain::radius),
-                       field_of("velocity", "m/s", grains, &Grain::velocity),
-                       field_of("spin", "rad/s", grains, &Grain::spin),
-                       field_of("rotation", "rad", grains, &Grain::rotation),
-                       field_of("material", "", grains, &Grain::material),
-                       field_of("fixed", "", grains, &Grain::fixed)};
-  return mesh;
+  std::vector<double> points;
+  points.reserve(specimen.grains.size() * dim * 11 / 10);
+  dem::make_anew(points, specimen.grains.size() * dim);
+  dem::parallel_for(specimen.grains.size(), [&](std::size_t i) {
+    std::ranges::copy(periodicity.wrap(specimen.grains[i].position), &points[i * dim]);
+  });
+  return points;
 }
 
 /// The first points are the grains'. A contact across a periodic side ends at an extra point, the
 /// image of its second grain.
 template <int dim>
-Mesh contact_mesh(const Mesh& grains, const std::vector<dem::Contact<dim>>& contacts) {
-  using Contact = dem::Contact<dim>;
-  Mesh mesh{"contacts", dim, Mesh::Shape::line, grains.points};
-  const auto point = [&](std::size_t grain) {
-    return dem::Vector<dim>(&grains.points[grain * dim]);
-  };
-  for (const Contact& contact : contacts) {
+Mesh contact_lines(const dem::Specimen<dim>& specimen, const dem::LazyContacts<dim>& contacts) {
+  Mesh mesh{"contacts", dim, Mesh::Shape::line, grain_points(specimen)};
+  dem::make_anew(mesh.cells, 2 * contacts.size());
+  const auto point = [&](std::size_t grain) { return dem::Vector<dim>(&mesh.points[grain * dim]); };
+  using Image = std::pair<std::size_t, dem::Vector<dim>>;
+  const auto images = dem::ordered_collect<Image>(contacts.size(), [&](std::size_t c, auto& found) {
+    const dem::Contact<dim> contact = contacts[c];
+    mesh.cells[2 * c] = contact.first;
+    mesh.cells[2 * c + 1] = contact.second;
     const dem::Vector<dim> end = point(contact.first) - contact.branch;
-    const bool crosses = (end - point(contact.second)).norm() > contact.branch.norm() / 2;
-    mesh.cells.push_back(contact.first);
-    mesh.cells.push_back(crosses ? mesh.points.size() / dim : contact.second);
-    if (crosses) mesh.points.insert(mesh.points.end(), end.begin(), end.end());
+    if ((end - point(contact.second)).norm() > contact.branch.norm() / 2)
+      found.emplace_back(c, end);
+  });
+  for (const auto& [contact, end] : images) {
+    mesh.cells[2 * contact + 1] = std::ssize(mesh.points) / dim;
+    mesh.points.insert(mesh.points.end(), end.begin(), end.end());
   }
-  mesh.cell_fields = {field_of("normal_force", "N", contacts, &Contact::normal_force),
-                      field_of("force", "N", contacts, &Contact::force),
-                      field_of("mobilisation", "", contacts, &Contact::mobilisation)};
   return mesh;
+}
+
+template <int dim>
+std::vector<Field> contact_fields(const dem::Specimen<dim>& specimen,
+                                  const dem::LazyContacts<dim>& contacts) {
+  using Contact = dem::Contact<dim>;
+  std::vector<MemberField<Contact>> members = {{"normal_force", "N", &Contact::normal_force},
+                                               {"force", "N", &Contact::force},
+                                               {"mobilisation", "", &Contact::mobilisation}};
+  if (specimen.liquid.exists()) members.emplace_back("bridge_force", "N", &Contact::bridge_force);
+  if (!specimen.cements.empty()) {
+    members.insert(members.end(), {{"bonded", "", &Contact::bonded},
+                                   {"bond_energy", "J", &Contact::bond_energy},
+                                   {"bond_load", "", &Contact::bond_load}});
+  }
+  return fields_of(contacts, std::move(members));
+}
+
+/// A specimen that a failed stage left, or one too small for its cell, is still shown.
+template <int dim>
+dem::LazyContacts<dim> contacts_if_any(const dem::Specimen<dim>& specimen) {
+  const auto finite = [](const dem::Grain<dim>& grain) { return grain.position.allFinite(); };
+  if (!std::ranges::all_of(specimen.grains, finite)) return {};
+  try {
+    return dem::find_lazy_network(specimen).contacts;
+  } catch (const std::invalid_argument&) {
+    return {};
+  }
 }
 
 template <int dim>
 Mesh break_mesh(const std::vector<dem::BondBreak<dim>>& breaks) {
   using Break = dem::BondBreak<dim>;
-  Mesh mesh{"breaks", dim, Mesh::Shape::point, field_of("", "", breaks, &Break::position).values};
+  Mesh mesh{"breaks", dim, Mesh::Shape::point,
+            fields_of<Break>(breaks, {{"", "", &Break::position}})[0].values};
   mesh.cells.resize(breaks.size());
   std::iota(mesh.cells.begin(), mesh.cells.end(), 0);
   Field modes{"mode", "", {}};
   for (const Break& event : breaks) modes.values.push_back(static_cast<int>(event.mode) + 1);
-  mesh.point_fields = {field_of("time", "s", breaks, &Break::time),
-                       field_of("energy", "J", breaks, &Break::energy), modes};
+  mesh.point_fields =
+      fields_of<Break>(breaks, {{"time", "s", &Break::time}, {"energy", "J", &Break::energy}});
+  mesh.point_fields.push_back(modes);
   return mesh;
 }
 
@@ -92,7 +146,8 @@ Mesh membrane_mesh(const dem::Specimen<dim>& specimen) {
   }
   for (const auto& face : faces)
     mesh.cells.insert(mesh.cells.end(), face.nodes.begin(), face.nodes.end());
-  mesh.cell_fields = {field_of("inner", "", faces, &dem::MembraneFace<dim>::inner)};
+  mesh.cell_fields =
+      fields_of<dem::MembraneFace<dim>>(faces, {{"inner", "", &dem::MembraneFace<dim>::inner}});
   return mesh;
 }
 
@@ -121,33 +176,57 @@ Mesh wall_mesh(const dem::Specimen<dim>& specimen) {
   return mesh;
 }
 
-}  // namespace
-
 template <int dim>
-std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>& specimen,
-                                  const dem::Network<dim>& network) {
+std::vector<Mesh> small_meshes(const dem::Specimen<dim>& specimen) {
   std::vector<Mesh> meshes;
-  meshes.push_back(grain_mesh(specimen));
-  meshes.push_back(contact_mesh(meshes.front(), network.contacts));
-  if (specimen.liquid.exists()) {
-    meshes.back().cell_fields.push_back(
-        field_of("bridge_force", "N", network.contacts, &dem::Contact<dim>::bridge_force));
-  }
-  if (!specimen.cements.empty()) {
-    using Contact = dem::Contact<dim>;
-    std::vector<Field>& fields = meshes.back().cell_fields;
-    fields.insert(fields.end(),
-                  {field_of("bonded", "", network.contacts, &Contact::bonded),
-                   field_of("bond_energy", "J", network.contacts, &Contact::bond_energy),
-                   field_of("bond_load", "", network.contacts, &Contact::bond_load)});
-    meshes.push_back(break_mesh(specimen.breaks));
-  }
+  if (!specimen.cements.empty()) meshes.push_back(break_mesh(specimen.breaks));
   if (specimen.membrane.exists()) meshes.push_back(membrane_mesh(specimen));
   if (!specimen.walls.empty()) meshes.push_back(wall_mesh(specimen));
   return meshes;
 }
 
-template std::vector<Mesh> specimen_meshes(const dem::Specimen<2>&, const dem::Network<2>&);
-template std::vector<Mesh> specimen_meshes(const dem::Specimen<3>&, const dem::Network<3>&);
+}  // namespace
+
+template <int dim>
+Mesh grain_mesh(const dem::Specimen<dim>& specimen) {
+  using Grain = dem::Grain<dim>;
+  Mesh mesh{"grains", dim, Mesh::Shape::point, grain_points(specimen)};
+  mesh.cells.resize(specimen.grains.size());
+  std::iota(mesh.cells.begin(), mesh.cells.end(), 0);
+  mesh.point_fields = fields_of<Grain>(specimen.grains, {{"radius", "m", &Grain::radius},
+                                                         {"velocity", "m/s", &Grain::velocity},
+                                                         {"spin", "rad/s", &Grain::spin},
+                                                         {"rotation", "rad", &Grain::rotation},
+                                                         {"material", "", &Grain::material},
+                                                         {"fixed", "", &Grain::fixed}});
+  return mesh;
+}
+
+template <int dim>
+std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>& specimen) {
+  const dem::LazyContacts<dim> contacts = contacts_if_any(specimen);
+  std::vector<Mesh> meshes = {grain_mesh(specimen), contact_lines(specimen, contacts)};
+  meshes.back().cell_fields = contact_fields(specimen, contacts);
+  std::ranges::move(small_meshes(specimen), std::back_inserter(meshes));
+  return meshes;
+}
+
+template <int dim>
+void write_specimen_meshes(const Group& group, const dem::Specimen<dim>& specimen) {
+  write_mesh(group.create("grains"), grain_mesh(specimen));
+  const dem::LazyContacts<dim> contacts = contacts_if_any(specimen);
+  const Group lines = group.create("contacts");
+  write_mesh(lines, contact_lines(specimen, contacts));
+  dem::release_freed_memory(specimen.grains.size());
+  write_fields(lines.open("cell_fields"), contact_fields(specimen, contacts));
+  for (const Mesh& mesh : small_meshes(specimen)) write_mesh(group.create(mesh.name), mesh);
+}
+
+#define ARENITE_INSTANTIATE_SPECIMEN_MESHES(dim)                         \
+  template Mesh grain_mesh(const dem::Specimen<dim>&);                   \
+  template std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>&); \
+  template void write_specimen_meshes(const Group&, const dem::Specimen<dim>&);
+ARENITE_INSTANTIATE_SPECIMEN_MESHES(2)
+ARENITE_INSTANTIATE_SPECIMEN_MESHES(3)
 
 }  // namespace arenite::postproc

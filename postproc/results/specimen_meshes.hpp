@@ -2,15 +2,23 @@
 
 #include <vector>
 
-#include "dem/contact/network.hpp"
+#include "dem/specimen/specimen.hpp"
+#include "postproc/files/hdf5.hpp"
 #include "postproc/results/mesh.hpp"
 
 namespace arenite::postproc {
 
-/// What ParaView shows of a specimen: first "grains", points with radius, velocity, spin, rotation
-/// and material, then "contacts", lines with forces, then "membrane" and "walls" if there are any.
+/// "grains": points with radius, velocity, spin, rotation and material.
 template <int dim>
-std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>& specimen,
-                                  const dem::Network<dim>& network);
+Mesh grain_mesh(const dem::Specimen<dim>& specimen);
+
+/// What ParaView shows of a specimen: first the grains, then "contacts", lines with forces, then
+/// "breaks", "membrane" and "walls" if there are any.
+template <int dim>
+std::vector<Mesh> specimen_meshes(const dem::Specimen<dim>& specimen);
+
+/// The same, each in a group of its name, without ever holding all in memory.
+template <int dim>
+void write_specimen_meshes(const Group& group, const dem::Specimen<dim>& specimen);
 
 }  // namespace arenite::postproc

@@ -20,16 +20,17 @@ void add_grain_results(Record& record, const dem::Specimen<dim>& specimen) {
 template <int dim>
 void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen) {
   if (dem::largest_search_gap(specimen) < 0) return add_grain_results(record, specimen);
-  add_specimen_results(record, specimen, dem::find_network(specimen));
+  add_specimen_results(record, specimen, dem::find_lazy_network(specimen));
 }
 
-template <int dim>
+template <int dim, class Contacts>
 void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen,
-                          const dem::Network<dim>& network) {
+                          const dem::Network<dim, Contacts>& network) {
   add_grain_results(record, specimen);
   auto& results = record.results;
-  const auto contacts = static_cast<double>(
-      std::ranges::count(network.contacts, false, &dem::Contact<dim>::stretched));
+  const double contacts = dem::ordered_sum(network.contacts.size(), 0.0, [&](std::size_t c) {
+    return specimen.liquid.exists() && network.contacts[c].stretched ? 0.0 : 1.0;
+  });
   results.push_back({"contacts", contacts, "", "Pairs of grains that touch"});
   results.push_back({"coordination", 2 * contacts / static_cast<double>(specimen.grains.size()), "",
                      "Contacts per grain, every grain counted"});
@@ -41,5 +42,7 @@ template void add_specimen_results(Record&, const dem::Specimen<2>&);
 template void add_specimen_results(Record&, const dem::Specimen<3>&);
 template void add_specimen_results(Record&, const dem::Specimen<2>&, const dem::Network<2>&);
 template void add_specimen_results(Record&, const dem::Specimen<3>&, const dem::Network<3>&);
+template void add_specimen_results(Record&, const dem::Specimen<2>&, const dem::LazyNetwork<2>&);
+template void add_specimen_results(Record&, const dem::Specimen<3>&, const dem::LazyNetwork<3>&);
 
 }  // namespace arenite::postproc

@@ -11,8 +11,8 @@ template <int dim>
 void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen);
 
 /// The same, where the contacts are known.
-template <int dim>
+template <int dim, class Contacts>
 void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen,
-                          const dem::Network<dim>& network);
+                          const dem::Network<dim, Contacts>& network);
 
 }  // namespace arenite::postproc

@@ -29,8 +29,8 @@ std::vector<Result> readings_of_wall(const dem::Wall<dim>& wall,
 
 template <int dim>
 void add_wall_results(Record& record, const dem::Specimen<dim>& specimen,
-                      const dem::Network<dim>& network) {
-  const auto forces = dem::wall_forces_of(specimen, network);
+                      const std::vector<dem::Contact<dim>>& wall_contacts) {
+  const auto forces = dem::wall_forces_of(specimen, wall_contacts);
   for (std::size_t w = 0; w < forces.size(); ++w) {
     const std::vector<Result> readings = readings_of_wall(specimen.walls[w], forces[w]);
     record.results.insert(record.results.end(), readings.begin(), readings.end());
@@ -49,8 +49,10 @@ void add_wall_columns(TableRow& row, const dem::Specimen<dim>& specimen,
   }
 }
 
-template void add_wall_results(Record&, const dem::Specimen<2>&, const dem::Network<2>&);
-template void add_wall_results(Record&, const dem::Specimen<3>&, const dem::Network<3>&);
+template void add_wall_results(Record&, const dem::Specimen<2>&,
+                               const std::vector<dem::Contact<2>>&);
+template void add_wall_results(Record&, const dem::Specimen<3>&,
+                               const std::vector<dem::Contact<3>>&);
 template void add_wall_columns(TableRow&, const dem::Specimen<2>&, const dem::Sample<2>&);
 template void add_wall_columns(TableRow&, const dem::Specimen<3>&, const dem::Sample<3>&);
 

@@ -10,7 +10,7 @@ namespace arenite::postproc {
 /// NAME_x of the grains' force and torque on it and of its point.
 template <int dim>
 void add_wall_results(Record& record, const dem::Specimen<dim>& specimen,
-                      const dem::Network<dim>& network);
+                      const std::vector<dem::Contact<dim>>& wall_contacts);
 
 /// The same as columns.
 template <int dim>

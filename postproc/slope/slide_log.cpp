@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numbers>
 
 #include "dem/neighbours/bounds.hpp"
+#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 
@@ -97,7 +97,7 @@ void add_run_out(Record& record, const dem::Specimen<dim>& specimen, const dem::
         "Level advance of the front, ahead of which lies 1 % of the moved mass"},
        {"travel", std::abs(shift[0]) / mass, "m", "Level, of the centre of the moved mass"},
        {"drop", -shift[1] / mass, "m", "Of that centre"},
-       {"reach_angle", std::atan2(reach[1], std::abs(reach[0])) * 180 / std::numbers::pi, "deg",
+       {"reach_angle", std::atan2(reach[1], std::abs(reach[0])) / degree, "deg",
         "Of the line from where the moved mass began to where its front ends"}});
 }
 

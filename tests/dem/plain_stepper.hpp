@@ -137,11 +137,11 @@ class PlainStepper {
         push * normal + slide(memory.sliding, velocity - velocity.dot(normal) * normal, kt,
                               dashpot * std::sqrt(kt / kn),
                               std::min(a.friction, b.friction) * push);
-    const Space rolling_speed = radius * (spin_of(first) - spin_of(second)).cross(normal);
+    const Space rolling_speed =
+        radius * normal.cross((spin_of(first) - spin_of(second)).cross(normal));
     const double rolling_limit =
         std::min(a.rolling_friction, b.rolling_friction) * reach * push / radius;
-    const Space moment =
-        radius * normal.cross(slide(memory.rolling, rolling_speed, kn, dashpot, rolling_limit));
+    const Space moment = radius * slide(memory.rolling, rolling_speed, kn, dashpot, rolling_limit);
     forces_[i] += force;
     torques_[i] += first_arm.cross(force) + moment;
     if (j == specimen.grains.size()) return;

@@ -171,7 +171,7 @@ BOOST_AUTO_TEST_CASE(xdmf_and_csv_stand_beside_the_results) {
 
 BOOST_AUTO_TEST_CASE(no_contact_is_drawn_across_the_cell) {
   const dem::Specimen<3> specimen = tests::face_centred_lattice(4);
-  const Mesh contacts = specimen_meshes(specimen, dem::find_network(specimen)).at(1);
+  const Mesh contacts = specimen_meshes(specimen).at(1);
   BOOST_TEST(contacts.cells.size() == 2U * 6 * 64);
   const auto point = [&](std::size_t end) {
     return dem::Vector<3>(&contacts.points.at(3 * contacts.cells[end]));
@@ -183,9 +183,12 @@ BOOST_AUTO_TEST_CASE(no_contact_is_drawn_across_the_cell) {
 
 BOOST_AUTO_TEST_CASE(a_resumed_film_equals_an_unbroken_one) {
   const std::vector<Mesh> meshes = tests::gallery_record().meshes;
+  const auto write = [&](const Group& group) {
+    for (const Mesh& mesh : meshes) write_mesh(group.create(mesh.name), mesh);
+  };
   const auto film = [&](const char* run, std::initializer_list<double> times) {
     FrameSeries series(folder / run, "shear");
-    for (const double time : times) series.add(time, meshes);
+    for (const double time : times) series.add(time, write);
   };
   film("whole", {0, 1, 2});
   film("broken", {0, 1, 1.5, 2.5, 3});

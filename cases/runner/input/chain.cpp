@@ -12,7 +12,8 @@ namespace arenite::cases {
 namespace {
 
 /// A grain with its contacts, and their copies while the specimen is being saved.
-constexpr double bytes_per_stored_grain = 1000;
+template <int dim>
+constexpr double bytes_per_stored_grain = dim == 2 ? 450 : 700;
 
 /// Pairs are numbered in 32 bits, and a grain in 3D has up to ten.
 constexpr double most_grains = 2e8;
@@ -98,7 +99,7 @@ void check_stages(Chain& chain, const StageSteps<dim>& steps) {
     has_specimen = has_specimen || use != SpecimenUse::ignores;
     plan.earlier.push_back({step.name, step.kind});
     chain.grains = std::max(chain.grains, plan.grains);
-    chain.memory = std::max(chain.memory, plan.memory + plan.grains * bytes_per_stored_grain);
+    chain.memory = std::max(chain.memory, plan.memory + plan.grains * bytes_per_stored_grain<dim>);
   }
   chain.names = plan.earlier;
 }

@@ -4,18 +4,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <stdexcept>
 
 #include "cases/runner/input/keys.hpp"
 #include "postproc/files/text.hpp"
+#include "postproc/formats/units.hpp"
 
 namespace arenite::cases {
-namespace {
-
-constexpr double radians_per_degree = std::numbers::pi / 180;
-
-}  // namespace
+namespace {}  // namespace
 
 Key& Key::unit(std::string symbol) {
   unit_ = std::move(symbol);
@@ -112,7 +108,7 @@ double Key::read_number(Value& value) const {
   check_range(value, number);
   value.number = number;
   value.unit = unit_;
-  return unit_ == "deg" ? number * radians_per_degree : number;
+  return unit_ == "deg" ? number * postproc::degree : number;
 }
 
 std::string Key::read_text(Value& value) const {
@@ -168,7 +164,7 @@ std::string Key::show_integer(std::int64_t number) const {
 }
 
 std::string Key::show_number(double number) const {
-  return fmt::format("{:.12g}", unit_ == "deg" ? number / radians_per_degree : number);
+  return fmt::format("{:.12g}", unit_ == "deg" ? number / postproc::degree : number);
 }
 
 std::string Key::type_name(std::string plain) const {

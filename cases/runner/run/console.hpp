@@ -1,22 +1,15 @@
 #pragma once
 
-#include <chrono>
 #include <mutex>
 #include <set>
 #include <string>
 #include <string_view>
 
+#include "dem/parallel/clock.hpp"
+
 namespace arenite::cases {
 
-class Stopwatch {
- public:
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
+using dem::Stopwatch;
 
 /// Standard error, for any thread: a live line on a terminal, and sparse plain lines in a log.
 class Console {

@@ -9,7 +9,7 @@
 #include "cases/runner/run/checkpoints.hpp"
 #include "cases/runner/run/console.hpp"
 #include "cases/runner/run/machine.hpp"
-#include "dem/contact/network.hpp"
+
 #include "dem/parallel/random.hpp"
 #include "postproc/results/frames.hpp"
 #include "postproc/results/specimen_meshes.hpp"
@@ -43,7 +43,11 @@ class RunningStage final : public Context<dim> {
       earlier_seconds_ = checkpoint->seconds;
       state_.listener.news(name() + ": goes on from its checkpoint");
     }
+    const Stopwatch clock;
+    const double shared_before = dem::shared_seconds;
     step_.worker->run(*this);
+    timing("work_seconds", clock.seconds());
+    timing("serial_seconds", clock.seconds() - (dem::shared_seconds - shared_before));
   }
 
   [[nodiscard]] double seconds() const { return earlier_seconds_ + clock_.seconds(); }
@@ -80,8 +84,9 @@ class RunningStage final : public Context<dim> {
 
   void write_frame() override {
     if (!frames_) frames_.emplace(state_.folder, name());
-    frames_->add(specimen().time,
-                 postproc::specimen_meshes(specimen(), dem::find_network(specimen())));
+    frames_->add(specimen().time, [&](const postproc::Group& group) {
+      postproc::write_specimen_meshes(group, specimen());
+    });
   }
 
   void timing(const std::string& key, double value) override {

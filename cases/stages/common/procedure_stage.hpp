@@ -47,7 +47,7 @@ void record_bed(Context<dim>& context, bool contained, const dem::StepperState<d
                               "To the lid; without one, twice the height of the grains' centre"});
     record.results.push_back({"void_ratio", dem::void_ratio(specimen), "", "Over that height"});
   }
-  const dem::Network<dim> network = dem::find_network(specimen);
+  const dem::LazyNetwork<dim> network = dem::find_lazy_network(specimen);
   postproc::add_specimen_results(record, specimen, network);
   record.results.push_back({"residual", dem::force_residual(specimen, network), "",
                             "Unbalanced forces over the mean contact force"});

@@ -35,7 +35,7 @@ void Resting<dim>::check(const Keys& keys, Plan& plan) {
   settings_.cell =
       read_cell_control<dim>(keys, {}, pressure_ ? Components(dim, pressure_) : stress_);
   settings_.frictionless = !friction_;
-  plan.memory = stepping_memory(dim, plan.grains);
+  plan.memory = plain_stepping_memory(dim, plan);
 }
 
 template <int dim>
@@ -55,7 +55,7 @@ void Resting<dim>::run(Context<dim>& context) const {
                          : "compressing");
   }
   postproc::Record& record = context.record();
-  const dem::Network<dim> network = dem::find_network(specimen);
+  const dem::LazyNetwork<dim> network = dem::find_lazy_network(specimen);
   postproc::add_specimen_results(record, specimen, network);
   add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
   record.results.push_back({"residual", dem::force_residual(specimen, network), "",

@@ -30,7 +30,14 @@ class Resting {
 
 /// Bytes that stepping takes beside the specimen.
 inline double stepping_memory(int dimension, double grains) {
-  return grains * (dimension == 2 ? 700 : 1300);
+  return grains * (dimension == 2 ? 900 : 1500);
+}
+
+/// The same for a stage that never holds all contacts' forces. Its soft grains, without cement, fit
+/// in what the specimen and its saving take.
+inline double plain_stepping_memory(int dimension, const Plan& plan) {
+  const bool cemented = std::ranges::count(plan.earlier, "cement", &StageName::kind) > 0;
+  return plan.is_rigid() || cemented ? stepping_memory(dimension, plan.grains) : 0;
 }
 
 }  // namespace arenite::cases

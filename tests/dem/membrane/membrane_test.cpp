@@ -1,9 +1,11 @@
 #include <boost/test/unit_test.hpp>
 #include <map>
 #include <numbers>
+#include <set>
 
 #include "dem/loading/cut.hpp"
 #include "dem/loading/gauges.hpp"
+#include "dem/membrane/carving.hpp"
 #include "dem/membrane/surface.hpp"
 #include "dem/membrane/wrap.hpp"
 #include "dem/parallel/random.hpp"
@@ -183,6 +185,29 @@ BOOST_AUTO_TEST_CASE(horizontal_forces_have_no_lift) {
 BOOST_AUTO_TEST_CASE(shapes_that_cannot_be_wrapped_are_refused) {
   BOOST_CHECK_THROW(wrapped_lattice<3>({.width = 2}), std::invalid_argument);
   BOOST_CHECK_THROW(wrapped_lattice<3>({.width = 12, .bore_ratio = 0.1}), std::invalid_argument);
+}
+
+BOOST_AUTO_TEST_CASE(slices_carve_the_same_skin_as_the_whole) {
+  const Specimen<3> specimen = banded_specimen<3>(1, 0);
+  WrapPoints<3> points;
+  for (GrainIndex i = 0; i < specimen.grains.size(); ++i) {
+    if (specimen.grains[i].fixed) continue;
+    points.nodes.push_back({i, -1});
+    points.places.push_back(specimen.grains[i].position);
+    points.radii.push_back(specimen.grains[i].radius);
+  }
+  const auto sorted = [](const std::vector<SkinFace<3>>& skin) {
+    std::multiset<std::array<int, 4>> faces;
+    for (SkinFace<3> face : skin) {
+      std::ranges::rotate(face.corners, std::ranges::min_element(face.corners));
+      faces.insert({face.corners[0], face.corners[1], face.corners[2], face.apex});
+    }
+    return faces;
+  };
+  const auto sliced = sorted(carve_skin_in_slices(points));
+  BOOST_TEST(sliced.size() > 1000U);
+  // A hollow one is never sliced, and without platens no fluid finds a bore.
+  BOOST_TEST((sliced == sorted(carve_skin(points, true))));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,68 @@
+"""The time to a whole answer."""
+
+import statistics
+
+from peers import hertz_law, lammps_start
+from programs import DIAMETER, GLASS, Bench, heading, load, pack, printed, row, spread, tile
+
+SOURCES = 200
+ACCURACY = 1e-3
+
+
+def relaxation_script(file: str) -> str:
+    """Pushes on the middle grain of the slab with a hundredth of a contact's force, until floor and
+    roof carry it and the grains' speeds have died, both to ACCURACY.
+
+    The drag damps the slab's slowest mode critically, and the time step is the longest stable one.
+    """
+    force = 0.005
+    layer = 2 * DIAMETER
+    return "processors * 1 1\n" + lammps_start(2, file).replace(
+        "TUNING", f"neighbor {0.005 * DIAMETER} bin") + f"""replicate 3 3 1
+{hertz_law(GLASS["shear_modulus"], "1e9 NULL 0.3 1")}
+region inside block INF INF $(ylo+{layer}) $(yhi-{layer}) INF INF
+group free region inside
+group ends subtract all free
+region middle sphere $((xlo+xhi)/2) $((ylo+yhi)/2) 0 {0.7 * DIAMETER}
+group source region middle
+fix steps free nve/sphere
+fix drag free viscous $(2*PI*1400/ly*mass(all)/count(all))
+fix push source addforce 0 $(-{force}/count(source)) 0
+compute reaction ends reduce sum fy
+compute motion free ke
+thermo_style custom step c_reaction c_motion
+timestep 6e-8
+run 0
+variable peak equal 0
+variable at_first equal $(c_reaction)
+run 100
+variable peak equal $(c_motion)
+variable carried equal (v_at_first-c_reaction)/{force}
+variable done equal abs(v_carried-1)<{ACCURACY}&&c_motion<{ACCURACY ** 2}*v_peak
+fix stop all halt 100 v_done > 0 error continue
+thermo 100
+run 100000
+print "steps $(step)"
+print "carried $(v_carried)"
+"""
+
+
+def measure(bench: Bench) -> None:
+    cores = max(bench.cores)
+    seconds: dict[str, list[float]] = {"pack": [], "moduli": [], "response": []}
+    for _ in range(bench.repeats):
+        timings = bench.arenite(3, [pack(3, 10000), {"kind": "moduli"}], cores)["run"]["timings"]
+        timings |= bench.arenite(2, [load(bench.beads(2)), tile(3, 3), {
+            "kind": "response", "sources": SOURCES}], cores)["run"]["timings"]
+        for name, times in seconds.items():
+            times.append(timings[name]["seconds"])
+    log = bench.lammps(relaxation_script(bench.beads(2)), cores)
+    one = printed(log, "Loop time of")
+    heading(f"Answers on {cores} cores", "answer", "seconds")
+    row("10,000 beads in 3D, packed to rest", spread(seconds["pack"]))
+    row("their moduli", spread(seconds["moduli"], 2))
+    row(f"the mean response of {SOURCES} sources in 90,000 beads", spread(seconds["response"]))
+    row(f"one source in LAMMPS: {printed(log, 'steps'):,.0f} steps, off its force by "
+        + bench.compare("the response", printed(log, "carried"), 1, ACCURACY), f"{one:.1f}")
+    print(f"\nThe response comes {SOURCES * one / statistics.median(seconds['response']):,.0f} "
+          f"times sooner than {SOURCES} such runs.")

@@ -228,7 +228,7 @@ const RegisterStage<EvolveStage> evolve_stage(
     "`duration`, "
     "`time_step`. Over the run: `energy_error`, `peak_overlap`, `peak_force`, `contact_time`, "
     "which "
-    "look at every step up to 1,000 grains and at a sample of steps beyond. Curve: `history`. With "
+    "look at every step under 100 grains and at a sample of steps beyond. Curve: `history`. With "
     "bonds, also `broken_bonds` and the curve `events` of [Cemented grains](cement.md).");
 
 }  // namespace

@@ -184,11 +184,13 @@ double core_solid_fraction(const Specimen<dim>& specimen) {
 
 template <int dim>
 double inner_coordination(const Specimen<dim>& specimen, const Network<dim>& network) {
-  std::vector<char> inner;
-  for (const Grain<dim>& grain : specimen.grains) inner.push_back(grain.fixed ? 0 : 1);
+  std::vector<char> inner(specimen.grains.size());
+  parallel_for(inner.size(), [&](std::size_t i) { inner[i] = specimen.grains[i].fixed ? 0 : 1; });
   for (const MembraneNode& node : specimen.membrane.nodes) inner[node.grain] = 0;
-  double ends = 0;
-  for (const auto& contact : network.contacts) ends += inner[contact.first] + inner[contact.second];
+  double ends = ordered_sum(network.contacts.size(), 0.0, [&](std::size_t c) {
+    return static_cast<double>(inner[network.contacts[c].first] +
+                               inner[network.contacts[c].second]);
+  });
   for (const auto& contact : network.wall_contacts) ends += inner[contact.first];
   return ends / static_cast<double>(std::ranges::count(inner, 1));
 }

@@ -370,8 +370,9 @@ std::int64_t leg_steps(std::size_t grain_count) {
 }
 
 int budget_stride_for(std::size_t grain_count) {
+  if (grain_count < 100) return 1;
   // Odd, so that it cannot lock on to the fastest vibration, whose period is near two steps.
-  return static_cast<int>(std::min<std::size_t>(grain_count / 500, 30)) | 1;
+  return static_cast<int>(std::clamp<std::size_t>(grain_count / 500, 12, 30)) | 1;
 }
 
 template class Stepper<2>;

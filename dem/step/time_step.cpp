@@ -109,9 +109,10 @@ class TimeStepSurvey {
     outlook_.stress += specimen.total_mass() / (specimen.solid_measure() * thickness_) * fall;
   }
 
-  [[nodiscard]] double limit() const {
-    double step =
-        1 / parallel_max(specimen_.grains.size(), [&](std::size_t i) { return 1 / limit_of(i); });
+  /// Over every `stride`-th grain.
+  [[nodiscard]] double limit(std::size_t stride = 1) const {
+    double step = 1 / parallel_max((specimen_.grains.size() + stride - 1) / stride,
+                                   [&](std::size_t k) { return 1 / limit_of(k * stride); });
     for (std::size_t wall = 0; wall < specimen_.walls.size(); ++wall)
       step = std::min(step, limit_of_weight(wall));
     return step;
@@ -272,7 +273,9 @@ double safe_time_step_for_leg(const Specimen<dim>& specimen, const Outlook& outl
   if (strain_rate == 0 || specimen.is_rigid()) return safe_time_step(specimen, outlook);
   TimeStepSurvey<dim> survey(specimen, outlook);
   const auto steps = static_cast<double>(leg_steps(specimen));
-  survey.expect_strain(std::min(most_strain, strain_rate * survey.limit() * steps));
+  // A sample of the grains can only overrate the step, and so the strain.
+  const double guess = survey.limit(1 + specimen.grains.size() / 500);
+  survey.expect_strain(std::min(most_strain, strain_rate * guess * steps));
   return survey.limit();
 }
 

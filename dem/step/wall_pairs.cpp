@@ -29,6 +29,18 @@ void add_wall_group(const Wall<dim>& wall, std::uint32_t row, double radius,
   pairs.mean_radius_square += (radius * radius - pairs.mean_radius_square) / pairs.groups.size();
 }
 
+/// Whether each group has just the mantle of a radial wall, in the grain's own image, and is far
+/// from its axis.
+template <int dim>
+bool is_endless_mantle(const Wall<dim>& wall, const WallPairs<dim>& pairs, double gap) {
+  const auto plain = [](const WallPiece<dim>& piece) {
+    return piece.number == 0 && piece.image == decltype(piece.image){};
+  };
+  return wall.radial && (dim == 2 || std::isinf(wall.length)) &&
+         pairs.pieces.size() == pairs.groups.size() && std::ranges::all_of(pairs.pieces, plain) &&
+         wall.radius > 3 * (std::sqrt(pairs.mean_radius_square) + gap);
+}
+
 /// The first idle one of this material, or null.
 template <int dim>
 WallSlot<dim>* idle_wall_slot(std::span<WallSlot<dim>> slots, int material) {
@@ -59,6 +71,38 @@ class GhostPlacer {
     pairs_.load.least_gap = least_gap;
   }
 
+  /// The common case of a radial wall, without a call or a division more than it needs.
+  void place_on_endless_mantle() {
+    const Vector<dim> axis = dim == 2 ? Vector<dim>::Zero() : wall_.normal;
+    const Vector<dim> point = wall_.point;
+    const WallFlow<dim> flow = flow_;
+    const double wall_radius = wall_.radius;
+    const double advance = wall_.advance;
+    const bool spins = !flow.gradient.isZero(0);
+    double least_gap = HUGE_VAL;
+    for (std::size_t k = 0; k < pairs_.groups.size(); ++k) {
+      const WallGroup& group = pairs_.groups[k];
+      __builtin_prefetch(
+          block_.rows.at(pairs_.groups[std::min(k + 12, pairs_.groups.size() - 1)].row));
+      const double* grain = block_.rows.at(group.row);
+      const Vector<dim> centre = row_values<dim>(grain);
+      const Vector<dim> offset = centre - point;
+      const Vector<dim> inwards = axis.dot(offset) * axis - offset;
+      const double from_axis = inwards.norm();
+      const Vector<dim> push = 1 / from_axis * inwards;
+      const Vector<dim> branch = (wall_radius - from_axis) * push;
+      double* ghost = block_.ghost_rows.at(pairs_.first_row + group.first_slot);
+      row_values<dim>(ghost + Row<dim>::position) = centre - branch;
+      row_values<dim>(ghost + Row<dim>::velocity) = flow.velocity + advance * push;
+      if (spins) row_values<dim>(ghost + Row<dim>::velocity) += flow.gradient * (offset - branch);
+      pairs_.pushes[k] = push;
+      const double distance = std::abs(wall_radius - from_axis);
+      least_gap = std::min(least_gap, distance - grain[Row<dim>::radius]);
+      watch_piercing(group, distance);
+    }
+    pairs_.load.least_gap = least_gap;
+  }
+
   void place_on_shell() {
     pairs_.load.least_gap = HUGE_VAL;
     thread_local std::vector<WallPoint<dim>> own_points;
@@ -85,13 +129,21 @@ class GhostPlacer {
       }
       if (group.piece_count > 1) follow_contacts(group, centre, radius, points);
       pairs_.load.least_gap = std::min(pairs_.load.least_gap, nearest - radius);
-      if (nearest < 0.2 * radius && grain[Row<dim>::inverse_mass] > 0)
-        pairs_.pierced_grain = block_.grains[group.row];
+      watch_piercing(group, nearest);
+      if (!wall_.radial) continue;
+      pairs_.pushes[&group - pairs_.groups.data()] =
+          push_direction(wall_, pairs_.pieces[group.first_piece].offset(centre, wall_, cell_));
     }
   }
 
  private:
   using Memory = std::array<double, HistoryLayout<dim>::largest_size>;
+
+  void watch_piercing(const WallGroup& group, double distance) {
+    const double* grain = block_.rows.at(group.row);
+    if (distance < 0.2 * grain[Row<dim>::radius] && grain[Row<dim>::inverse_mass] > 0)
+      pairs_.pierced_grain = block_.grains[group.row];
+  }
 
   void put_ghost(std::uint32_t slot, const Vector<dim>& centre, const Vector<dim>& offset,
                  const Vector<dim>& branch) {
@@ -169,7 +221,10 @@ std::vector<WallPairs<dim>> list_wall_pairs(const Specimen<dim>& specimen,
                   blending_reach * radius + gap + pairs.bridge_reach, points);
       if (!points.empty()) add_wall_group(specimen.walls[wall], row, radius, points, pairs);
     }
-    if (!pairs.groups.empty()) lists.push_back(std::move(pairs));
+    if (pairs.groups.empty()) continue;
+    if (specimen.walls[wall].radial) pairs.pushes.resize(pairs.groups.size());
+    pairs.on_endless_mantle = is_endless_mantle(specimen.walls[wall], pairs, gap);
+    lists.push_back(std::move(pairs));
   }
   return lists;
 }
@@ -219,6 +274,8 @@ void place_wall_ghosts(const Wall<dim>& wall, const WallFlow<dim>& flow, const C
   GhostPlacer<dim> placer(wall, flow, cell, block, pairs);
   if (wall.shape == WallShape::plane) {
     placer.place_on_plane();
+  } else if (pairs.on_endless_mantle) {
+    placer.place_on_endless_mantle();
   } else {
     placer.place_on_shell();
   }

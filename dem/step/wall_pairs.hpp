@@ -48,6 +48,8 @@ struct WallPairs {
   std::vector<WallGroup> groups;
   std::vector<WallPiece<dim>> pieces;
   std::vector<WallSlot<dim>> slots;
+  std::vector<Vector<dim>> pushes;  ///< of a radial wall: push_direction for each group
+  bool on_endless_mantle = false;
   std::uint32_t first_row = 0;  ///< of the slots' ghosts
   std::uint32_t first_segment = 0;
   std::uint32_t end_segment = 0;

@@ -37,17 +37,15 @@ template <int dim>
 void add_row_loads(const Wall<dim>& wall, const Cell<dim>& cell, const Block<dim>& block,
                    const double* loads, double sign, bool with_torque, WallPairs<dim>& pairs) {
   double push = 0;
-  for (const WallGroup& group : pairs.groups) {
+  for (std::size_t k = 0; k < pairs.groups.size(); ++k) {
+    const WallGroup& group = pairs.groups[k];
     const double* load = loads + std::size_t{group.row} * Row<dim>::load_size;
     const Vector<dim> force = row_values<dim>(load);
-    if (!with_torque && !wall.radial) {
-      push += force.dot(wall.normal);
-      continue;
-    }
+    push += force.dot(wall.radial ? pairs.pushes[k] : wall.normal);
+    if (!with_torque) continue;
     const double* grain = block.rows.at(group.row);
     const Vector<dim> offset =
         pairs.pieces[group.first_piece].offset(row_values<dim>(grain), wall, cell);
-    push += force.dot(push_direction(wall, offset));
     pairs.load.torque += sign * (moment_of<dim>(offset, force) +
                                  grain[Row<dim>::radius] * row_values<Row<dim>::spins>(load + dim));
   }
@@ -123,7 +121,7 @@ template <int dim>
 void WallStep<dim>::add_forces(Block<dim>& block, WallPairs<dim>& pairs,
                                const StepInput<dim>& input, double* loads) const {
   const Wall<dim>& wall = specimen_.walls[pairs.wall];
-  place_wall_ghosts(wall, states_[pairs.wall].flow, specimen_.cell, block, pairs);
+
   for (std::uint32_t k = pairs.first_segment; k < pairs.end_segment; ++k) {
     row_values<Row<dim>::spins>(block.segments[k].wall_spin.data()) = wall.spin;
     add_pair_forces(block, block.segments[k], input, loads);
@@ -150,6 +148,7 @@ void WallStep<dim>::try_block(Block<dim>& block, std::vector<WallPairs<dim>>& wa
     StepInput<dim> input = input_;
     input.measure = Measure::stress;
     pairs.load = {};
+    place_wall_ghosts(wall, states_[pairs.wall].flow, specimen_.cell, block, pairs);
     add_forces(block, pairs, input, loads);
     add_row_loads(wall, specimen_.cell, block, loads, 1, false, pairs);
     for (const Segment<dim>& segment : segments) {
@@ -214,8 +213,9 @@ void WallStep<dim>::press_block(Block<dim>& block, std::vector<WallPairs<dim>>& 
   for (WallPairs<dim>& pairs : walls) {
     const Wall<dim>& wall = specimen_.walls[pairs.wall];
     const bool measured = everything || wall.control != WallControl::none;
-    // What the wall adds to the loads is what it really applies.
     pairs.load = {};
+    place_wall_ghosts(wall, states_[pairs.wall].flow, specimen_.cell, block, pairs);
+    // What the wall adds to the loads is what it really applies.
     if (measured) add_row_loads(wall, specimen_.cell, block, loads, -1, everything, pairs);
     add_forces(block, pairs, input_, loads);
     if (measured) add_row_loads(wall, specimen_.cell, block, loads, 1, everything, pairs);

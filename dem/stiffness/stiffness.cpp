@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <exception>
+#include <optional>
 
 #include "dem/neighbours/hilbert_order.hpp"
 #include "dem/parallel/groups.hpp"
@@ -132,15 +133,17 @@ void Stiffness<dim>::solve(std::size_t count,
   for (std::size_t start = 0; start < count; start += round) {
     const std::size_t end = std::min(count, start + round);
     std::exception_ptr failure;
-#pragma omp parallel for schedule(static, 1) if (end - start > bundle_size)
-    for (std::size_t begin = start; begin < end; begin += bundle_size) {
+    std::optional<SharedWork> shared;
+    if (direct_ && count > bundle_size) shared.emplace();
+    for_tasks((end - start + bundle_size - 1) / bundle_size, [&](std::size_t bundle) {
+      const std::size_t begin = start + bundle * bundle_size;
       try {
         solve_bundle(begin, std::min(end, begin + bundle_size), load, use);
       } catch (...) {
 #pragma omp critical(arenite_stiffness_failure)
         failure = std::current_exception();
       }
-    }
+    });
     if (failure) std::rethrow_exception(failure);
     if (report) report(static_cast<double>(end) / static_cast<double>(count));
   }

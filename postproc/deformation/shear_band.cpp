@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "dem/parallel/loops.hpp"
 #include "postproc/deformation/local_strain.hpp"
 #include "postproc/formats/units.hpp"
 
@@ -33,8 +34,7 @@ class BandSearch {
   /// `waves` holds unit normals, or in a periodic cell normals over the spacing of their planes.
   [[nodiscard]] ShearBand<dim> best_of(const std::vector<dem::Vector<dim>>& waves) const {
     std::vector<Slab> slabs(waves.size());
-#pragma omp parallel for schedule(dynamic)
-    for (std::size_t i = 0; i < waves.size(); ++i) slabs[i] = fit(waves[i]);
+    dem::for_tasks(waves.size(), [&](std::size_t i) { slabs[i] = fit(waves[i]); });
     const Slab& best = *std::ranges::max_element(slabs, {}, &Slab::explained);
     if (best.explained == 0) return {};
     return {best.normal, best.offset, best.thickness, contrast_of(best),

@@ -68,16 +68,23 @@ template <int dim>
 double stored_energy(const dem::Network<dim>& network) {
   double energy = 0;
   for (const auto* contacts : {&network.contacts, &network.wall_contacts}) {
-    for (const dem::Contact<dim>& contact : *contacts) energy += contact.energy;
+    energy += dem::ordered_sum(contacts->size(), 0.0,
+                               [&](std::size_t c) { return (*contacts)[c].energy; });
   }
   return energy;
 }
 
+/// The others lose their order.
 template <int dim>
 void drop_fixed_pairs(dem::Network<dim>& network, const dem::Specimen<dim>& specimen) {
-  std::erase_if(network.contacts, [&](const dem::Contact<dim>& contact) {
-    return specimen.grains[contact.first].fixed && specimen.grains[contact.second].fixed;
-  });
+  auto& contacts = network.contacts;
+  const auto dropped =
+      dem::ordered_collect<std::size_t>(contacts.size(), [&](std::size_t c, auto& found) {
+        if (specimen.grains[contacts[c].first].fixed && specimen.grains[contacts[c].second].fixed)
+          found.push_back(c);
+      });
+  for (std::size_t k = dropped.size(); k-- > 0; contacts.pop_back())
+    contacts[dropped[k]] = contacts.back();
 }
 
 /// The worst gap between work and where it went, over the largest energy that changed hands.
@@ -163,8 +170,8 @@ void TriaxialLog<dim>::add_row(const dem::Reading& now) {
   const double elastic = stored_energy(network);
   const double coordination = dem::inner_coordination(specimen_, network);
   drop_fixed_pairs(network, specimen_);
-  const double sliding = std::ranges::count_if(network.contacts, [](const auto& contact) {
-    return is_sliding(contact, moving_slide_margin);
+  const double sliding = dem::ordered_sum(network.contacts.size(), 0.0, [&](std::size_t c) {
+    return is_sliding(network.contacts[c], moving_slide_margin) ? 1.0 : 0.0;
   });
   const dem::Vector<2> kinetic = kinetic_energies(specimen_);
   const dem::EnergyBudget budget = mover_.budget();

@@ -37,16 +37,17 @@ template <int dim>
 Histogram contact_rose(const std::vector<dem::Contact<dim>>& contacts, int bins) {
   constexpr double turn = 2 * std::numbers::pi;
   const double half_bin = turn / bins / 2;
-  std::vector<double> angles;
-  angles.reserve(2 * contacts.size());
-  for (const dem::Contact<dim>& contact : contacts) {
-    const dem::Vector<dim>& branch = contact.branch;
-    if (std::hypot(branch[0], branch[dim - 1]) < 1e-9 * branch.norm()) continue;
+  const auto angles = dem::ordered_collect<double>(contacts.size(), [&](std::size_t c,
+                                                                        auto& found) {
+    const dem::Vector<dim>& branch = contacts[c].branch;
+    if (branch[0] * branch[0] + branch[dim - 1] * branch[dim - 1] < 1e-18 * branch.squaredNorm())
+      return;
     const double angle = std::atan2(branch[dim - 1], branch[0]);
     for (const double sense : {turn / 2, turn}) {
-      angles.push_back(std::fmod(angle + sense + half_bin, turn) - half_bin);
+      const double turned = angle + sense + half_bin;
+      found.push_back((turned < turn ? turned : turned - turn) - half_bin);
     }
-  }
+  });
   return histogram_of(angles, -half_bin, turn - half_bin, bins);
 }
 

@@ -11,11 +11,10 @@ namespace {
 /// Divides by the mean size, and returns it.
 double normalise_by_mean(std::vector<double>& values) {
   const double sum =
-      std::accumulate(values.begin(), values.end(), 0.0,
-                      [](double total, double value) { return total + std::abs(value); });
+      dem::ordered_sum(values.size(), 0.0, [&](std::size_t i) { return std::abs(values[i]); });
   if (sum == 0) return 0;
   const double mean = sum / static_cast<double>(values.size());
-  for (double& value : values) value /= mean;
+  dem::parallel_for(values.size(), [&](std::size_t i) { values[i] /= mean; });
   return mean;
 }
 
@@ -57,9 +56,8 @@ double GaussianTail::operator()(double force) const {
 
 template <int dim>
 std::vector<double> relative_forces(const std::vector<dem::Contact<dim>>& contacts) {
-  std::vector<double> forces;
-  forces.reserve(contacts.size());
-  for (const dem::Contact<dim>& contact : contacts) forces.push_back(contact.normal_force);
+  std::vector<double> forces(contacts.size());
+  dem::parallel_for(forces.size(), [&](std::size_t c) { forces[c] = contacts[c].normal_force; });
   normalise_by_mean(forces);
   return forces;
 }

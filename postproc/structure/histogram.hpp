@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "dem/parallel/loops.hpp"
+
 namespace arenite::postproc {
 
 /// A probability density on equal bins.
@@ -17,11 +19,18 @@ inline Histogram histogram_of(const std::vector<double>& values, double low, dou
   const double width = (high - low) / bins;
   Histogram histogram{{}, std::vector<double>(bins, 0.0)};
   for (int bin = 0; bin < bins; ++bin) histogram.centres.push_back(low + (bin + 0.5) * width);
-  for (const double value : values) {
-    if (!(value >= low && value < high)) continue;
-    histogram.density[std::min(static_cast<int>((value - low) / width), bins - 1)] +=
-        1 / (width * static_cast<double>(values.size()));
+  std::vector<std::vector<int>> counts(dem::chunk_count(values.size()));
+  dem::for_chunks(values.size(), [&](std::size_t chunk, std::size_t begin, std::size_t end) {
+    counts[chunk].resize(bins);
+    for (std::size_t i = begin; i < end; ++i) {
+      if (values[i] >= low && values[i] < high)
+        ++counts[chunk][std::min(static_cast<int>((values[i] - low) / width), bins - 1)];
+    }
+  });
+  for (const std::vector<int>& part : counts) {
+    for (int bin = 0; bin < bins; ++bin) histogram.density[bin] += part[bin];
   }
+  for (double& density : histogram.density) density /= width * std::max<double>(values.size(), 1);
   return histogram;
 }
 

@@ -1,19 +1,20 @@
 """The time to a whole answer."""
 
+import re
 import statistics
 
 from peers import hertz_law, lammps_start
-from programs import DIAMETER, GLASS, Bench, heading, load, pack, printed, row, spread, tile
+from programs import DIAMETER, GLASS, Bench, heading, load, pack, row, spread, tile
 
 SOURCES = 200
-ACCURACY = 1e-3
+ACCURACIES = (1e-3, 1e-6)
 
 
 def relaxation_script(file: str) -> str:
     """Pushes on the middle grain of the slab with a hundredth of a contact's force, until floor and
-    roof carry it and the grains' speeds have died, both to ACCURACY.
+    roof carry it and the grains' speeds have died, both to each accuracy in turn.
 
-    The drag damps the slab's slowest mode critically, and the time step is the longest stable one.
+    The drag damps the slab's slowest mode critically, and the time step is near its limit.
     """
     force = 0.005
     layer = 2 * DIAMETER
@@ -31,20 +32,18 @@ fix push source addforce 0 $(-{force}/count(source)) 0
 compute reaction ends reduce sum fy
 compute motion free ke
 thermo_style custom step c_reaction c_motion
-timestep 6e-8
+timestep 4e-8
 run 0
-variable peak equal 0
 variable at_first equal $(c_reaction)
 run 100
 variable peak equal $(c_motion)
 variable carried equal (v_at_first-c_reaction)/{force}
-variable done equal abs(v_carried-1)<{ACCURACY}&&c_motion<{ACCURACY ** 2}*v_peak
-fix stop all halt 100 v_done > 0 error continue
 thermo 100
-run 100000
-print "steps $(step)"
-print "carried $(v_carried)"
-"""
+""" + "".join(f"""variable done equal abs(v_carried-1)<{accuracy}&&c_motion<{accuracy ** 2}*v_peak
+fix stop all halt 100 v_done > 0 error continue
+run 15000
+print "reached $(step) $(v_carried)"
+""" for accuracy in ACCURACIES)
 
 
 def measure(bench: Bench) -> None:
@@ -57,12 +56,16 @@ def measure(bench: Bench) -> None:
         for name, times in seconds.items():
             times.append(timings[name]["seconds"])
     log = bench.lammps(relaxation_script(bench.beads(2)), cores)
-    one = printed(log, "Loop time of")
     heading(f"Answers on {cores} cores", "answer", "seconds")
     row("10,000 beads in 3D, packed to rest", spread(seconds["pack"]))
     row("their moduli", spread(seconds["moduli"], 2))
     row(f"the mean response of {SOURCES} sources in 90,000 beads", spread(seconds["response"]))
-    row(f"one source in LAMMPS: {printed(log, 'steps'):,.0f} steps, off its force by "
-        + bench.compare("the response", printed(log, "carried"), 1, ACCURACY), f"{one:.1f}")
-    print(f"\nThe response comes {SOURCES * one / statistics.median(seconds['response']):,.0f} "
-          f"times sooner than {SOURCES} such runs.")
+    one = 0.0
+    for accuracy, (steps, carried), loop in zip(
+            ACCURACIES, re.findall(r"^reached (\S+) (\S+)", log, re.MULTILINE),
+            re.findall(r"^Loop time of (\S+)", log, re.MULTILINE)[-len(ACCURACIES):]):
+        bench.compare("the response", float(carried), 1, accuracy)
+        one += float(loop)
+        gain = SOURCES * one / statistics.median(seconds["response"])
+        row(f"one source in LAMMPS to {accuracy:.0e}, in {int(steps):,} steps",
+            f"{one:.1f}; {SOURCES} take {gain:,.0f} times as long as Arenite")

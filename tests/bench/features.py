@@ -4,6 +4,7 @@ from programs import (DIAMETER, GLASS, Bench, Table, heading, load, pack, row, s
                       squeeze, tile)
 
 CEMENT: Table = {"kind": "cement", "stiffness": 4e5, "threshold": [1.0]}
+BOX: Table = {"kind": "wall", "shape": "box"}
 
 
 def cut_specimen(bench: Bench, dimension: int, sides: str) -> Table:
@@ -17,7 +18,9 @@ def cut_specimen(bench: Bench, dimension: int, sides: str) -> Table:
 
 
 def triaxial(strain: float) -> Table:
-    return {"kind": "triaxial", "axial_strain": strain, "inertial_number": 1e-3}
+    """The first part of a test to 15 %, with that test's spacing of records."""
+    return {"kind": "triaxial", "axial_strain": strain, "inertial_number": 1e-3,
+            "record_every": 0.15 / 200}
 
 
 def compare_in(bench: Bench, dimension: int) -> None:
@@ -28,6 +31,8 @@ def compare_in(bench: Bench, dimension: int) -> None:
         "cement": (beads + [CEMENT, steps], GLASS),
         "cement that bends": (beads + [{**CEMENT, "bending_stiffness": 1e-3}, steps], GLASS),
         "rolling resistance": (beads + [steps], {**GLASS, "rolling_friction": 0.1}),
+        "a box of walls": (beads + [BOX, {**steps, "strain_rate": [0] * dimension}], GLASS),
+        "triaxial test in a periodic cell": (beads + [triaxial(0.005)], GLASS),
         "triaxial test in walls": ([cut_specimen(bench, dimension, "walls"), triaxial(0.005)],
                                    GLASS),
         "triaxial test in a membrane": (

@@ -25,7 +25,7 @@ class SteppingMover final : public Mover<dim> {
     if (!plan.to_rest) {
       drive.drag = drag_;
       drive.track_rotation = true;
-      drive.budget_stride = budget_stride_for(specimen.grains.size());
+      drive.budget_stride = budget_stride_for(specimen.grains.size(), !specimen.cements.empty());
     }
     stepper_.emplace(specimen, state_, drive);
     const double steps = std::min(most_steps, most_strain / (plan.strain_rate * drive.time_step));

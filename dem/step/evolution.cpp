@@ -89,7 +89,7 @@ void Evolution<dim>::advance(Specimen<dim>& specimen, const Observer& observer) 
   drive.cell.stress += trim_;
   const bool trims =
       !specimen.is_rigid() && drive.cell.holds_stress.any() && !drive.cell.strain_rate.isZero(0);
-  drive.budget_stride = budget_stride_for(specimen.grains.size());
+  drive.budget_stride = budget_stride_for(specimen.grains.size(), !specimen.cements.empty());
   if (state_.steps == 0 && specimen.is_rigid()) first_energy_ = specimen.kinetic_energy();
   Stepper<dim> stepper(specimen, state_, drive);
   stepper.set_applied_forces(settings_.forces);

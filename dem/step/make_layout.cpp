@@ -22,9 +22,15 @@ std::size_t count_blocks(std::size_t grain_count) {
 
 template <int dim>
 void cut_into_blocks(const Specimen<dim>& specimen, Layout<dim>& layout) {
-  const std::vector<GrainIndex> order = hilbert_order(specimen.grains);
-  const std::size_t count = order.size();
+  const std::size_t count = specimen.grains.size();
   const std::size_t blocks = count_blocks(count);
+  std::vector<GrainIndex> order;
+  if (count > 500) {
+    order = hilbert_order(specimen.grains);
+  } else {  // They fit the first cache in any order.
+    order.resize(count);
+    std::iota(order.begin(), order.end(), 0);
+  }
   layout.blocks.resize(blocks);
   layout.walls.resize(blocks);
   layout.places.resize(count);

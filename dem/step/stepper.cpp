@@ -369,10 +369,11 @@ std::int64_t leg_steps(std::size_t grain_count) {
   return grain_count > 1000000 ? 1000 : 2000;
 }
 
-int budget_stride_for(std::size_t grain_count) {
-  if (grain_count < 100) return 1;
+int budget_stride_for(std::size_t grain_count, bool cemented) {
+  // A few impacts, or the ringing of a few breaks, would slip between the samples.
+  const std::size_t least = grain_count < 100 || cemented ? 1 : 12;
   // Odd, so that it cannot lock on to the fastest vibration, whose period is near two steps.
-  return static_cast<int>(std::clamp<std::size_t>(grain_count / 500, 12, 30)) | 1;
+  return static_cast<int>(std::clamp<std::size_t>(grain_count / 500, least, 30)) | 1;
 }
 
 template class Stepper<2>;

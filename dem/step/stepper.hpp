@@ -56,6 +56,6 @@ class Stepper {
 std::int64_t leg_steps(std::size_t grain_count);
 
 /// A Drive::budget_stride that costs little: many contacts need few samples.
-int budget_stride_for(std::size_t grain_count);
+int budget_stride_for(std::size_t grain_count, bool cemented);
 
 }  // namespace arenite::dem

@@ -52,6 +52,9 @@ add_test(NAME postproc.python COMMAND ${ARENITE_TEST_PYTHON} -B -m unittest disc
 set_tests_properties(postproc.python PROPERTIES
   ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/postproc/python)
 
+add_test(NAME layout.includes
+  COMMAND ${ARENITE_TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/layout/includes_test.py)
+
 # Built here for the linters; the next test builds it as a user does.
 add_library(arenite_example OBJECT ../docs/example/kick.cpp)
 target_link_libraries(arenite_example PRIVATE arenite_cases)

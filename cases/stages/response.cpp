@@ -1,4 +1,5 @@
 #include "cases/stages/response_figures.hpp"
+#include "dem/parallel/clock.hpp"
 #include "postproc/pictures/pictures.hpp"
 
 namespace arenite::cases {
@@ -90,6 +91,7 @@ class ResponseStage final : public Stage<dim> {
     const dem::Network<dim> network = stiffness_.resting_network(context);
     const ResponseAxes axes = ResponseAxes::of(specimen, force_);
     const coupling::PointLoad<dim> load = load_.load(force_, axes.diameter);
+    const dem::Stopwatch clock;
     auto slab = load_.at_depths(context.keys(), [&] {
       return coupling::cut_slab(specimen, network, place_, load_.sources, context.seed());
     });
@@ -97,6 +99,7 @@ class ResponseStage final : public Stage<dim> {
       return coupling::braced_response(slab, load, stiffness_.solver,
                                        [&](double share) { context.progress(share, "sources"); });
     });
+    context.timing("sources_seconds", clock.seconds());
     if (slab.braces > 0) {
       context.warn(fmt::format(
           "the cut surface would buckle under the confining pressure, so {} weak ties hold its top "

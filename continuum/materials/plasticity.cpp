@@ -132,8 +132,4 @@ MaterialFactory elastoplastic_material(const Elastoplastic& law) {
   return points_of_law({law, stiffness});
 }
 
-MaterialFactory elastic_material(const ElasticTensor<3>& elasticity) {
-  return points_of_law({{.criterion = Criterion::elastic}, elasticity.stable_symmetric_part()});
-}
-
 }  // namespace arenite::continuum

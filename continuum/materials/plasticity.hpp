@@ -46,7 +46,4 @@ struct Elastoplastic {
 /// Implicit return mapping in principal stresses, with its consistent tangent.
 MaterialFactory elastoplastic_material(const Elastoplastic& law);
 
-/// Linear elasticity of any anisotropy.
-MaterialFactory elastic_material(const ElasticTensor<3>& elasticity);
-
 }  // namespace arenite::continuum

@@ -125,7 +125,7 @@ CoupledResponse<dim> coupled_response(const GrainSlab<dim>& slab, const PointLoa
   largest[dim - 1] = diameter;
   const auto [points, height] = slab_parts(body, box, coupled.blend, largest);
   std::vector<StressPatch<dim>> patches(points.size());
-  ResponseSurvey<dim> survey(slab, load);
+  ResponseSurvey<dim> survey(slab, system.springs(), load);
   coupled.response.shown_source = slab.sources.size() / 2;
   for (std::size_t source = 0; source < slab.sources.size(); ++source) {
     const int row = system.row(slab.sources[source]);
@@ -137,7 +137,7 @@ CoupledResponse<dim> coupled_response(const GrainSlab<dim>& slab, const PointLoa
                     points[k].volume * thickness *
                         continuum::stress_tensor<dim>(elasticity * body.strain(points[k], moves))};
     }
-    survey.add(source, system.springs(), system.motions(moves), patches);
+    survey.add(source, system.motions(moves), patches);
     if (source == coupled.response.shown_source) {
       coupled.response.shown_move = moves.segment<dim>(row).dot(load.force.normalized());
     }

@@ -20,7 +20,7 @@ GrainResponse grain_response(const GrainSlab<dim>& slab, const PointLoad<dim>& l
         "packing first",
         slab.free_depth / diameter - 1));
   }
-  ResponseSurvey<dim> survey(slab, load);
+  ResponseSurvey<dim> survey(slab, slab.network.springs, load);
   GrainResponse response;
   response.shown_source = slab.sources.size() / 2;
   dem::Stiffness<dim>(slab.specimen, slab.network, solver, 1e-4)
@@ -30,7 +30,7 @@ GrainResponse grain_response(const GrainSlab<dim>& slab, const PointLoad<dim>& l
             loads[slab.sources[source]].template head<dim>() = load.force;
           },
           [&](std::size_t source, const auto& moves) {
-            survey.add(source, slab.network.springs, moves);
+            survey.add(source, moves);
             if (source != response.shown_source) return;
             response.shown_move =
                 moves[slab.sources[source]].template head<dim>().dot(load.force.normalized());

@@ -20,8 +20,11 @@ struct StressPatch {
 template <int dim>
 class ResponseSurvey {
  public:
-  ResponseSurvey(const GrainSlab<dim>& slab, const PointLoad<dim>& load)
+  /// The slab and the springs must outlive it.
+  ResponseSurvey(const GrainSlab<dim>& slab, const std::vector<dem::Spring<dim>>& springs,
+                 const PointLoad<dim>& load)
       : slab_(slab),
+        springs_(springs),
         grainer_(slab.specimen, load.width),
         profiles_(slab.sources.size()),
         maps_((slab.sources.size() + dem::bundle_size - 1) / dem::bundle_size) {
@@ -34,11 +37,13 @@ class ResponseSurvey {
     const std::size_t above = slab.roof_height > 0 ? rows / 2 : 0;
     blanks_.push_back(grainer_.blank((0.5 - above) * diameter, rows + above, diameter));
     map_reach_ = 2 * deepest;
+    heights_.reserve(springs.size());
+    for (const dem::Spring<dim>& spring : springs)
+      heights_.push_back(slab.specimen.grains[spring.second].position[dim - 1]);
   }
 
   /// Sources of one bundle come in order, from one thread.
-  void add(std::size_t source, const std::vector<dem::Spring<dim>>& springs,
-           const std::vector<dem::Motion<dim>>& moves,
+  void add(std::size_t source, const std::vector<dem::Motion<dim>>& moves,
            const std::vector<StressPatch<dim>>& patches = {}) {
     const auto& grains = slab_.specimen.grains;
     const dem::Vector<dim> origin = grains[slab_.sources[source]].position;
@@ -46,9 +51,11 @@ class ResponseSurvey {
     const double top = blanks_.back().depth.front() - margin;
     const double bottom = blanks_.back().depth.back() + margin;
     std::vector<Section> sections = blanks_;
-    for (const dem::Spring<dim>& spring : springs) {
+    for (std::size_t k = 0; k < springs_.size(); ++k) {
+      const double depth = origin[dim - 1] - heights_[k];
+      if (depth < top || depth > bottom) continue;
+      const dem::Spring<dim>& spring = springs_[k];
       const dem::Vector<dim> start = grains[spring.second].position - origin;
-      if (-start[dim - 1] < top || -start[dim - 1] > bottom) continue;
       const dem::Vector<dim> change =
           spring.answer(moves[spring.first], moves[spring.second]).on_first.template head<dim>();
       for (Section& section : sections) grainer_.add(section, start, spring.branch, change);
@@ -94,6 +101,8 @@ class ResponseSurvey {
 
  private:
   const GrainSlab<dim>& slab_;
+  const std::vector<dem::Spring<dim>>& springs_;
+  std::vector<double> heights_;  ///< m, of the springs' second grains; each source scans them all
   CoarseGrainer<dim> grainer_;
   std::vector<Section> blanks_;  ///< the profiles, then the map
   double map_reach_ = 0;

@@ -2,10 +2,9 @@
 
 #include <cmath>
 
-#include "dem/capillary/bridge_law.hpp"
+#include "dem/contact/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
 #include "dem/neighbours/near_pairs.hpp"
-#include "dem/rigid/rigid.hpp"
 #include "dem/walls/touches.hpp"
 
 namespace arenite::dem {

@@ -74,6 +74,12 @@ Network<dim> find_network(const Specimen<dim>& specimen);
 template <int dim>
 LazyNetwork<dim> find_lazy_network(const Specimen<dim>& specimen);
 
+/// What those two give for rigid grains, from dem/rigid: the pairs that carried a force in the last
+/// step, and the bonded ones. They have no stiffness and store no energy. A specimen that has not
+/// been stepped has the pairs that touch, without forces.
+template <int dim>
+Network<dim> rigid_network(const Specimen<dim>& specimen);
+
 /// Σ f ⊗ branch / V in Pa, compression positive.
 template <int dim, class Contacts>
 Tensor<dim> mean_stress(const Network<dim, Contacts>& network, double volume);

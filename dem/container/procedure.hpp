@@ -5,7 +5,7 @@
 #include <bit>
 #include <stdexcept>
 
-#include "dem/loading/mover.hpp"
+#include "dem/step/mover.hpp"
 
 namespace arenite::dem {
 

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "dem/loading/mover.hpp"
 #include "dem/membrane/surface.hpp"
+#include "dem/step/mover.hpp"
 
 namespace arenite::dem {
 

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "dem/loading/mover.hpp"
+#include "dem/step/mover.hpp"
 
 namespace arenite::dem {
 

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "dem/specimen/specimen.hpp"
-#include "dem/step/drive.hpp"
 
 namespace arenite::dem {
 

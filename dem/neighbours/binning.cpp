@@ -32,7 +32,9 @@ BinLevel<dim> choose_bins(const Cell<dim>& cell, Bounds<dim> bounds, double radi
   Vector<dim> extent = (bounds.high - bounds.low).cwiseProduct(widths);
   extent[0] *= 2;
   const auto counts = [&] { return (extent / width).array().floor().max(1.0).eval(); };
-  while (counts().prod() > 6.0 * static_cast<double>(balls)) width *= 1.2;
+  // The bins of all levels must fit 32 bits.
+  const double most = std::min(6.0 * static_cast<double>(balls), 5e8);
+  while (counts().prod() > most) width *= 1.2;
   const Vector<dim> per_edge = counts().matrix().cwiseQuotient(bounds.high - bounds.low);
   const Tensor<dim> slopes = per_edge.asDiagonal() * cell.edges.inverse();
   BinLevel<dim> level{radius};

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "dem/capillary/bridge_law.hpp"
+#include "dem/contact/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
 #include "dem/rigid/contact_solver.hpp"
 #include "dem/specimen/specimen.hpp"

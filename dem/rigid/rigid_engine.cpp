@@ -4,11 +4,13 @@
 #include <optional>
 #include <stdexcept>
 
+#include "dem/contact/network.hpp"
 #include "dem/membrane/surface.hpp"
-#include "dem/rigid/rigid.hpp"
 #include "dem/rigid/step_measures.hpp"
 #include "dem/step/control.hpp"
+#include "dem/step/engine.hpp"
 #include "dem/step/list_guard.hpp"
+#include "dem/step/time_step.hpp"
 #include "dem/walls/motion.hpp"
 
 namespace arenite::dem {

@@ -1,10 +1,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "dem/capillary/bridge_law.hpp"
+#include "dem/contact/bridge_law.hpp"
+#include "dem/contact/network.hpp"
 #include "dem/parallel/loops.hpp"
 #include "dem/rigid/laws.hpp"
-#include "dem/rigid/rigid.hpp"
+#include "dem/step/time_step.hpp"
 #include "dem/walls/motion.hpp"
 #include "dem/walls/touches.hpp"
 

@@ -69,6 +69,12 @@ struct BondBreak {
   BreakMode mode = BreakMode::tension;
 };
 
+template <int dim>
+struct AppliedForce {
+  GrainIndex grain = 0;
+  Vector<dim> force = Vector<dim>::Zero();  ///< N
+};
+
 /// Grains with all that is needed to step them on. The last axis is the vertical one.
 template <int dim>
 struct Specimen {

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "dem/capillary/bridge_law.hpp"
+#include "dem/contact/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
 #include "dem/parallel/memory.hpp"
 #include "dem/specimen/cement.hpp"

@@ -109,10 +109,4 @@ struct Sample {
   [[nodiscard]] double kinetic_energy() const { return translation_energy + rotation_energy; }
 };
 
-template <int dim>
-struct AppliedForce {
-  GrainIndex grain = 0;
-  Vector<dim> force = Vector<dim>::Zero();  ///< N
-};
-
 }  // namespace arenite::dem

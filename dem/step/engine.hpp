@@ -24,6 +24,13 @@ class StepEngine {
   virtual void finish() { store(); }
 };
 
+/// Contact dynamics, from dem/rigid. Throws std::invalid_argument if the specimen has elastic
+/// bonds.
+template <int dim>
+std::unique_ptr<StepEngine<dim>> make_rigid_engine(Specimen<dim>& specimen,
+                                                   StepperState<dim>& state,
+                                                   const Drive<dim>& drive);
+
 /// For either solver. A step of contact dynamics takes as long as some hundred explicit ones.
 template <int dim>
 std::int64_t leg_steps(const Specimen<dim>& specimen) {

@@ -8,9 +8,9 @@
 #include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/team.hpp"
-#include "dem/rigid/rigid.hpp"
 #include "dem/specimen/editing.hpp"
 #include "dem/step/control.hpp"
+#include "dem/step/engine.hpp"
 
 #include "dem/step/kernel.hpp"
 #include "dem/step/list_guard.hpp"
@@ -49,6 +49,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
       run_steps();
       if (blown_up_) report_blow_up();
       if (walls_.is_pierced()) {
+        store_all();
         throw std::runtime_error(
             fmt::format("at {:.6g} s, {}: the load is too much for its stiffness, or it is pinched",
                         specimen_.time, walls_.piercing()));
@@ -58,8 +59,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   }
 
   void store() override {
-    store_grains(layout_, specimen_);
-    store_pairs(layout_, specimen_);
+    store_all();
     check_bounds();
   }
 
@@ -97,6 +97,11 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   /// A list costs some 10 steps, and a skin of one diameter would add half to each step. The sum is
   /// least where a list's steps times its skin come to this.
   static constexpr double best_age_times_skin = 20;
+
+  void store_all() {
+    store_grains(layout_, specimen_);
+    store_pairs(layout_, specimen_);
+  }
 
   void check_bounds() const {
     check_no_escape(specimen_);
@@ -147,7 +152,12 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     adapt_skin();
     store_grains(layout_, specimen_);
     specimen_.cell.reduce_tilt();
-    check_bounds();
+    try {
+      check_bounds();
+    } catch (const std::runtime_error&) {
+      store_pairs(layout_, specimen_);
+      throw;
+    }
     if (layout_.border_share < 1.4 * fresh_border_share_ + 0.05) return build_lists();
     dissolve_layout();
     cut_blocks();

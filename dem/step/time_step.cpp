@@ -3,12 +3,11 @@
 #include <cmath>
 #include <set>
 
-#include "dem/capillary/bridge_law.hpp"
+#include "dem/contact/bridge_law.hpp"
 #include "dem/contact/pair_law.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/neighbours/sorted_run.hpp"
 #include "dem/parallel/groups.hpp"
-#include "dem/rigid/rigid.hpp"
 #include "dem/step/engine.hpp"
 #include "dem/walls/bearing.hpp"
 #include "dem/walls/motion.hpp"

@@ -24,6 +24,11 @@ template <int dim>
 double safe_time_step_for_leg(const Specimen<dim>& specimen, const Outlook& outlook,
                               double strain_rate, double most_strain);
 
+/// What safe_time_step gives for rigid grains, from dem/rigid: the time in which neither its speed
+/// nor the loads take a grain further than RigidSettings::travel.
+template <int dim>
+double rigid_time_step(const Specimen<dim>& specimen, const Outlook& outlook);
+
 /// Whether leapfrog amplifies some vibration of the present contacts at this step. Friction would
 /// turn that growth into a chatter that looks like a result.
 template <int dim>

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "dem/contact/network.hpp"
-#include "postproc/results/record.hpp"
+#include "postproc/results/axes.hpp"
 
 namespace arenite::postproc {
 
@@ -50,8 +50,5 @@ Panel grain_panel(Record& record, const std::string& name, const dem::Specimen<d
 /// A sentence for a caption on which part of the specimen is shown; empty if all of it is.
 template <int dim>
 std::string describe_view(const dem::Specimen<dim>& specimen, const View<dim>& view = {});
-
-/// An axis in the multiple of an SI unit that suits values up to `largest`: "x (mm)".
-Axis scaled_axis(const std::string& name, const std::string& unit, double largest);
 
 }  // namespace arenite::postproc

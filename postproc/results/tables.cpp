@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "postproc/pictures/pictures.hpp"
+#include "postproc/results/axes.hpp"
 
 namespace arenite::postproc {
 namespace {

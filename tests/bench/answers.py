@@ -49,23 +49,26 @@ print "reached $(step) $(v_carried)"
 def measure(bench: Bench) -> None:
     cores = max(bench.cores)
     seconds: dict[str, list[float]] = {"pack": [], "moduli": [], "response": []}
+    sources = []
     for _ in range(bench.repeats):
         timings = bench.arenite(3, [pack(3, 10000), {"kind": "moduli"}], cores)["run"]["timings"]
         timings |= bench.arenite(2, [load(bench.beads(2)), tile(3, 3), {
             "kind": "response", "sources": SOURCES}], cores)["run"]["timings"]
         for name, times in seconds.items():
             times.append(timings[name]["seconds"])
+        sources.append(timings["response"]["sources_seconds"])
     log = bench.lammps(relaxation_script(bench.beads(2)), cores)
     heading(f"Answers on {cores} cores", "answer", "seconds")
     row("10,000 beads in 3D, packed to rest", spread(seconds["pack"]))
     row("their moduli", spread(seconds["moduli"], 2))
-    row(f"the mean response of {SOURCES} sources in 90,000 beads", spread(seconds["response"]))
+    row(f"the mean response of {SOURCES} sources in 90,000 beads", spread(sources))
+    row("the same with its moduli, deal.II and saving", spread(seconds["response"]))
     one = 0.0
     for accuracy, (steps, carried), loop in zip(
             ACCURACIES, re.findall(r"^reached (\S+) (\S+)", log, re.MULTILINE),
             re.findall(r"^Loop time of (\S+)", log, re.MULTILINE)[-len(ACCURACIES):]):
         bench.compare("the response", float(carried), 1, accuracy)
         one += float(loop)
-        gain = SOURCES * one / statistics.median(seconds["response"])
+        gain = SOURCES * one / statistics.median(sources)
         row(f"one source in LAMMPS to {accuracy:.0e}, in {int(steps):,} steps",
             f"{one:.1f}; {SOURCES} take {gain:,.0f} times as long as Arenite")

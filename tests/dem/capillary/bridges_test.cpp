@@ -2,8 +2,8 @@
 #include <boost/test/unit_test.hpp>
 #include <numbers>
 
-#include "dem/capillary/bridge_law.hpp"
 #include "dem/capillary/wetting.hpp"
+#include "dem/contact/bridge_law.hpp"
 #include "dem/specimen/numbers.hpp"
 #include "dem/specimen/removal.hpp"
 #include "dem/specimen/tiling.hpp"

@@ -1,4 +1,4 @@
-#include "dem/capillary/bridge_law.hpp"
+#include "dem/contact/bridge_law.hpp"
 
 #include <algorithm>
 #include <numbers>

@@ -1,4 +1,4 @@
-#include "dem/loading/mover.hpp"
+#include "dem/step/mover.hpp"
 
 #include <algorithm>
 

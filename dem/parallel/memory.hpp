@@ -23,6 +23,7 @@ void make_anew(std::vector<Item>& items, std::size_t count) {
   if (count > items.capacity()) items = std::vector<Item>();
   items.clear();
   items.reserve(count);
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): items may be pointers
   map_pages(items.data(), count * sizeof(Item));
   items.resize(count);
 }

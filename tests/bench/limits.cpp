@@ -21,7 +21,7 @@ double giga_multiply_adds() {
     for (Line& sum : sums) sum = sum * 0.999 + 1.0;
   }
   const double seconds = clock.seconds();
-  for (const Line& sum : sums) asm volatile("" : : "g"(sum[0]));
+  asm volatile("" : : "g"(sums.data()) : "memory");
   return 8e-9 * sums.size() * rounds / seconds;
 }
 

@@ -199,7 +199,7 @@ BOOST_AUTO_TEST_CASE(slices_carve_the_same_skin_as_the_whole) {
   const auto sorted = [](const std::vector<SkinFace<3>>& skin) {
     std::multiset<std::array<int, 4>> faces;
     for (SkinFace<3> face : skin) {
-      std::ranges::rotate(face.corners, std::ranges::min_element(face.corners));
+      std::rotate(face.corners.begin(), std::ranges::min_element(face.corners), face.corners.end());
       faces.insert({face.corners[0], face.corners[1], face.corners[2], face.apex});
     }
     return faces;

@@ -93,9 +93,6 @@ class Contest:
                 f"{builds:.0f} and {printed(log, 'Neighbor list builds =') + 1:.0f}",
                 bench.compare(self.title, self.ours(summary["results"]), printed(log, "measure"),
                               self.tolerance))
-        for cores in bench.cores[1:]:
-            gains = [a / b for a, b in zip(ours[cores], ours[bench.cores[0]])]
-            print(f"\nArenite on {cores} cores over {bench.cores[0]}: {spread(gains, 2)}")
 
 
 def squeezing(title: str, dimension: int, file: str, copies: list[int], stage: Table,

@@ -12,11 +12,12 @@ import features
 import peers
 import scale
 import serial
+import threads
 from programs import ROOT, Bench
 
 PARTS = {"dense": peers.dense, "avx2": peers.avx2, "flow": peers.flow, "sizes": peers.sizes,
          "features": features.compare, "answers": answers.measure, "scale": scale.measure,
-         "serial": serial.measure, "huge": scale.ten_million}
+         "threads": threads.measure, "serial": serial.measure, "huge": scale.ten_million}
 
 
 def main() -> None:

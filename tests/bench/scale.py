@@ -41,7 +41,7 @@ def measure(bench: Bench) -> None:
             bytes_a_grain(runs[-1][grains]))
     measure_outputs(bench)
     heading("Packing to rest", "grains", "steps", "seconds", "µs a grain")
-    for grains in (10_000, 100_000):
+    for grains in (10_000, 40_000):
         summary = bench.arenite(3, [pack(3, grains)], max(bench.cores))
         seconds = summary["run"]["timings"]["pack"]["seconds"]
         row(f"{grains:,}", f"{summary['results']['pack']['steps']:,.0f}", f"{seconds:.1f}",

@@ -211,11 +211,14 @@ BOOST_AUTO_TEST_CASE(small_mixtures) {
 }
 
 BOOST_AUTO_TEST_CASE(small_annealing_densifies) {
-  const Run run =
-      finished(run_shipped("bidisperse-annealed-2d", {"pack.grains=150", "pack.spread=0.5",
-                                                      "evolve.steps=100000", "evolve.drag=6000"}));
-  BOOST_TEST(run.result("porosity.porosity") <
-             1 - run.number("/members/0/results/pack/solid_fraction"));
+  const Run run = finished(run_shipped("bidisperse-annealed-2d",
+                                       {"pack.grains=150", "pack.spread=0.5", "evolve.steps=100000",
+                                        "evolve.drag=6000", "sweep.seeds=8"}));
+  // One seed gains 0.003 ± 0.002.
+  double packed = 0;
+  for (int member = 0; member < 8; ++member)
+    packed += run.number("/members/" + std::to_string(member) + "/results/pack/solid_fraction") / 8;
+  BOOST_TEST(run.result("porosity.porosity") < 1 - packed);
 }
 
 BOOST_AUTO_TEST_CASE(a_frictionless_packing_answers_elastically_too) {

@@ -11,7 +11,6 @@
 #include "postproc/formats/units.hpp"
 
 namespace arenite::cases {
-namespace {}  // namespace
 
 Key& Key::unit(std::string symbol) {
   unit_ = std::move(symbol);

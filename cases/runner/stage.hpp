@@ -35,8 +35,9 @@ struct Plan {
   std::vector<dem::Material> materials;
   double disc_length = 0;  ///< m
   std::vector<StageName> earlier;
-  double grains = 0;  ///< expected count; a stage that makes, loads or copies grains sets it
-  double memory = 0;  ///< bytes that this stage needs beside the specimen; starts at 0
+  double grains = 0;    ///< expected count; a stage that makes, loads or copies grains sets it
+  double memory = 0;    ///< bytes that this stage needs beside the specimen; starts at 0
+  bool bonded = false;  ///< whether the specimen may have bonds
 
   [[nodiscard]] bool is_rigid() const { return dem::are_rigid(materials); }
   /// For a stage that needs the grains' elasticity.

@@ -41,6 +41,7 @@ class CementStage final : public Stage<dim> {
       keys.fail("adhesion", "is needed for rigid grains, whose cement has no springs");
     }
     if (!plan.is_rigid()) check_springs(keys);
+    plan.bonded = true;
     const bool by_factor = is_glue() || plan.is_rigid();
     const char* key = by_factor ? "strength_factor" : "threshold";
     const std::vector<double>& range = by_factor ? strength_factor_ : threshold_;

@@ -35,6 +35,7 @@ class LoadStage final : public Stage<dim> {
     plan.materials = specimen.materials;
     plan.disc_length = specimen.disc_length;
     plan.grains = static_cast<double>(specimen.grains.size());
+    plan.bonded = !specimen.bonds.empty();
     plan.memory = postproc::bytes_a_loaded_grain * plan.grains;
   }
 

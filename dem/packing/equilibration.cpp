@@ -46,8 +46,8 @@ template <int dim>
 Drive<dim> Equilibration<dim>::drive_for(const Specimen<dim>& specimen) const {
   Drive<dim> drive;
   drive.cell = settings_.cell;
-  drive.minimise = minimising_;
-  Outlook outlook{.stress = pressure(), .damped = !minimising_};
+  drive.minimise = minimising();
+  Outlook outlook{.stress = pressure(), .damped = !minimising()};
   if (pressure() > 0) {
     drive.cell.largest_rate = settings_.inertial_number / inertial_time(specimen, pressure());
     outlook.speed = 2 * drive.cell.largest_rate * specimen.largest_radius();
@@ -59,13 +59,16 @@ Drive<dim> Equilibration<dim>::drive_for(const Specimen<dim>& specimen) const {
 template <int dim>
 bool Equilibration<dim>::run_leg(Specimen<dim>& specimen) {
   const std::int64_t steps_between_looks = specimen.is_rigid() ? 10 : 100;
-  const FrictionShare<dim> friction(specimen, settings_.frictionless ? 0 : 1);
+  const bool frictionless = settings_.frictionless && !friction_came_on();
+  const double aim = std::max(settings_.tolerance, frictionless ? settings_.friction_below : 0);
+  // Among many grains, some avalanche always keeps FIRE going, and its heat hides the residual.
+  if (aim > settings_.tolerance) stepper_.downhill_steps = 0;
+  const FrictionShare<dim> friction(specimen, frictionless ? 0 : 1);
   Stepper<dim> stepper(specimen, stepper_, drive_for(specimen));
   bool arrived = false;
   for (std::int64_t step = 0; step < leg_steps(specimen) && !arrived; step += steps_between_looks) {
     sample_ = stepper.advance(steps_between_looks);
-    arrived = minimising_ ? std::max(sample_.residual, stress_error()) < settings_.tolerance
-                          : stress_error() < 0.02;
+    arrived = minimising() ? imbalance() < aim : stress_error() < 0.02;
   }
   stepper.finish();
   return arrived;
@@ -74,10 +77,12 @@ bool Equilibration<dim>::run_leg(Specimen<dim>& specimen) {
 template <int dim>
 bool Equilibration<dim>::advance(Specimen<dim>& specimen) {
   settings_.tolerance = rest_tolerance(specimen, settings_.tolerance);
-  minimising_ = minimising_ || pressure() == 0;
+  if (!minimising() && pressure() == 0) phase_ = Phase::minimising;
   if (run_leg(specimen)) {
     stop_free_grains(specimen);
-    return std::exchange(minimising_, true);
+    if (minimising() && imbalance() < settings_.tolerance) return true;
+    phase_ = minimising() ? Phase::gripping : Phase::minimising;
+    return false;
   }
   const Tensor<dim>& strain = stepper_.strain;
   if ((strain - strain.trace() / dim * Tensor<dim>::Identity()).cwiseAbs().maxCoeff() > 0.4) {
@@ -96,7 +101,7 @@ bool Equilibration<dim>::advance(Specimen<dim>& specimen) {
 
 template <int dim>
 double Equilibration<dim>::progress() const {
-  if (!minimising_) return std::min(stepper_.strain.cwiseAbs().maxCoeff(), 0.2);
+  if (!minimising()) return std::min(stepper_.strain.cwiseAbs().maxCoeff(), 0.2);
   const double decades = std::log(std::min(sample_.residual + 1e-300, 0.01) / 0.01);
   return 0.2 +
          0.8 * std::clamp(decades / std::log(std::min(settings_.tolerance, 1e-3) / 0.01), 0.0, 1.0);
@@ -105,13 +110,13 @@ double Equilibration<dim>::progress() const {
 template <int dim>
 std::vector<double> Equilibration<dim>::to_numbers() const {
   std::vector<double> numbers = stepper_.to_numbers();
-  numbers.insert(numbers.begin(), minimising_ ? 1 : 0);
+  numbers.insert(numbers.begin(), static_cast<double>(phase_));
   return numbers;
 }
 
 template <int dim>
 void Equilibration<dim>::restore(const std::vector<double>& numbers) {
-  minimising_ = numbers.at(0) != 0;
+  phase_ = static_cast<Phase>(numbers.at(0));
   stepper_ = StepperState<dim>::from_numbers({numbers.begin() + 1, numbers.end()});
 }
 

@@ -119,6 +119,21 @@ BOOST_AUTO_TEST_CASE(a_pack_with_friction_is_looser_and_reaches_any_stress) {
   BOOST_TEST((flowing.status == 1 && flowing.says("flows")), flowing.output);
 }
 
+BOOST_AUTO_TEST_CASE(friction_ends_the_creep_and_leaves_nearly_the_same_packing) {
+  const std::string text = glass_case(2, small_pack + stage_text("moduli"));
+  const Run bare = finished(run_text(text, {"pack.grains=3000"}));
+  const Run held = finished(run_text(text, {"pack.grains=3000", "pack.friction_below=0.01"}));
+  BOOST_TEST(held.result("pack.steps") < 0.7 * bare.result("pack.steps"));
+  BOOST_TEST(held.result("pack.residual") < 2e-5);
+  BOOST_TEST(held.result("pack.pressure") == 1e7, tolerance(1e-4));
+  BOOST_TEST(held.result("pack.solid_fraction") == bare.result("pack.solid_fraction"),
+             tolerance(0.003));
+  for (const char* key : {"pack.coordination", "moduli.bulk_relaxed", "moduli.shear_relaxed"})
+    BOOST_TEST(held.result(key) == bare.result(key), tolerance(0.05));
+  const Run refused = run_text(text, {"pack.friction=true", "pack.friction_below=0.01"});
+  BOOST_TEST((refused.status == 2 && refused.says("needs friction = false")), refused.output);
+}
+
 BOOST_AUTO_TEST_CASE(a_wall_carries_the_weight_of_the_grains) {
   const Run run = finished(run_text(
       glass_case(2, small_pack + stage_text("wall") +

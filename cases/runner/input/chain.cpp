@@ -85,6 +85,7 @@ void check_stages(Chain& chain, const StageSteps<dim>& steps) {
     }
     if (use == SpecimenUse::makes || use == SpecimenUse::loads) plan.materials = chain.materials;
     if (use == SpecimenUse::makes) {
+      plan.bonded = false;
       require_material();
       require_densities(chain.tree, step.name);
     }

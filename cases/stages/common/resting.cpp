@@ -18,6 +18,11 @@ void Resting<dim>::declare(Keys& keys) {
                " A free entry keeps the cell's length or tilt.")
       .unit("Pa");
   keys.add("friction", friction_, "Whether friction and rolling friction act in this stage.");
+  keys.add("friction_below", friction_below_,
+           "In a stage without friction, the residual below which it acts after all. That ends the "
+           "slow creep of a large packing. 0 keeps it off.")
+      .between(0, 0.1)
+      .by_default("0 up to 20,000 grains, and 0.01 beyond");
   keys.add("inertial_number", settings_.inertial_number,
            "The largest strain rate on the way to the stresses, times d √(ρ/p).")
       .positive()
@@ -34,6 +39,7 @@ void Resting<dim>::check(const Keys& keys, Plan& plan) {
   keys.at_most_one_of({"pressure", "stress"});
   settings_.cell =
       read_cell_control<dim>(keys, {}, pressure_ ? Components(dim, pressure_) : stress_);
+  if (friction_ && friction_below_) keys.fail("friction_below", "needs friction = false");
   settings_.frictionless = !friction_;
   plan.memory = plain_stepping_memory(dim, plan);
 }
@@ -42,7 +48,12 @@ template <int dim>
 void Resting<dim>::run(Context<dim>& context) const {
   dem::Specimen<dim>& specimen = context.specimen();
   check_cell_control(context.keys(), settings_.cell, specimen.cell);
-  dem::Equilibration<dim> equilibration(settings_);
+  dem::EquilibrationSettings<dim> settings = settings_;
+  if (std::ranges::any_of(specimen.materials, [](const auto& one) { return one.friction > 0; })) {
+    settings.friction_below = friction_below_.value_or(
+        dem::usual_friction_below(static_cast<double>(specimen.grains.size())));
+  }
+  dem::Equilibration<dim> equilibration(settings);
   if (const SavedState* saved = context.resumed())
     equilibration.restore(saved->at("equilibration"));
   while (!equilibration.advance(specimen)) {
@@ -61,6 +72,12 @@ void Resting<dim>::run(Context<dim>& context) const {
   record.results.push_back({"residual", dem::force_residual(specimen, network), "",
                             "Unbalanced forces over the mean contact force"});
   record.results.push_back({"steps", equilibration.steps(), "", "Steps taken"});
+  if (equilibration.friction_came_on()) {
+    record.notes.push_back(
+        fmt::format("The materials' friction acted below a residual of {:g}, so the contacts hold "
+                    "small tangential forces. For none, set friction_below = 0.",
+                    settings.friction_below));
+  }
   add_sweep_results(context, equilibration.state());
   postproc::add_force_chains(record, specimen, network);
 }

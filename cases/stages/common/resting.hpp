@@ -25,6 +25,7 @@ class Resting {
   dem::EquilibrationSettings<dim> settings_;
   std::optional<double> pressure_;
   Components stress_;
+  std::optional<double> friction_below_;
   bool friction_;
 };
 
@@ -36,8 +37,7 @@ inline double stepping_memory(int dimension, double grains) {
 /// The same for a stage that never holds all contacts' forces. Its soft grains, without cement, fit
 /// in what the specimen and its saving take.
 inline double plain_stepping_memory(int dimension, const Plan& plan) {
-  const bool cemented = std::ranges::count(plan.earlier, "cement", &StageName::kind) > 0;
-  return plan.is_rigid() || cemented ? stepping_memory(dimension, plan.grains) : 0;
+  return plan.is_rigid() || plan.bonded ? stepping_memory(dimension, plan.grains) : 0;
 }
 
 }  // namespace arenite::cases

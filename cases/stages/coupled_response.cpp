@@ -134,7 +134,7 @@ class CoupledResponseStage final : public Stage<dim> {
       context.keys().fail("radius", error.what());
     }
 
-    context.timing("grains_alone_seconds", alone);
+    context.timing("sources_seconds", alone);
     context.timing("coupled_seconds", clock.seconds() - alone);
     if (!coupled.is_stable) overlap_.warn_of_buckling(context);
 

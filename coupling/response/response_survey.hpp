@@ -37,6 +37,7 @@ class ResponseSurvey {
     const std::size_t above = slab.roof_height > 0 ? rows / 2 : 0;
     blanks_.push_back(grainer_.blank((0.5 - above) * diameter, rows + above, diameter));
     map_reach_ = 2 * deepest;
+    margin_ = 3 * slab.specimen.largest_radius() + diameter;
     heights_.reserve(springs.size());
     for (const dem::Spring<dim>& spring : springs)
       heights_.push_back(slab.specimen.grains[spring.second].position[dim - 1]);
@@ -47,9 +48,8 @@ class ResponseSurvey {
            const std::vector<StressPatch<dim>>& patches = {}) {
     const auto& grains = slab_.specimen.grains;
     const dem::Vector<dim> origin = grains[slab_.sources[source]].position;
-    const double margin = 3 * slab_.specimen.largest_radius() + blanks_.back().row_height;
-    const double top = blanks_.back().depth.front() - margin;
-    const double bottom = blanks_.back().depth.back() + margin;
+    const double top = blanks_.back().depth.front() - margin_;
+    const double bottom = blanks_.back().depth.back() + margin_;
     std::vector<Section> sections = blanks_;
     for (std::size_t k = 0; k < springs_.size(); ++k) {
       const double depth = origin[dim - 1] - heights_[k];
@@ -106,6 +106,7 @@ class ResponseSurvey {
   CoarseGrainer<dim> grainer_;
   std::vector<Section> blanks_;  ///< the profiles, then the map
   double map_reach_ = 0;
+  double margin_ = 0;  ///< m above and below the map, from which a branch may reach into it
   std::vector<std::vector<Section>> profiles_;  ///< by source and depth
   std::vector<Section> maps_;                   ///< sums by bundle
 };

@@ -1,9 +1,11 @@
 #include <cholmod.h>
 #include <omp.h>
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <mutex>
 #include <new>
+#include <span>
 
 #include "dem/stiffness/block_matrix.hpp"
 
@@ -93,6 +95,51 @@ std::vector<CholmodIndex> elimination_order(const BlockMatrix& matrix) {
   return order;
 }
 
+/// One row of a bundle.
+using Unknown = Eigen::Matrix<double, bundle_size, 1>;
+
+/// Columns of a Cholesky factor with the same rows, of which the first are the columns' own.
+class Supernode {
+ public:
+  Supernode(const cholmod_factor& factor, std::size_t number)
+      : columns_(at(factor.super, number + 1) - at(factor.super, number)),
+        rows_(static_cast<const CholmodIndex*>(factor.s) + at(factor.pi, number),
+              at(factor.pi, number + 1) - at(factor.pi, number)),
+        values_(static_cast<const double*>(factor.x) + at(factor.px, number)) {}
+
+  void solve_forwards(Unknown* unknowns) const {
+    for (std::size_t column = 0; column < columns_; ++column) {
+      // A point load leaves nearly all of them zero.
+      if (unknowns[rows_[column]].isZero(0)) continue;
+      const double* values = values_ + column * rows_.size();
+      const Unknown own = unknowns[rows_[column]] /= values[column];
+      for (std::size_t k = column + 1; k < rows_.size(); ++k) unknowns[rows_[k]] -= values[k] * own;
+    }
+  }
+
+  void solve_backwards(Unknown* unknowns) const {
+    for (std::size_t column = columns_; column-- > 0;) {
+      const double* values = values_ + column * rows_.size();
+      Unknown own = unknowns[rows_[column]];
+      // Downwards, like the columns, so that the factor streams in from memory.
+      for (std::size_t k = rows_.size() - 1; k > column; --k) {
+        __builtin_prefetch(values + k - 256);
+        own -= values[k] * unknowns[rows_[k]];
+      }
+      unknowns[rows_[column]] = own / values[column];
+    }
+  }
+
+ private:
+  static std::size_t at(const void* indices, std::size_t k) {
+    return static_cast<const CholmodIndex*>(indices)[k];
+  }
+
+  std::size_t columns_;
+  std::span<const CholmodIndex> rows_;
+  const double* values_;
+};
+
 class DirectSolver final : public BundleSolver {
  public:
   explicit DirectSolver(const BlockMatrix& matrix) : factor_(nullptr, {&common_}) {
@@ -110,22 +157,20 @@ class DirectSolver final : public BundleSolver {
     common_.check();
   }
 
+  /// CHOLMOD's own solve calls BLAS on each supernode, and most are so small that the calls take
+  /// several times as long as their work.
   void solve(std::vector<double>& bundle) const override {
-    const std::size_t rows = factor_->n;
-    std::vector<double> columns(bundle.size());
-    for (std::size_t k = 0; k < bundle.size(); ++k) {
-      columns[k % bundle_size * rows + k / bundle_size] = bundle[k];
-    }
-    cholmod_dense loads{rows,           bundle_size, columns.size(), rows,
-                        columns.data(), nullptr,     CHOLMOD_REAL,   CHOLMOD_DOUBLE};
-    CholmodCommon common;
-    cholmod_dense* solution = cholmod_l_solve(CHOLMOD_A, factor_.get(), &loads, common.get());
-    common.check();
-    const auto* values = static_cast<const double*>(solution->x);
-    for (std::size_t k = 0; k < bundle.size(); ++k) {
-      bundle[k] = values[k % bundle_size * rows + k / bundle_size];
-    }
-    cholmod_l_free_dense(&solution, common.get());
+    const auto* order = static_cast<const CholmodIndex*>(factor_->Perm);
+    const auto given = [&](std::size_t row) {
+      return Eigen::Map<Unknown>(&bundle[order[row] * bundle_size]);
+    };
+    std::vector<Unknown> unknowns(factor_->n);
+    for (std::size_t row = 0; row < unknowns.size(); ++row) unknowns[row] = given(row);
+    for (std::size_t node = 0; node < factor_->nsuper; ++node)
+      Supernode(*factor_, node).solve_forwards(unknowns.data());
+    for (std::size_t node = factor_->nsuper; node-- > 0;)
+      Supernode(*factor_, node).solve_backwards(unknowns.data());
+    for (std::size_t row = 0; row < unknowns.size(); ++row) given(row) = unknowns[row];
   }
 
  private:

@@ -108,7 +108,7 @@ void Elastoplastic::validate() const {
             "the dilatancy angle cannot pass the friction angle");
     require(entry.cohesion >= 0, "the cohesion cannot be negative");
     require(entry.cohesion > 0 || entry.friction_angle > 0,
-            "a plastic material needs friction or cohesion");
+            "a plastic material needs friction or cohesion; for none, choose \"elastic\"");
     require(-std::sin(entry.friction_angle) * std::sin(entry.dilatancy_angle) < compaction_limit(),
             "the dilatancy angle is too negative for a stable material");
   }

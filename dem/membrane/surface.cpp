@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "dem/neighbours/bounds.hpp"
+#include "dem/parallel/groups.hpp"
 
 namespace arenite::dem {
 
@@ -14,10 +15,14 @@ class RayGrid {
   RayGrid(const Specimen<dim>& specimen, const Surface<dim>& surface)
       : bounds_(bounds_of<dim>(surface.points().size(),
                                [&](std::size_t i) { return surface.points()[i]; })) {
-    const auto faces = static_cast<double>(specimen.membrane.faces.size());
-    side_ = 1 + static_cast<int>(std::pow(faces / 4, 1.0 / (dim - 1)));
-    bins_.resize(dim == 2 ? side_ : side_ * side_);
-    for (const MembraneFace<dim>& face : specimen.membrane.faces) add(surface.corners_of(face));
+    faces_.resize(specimen.membrane.faces.size());
+    side_ = 1 + static_cast<int>(std::pow(static_cast<double>(faces_.size()) / 4, 1.0 / (dim - 1)));
+    entries_ = ordered_collect<Entry>(faces_.size(), [&](std::size_t face, auto& entries) {
+      faces_[face] = surface.corners_of(specimen.membrane.faces[face]);
+      add_entries(face, entries);
+    });
+    bins_ = group_items(entries_.size(), dim == 2 ? side_ : side_ * side_,
+                        [&](std::size_t entry) { return entries_[entry].bin; });
   }
 
   [[nodiscard]] bool holds(const Vector<dim>& point) const {
@@ -25,14 +30,18 @@ class RayGrid {
     const Vector<dim> start =
         point + 1e-9 * (bounds_.high - bounds_.low).norm() * Vector<dim>::LinSpaced(0.31, 0.83);
     int crossings = 0;
-    for (const std::size_t face : bins_[bin(column(start, 1), column(start, dim - 1))]) {
-      crossings += crosses(faces_[face], start) ? 1 : 0;
+    for (const std::uint32_t entry : bins_[bin(column(start, 1), column(start, dim - 1))]) {
+      crossings += crosses(faces_[entries_[entry].face], start) ? 1 : 0;
     }
     return crossings % 2 == 1;
   }
 
  private:
   using Corners = std::array<Vector<dim>, dim>;
+  struct Entry {
+    int bin = 0;
+    std::uint32_t face = 0;
+  };
 
   [[nodiscard]] int column(const Vector<dim>& point, int axis) const {
     const double share =
@@ -41,20 +50,14 @@ class RayGrid {
   }
   [[nodiscard]] int bin(int across, int up) const { return dim == 2 ? up : up * side_ + across; }
 
-  void add(const Corners& corners) {
-    Vector<dim> low = corners[0];
-    Vector<dim> high = corners[0];
-    for (const Vector<dim>& corner : corners) {
-      low = low.cwiseMin(corner);
-      high = high.cwiseMax(corner);
+  void add_entries(std::uint32_t face, std::vector<Entry>& entries) const {
+    Bounds<dim> box;
+    for (const Vector<dim>& corner : faces_[face]) box.add(corner);
+    const int last_across = column(dim == 2 ? box.low : box.high, 1);
+    for (int up = column(box.low, dim - 1); up <= column(box.high, dim - 1); ++up) {
+      for (int across = column(box.low, 1); across <= last_across; ++across)
+        entries.push_back({bin(across, up), face});
     }
-    const int last_across = column(dim == 2 ? low : high, 1);
-    for (int up = column(low, dim - 1); up <= column(high, dim - 1); ++up) {
-      for (int across = column(low, 1); across <= last_across; ++across) {
-        bins_[bin(across, up)].push_back(faces_.size());
-      }
-    }
-    faces_.push_back(corners);
   }
 
   static bool crosses(const Corners& corners, const Vector<dim>& start) {
@@ -77,7 +80,8 @@ class RayGrid {
   Bounds<dim> bounds_;
   int side_ = 1;
   std::vector<Corners> faces_;
-  std::vector<std::vector<std::size_t>> bins_;
+  std::vector<Entry> entries_;
+  Groups bins_;  ///< of the entries
 };
 
 template <int dim>
@@ -138,18 +142,21 @@ Enclosure Surface<dim>::enclosure() const {
 template <int dim>
 std::vector<AppliedForce<dim>> Surface<dim>::forces(double thickness) const {
   const Membrane<dim>& membrane = specimen_.membrane;
-  std::vector<AppliedForce<dim>> forces(membrane.nodes.size());
-  for (const MembraneFace<dim>& face : membrane.faces) {
+  std::vector<Vector<dim>> shares(membrane.faces.size());
+  parallel_for(shares.size(), [&](std::size_t i) {
+    const MembraneFace<dim>& face = membrane.faces[i];
     const double pressure = membrane.pressure * (face.inner ? membrane.inner_share : 1);
-    const Vector<dim> share = -pressure * thickness / dim * area_vector<dim>(corners_of(face));
-    for (const std::uint32_t node : face.nodes) forces[node].force += share;
+    shares[i] = -pressure * thickness / dim * area_vector<dim>(corners_of(face));
+  });
+  std::vector<Vector<dim>> sums(membrane.nodes.size(), Vector<dim>::Zero());
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    for (const std::uint32_t node : membrane.faces[i].nodes) sums[node] += shares[i];
   }
-  for (std::size_t i = 0; i < forces.size(); ++i) {
-    forces[i].grain = membrane.nodes[i].grain;
-    if (membrane.horizontal || membrane.nodes[i].platen >= 0) forces[i].force[dim - 1] = 0;
-  }
-  std::erase_if(forces, [&](const auto& force) { return specimen_.grains[force.grain].fixed; });
-  return forces;
+  return ordered_collect<AppliedForce<dim>>(sums.size(), [&](std::size_t i, auto& forces) {
+    const MembraneNode& node = membrane.nodes[i];
+    if (membrane.horizontal || node.platen >= 0) sums[i][dim - 1] = 0;
+    if (!specimen_.grains[node.grain].fixed) forces.push_back({node.grain, sums[i]});
+  });
 }
 
 template <int dim>

@@ -219,11 +219,21 @@ class Sweeper {
   LaneArray<dim * dim> virial_;
 };
 
+/// The batches of a large specimen come from main memory. An address past their end does no harm.
+template <class Batch>
+HWY_INLINE void fetch_ahead(const Batch* batch) {
+  constexpr int lead = 4;
+  const char* const bytes = reinterpret_cast<const char*>(batch + lead);
+  for (std::size_t line = 0; line < sizeof(Batch); line += 64) __builtin_prefetch(bytes + line);
+}
+
 template <int dim, bool rolls>
 SweepSums<dim> sweep_all(std::vector<ContactBatch<dim>>& batches, RollingBatch<dim>* rolling,
                          const SweepInput<dim>& input, double* rows) {
   Sweeper<dim, rolls> sweeper(input, rows);
   for (ContactBatch<dim>& batch : batches) {
+    fetch_ahead(&batch);
+    if constexpr (rolls) fetch_ahead(rolling);
     for (int lane = 0; lane < batch_width; lane += lane_count) sweeper.visit(batch, rolling, lane);
     if constexpr (rolls) ++rolling;
   }

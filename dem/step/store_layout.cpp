@@ -58,7 +58,8 @@ void store_items(const Layout<dim>& layout, const Specimen<dim>& specimen,
       starts[block.grains[row] + 1] = counts[row];
   });
   sum_up(starts);
-  make_anew(items, starts.back());
+  if (starts.back() > items.capacity()) make_anew(items, starts.back());
+  items.resize(starts.back());
   const Periodicity<dim> periodicity(specimen.cell);
   for_tasks(items.empty() ? 0 : layout.blocks.size(), [&](std::size_t number) {
     const Block<dim>& block = layout.blocks[number];
@@ -68,7 +69,7 @@ void store_items(const Layout<dim>& layout, const Specimen<dim>& specimen,
                                         std::uint32_t row) {
       const GrainIndex own = block.grains[segment.active.rows[pair].first()];
       const GrainIndex other = block.second_grain(segment, segment.active.rows[pair]);
-      Item& item = items[next[row]++];
+      Item& item = items[next[row]++] = {};
       item.first = std::min(own, other);
       item.second = std::max(own, other);
       PairFrame<dim>::between(own, other, segment, specimen, periodicity).read(segment, pair, item);

@@ -1,10 +1,11 @@
 """What each feature adds to the time of a grain's step, on one core."""
 
-from programs import (DIAMETER, GLASS, Bench, Table, heading, load, pack, row, speed_of, spread,
-                      squeeze, tile)
+from programs import (DIAMETER, GLASS, Bench, Table, dense_stages, heading, load, pack, row,
+                      speed_of, spread, squeeze, tile)
 
 CEMENT: Table = {"kind": "cement", "stiffness": 4e5, "threshold": [1.0]}
 BOX: Table = {"kind": "wall", "shape": "box"}
+Variants = dict[str, tuple[list[Table], Table]]
 
 
 def cut_specimen(bench: Bench, dimension: int, sides: str) -> Table:
@@ -23,36 +24,40 @@ def triaxial(strain: float) -> Table:
             "record_every": 0.15 / 200}
 
 
+def show_costs(bench: Bench, dimension: int, base: list[Table], variants: Variants,
+               repeats: int) -> None:
+    """Each run stands between two plain ones, as the machine's speed drifts."""
+    plain = [speed_of(bench.arenite(dimension, base, 1))]
+    costs: dict[str, list[float]] = {name: [] for name in variants}
+    for _ in range(repeats):
+        for name, (stages, material) in variants.items():
+            speed = speed_of(bench.arenite(dimension, stages, 1, material), stages[-1]["kind"])
+            plain.append(speed_of(bench.arenite(dimension, base, 1)))
+            costs[name].append((plain[-2] + plain[-1]) / 2 / speed)
+    for name, ratios in costs.items():
+        row(name, spread(ratios, 2))
+
+
 def compare_in(bench: Bench, dimension: int) -> None:
-    beads = [load(bench.beads(dimension)), tile(*[2, 2, 1][:dimension])]
-    steps = squeeze(dimension, 2000)
+    *beads, steps = dense_stages(bench, dimension)
     small = bench.prepared(f"small-{dimension}d", dimension, [pack(dimension, 400)])
-    variants: dict[str, tuple[list[Table], Table]] = {
+    short: Variants = {
         "cement": (beads + [CEMENT, steps], GLASS),
         "cement that bends": (beads + [{**CEMENT, "bending_stiffness": 1e-3}, steps], GLASS),
         "rolling resistance": (beads + [steps], {**GLASS, "rolling_friction": 0.1}),
         "a box of walls": (beads + [BOX, {**steps, "strain_rate": [0] * dimension}], GLASS),
-        "triaxial test in a periodic cell": (beads + [triaxial(0.005)], GLASS),
-        "triaxial test in walls": ([cut_specimen(bench, dimension, "walls"), triaxial(0.005)],
-                                   GLASS),
-        "triaxial test in a membrane": (
-            [cut_specimen(bench, dimension, "membrane"), triaxial(0.005)], GLASS),
         "400 grains, 100,000 steps": (
             [load(small), squeeze(dimension, 100000, strain_rate=[2] + [0] * (dimension - 1))],
             GLASS)}
-    plain: list[float] = []
-    costs: dict[str, list[float]] = {name: [] for name in variants}
-    for _ in range(bench.repeats):
-        plain.append(speed_of(bench.arenite(dimension, beads + [steps], 1)))
-        for name, (stages, material) in variants.items():
-            summary = bench.arenite(dimension, stages, 1, material)
-            plain.append(speed_of(bench.arenite(dimension, beads + [steps], 1)))
-            # Between the plain runs before and after it, as the machine's speed drifts.
-            costs[name].append((plain[-2] + plain[-1]) / 2 / speed_of(summary, stages[-1]["kind"]))
-    heading(f"Features in {dimension}D. 40,000 plain grains take {spread(plain)} million steps a "
-            "second.", "feature", "time of a grain's step over that")
-    for name, ratios in costs.items():
-        row(name, spread(ratios, 2))
+    fewer = [load(bench.beads(dimension)), tile(*[2, 2, 1][:dimension])]
+    tests: Variants = {
+        f"triaxial test in {name}": (stages + [triaxial(0.005)], GLASS) for name, stages in (
+            ("walls", [cut_specimen(bench, dimension, "walls")]),
+            ("a membrane", [cut_specimen(bench, dimension, "membrane")]),
+            ("a periodic cell", fewer))}
+    heading(f"Features in {dimension}D", "feature", "time of a grain's step over the plain one's")
+    show_costs(bench, dimension, beads + [steps], short, 2 * bench.repeats)
+    show_costs(bench, dimension, fewer + [squeeze(dimension, 1000)], tests, bench.repeats)
 
 
 def compare(bench: Bench) -> None:

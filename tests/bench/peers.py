@@ -10,8 +10,8 @@ import statistics
 from dataclasses import dataclass, field
 from typing import Callable
 
-from programs import (DIAMETER, GLASS, Bench, Table, heading, load, pack, printed, row, speed_of,
-                      spread, squeeze, tile)
+from programs import (DENSE_COPIES, DIAMETER, GLASS, Bench, Table, heading, load, pack, printed,
+                      row, speed_of, spread, squeeze, tile)
 
 
 def lammps_start(dimension: int, file: str, boundary: str = "p p p") -> str:
@@ -120,7 +120,7 @@ timestep {stage["time_step"]}
 
 def dense_contest(bench: Bench, dimension: int, title: str) -> Contest:
     return squeezing(f"{title}, {dimension}D", dimension, bench.beads(dimension),
-                     [3, 3] if dimension == 2 else [2, 2, 2], squeeze(dimension, 500),
+                     DENSE_COPIES[dimension], squeeze(dimension, 500),
                      [0.01, 0.02, 0.04], PLAIN_LISTS)
 
 

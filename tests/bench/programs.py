@@ -15,6 +15,7 @@ Table = dict[str, Any]
 GLASS: Table = {"shear_modulus": 30e9, "poisson_ratio": 0.2, "density": 2500, "friction": 0.3,
                 "restitution": 0.5}
 DIAMETER = 2e-4
+DENSE_COPIES = {2: [3, 3], 3: [2, 2, 2]}
 
 
 def pack(dimension: int, grains: int, **keys: Any) -> Table:
@@ -122,3 +123,8 @@ class Bench:
         if not abs(difference) <= tolerance:
             self.mismatches.append(what)
         return f"{100 * difference:+.1f} %"
+
+
+def dense_stages(bench: Bench, dimension: int, steps: int = 500) -> list[Table]:
+    """The dense benchmark: 90,000 beads in 2D, and 80,000 in 3D."""
+    return [load(bench.beads(dimension)), tile(*DENSE_COPIES[dimension]), squeeze(dimension, steps)]

@@ -17,7 +17,7 @@ from programs import ROOT, Bench
 
 PARTS = {"dense": peers.dense, "avx2": peers.avx2, "flow": peers.flow, "sizes": peers.sizes,
          "features": features.compare, "answers": answers.measure, "scale": scale.measure,
-         "threads": threads.measure, "serial": serial.measure, "huge": scale.ten_million}
+         "threads": threads.measure, "serial": serial.measure, "huge": scale.huge}
 
 
 def main() -> None:

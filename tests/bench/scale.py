@@ -30,6 +30,18 @@ def measure_outputs(bench: Bench) -> None:
             f"{(bench.folder / 'out' / 'report.html').stat().st_size / 1e6:.1f}")
 
 
+def measure_packing(bench: Bench, counts: tuple[int, ...]) -> None:
+    heading("Packing to rest", "grains", "steps", "seconds", "ms a grain", "solid fraction",
+            "coordination")
+    for grains in counts:
+        summary = bench.arenite(3, [pack(3, grains)], max(bench.cores))
+        seconds = summary["run"]["timings"]["pack"]["seconds"]
+        results = summary["results"]["pack"]
+        row(f"{grains:,}", f"{results['steps']:,.0f}", f"{seconds:.1f}",
+            f"{1e3 * seconds / grains:.2f}", f"{results['solid_fraction']:.4f}",
+            f"{results['coordination']:.2f}")
+
+
 def measure(bench: Bench) -> None:
     runs = [{grains: stepped(bench, counts, 400) for grains, counts in SIZES.items()}
             for _ in range(bench.repeats)]
@@ -40,15 +52,11 @@ def measure(bench: Bench) -> None:
             spread([speed_of(run[min(SIZES)]) / speed_of(run[grains]) for run in runs], 2),
             bytes_a_grain(runs[-1][grains]))
     measure_outputs(bench)
-    heading("Packing to rest", "grains", "steps", "seconds", "µs a grain")
-    for grains in (10_000, 40_000):
-        summary = bench.arenite(3, [pack(3, grains)], max(bench.cores))
-        seconds = summary["run"]["timings"]["pack"]["seconds"]
-        row(f"{grains:,}", f"{summary['results']['pack']['steps']:,.0f}", f"{seconds:.1f}",
-            f"{1e6 * seconds / grains:.0f}")
+    measure_packing(bench, (10_000, 30_000, 100_000))
 
 
-def ten_million(bench: Bench) -> None:
+def huge(bench: Bench) -> None:
+    measure_packing(bench, (1_000_000,))
     summary = stepped(bench, (10, 10, 10), 200)
     heading("Ten million grains, 200 steps", "ns a grain-step", "peak bytes a grain", "seconds")
     row(f"{1e3 / speed_of(summary):.1f}", bytes_a_grain(summary),

@@ -2,7 +2,7 @@
 
 from features import cut_specimen, triaxial
 from peers import SOFT_BEADS, chute, flowing_layer
-from programs import ROOT, Bench, Table, heading, load, row, squeeze, tile
+from programs import ROOT, Bench, Table, dense_stages, heading, row
 
 CORES = 64
 
@@ -17,8 +17,7 @@ def show(name: str, summary: Table, stage: str) -> None:
 def measure(bench: Bench) -> None:
     heading("Serial shares", "run", "seconds", "serial share",
             f"projected speed-up on {CORES} cores, at most")
-    show("dense steps", bench.arenite(
-        3, [load(bench.beads(3)), tile(2, 2, 2), squeeze(3, 4000)], 1), "evolve")
+    show("dense steps", bench.arenite(3, dense_stages(bench, 3, 4000), 1), "evolve")
     show("flow, with its list builds",
          bench.arenite(3, chute(flowing_layer(bench), 8000), 1, SOFT_BEADS), "evolve")
     show("triaxial test in a membrane", bench.arenite(

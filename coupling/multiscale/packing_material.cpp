@@ -8,6 +8,7 @@
 
 #include "continuum/numerics/numbers.hpp"
 #include "dem/parallel/jobs.hpp"
+#include "dem/parallel/loops.hpp"
 #include "dem/parallel/random.hpp"
 
 namespace arenite::coupling {
@@ -88,9 +89,10 @@ template <int dim>
 PackingMaterial<dim>::PackingMaterial(const PointPacking<dim>& first, std::size_t points,
                                       const PackingMaterialSettings& settings)
     : settings_(settings),
-      points_(points, Point{first}),
+      points_(points),
       first_bonds_(first.whole_bonds()),
       least_moduli_(0.01 * first.own_moduli) {
+  dem::run_jobs({points, [&](std::size_t i) { points_[i].accepted = first; }});
   if (!settings.turning_seed) return;
   const dem::KeyedRandom random(*settings.turning_seed, "frames of packings");
   for (std::size_t i = 0; i < points; ++i) points_[i].accepted.frame = random_frame<dim>(random, i);
@@ -178,10 +180,11 @@ void PackingMaterial<dim>::respond(std::span<const continuum::PointMotion> motio
 
 template <int dim>
 void PackingMaterial<dim>::accept() {
-  for (Point& point : points_) {
+  dem::for_tasks(points_.size(), [&](std::size_t i) {
+    Point& point = points_[i];
     if (point.tried) point.accepted = std::move(*point.tried);
     point.tried.reset();
-  }
+  });
   failure_.clear();
 }
 
@@ -195,8 +198,9 @@ std::vector<continuum::PointField> PackingMaterial<dim>::fields() const {
   using Packing = const PointPacking<dim>&;
   std::vector<continuum::PointField> all;
   const auto add = [&](const char* name, const char* unit, const auto& value) {
-    all.push_back({name, unit, {}});
-    for (const Point& point : points_) all.back().values.push_back(value(point.accepted));
+    all.push_back({name, unit, std::vector<double>(points_.size())});
+    dem::for_tasks(points_.size(),
+                   [&](std::size_t i) { all.back().values[i] = value(points_[i].accepted); });
   };
   add("shear_strain", "", [](Packing packing) {
     const dem::Vector<dim> strains = principal_true_strains<dim>(packing.deformation);

@@ -43,7 +43,9 @@ def compare_in(bench: Bench, dimension: int) -> None:
     small = bench.prepared(f"small-{dimension}d", dimension, [pack(dimension, 400)])
     short: Variants = {
         "cement": (beads + [CEMENT, steps], GLASS),
-        "cement that bends": (beads + [{**CEMENT, "bending_stiffness": 1e-3}, steps], GLASS),
+        # A time step over the safe one would add a test of its stability, worth 500 steps.
+        "cement that bends": (
+            beads + [{**CEMENT, "bending_stiffness": 1e-3}, {**steps, "time_step": 5e-9}], GLASS),
         "rolling resistance": (beads + [steps], {**GLASS, "rolling_friction": 0.1}),
         "a box of walls": (beads + [BOX, {**steps, "strain_rate": [0] * dimension}], GLASS),
         "400 grains, 100,000 steps": (

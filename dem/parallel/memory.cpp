@@ -2,7 +2,6 @@
 
 #include <malloc.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <memory>
 
@@ -11,9 +10,10 @@
 namespace arenite::dem {
 
 void map_pages(void* start, std::size_t bytes) {
-  constexpr std::size_t share = std::size_t{1} << 20;
-  if (std::align(sysconf(_SC_PAGESIZE), 2 * share, start, bytes) == nullptr) return;
-  // A hint, which an older kernel refuses.
+  constexpr std::size_t share = std::size_t{2} << 20;  // a huge page
+  if (std::align(share, share, start, bytes) == nullptr) return;
+  // Hints, which an older kernel refuses.
+  madvise(start, bytes / share * share, MADV_HUGEPAGE);
   for_tasks(bytes / share, [&](std::size_t task) {
     madvise(static_cast<char*>(start) + task * share, share, MADV_POPULATE_WRITE);
   });

@@ -14,17 +14,23 @@ using AlignedVector = std::vector<Value, boost::alignment::aligned_allocator<Val
 template <class Value>
 using RawVector = std::vector<Value, boost::noinit_adaptor<std::allocator<Value>>>;
 
-/// Has all threads map the pages of a large array, which one thread would fault in one by one.
+/// Has all threads map the pages of a large array, which one thread would fault in one by one. They
+/// are huge pages where the system gives them.
 void map_pages(void* start, std::size_t bytes);
+
+template <class Item>
+void reserve_mapped(std::vector<Item>& items, std::size_t count) {
+  items.reserve(count);
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): items may be pointers
+  map_pages(items.data(), count * sizeof(Item));
+}
 
 /// Replaces the items by so many new ones, never holding both.
 template <class Item>
 void make_anew(std::vector<Item>& items, std::size_t count) {
   if (count > items.capacity()) items = std::vector<Item>();
   items.clear();
-  items.reserve(count);
-  // NOLINTNEXTLINE(bugprone-sizeof-expression): items may be pointers
-  map_pages(items.data(), count * sizeof(Item));
+  reserve_mapped(items, count);
   items.resize(count);
 }
 

@@ -4,9 +4,10 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <mutex>
-#include <new>
+#include <numeric>
 #include <span>
 
+#include "dem/parallel/memory.hpp"
 #include "dem/stiffness/block_matrix.hpp"
 
 namespace arenite::dem {
@@ -40,17 +41,25 @@ class CholmodCommon {
   cholmod_common common_{};
 };
 
-/// The upper triangle, in compressed columns.
-class UpperTriangle {
+/// The lower triangle, in compressed columns, with its blocks in the given order. CHOLMOD
+/// factorises this form as it is, and would first copy any other.
+class LowerTriangle {
  public:
   /// With `size` 1, one entry stands for each block.
-  UpperTriangle(const BlockMatrix& matrix, int size) : starts_{0} {
-    for (std::size_t column = 0; column < matrix.block_rows(); ++column) {
+  LowerTriangle(const BlockMatrix& matrix, const std::vector<CholmodIndex>& order, int size)
+      : starts_{0} {
+    std::vector<std::size_t> place(order.size());
+    for (std::size_t k = 0; k < order.size(); ++k) place[order[k]] = k;
+    const std::size_t entries = (matrix.columns.size() * size + order.size()) * size / 2;
+    reserve_mapped(rows_, entries);
+    reserve_mapped(values_, entries);
+    for (std::size_t column = 0; column < order.size(); ++column) {
       for (int j = 0; j < size; ++j) {
-        for (std::size_t entry = matrix.starts[column]; entry < matrix.starts[column + 1];
-             ++entry) {
-          const std::size_t row = matrix.columns[entry];
-          for (int i = 0; i < size && row * size + i <= column * size + j; ++i) {
+        for (std::size_t entry = matrix.starts[order[column]];
+             entry < matrix.starts[order[column] + 1]; ++entry) {
+          const std::size_t row = place[matrix.columns[entry]];
+          if (row < column) continue;
+          for (int i = row == column ? j : 0; i < size; ++i) {
             rows_.push_back(static_cast<CholmodIndex>(row * size + i));
             values_.push_back(matrix.block(entry)[j * matrix.block_size + i]);
           }
@@ -63,7 +72,7 @@ class UpperTriangle {
     view_.p = starts_.data();
     view_.i = rows_.data();
     view_.x = values_.data();
-    view_.stype = 1;
+    view_.stype = -1;
     view_.itype = CHOLMOD_LONG;
     view_.xtype = CHOLMOD_REAL;
     view_.dtype = CHOLMOD_DOUBLE;
@@ -85,13 +94,11 @@ std::vector<CholmodIndex> elimination_order(const BlockMatrix& matrix) {
   static std::mutex metis_lock;
   const std::scoped_lock lock(metis_lock);
   CholmodCommon common;
-  std::vector<CholmodIndex> blocks(matrix.block_rows());
-  cholmod_l_metis(UpperTriangle(matrix, 1).get(), nullptr, 0, 1, blocks.data(), common.get());
+  std::vector<CholmodIndex> order(matrix.block_rows());
+  std::iota(order.begin(), order.end(), 0);
+  LowerTriangle graph(matrix, order, 1);
+  cholmod_l_metis(graph.get(), nullptr, 0, 1, order.data(), common.get());
   common.check();
-  std::vector<CholmodIndex> order;
-  for (const CholmodIndex block : blocks) {
-    for (int i = 0; i < matrix.block_size; ++i) order.push_back(block * matrix.block_size + i);
-  }
   return order;
 }
 
@@ -142,17 +149,24 @@ class Supernode {
 
 class DirectSolver final : public BundleSolver {
  public:
-  explicit DirectSolver(const BlockMatrix& matrix) : factor_(nullptr, {&common_}) {
-    std::vector<CholmodIndex> order = elimination_order(matrix);
-    UpperTriangle upper(matrix, matrix.block_size);
-    common_.get()->method[0].ordering = CHOLMOD_GIVEN;
+  explicit DirectSolver(const BlockMatrix& matrix)
+      : order_(elimination_order(matrix)),
+        block_size_(matrix.block_size),
+        factor_(nullptr, {&common_}) {
+    LowerTriangle lower(matrix, order_, matrix.block_size);
+    common_.get()->method[0].ordering = CHOLMOD_NATURAL;
+    common_.get()->postorder = 0;
     common_.get()->supernodal = CHOLMOD_SUPERNODAL;
-    factor_.reset(cholmod_l_analyze_p(upper.get(), order.data(), nullptr, 0, common_.get()));
+    factor_.reset(cholmod_l_analyze(lower.get(), common_.get()));
     common_.check();
+    // Allocates the factor's values, whose pages take as long to map as they do to compute.
+    cholmod_l_change_factor(CHOLMOD_REAL, 1, 1, 1, 1, factor_.get(), common_.get());
+    common_.check();
+    map_pages(factor_->x, factor_->xsize * sizeof(double));
     // CHOLMOD would start four threads of its own, whatever the user allows.
     const int levels = omp_get_max_active_levels();
     omp_set_max_active_levels(0);
-    cholmod_l_factorize(upper.get(), factor_.get(), common_.get());
+    cholmod_l_factorize(lower.get(), factor_.get(), common_.get());
     omp_set_max_active_levels(levels);
     common_.check();
   }
@@ -160,11 +174,12 @@ class DirectSolver final : public BundleSolver {
   /// CHOLMOD's own solve calls BLAS on each supernode, and most are so small that the calls take
   /// several times as long as their work.
   void solve(std::vector<double>& bundle) const override {
-    const auto* order = static_cast<const CholmodIndex*>(factor_->Perm);
     const auto given = [&](std::size_t row) {
-      return Eigen::Map<Unknown>(&bundle[order[row] * bundle_size]);
+      const std::size_t own_row = order_[row / block_size_] * block_size_ + row % block_size_;
+      return Eigen::Map<Unknown>(&bundle[own_row * bundle_size]);
     };
-    std::vector<Unknown> unknowns(factor_->n);
+    std::vector<Unknown> unknowns;
+    make_anew(unknowns, factor_->n);
     for (std::size_t row = 0; row < unknowns.size(); ++row) unknowns[row] = given(row);
     for (std::size_t node = 0; node < factor_->nsuper; ++node)
       Supernode(*factor_, node).solve_forwards(unknowns.data());
@@ -179,6 +194,8 @@ class DirectSolver final : public BundleSolver {
     void operator()(cholmod_factor* factor) const { cholmod_l_free_factor(&factor, common->get()); }
   };
 
+  std::vector<CholmodIndex> order_;  ///< of the blocks
+  std::size_t block_size_;
   CholmodCommon common_;
   std::unique_ptr<cholmod_factor, FreeFactor> factor_;
 };

@@ -8,6 +8,7 @@
 
 #include "dem/neighbours/hilbert_order.hpp"
 #include "dem/parallel/groups.hpp"
+#include "dem/parallel/memory.hpp"
 #include "dem/stiffness/block_matrix.hpp"
 
 namespace arenite::dem {
@@ -55,7 +56,7 @@ BlockMatrix assemble_stiffness(const LinearNetwork<dim>& network,
         std::ranges::count_if(around[grain], [&](auto item) { return other_row(item) != no_row; }));
   }
   matrix.columns.resize(matrix.starts.back());
-  matrix.values.resize(matrix.starts.back() * size * size);
+  make_anew(matrix.values, matrix.starts.back() * size * size);
   // Far below any true mode, this holds rigid translations and free spins.
   const double anchor = 1e-11 * parallel_max(network.springs.size(), [&](std::size_t s) {
                           return network.springs[s].normal_stiffness;

@@ -43,8 +43,7 @@ class MemberWriter {
       group_.write_integers(name, values);
     } else {
       std::vector<double> values;
-      values.reserve(items_.size() * dem::flat_width<Value>());
-      dem::map_pages(values.data(), values.capacity() * sizeof(double));
+      dem::reserve_mapped(values, items_.size() * dem::flat_width<Value>());
       for (const Item& item : items_) dem::append_flat(values, item.*member);
       group_.write(name, values, unit, dem::flat_width<Value>());
     }

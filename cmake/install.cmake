@@ -50,5 +50,6 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0)
 # The launcher, and what a program with a user's own stage is built from.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, cmake, g++, libboost-dev, libeigen3-dev, \
-libfmt-dev, libhdf5-openmpi-dev, libhwy-dev, libqhull-dev, libsuitesparse-dev, libtomlplusplus-dev")
+libexpat1-dev, libfmt-dev, libhdf5-openmpi-dev, libhwy-dev, libqhull-dev, libsuitesparse-dev, \
+libtomlplusplus-dev, zlib1g-dev")
 include(CPack)

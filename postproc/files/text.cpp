@@ -9,6 +9,8 @@
 #include <optional>
 #include <stdexcept>
 
+#include "postproc/files/inflate.hpp"
+
 namespace arenite::postproc {
 namespace {
 
@@ -65,9 +67,17 @@ void refuse_binary(std::string_view bytes) {
   constexpr const char* workbook = "it is a workbook or an archive; save the sheet as CSV";
   for (const auto& [signature, cause] :
        {std::pair("\x1F\x8B", "it is compressed with gzip; unpack it first"),
-        std::pair("\x28\xB5\x2F\xFD", "it is compressed with zstd; unpack it first"),
+        std::pair("\x28\xB5\x2F\xFD", "it is compressed with zstd; unpack it with `unzstd`"),
+        std::pair("\xFD\x37zXZ", "it is compressed with xz; unpack it with `unxz -k`"),
+        std::pair("BZh91AY", "it is compressed with bzip2; unpack it with `bunzip2 -k`"),
+        std::pair("\x89HDF", "it is an HDF5 file, not text; a results.h5 is read only unpacked"),
         std::pair("PK\x03\x04", workbook), std::pair("\xD0\xCF\x11\xE0", workbook)}) {
     if (bytes.starts_with(signature)) throw std::invalid_argument(cause);
+  }
+  constexpr std::size_t tar_mark = 257;
+  if (bytes.size() > tar_mark && bytes[tar_mark - 1] == '\0' &&
+      bytes.substr(tar_mark).starts_with("ustar")) {
+    throw std::invalid_argument("it is a tar archive; take the file out with `tar -xf`");
   }
   if (wide_encoding(bytes) == nullptr) refuse_zero_bytes(bytes);
 }
@@ -122,6 +132,15 @@ std::string first_bytes(const std::filesystem::path& file, std::size_t count) {
   return bytes;
 }
 
+template <class Step>
+auto naming_file(const std::string& file, const Step& step, std::string_view bytes) {
+  try {
+    return step(bytes);
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(fmt::format("{}: {}", file, error.what()));
+  }
+}
+
 }  // namespace
 
 std::string decode_text(std::string_view bytes) {
@@ -134,6 +153,10 @@ std::string decode_text(std::string_view bytes) {
   if (text.ends_with('\x1A')) text.pop_back();
   refuse_zero_bytes(text);
   return text;
+}
+
+std::string decode_file(std::string_view bytes, const std::string& file) {
+  return naming_file(file, decode_text, bytes);
 }
 
 void require_readable(const std::filesystem::path& file) {
@@ -155,20 +178,15 @@ void require_readable(const std::filesystem::path& file) {
 }
 
 std::string read_bytes(const std::filesystem::path& file, const FileLimit& limit) {
-  return first_bytes(file, size_within(file, limit));
+  std::string bytes = first_bytes(file, size_within(file, limit));
+  if (is_gzipped(bytes)) return inflated(bytes, file.string(), limit);
+  return bytes;
 }
 
 std::string read_text(const std::filesystem::path& file, const FileLimit& limit) {
-  const auto naming_file = [&](const auto& step, const std::string& bytes) {
-    try {
-      return step(bytes);
-    } catch (const std::invalid_argument& error) {
-      throw std::invalid_argument(fmt::format("{}: {}", file.string(), error.what()));
-    }
-  };
-  const std::size_t size = size_within(file, limit);
-  naming_file(refuse_binary, first_bytes(file, std::min(size, telling_bytes)));
-  return naming_file(decode_text, first_bytes(file, size));
+  const std::string start = first_bytes(file, std::min(size_within(file, limit), telling_bytes));
+  if (!is_gzipped(start)) naming_file(file.string(), refuse_binary, start);
+  return decode_file(read_bytes(file, limit), file.string());
 }
 
 }  // namespace arenite::postproc

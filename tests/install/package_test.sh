@@ -10,7 +10,7 @@ cd "$work"
 
 cpack --config "$build/CPackConfig.cmake" -B package
 depends=$(dpkg-deb --field package/arenite_*.deb Depends)
-for needed in libdeal.ii libhdf5-openmpi libcholmod python3-matplotlib; do
+for needed in libdeal.ii libhdf5-openmpi libcholmod libexpat zlib1g python3-matplotlib; do
   [[ $depends == *"$needed"* ]]
 done
 dpkg-deb --extract package/arenite_*.deb unpacked

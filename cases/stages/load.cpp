@@ -13,7 +13,8 @@ class LoadStage final : public Stage<dim> {
  public:
   void declare(Keys& keys) override {
     keys.add("file", settings_.file,
-             "A LAMMPS or LIGGGHTS data or dump file, a Yade packing, a table of grains, or a "
+             "A LAMMPS or LIGGGHTS data or dump file, a packing of Yade or Lethe, a VTK file, a "
+             "table of grains, or a "
              "run's results.h5.")
         .required();
     keys.add("periodic", settings_.periodic,
@@ -21,7 +22,7 @@ class LoadStage final : public Stage<dim> {
         .one_for_all()
         .by_default("as the file says; else true if there is a box");
     keys.add("materials", settings_.materials,
-             "The material of each of the file's types, from type 1.")
+             "The material of each of the file's types, in rising order.")
         .material()
         .by_default("the only one, else by name, else in the case's order");
     declare_reading_keys(keys, settings_.reading, settings_.stage, settings_.box);

@@ -12,9 +12,11 @@
 namespace arenite::postproc {
 namespace {
 
-/// Wide enough for a density that a file rounds to six digits.
-bool values_differ(double a, double b) {
-  return std::abs(a - b) > 1e-5 * std::max(std::abs(a), std::abs(b));
+/// Wide enough for a density that follows from a mass and a radius of five digits.
+constexpr double rounding_of_densities = 3e-4;
+
+bool values_differ(double a, double b, double tolerance = 1e-5) {
+  return std::abs(a - b) > tolerance * std::max(std::abs(a), std::abs(b));
 }
 
 /// But for the density, which is compared grain by grain.
@@ -54,31 +56,62 @@ void impose_disc_length(Loaded<dim>& loaded, double disc_length, const std::stri
 
 std::map<int, int> match_materials(const std::map<int, std::string>& types,
                                    const std::vector<dem::Material>& materials,
-                                   const std::vector<int>& chosen, const std::string& file) {
+                                   const std::vector<int>& chosen, const std::string& file,
+                                   int first_type) {
   if (materials.empty()) {
     throw std::invalid_argument(file +
                                 ": the file holds no materials, so the case needs a [material]");
   }
+  const auto find_named = [&](const std::string& name) {
+    const auto named = std::ranges::find(materials, name, &dem::Material::name);
+    if (named != materials.end()) return named;
+    return std::ranges::find(materials, lower_case(name), [](const dem::Material& material) {
+      return lower_case(material.name);
+    });
+  };
+  const bool goes_by_names = chosen.empty() && std::ranges::any_of(types, [&](const auto& type) {
+                               return find_named(type.second) != materials.end();
+                             });
   std::map<int, int> matches;
   for (const auto& [type, name] : types) {
-    auto named = std::ranges::find(materials, name, &dem::Material::name);
-    if (named == materials.end()) {
-      named = std::ranges::find(materials, lower_case(name), [](const dem::Material& material) {
-        return lower_case(material.name);
-      });
-    }
-    if (!chosen.empty() && type <= std::ssize(chosen)) {
-      matches[type] = chosen[type - 1];
-    } else if (chosen.empty() && (materials.size() == 1 || named != materials.end())) {
+    const auto named = find_named(name);
+    // Beside names, a type's rank among the others tells nothing.
+    const std::optional<std::size_t> entry =
+        entry_for_type(type, goes_by_names ? std::map<int, std::string>() : types,
+                       chosen.empty() ? materials.size() : chosen.size());
+    if (chosen.empty() && (materials.size() == 1 || named != materials.end())) {
       matches[type] = materials.size() == 1 ? 0 : static_cast<int>(named - materials.begin());
-    } else if (chosen.empty() && type <= std::ssize(materials)) {
-      matches[type] = type - 1;
+    } else if (entry) {
+      matches[type] = chosen.empty() ? static_cast<int>(*entry) : chosen[*entry];
     } else {
       throw std::invalid_argument(fmt::format(
-          "{}: type {} has no material; list one for each type under the key `materials`", file,
-          type));
+          "{}: type {} has no material; list one for each of the {} types, in rising order, under "
+          "the key `materials`",
+          file, type - 1 + first_type, types.size()));
     }
   }
+  return matches;
+}
+
+std::map<int, int> match_types(ForeignPacking& packing, const std::vector<dem::Material>& materials,
+                               const std::vector<int>& chosen) {
+  const std::map<int, std::string> types = types_in(packing);
+  std::map<int, int> matches =
+      match_materials(types, materials, chosen, packing.file, packing.first_type);
+  if (materials.size() == 1) return matches;
+  std::vector<std::string> pairs;
+  for (const auto& [type, name] : types) {
+    const std::string& material = materials[matches.at(type)].name;
+    pairs.push_back(fmt::format(
+        "\"{}\" for type {}", material,
+        name.empty() ? std::to_string(type - 1 + packing.first_type) : quoted_excerpt(name)));
+    if (name.empty() || !chosen.empty() || lower_case(name) == lower_case(material)) continue;
+    packing.warnings.push_back(
+        fmt::format("{}: no material is named {}, so those grains get \"{}\" by their order; the "
+                    "key `materials` settles it.",
+                    packing.file, quoted_excerpt(name), material));
+  }
+  packing.notes.push_back(fmt::format("The materials are {}.", fmt::join(pairs, ", ")));
   return matches;
 }
 
@@ -96,7 +129,8 @@ void settle_densities(Loaded<dim>& loaded, const std::string& file) {
     const double density = specimen.materials[grain.material].density;
     const double volume = specimen.grain_volume(grain.radius);
     Totals& total = totals[grain.material];
-    if (density > 0 && grain.mass > 0 && values_differ(grain.mass, density * volume)) {
+    if (density > 0 && grain.mass > 0 &&
+        values_differ(grain.mass, density * volume, rounding_of_densities)) {
       if (total.changed++ == 0) total.former_density = grain.mass / volume;
     }
     // A stored mass keeps its bits unless the density is really another.

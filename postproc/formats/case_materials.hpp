@@ -12,9 +12,15 @@ namespace arenite::postproc {
 
 /// The case's material for each of a file's types, which count from 1 and may have names: as
 /// `chosen` lists them, else the only one, else the one of that name, else by their order.
+/// Errors give the file's own numbers, which start from `first_type`.
 std::map<int, int> match_materials(const std::map<int, std::string>& types,
                                    const std::vector<dem::Material>& materials,
-                                   const std::vector<int>& chosen, const std::string& file);
+                                   const std::vector<int>& chosen, const std::string& file,
+                                   int first_type = 1);
+
+/// The same for another code's packing. Where there is a choice, it notes what each type gets.
+std::map<int, int> match_types(ForeignPacking& packing, const std::vector<dem::Material>& materials,
+                               const std::vector<int>& chosen);
 
 /// Gives grains the density of their material. One without a density takes its grains' mean.
 template <int dim>

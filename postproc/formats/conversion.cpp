@@ -10,7 +10,6 @@
 
 #include "postproc/files/hdf5.hpp"
 #include "postproc/files/replace.hpp"
-#include "postproc/files/text.hpp"
 #include "postproc/formats/load.hpp"
 #include "postproc/formats/packing_file.hpp"
 #include "postproc/formats/packing_writers.hpp"
@@ -100,6 +99,10 @@ void check_as_loaded(ForeignPacking& packing, const Conversion& conversion) {
   const bool has_masses = first.density > 0 || first.mass > 0;
   dem::Specimen<dim> base;
   base.materials = {dem::Material{.density = has_masses ? 0 : stand_in_density}};
+  // A density that is replaced matters only as a sign of wrongly assumed units.
+  if (has_masses && conversion.density > 0 && !packing.assumes_si) {
+    for (ForeignGrain& grain : packing.grains) grain.density = conversion.density;
+  }
   Loaded<dim> loaded = adopt_packing(packing, load_settings_of<dim>(conversion), base);
   double density = conversion.density;
   if (!has_masses && density == 0 && conversion.format == ExportFormat::data) {
@@ -142,7 +145,7 @@ ForeignPacking read_for_export(const Conversion& conversion) {
   if (!conversion.stage.empty()) {
     throw std::invalid_argument(file + ": only a results.h5 has stages; leave out the key `stage`");
   }
-  ForeignPacking packing = parse_packing(read_text(conversion.from), file, conversion.reading);
+  ForeignPacking packing = read_packing(conversion.from, conversion.reading);
   if (dimension == 0) dimension = dimension_of(packing);
   dimension == 2 ? check_as_loaded<2>(packing, conversion)
                  : check_as_loaded<3>(packing, conversion);
@@ -162,6 +165,11 @@ void number_grains(ForeignPacking& packing, ExportFormat format) {
 }
 
 void note_what_is_left_out(ForeignPacking& packing, ExportFormat format) {
+  if (packing.first_type != 1) {
+    packing.notes.push_back(
+        fmt::format("The file counts its types from {}, and they are written counting from 1.",
+                    packing.first_type));
+  }
   for (const auto& [type, name] : packing.type_names) {
     if (packing.type_names.size() > 1)
       packing.notes.push_back(fmt::format("Type {} is {}.", type, name));

@@ -10,6 +10,30 @@
 
 namespace arenite::postproc {
 
+std::string ForeignPacking::place(std::size_t line) const {
+  return fmt::format("{}{}{}", file, counts_points ? ", point " : ":", line);
+}
+
+std::string ForeignPacking::row_name(std::size_t line) const {
+  return fmt::format("{} {}", counts_points ? "point" : "line", line);
+}
+
+std::map<int, std::string> types_in(const ForeignPacking& packing) {
+  std::map<int, std::string> types;
+  for (const ForeignGrain& grain : packing.grains) types.try_emplace(grain.type);
+  for (const auto& [type, name] : packing.type_names) {
+    if (types.contains(type)) types[type] = name;
+  }
+  return types;
+}
+
+std::optional<std::size_t> entry_for_type(int type, const std::map<int, std::string>& types,
+                                          std::size_t entries) {
+  if (entries == types.size()) return std::distance(types.begin(), types.find(type));
+  if (static_cast<std::size_t>(type) <= entries) return type - 1;
+  return {};
+}
+
 void sort_by_id(ForeignPacking& packing) {
   auto& grains = packing.grains;
   if (!std::ranges::is_sorted(grains, {}, &ForeignGrain::id)) {
@@ -19,8 +43,9 @@ void sort_by_id(ForeignPacking& packing) {
   if (grains.front().id == 0 && grains.back().id == 0) return;
   const auto twin = std::ranges::adjacent_find(grains, {}, &ForeignGrain::id);
   if (twin == grains.end()) return;
-  throw std::invalid_argument(fmt::format("{}:{}: duplicate id {}, first given on line {}",
-                                          packing.file, twin[1].line, twin->id, twin->line));
+  throw std::invalid_argument(fmt::format("{}: duplicate id {}, first given on {}",
+                                          packing.place(twin[1].line), twin->id,
+                                          packing.row_name(twin->line)));
 }
 
 std::vector<ForeignGrain>::const_iterator first_out_of_plane(const ForeignPacking& packing) {
@@ -59,6 +84,7 @@ void convert_to_si(ForeignPacking& packing, const ReadSettings& settings) {
         packing.file, quoted_excerpt(name)));
   }
   if (name == "lj") packing.warnings.push_back(packing.file + ": its lj units are taken as SI.");
+  packing.assumes_si = name.empty() && !has_length_unit;
   Sizes size = styles.at(name);
   if (has_length_unit) size.length = length_unit_size(settings, packing.file);
   packing.origin *= size.length;

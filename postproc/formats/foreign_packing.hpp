@@ -29,7 +29,7 @@ inline constexpr double bytes_a_loaded_grain = 600;
 
 struct ForeignGrain {
   std::int64_t id = 0;
-  std::size_t line = 0;  ///< where the file gives it
+  std::size_t line = 0;  ///< where the file gives it, as ForeignPacking::place takes it
   int type = 1;          ///< from 1
   double radius = 0;
   double density = 0;  ///< 0 where the file has none
@@ -55,7 +55,24 @@ struct ForeignPacking {
   std::string guess;
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
+  int first_type = 1;              ///< the file's own number for type 1
+  bool counts_points = false;      ///< a grain has no line, but is a point counted from 0
+  bool assumes_si = false;         ///< neither the file nor a key names its units
+  bool has_unit_headings = false;  ///< each column may have its own unit
+
+  /// "beads.data:12", or "beads.vtu, point 12".
+  [[nodiscard]] std::string place(std::size_t line) const;
+  /// "line 12", or "point 12".
+  [[nodiscard]] std::string row_name(std::size_t line) const;
 };
+
+/// The types that grains have, with their names if any.
+std::map<int, std::string> types_in(const ForeignPacking& packing);
+
+/// Which entry of a list a type gets: that of its number, or, where the numbers have gaps and the
+/// list has just one entry for each type, that of its rank. Empty if the list is too short.
+std::optional<std::size_t> entry_for_type(int type, const std::map<int, std::string>& types,
+                                          std::size_t entries);
 
 /// Refuses an id that is given twice.
 void sort_by_id(ForeignPacking& packing);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 #include "postproc/formats/lines.hpp"
 #include "postproc/formats/table_cells.hpp"
@@ -16,7 +17,7 @@ constexpr const char* columns_advice = "name each column in the key `columns`, a
 
 [[noreturn]] void refuse_row(const ForeignPacking& packing, const GrainRow& row,
                              std::string_view cause) {
-  throw std::invalid_argument(fmt::format("{}:{}: {}", packing.file, row.line, cause));
+  throw std::invalid_argument(fmt::format("{}: {}", packing.place(row.line), cause));
 }
 
 /// "pos_x", "x_pos" and ParaView's "pos:0" for each word, after the names that are given.
@@ -47,22 +48,32 @@ GrainColumns::GrainColumns(std::vector<Heading> headings, const ReadSettings& se
   folded_.reserve(headings_.size());
   for (const Heading& heading : headings_) folded_.push_back(folded_name(heading.name));
   find(id, {"id", "particleid", "grainid", "atomid", "particleidentifier"});
-  find(type, {"type", "particletype", "typelabel", "matid", "materialid", "material"});
-  find(radius, {"radius", "radii", "particleradius", "grainradius", "rad", "rayon", "r"});
+  find(type, {"type", "particletype", "atomtype", "typelabel", "matid", "materialid", "material"});
+  find(label, {"typelabel"});
+  find(radius,
+       {"radius", "radii", "particleradius", "grainradius", "rad", "rayon", "r", "shapeargument"});
   find(diameter, {"diameter", "diameters", "particlediameter", "graindiameter", "diam", "dia", "dp",
                   "diametre", "diamètre", "durchmesser", "d"});
   find(density, {"density", "dens", "rho"});
   find(mass, {"mass"});
   find(fixed, {"fixed"});
-  find(clump, {"clumpid", "clump"});
+  find(clump, {"clumpid", "clump", "idmultisphere"});
   for (int axis = 0; axis < 3; ++axis) {
     const std::string letter(1, "xyz"[axis]);
-    find(x + axis, component_names({letter, letter + "u"}, axis,
-                                   {"pos", "position", "points", "centre", "center", "centroid",
-                                    "coord", "coordinate"}));
+    // After ParaView has moved the points, a column x still has their old places.
+    std::vector<std::string> positions = component_names({}, axis, {"points"});
+    positions.insert(positions.end(), {letter, letter + "u"});
+    positions =
+        component_names(positions, axis,
+                        {"pos", "position", "centre", "center", "centroid", "coord", "coordinate"});
+    positions.push_back("p" + letter);
+    find(x + axis, positions);
     find(xs + axis, {letter + "s", letter + "su"});
-    find(vx + axis, component_names({}, axis, {"v", "vel", "velocity"}));
-    find(wx + axis, component_names({}, axis, {"omega", "w", "spin", "angvel", "angularvelocity"}));
+    find(vx + axis,
+         component_names({}, axis, {"v", "vel", "velocity", "linvel", "linvelvec", "velocitylin"}));
+    find(wx + axis, component_names({}, axis,
+                                    {"omega", "w", "spin", "angvel", "angvelvec", "velocityang",
+                                     "angularvelocity"}));
   }
   check_meanings(!settings.radii.empty());
 }
@@ -72,12 +83,11 @@ void GrainColumns::find(int meaning, const std::vector<std::string>& names) {
   for (const std::string& name : names) {
     const auto first = std::ranges::find(folded_, name);
     if (first == folded_.end()) continue;
-    if (std::ranges::count(folded_, name) > 1) {
-      throw std::invalid_argument(
-          fmt::format(R"({}: two columns are "{}"; {}["x", "y", "z", "radius", "-"])", place_, name,
-                      columns_advice));
+    const std::size_t used = first - folded_.begin();
+    for (std::size_t column = used + 1; column < folded_.size(); ++column) {
+      if (folded_[column] == name) repeats_[column] = used;
     }
-    columns_[meaning] = first - folded_.begin();
+    columns_[meaning] = used;
     return;
   }
 }
@@ -100,6 +110,15 @@ void GrainColumns::check_meanings(bool has_radii) {
     refuse(
         fmt::format("the columns {} lack the positions x and y; {}", list_columns(false), advice));
   }
+  for (const char* shape : {"shapex", "shape0", "blockiness1"}) {
+    const auto column = std::ranges::find(folded_, shape);
+    if (column == folded_.end()) continue;
+    refuse(
+        fmt::format("column {} is that of ellipsoids or superquadrics, and only spheres are "
+                    "read; to take them as spheres, write \"-\" for the columns of their shape "
+                    "in the key `columns`",
+                    quoted_excerpt(headings_[column - folded_.begin()].name)));
+  }
   const bool has_sizes = columns_[radius] || columns_[diameter];
   if (has_sizes && has_radii) refuse("the file has sizes; leave out the key `radii`");
   if (has_sizes || has_radii) return;
@@ -117,7 +136,8 @@ std::string GrainColumns::list_columns(bool only_unused) const {
   std::vector<std::string> names;
   for (std::size_t column = 0; column < headings_.size() && names.size() < 30; ++column) {
     if (folded_[column].empty() ||
-        (only_unused && std::ranges::count(columns_, std::optional(column)) > 0))
+        (only_unused &&
+         (std::ranges::count(columns_, std::optional(column)) > 0 || repeats_.contains(column))))
       continue;
     names.push_back(quoted_excerpt(headings_[column].name));
   }
@@ -125,12 +145,37 @@ std::string GrainColumns::list_columns(bool only_unused) const {
 }
 
 std::string GrainColumns::si_unit(std::size_t column) const {
+  if (repeats_.contains(column)) column = repeats_.at(column);
   const auto meaning = std::ranges::find(columns_, std::optional(column)) - columns_.begin();
   if (meaning == radius || meaning == diameter || (meaning >= x && meaning <= z)) return "m";
   if (meaning >= vx && meaning <= vz) return "m/s";
   if (meaning >= wx && meaning <= wz) return "rad/s";
   if (meaning == density) return "kg/m3";
   return meaning == mass ? "kg" : "";
+}
+
+void GrainColumns::refuse_units() const {
+  if (std::ranges::all_of(headings_, &std::string::empty, &Heading::unit)) return;
+  throw std::invalid_argument(
+      place_ +
+      ": this file's columns share their units; give them by the key `units` or `length_unit`");
+}
+
+/// Scripts often list a column twice, which does no harm while both agree.
+void GrainColumns::check_repeats(const GrainRow& row, const ForeignPacking& packing) const {
+  for (const auto& [repeat, used] : repeats_) {
+    const std::string_view text = row.text(used);
+    const bool is_name = !text.empty() && !is_number_cell(text);
+    if (is_name ? text == row.text(repeat)
+                : std::abs(row.number(repeat) - row.number(used)) <=
+                      1e-12 * std::abs(row.number(used))) {
+      continue;
+    }
+    refuse_row(
+        packing, row,
+        fmt::format(R"(two columns are "{}", and they differ; {}["x", "y", "z", "radius", "-"])",
+                    folded_[used], columns_advice));
+  }
 }
 
 double GrainColumns::value(const GrainRow& row, int meaning) const {
@@ -160,6 +205,9 @@ int GrainColumns::type_of(const GrainRow& row, ForeignPacking& packing) {
   if (number != std::floor(number) || number < -1 || number > 1e9) {
     refuse_row(packing, row, fmt::format("the type is {}, not a whole number in range", number));
   }
+  if (columns_[label] && columns_[label] != columns_[type]) {
+    packing.type_names.try_emplace(static_cast<int>(number), row.text(*columns_[label]));
+  }
   return static_cast<int>(number);
 }
 
@@ -169,6 +217,7 @@ void GrainColumns::add(const GrainRow& row, ForeignPacking& packing) {
     if (!columns_[meaning] || number > 0) return number;
     refuse_row(packing, row, fmt::format("the {} is {}, but must be positive", name, number));
   };
+  check_repeats(row, packing);
   const double number = value(row, id);
   if (number != std::floor(number) || std::abs(number) > 0x1p53) {
     refuse_row(packing, row, fmt::format("the id is {}, not a whole number in range", number));
@@ -203,7 +252,17 @@ void GrainColumns::finish(ForeignPacking& packing) const {
   }
   packing.is_plane = !columns_[z] && !columns_[zs];
   const int least = std::ranges::min_element(packing.grains, {}, &ForeignGrain::type)->type;
-  for (ForeignGrain& grain : packing.grains) grain.type += std::max(1 - least, 0);
+  // These are the names of Yade's VTK files, which ParaView's tables keep.
+  if (std::ranges::count(folded_, "materialid") > 0 && std::ranges::count(folded_, "radii") > 0) {
+    packing.first_type = 0;
+  }
+  const bool has_numbers = columns_[type] && named_types_.empty();
+  packing.first_type = has_numbers ? std::min(packing.first_type, least) : 1;
+  const int shift = 1 - packing.first_type;
+  for (ForeignGrain& grain : packing.grains) grain.type += shift;
+  for (const auto& [number, name] : std::exchange(packing.type_names, {})) {
+    packing.type_names[number + shift] = name;
+  }
   sort_by_id(packing);
   if (const std::string unused = list_columns(true); !unused.empty()) {
     packing.notes.push_back(fmt::format("These columns of the file are not used: {}.", unused));

@@ -24,6 +24,9 @@ class GrainColumns {
   /// The SI unit of what a column holds; empty for a pure number and for a column that is not used.
   [[nodiscard]] std::string si_unit(std::size_t column) const;
 
+  /// For a file whose columns all share the units of the keys `units` and `length_unit`.
+  void refuse_units() const;
+
   /// Scaled coordinates need the packing's box.
   void add(const GrainRow& row, ForeignPacking& packing);
   /// After the last row: counts types from 1, sorts by id, and notes what was not used.
@@ -34,6 +37,7 @@ class GrainColumns {
   enum Meaning : std::uint8_t {
     id,
     type,
+    label,
     radius,
     diameter,
     density,
@@ -60,12 +64,14 @@ class GrainColumns {
   [[nodiscard]] std::string list_columns(bool only_unused) const;
   [[nodiscard]] double value(const GrainRow& row, int meaning) const;
   [[nodiscard]] dem::Vector<3> vector(const GrainRow& row, int first) const;
+  void check_repeats(const GrainRow& row, const ForeignPacking& packing) const;
   int type_of(const GrainRow& row, ForeignPacking& packing);
 
   std::vector<Heading> headings_;
   std::vector<std::string> folded_;
   std::string place_;
   std::array<std::optional<std::size_t>, meanings> columns_;
+  std::map<std::size_t, std::size_t> repeats_;  ///< for a column, the used one of the same name
   std::map<std::string, int, std::less<>> named_types_;
 };
 

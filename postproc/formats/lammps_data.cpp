@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <optional>
 #include <set>
 #include <stdexcept>
 
 #include "postproc/files/limits.hpp"
+#include "postproc/formats/grain_columns.hpp"
 #include "postproc/formats/lines.hpp"
 
 namespace arenite::postproc {
@@ -41,7 +43,8 @@ bool is_lammps_section(const std::string& words) {
 
 class LammpsDataParser {
  public:
-  LammpsDataParser(std::string_view text, const std::string& file) : lines_(text, file) {
+  LammpsDataParser(std::string_view text, const std::string& file, const ReadSettings& settings)
+      : lines_(text, file), settings_(settings) {
     packing_.file = file;
     packing_.units = first_word_of(title_after(text, "units = "));
     packing_.periodic = boundary_in_title(text);
@@ -53,7 +56,7 @@ class LammpsDataParser {
     std::set<std::string> seen;
     while (!lines_.fields().empty()) {
       const std::string section = lines_.words();
-      if (!is_lammps_section(section)) {
+      if (!is_at_section()) {
         lines_.fail(fmt::format("{} is no section of a data file of spheres{}",
                                 quoted_excerpt(section), cut_hint()));
       }
@@ -68,6 +71,14 @@ class LammpsDataParser {
  private:
   [[nodiscard]] const char* cut_hint() const {
     return lines_.lacks_line_break() ? "; the file seems to be cut off" : "";
+  }
+
+  /// A fix adds sections of any name after the atoms, with rows that start with an id.
+  [[nodiscard]] bool is_at_section() const {
+    if (is_lammps_section(lines_.words())) return true;
+    if (packing_.grains.empty() || lines_.is_number(0) || lines_.fields().size() > 1) return false;
+    Lines ahead = lines_;
+    return ahead.next() && ahead.is_number(0);
   }
 
   void read_header() {
@@ -142,11 +153,17 @@ class LammpsDataParser {
   void read_section(const std::string& section) {
     if (section == "atoms") return read_atoms();
     if (section == "velocities") return read_velocities();
-    if (section != "atom type labels" && !section.ends_with(" coeffs")) {
-      packing_.warnings.push_back(fmt::format("{}:{}: the section of {} is not used.",
-                                              packing_.file, lines_.line(), section));
+    if (section == "masses" || section.ends_with(" coeffs")) {
+      packing_.notes.push_back(fmt::format("The file's section of {} is not used; {}.", section,
+                                           section == "masses"
+                                               ? "masses follow from sizes and densities"
+                                               : "the case sets the laws"));
+    } else if (!section.ends_with(" type labels")) {
+      packing_.warnings.push_back(
+          fmt::format("{}: the section of {} is not used{}.", lines_.place(), section,
+                      section == "bonds" ? "; a stage `cement` bonds the grains that touch" : ""));
     }
-    while (lines_.next() && !is_lammps_section(lines_.words())) {
+    while (lines_.next() && !is_at_section()) {
       if (section != "atom type labels" || lines_.fields().size() != 2) continue;
       const int type = type_at(0);
       packing_.type_names[type] = lines_.fields()[1];
@@ -195,20 +212,73 @@ class LammpsDataParser {
     return value;
   }
 
+  /// After the position come the columns of each style, in an order that only the input script
+  /// tells. In metres, a diameter is under 1, and the density after it is not.
+  [[nodiscard]] std::vector<std::string> hybrid_columns() {
+    Lines first = lines_;
+    first.next();
+    std::vector<std::string> names{"id", "type", "x", "y", "z"};
+    std::vector<std::size_t> fitting;
+    for (std::size_t field = names.size(); field + 1 < first.fields().size(); ++field) {
+      const double size = first.number(field, "a value");
+      if (size > 0 && size < 1 && first.number(field + 1, "a value") >= 1) fitting.push_back(field);
+    }
+    if (fitting.size() != 1) {
+      first.fail(
+          "the atom style is hybrid, and it is not plain which columns are diameter and density; "
+          R"(name each in the key `columns`, as in ["id", "type", "x", "y", "z", "diameter", )"
+          R"("density", "-"])");
+    }
+    names.resize(first.fields().size(), "-");
+    names[fitting[0]] = "diameter";
+    names[fitting[0] + 1] = "density";
+    packing_.notes.push_back(
+        fmt::format("Of the hybrid style, columns {} and {} are taken as diameter and density. The "
+                    "key columns settles it.",
+                    fitting[0] + 1, fitting[0] + 2));
+    return names;
+  }
+
+  void read_named_atoms(const std::vector<std::string>& names) {
+    ReadSettings settings = settings_;
+    settings.columns = names;
+    GrainColumns columns(std::vector<Heading>(names.size()), settings, lines_.place());
+    columns.refuse_units();
+    const auto is_label = [&](std::size_t column) {
+      return labels_.contains(lines_.fields()[column]);
+    };
+    GrainRow row;
+    row.text = [&](std::size_t column) { return is_label(column) ? "" : lines_.fields()[column]; };
+    row.number = [&](std::size_t column) {
+      return is_label(column) ? type_at(column) : lines_.number(column, names[column]);
+    };
+    read_rows("Atoms", {names.size(), names.size() + 3},
+              "one for each of `columns`, and three image flags or none", [&] {
+                row.line = lines_.line();
+                columns.add(row, packing_);
+              });
+    columns.finish(packing_);
+  }
+
   void read_atoms() {
     const std::string style = first_word_of(lines_.comment());
+    if (!settings_.columns.empty()) return read_named_atoms(settings_.columns);
+    if (style == "hybrid") return read_named_atoms(hybrid_columns());
     static const std::set<std::string> other_styles{
-        "angle",     "atomic", "body",   "bond",         "charge",    "dipole",
-        "ellipsoid", "full",   "hybrid", "line",         "molecular", "peri",
-        "sph",       "smd",    "tri",    "superquadric", "template"};
+        "angle", "atomic",    "body", "bond", "charge", "dipole", "ellipsoid",    "full",
+        "line",  "molecular", "peri", "sph",  "smd",    "tri",    "superquadric", "template"};
     if (other_styles.contains(style)) {
-      lines_.fail(fmt::format("the atom style is {}; only sphere, granular and bpm/sphere are read",
-                              style));
+      lines_.fail(fmt::format(
+          R"(the atom style is {}, not sphere; name its columns in the key `columns`, as in ["id", )"
+          R"("type", "x", "y", "z"], and give the key `radii` if none is a size)",
+          style));
     }
+    if (!settings_.radii.empty()) lines_.fail("the file has sizes; leave out the key `radii`");
     const std::size_t shift = style == "bpm/sphere" ? 1 : 0;
-    const std::string layout =
-        fmt::format("id {}type diameter density x y z, and three image flags or none",
-                    shift ? "molecule " : "");
+    const std::string layout = fmt::format(
+        "id {}type diameter density x y z, and three image flags or none; the key `columns` names "
+        "others",
+        shift ? "molecule " : "");
     read_rows("Atoms", {7 + shift, 10 + shift}, layout, [&] {
       packing_.grains.push_back({lines_.integer(0, "the id"), lines_.line(), type_at(1 + shift),
                                  positive_at(2 + shift, "the diameter (twice the radius)") / 2,
@@ -240,6 +310,7 @@ class LammpsDataParser {
   }
 
   Lines lines_;
+  const ReadSettings& settings_;
   ForeignPacking packing_;
   std::map<std::string_view, int> labels_;
   std::int64_t most_rows_ = 0;
@@ -249,8 +320,9 @@ class LammpsDataParser {
 
 }  // namespace
 
-ForeignPacking parse_lammps_data(std::string_view text, const std::string& file) {
-  return LammpsDataParser(text, file).parse();
+ForeignPacking parse_lammps_data(std::string_view text, const std::string& file,
+                                 const ReadSettings& settings) {
+  return LammpsDataParser(text, file, settings).parse();
 }
 
 }  // namespace arenite::postproc

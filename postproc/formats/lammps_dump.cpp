@@ -139,10 +139,7 @@ class LammpsDumpParser {
     if (headings.empty()) headings.resize(settings_.columns.size());
     if (lines_.lacks_line_break()) next_line();
     GrainColumns columns(headings, settings_, lines_.place());
-    if (!std::ranges::all_of(columns.headings(), &std::string::empty, &Heading::unit)) {
-      lines_.fail(
-          "the columns of a dump share their units; give them by the key `units` or `length_unit`");
-    }
+    columns.refuse_units();
     require_memory_for(packing_.file, bytes_a_loaded_grain * std::min(atoms, most_rows_));
     GrainRow row{0,
                  [&](std::size_t column) { return lines_.number(column, headings[column].name); },

@@ -4,23 +4,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <stdexcept>
 
-#include "dem/neighbours/bounds.hpp"
-#include "dem/neighbours/near_pairs.hpp"
 #include "postproc/files/hdf5.hpp"
 #include "postproc/files/text.hpp"
 #include "postproc/formats/case_materials.hpp"
-#include "postproc/formats/lines.hpp"
+#include "postproc/formats/packing_doubts.hpp"
 #include "postproc/formats/packing_file.hpp"
 #include "postproc/results/results_file.hpp"
 
 namespace arenite::postproc {
 namespace {
-
-/// Where a file gives a grain: "beads.data:12".
-using GrainPlace = std::function<std::string(std::size_t grain)>;
 
 [[noreturn]] void refuse_load(const std::string& place, const std::string& cause) {
   throw std::invalid_argument(place + ": " + cause);
@@ -33,11 +27,10 @@ void check_plane(ForeignPacking& packing, int dimension, const GrainPlace& place
   const ForeignGrain& first = packing.grains.front();
   const auto stray = first_out_of_plane(packing);
   if (dimension == 2 && stray != packing.grains.end()) {
-    refuse_load(
-        place(stray - packing.grains.begin()),
-        fmt::format("z is {:g} here and {:g} on line {}, so the grains are not in one plane; "
-                    "the case needs dimension = 3",
-                    stray->position[2], first.position[2], first.line));
+    refuse_load(place(stray - packing.grains.begin()),
+                fmt::format("z is {:g} here and {:g} on {}, so the grains are not in one plane; "
+                            "the case needs dimension = 3",
+                            stray->position[2], first.position[2], packing.row_name(first.line)));
   }
   if (dimension == 3 && stray == packing.grains.end() && packing.grains.size() > 3) {
     if (has_flat_box(packing)) {
@@ -59,15 +52,6 @@ dem::Grain<dim> adopted_grain(const ForeignGrain& foreign, const dem::Specimen<d
       foreign.density > 0 ? foreign.density * specimen.grain_volume(foreign.radius) : foreign.mass;
   grain.fixed = foreign.fixed;
   return grain;
-}
-
-template <int dim>
-dem::Cell<dim> cell_round_grains(const dem::Specimen<dim>& specimen) {
-  const auto bounds = dem::bounds_of<dim>(
-      specimen.grains.size(), [&](std::size_t i) { return specimen.grains[i].position; });
-  const double margin = specimen.largest_radius();
-  return {bounds.low.array() - margin,
-          ((bounds.high - bounds.low).array() + 2 * margin).matrix().asDiagonal()};
 }
 
 /// Bare lengths start from the corner of the file's box, or else from zero.
@@ -97,9 +81,10 @@ void impose_box(Loaded<dim>& loaded, const std::vector<double>& box, bool has_ow
   }
 }
 
+/// Returns the sides that are periodic, though the file does not say so.
 template <int dim>
-void choose_cell(Loaded<dim>& loaded, const ForeignPacking& packing,
-                 const LoadSettings<dim>& settings) {
+std::array<bool, dim> choose_cell(Loaded<dim>& loaded, const ForeignPacking& packing,
+                                  const LoadSettings<dim>& settings) {
   dem::Cell<dim>& cell = loaded.specimen.cell;
   cell = {packing.origin.head<dim>(), packing.edges.topLeftCorner<dim, dim>()};
   const auto edges = std::count(packing.has_edge.begin(), packing.has_edge.begin() + dim, true);
@@ -114,11 +99,19 @@ void choose_cell(Loaded<dim>& loaded, const ForeignPacking& packing,
   } else if (boxed) {
     loaded.notes.emplace_back(
         "The box is taken as periodic on all sides. The key periodic opens them.");
+  } else {
+    loaded.notes.emplace_back(
+        "The file has no box, so all sides are taken as open. The key box gives a periodic one.");
   }
   if (!boxed && (edges > 0 || std::ranges::count(cell.periodic, true) > 0)) {
     refuse_load(packing.file,
                 "the file does not bound the box along every axis; give the key `box`");
   }
+  std::array<bool, dim> closed = cell.periodic;
+  for (int axis = 0; axis < dim; ++axis) {
+    if (packing.periodic && (*packing.periodic)[axis]) closed[axis] = false;
+  }
+  return closed;
 }
 
 template <int dim>
@@ -151,60 +144,6 @@ void check_loaded_values(const dem::Specimen<dim>& specimen, const std::string& 
   }
 }
 
-/// The most grains that hold the centre of one of a few others.
-template <int dim>
-std::size_t deepest_heap(const std::vector<dem::Grain<dim>>& grains) {
-  std::size_t deepest = 0;
-  for (std::size_t i = 0; i < grains.size(); i += 1 + grains.size() / 16) {
-    const auto holds = [&](const dem::Grain<dim>& other) {
-      return (other.position - grains[i].position).squaredNorm() < other.radius * other.radius;
-    };
-    deepest = std::max<std::size_t>(deepest, std::ranges::count_if(grains, holds));
-  }
-  return deepest;
-}
-
-/// Wrong units, a radius for a diameter or a wrong box all show as grains inside each other.
-template <int dim>
-void check_overlaps(Loaded<dim>& loaded, const std::string& file, const GrainPlace& place,
-                    const std::string& guess = "") {
-  const dem::Specimen<dim>& specimen = loaded.specimen;
-  const std::string advice =
-      guess.empty() ? "check whether sizes are radii or diameters, their unit, `box` and `periodic`"
-                    : guess;
-  // Before the search for pairs, which would not fit in memory.
-  const double filling =
-      std::max<double>(specimen.solid_measure() /
-                           std::min(specimen.cell.measure(), cell_round_grains(specimen).measure()),
-                       deepest_heap(specimen.grains));
-  if (filling > 10) {
-    refuse_load(file,
-                fmt::format("the grains fill their space {:.3g} times over; {}", filling, advice));
-  }
-  if (dem::largest_search_gap(specimen) < 0) {
-    loaded.warnings.push_back(
-        file + ": the periodic cell is under two diameters wide; tile it before any other stage.");
-    return;
-  }
-  std::size_t deep = 0;
-  std::string first_deep;
-  for (const dem::NearPair<dim>& pair : dem::find_near_pairs(specimen, 0)) {
-    const auto [small, large] =
-        std::minmax(specimen.grains[pair.first].radius, specimen.grains[pair.second].radius);
-    if (pair.branch.norm() <= 1e-9 * small) {
-      refuse_load(place(pair.second),
-                  "the grain has the same centre as that at " + place(pair.first));
-    }
-    if (small + large - pair.branch.norm() > small / 2 && deep++ == 0)
-      first_deep = place(pair.first);
-  }
-  if (deep == 0) return;
-  const std::string cause = fmt::format(
-      "this grain overlaps another by over half a radius, as {} pairs do; {}", deep, advice);
-  if (!guess.empty() && 20 * deep > specimen.grains.size()) refuse_load(first_deep, cause);
-  loaded.warnings.push_back(fmt::format("{}: {}.", first_deep, cause));
-}
-
 template <int dim>
 void bring_into_cell(Loaded<dim>& loaded, const std::string& file) {
   const dem::Periodicity<dim> periodicity(loaded.specimen.cell);
@@ -226,11 +165,16 @@ Loaded<dim> load_stored(const LoadSettings<dim>& settings, const dem::Specimen<d
   refuse_other_keys(settings.reading, {"units"}, file, "a results.h5");
   Loaded<dim> loaded{load_specimen<dim>(settings.file, settings.stage), {}};
   if (!settings.box.empty()) impose_box(loaded, settings.box, true, file);
+  OverlapSuspects<dim> suspects{.is_stored = true};
   if (settings.periodic && *settings.periodic != loaded.specimen.cell.periodic) {
     loaded.warnings.push_back(file +
                               ": the case's periodic sides replace the file's, which differ.");
     const dem::Periodicity<dim> stored(loaded.specimen.cell);
     for (auto& grain : loaded.specimen.grains) grain.position = stored.wrap(grain.position);
+    for (int axis = 0; axis < dim; ++axis) {
+      suspects.closed_sides[axis] =
+          (*settings.periodic)[axis] && !loaded.specimen.cell.periodic[axis];
+    }
     loaded.specimen.cell.periodic = *settings.periodic;
   }
   const GrainPlace place = [&](std::size_t grain) {
@@ -238,7 +182,8 @@ Loaded<dim> load_stored(const LoadSettings<dim>& settings, const dem::Specimen<d
   };
   check_loaded_values(loaded.specimen, file, place);
   impose_materials(loaded, base, settings.materials, file);
-  check_overlaps(loaded, file, place);
+  doubt_stored_values(loaded, base.materials.empty(), file);
+  check_overlaps(loaded, file, place, suspects);
   return loaded;
 }
 
@@ -253,30 +198,17 @@ template <int dim>
 Loaded<dim> adopt_packing(ForeignPacking packing, const LoadSettings<dim>& settings,
                           const dem::Specimen<dim>& base) {
   const GrainPlace place = [&](std::size_t grain) {
-    return fmt::format("{}:{}", packing.file, packing.grains[grain].line);
+    return packing.place(packing.grains[grain].line);
   };
   check_plane(packing, dim, place);
-  std::map<int, std::string> types;
-  for (const ForeignGrain& grain : packing.grains)
-    types[grain.type] = packing.type_names[grain.type];
-  const auto matches = match_materials(types, base.materials, settings.materials, packing.file);
-
+  const std::map<int, int> matches = match_types(packing, base.materials, settings.materials);
   Loaded<dim> loaded{base, std::move(packing.warnings), std::move(packing.notes)};
-  for (const auto& [type, name] : types) {
-    const std::string& material = base.materials[matches.at(type)].name;
-    if (name.empty() || base.materials.size() == 1 || !settings.materials.empty() ||
-        lower_case(name) == lower_case(material))
-      continue;
-    loaded.warnings.push_back(
-        fmt::format("{}: no material is named {}, so those grains get \"{}\" by their order; the "
-                    "key `materials` settles it.",
-                    packing.file, quoted_excerpt(name), material));
-  }
   loaded.specimen.grains.reserve(packing.grains.size());
   for (const ForeignGrain& grain : packing.grains) {
     loaded.specimen.grains.push_back(adopted_grain(grain, base));
     loaded.specimen.grains.back().material = matches.at(grain.type);
   }
+  doubt_units(loaded, packing, settings.reading);
   settle_densities(loaded, packing.file);
   if (const auto massless = std::ranges::find(loaded.specimen.grains, 0.0, &dem::Grain<dim>::mass);
       massless != loaded.specimen.grains.end() &&
@@ -286,11 +218,11 @@ Loaded<dim> adopt_packing(ForeignPacking packing, const LoadSettings<dim>& setti
         fmt::format("the file has no masses, so the material \"{}\" needs the key `density`",
                     base.materials[massless->material].name));
   }
-  choose_cell(loaded, packing, settings);
+  const OverlapSuspects<dim> suspects{packing.guess, choose_cell(loaded, packing, settings)};
   check_loaded_values(loaded.specimen, packing.file, place);
   loaded.specimen.cell.reduce_tilt();
   bring_into_cell(loaded, packing.file);
-  check_overlaps(loaded, packing.file, place, packing.guess);
+  check_overlaps(loaded, packing.file, place, suspects);
   return loaded;
 }
 
@@ -300,8 +232,7 @@ Loaded<dim> load_grains(const LoadSettings<dim>& settings, const dem::Specimen<d
   const std::string file = settings.file.string();
   if (!settings.stage.empty())
     refuse_load(file, "only a results.h5 has stages; leave out the key `stage`");
-  ForeignPacking packing = parse_packing(read_text(settings.file), file, settings.reading);
-  return adopt_packing(std::move(packing), settings, base);
+  return adopt_packing(read_packing(settings.file, settings.reading), settings, base);
 }
 
 template Loaded<2> adopt_packing(ForeignPacking, const LoadSettings<2>&, const dem::Specimen<2>&);

@@ -9,6 +9,9 @@ namespace arenite::postproc {
 ForeignPacking parse_packing(std::string_view text, const std::string& file,
                              const ReadSettings& settings);
 
+/// The same from a file, which may be gzipped, or one of VTK's binary files.
+ForeignPacking read_packing(const std::filesystem::path& file, const ReadSettings& settings);
+
 /// Refuses the settings that are given though `format` has no use for them.
 void refuse_other_keys(const ReadSettings& settings, const std::vector<std::string>& useful,
                        const std::string& file, const std::string& format);

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <numeric>
 #include <stdexcept>
 
 #include "postproc/files/limits.hpp"
@@ -35,6 +35,7 @@ class PackingTableParser {
         table_(text, file, settings.decimal),
         headings_(table_.headings()) {
     packing_.file = file;
+    packing_.has_unit_headings = true;
     require_memory_for(file, bytes_a_loaded_grain * table_.rows());
   }
 
@@ -48,7 +49,8 @@ class PackingTableParser {
     GrainRow cells{0, [&](std::size_t column) { return sizes_[column] * number(row, column); },
                    [&](std::size_t column) { return table_.cell(row, column); }};
     packing_.grains.reserve(table_.rows());
-    for (; row < table_.rows(); ++row) {
+    for (const std::size_t chosen : rows_of_one_time()) {
+      row = chosen;
       cells.line = table_.line(row);
       columns.add(cells, packing_);
     }
@@ -59,7 +61,6 @@ class PackingTableParser {
       convert_to_si(packing_, settings_);
       if (!is_yade && settings_.units.empty() && settings_.length_unit.empty()) presume_metres();
     }
-    if (!is_yade) doubt_density();
     doubt_last_value();
     return std::move(packing_);
   }
@@ -74,6 +75,28 @@ class PackingTableParser {
     if (!std::isnan(value)) return value;
     table_.fail(table_.line(row),
                 fmt::format("column {} has no number here", table_.describe(column)));
+  }
+
+  /// ParaView can write all the times of a series into one table.
+  std::vector<std::size_t> rows_of_one_time() {
+    std::vector<std::size_t> rows(table_.rows());
+    std::iota(rows.begin(), rows.end(), 0);
+    const auto heading = std::ranges::find(
+        headings_, "timestep", [](const Heading& one) { return folded_name(one.name); });
+    if (heading == headings_.end()) {
+      if (settings_.timestep) fail("no column is TimeStep; leave out the key `timestep`");
+      return rows;
+    }
+    const auto step_of = [&](std::size_t row) { return number(row, heading - headings_.begin()); };
+    const double last = step_of(std::ranges::max(rows, {}, step_of));
+    const double step = settings_.timestep ? static_cast<double>(*settings_.timestep) : last;
+    std::erase_if(rows, [&](std::size_t row) { return step_of(row) != step; });
+    if (rows.empty()) fail(fmt::format("no row has the `timestep` {}; the last is {}", step, last));
+    if (rows.size() < table_.rows() && !settings_.timestep) {
+      packing_.notes.push_back(fmt::format(
+          "The rows of the last step, {}, are taken. The key timestep chooses another.", last));
+    }
+    return rows;
   }
 
   bool read_yade_box() {
@@ -110,6 +133,7 @@ class PackingTableParser {
     const bool is_guessed = !is_yade && is_bare && headings_.size() == 4 &&
                             settings_.columns.empty() && !all_rows(0, 1, 0) && !all_rows(0, 1, 1);
     if (!is_yade && !is_guessed) return false;
+    packing_.first_type = 0;
     if (is_guessed) {
       packing_.guess =
           "there is no header, so the columns are taken as Yade's x, y, z and radius; if the last "
@@ -174,21 +198,11 @@ class PackingTableParser {
           R"(no unit is given, and a mean diameter of {:.3g} may be in m or in mm; set length_unit = "m" or "mm", say)",
           mean));
     }
+    // This warning says more than the note would.
+    packing_.assumes_si = false;
     packing_.warnings.push_back(
         packing_.file +
         ": no unit is given, so lengths are taken as metres; the key `length_unit` settles it.");
-  }
-
-  /// Grams, or g/cm3, in a column without a unit.
-  void doubt_density() {
-    const ForeignGrain& grain = packing_.grains.front();
-    const double of_sphere = grain.mass / (4 * std::numbers::pi / 3 * std::pow(grain.radius, 3));
-    const double density = grain.density > 0 || packing_.is_plane ? grain.density : of_sphere;
-    if (!std::isnormal(density) || (density > 25 && density < 25000)) return;
-    packing_.warnings.push_back(
-        fmt::format("{}:{}: the density is {:.3g} kg/m3; if that is wrong, give the column's unit "
-                    "in the header or in the key `columns`.",
-                    packing_.file, grain.line, density));
   }
 
   /// Many whole tables lack a last line break, so only a last value of unusual length is doubted.

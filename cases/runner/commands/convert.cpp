@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "cases/runner/commands/commands.hpp"
+#include "cases/runner/input/doubts.hpp"
 #include "cases/runner/input/reading_keys.hpp"
 #include "cases/runner/input/toml.hpp"
 #include "cases/runner/run/console.hpp"
@@ -22,14 +23,15 @@ postproc::ExportFormat export_format(const ConvertOptions& options) {
   if (kind == ".csv") return csv;
   if (kind == ".vtu") return vtu;
   if (kind == ".data" || kind == ".lmp" ||
-      (target.stem() == "data" && kind != ".h5" && kind != ".vtk"))
+      (target.stem() == "data" && kind != ".h5" && kind != ".vtk" && kind != ".gz"))
     return data;
   throw std::invalid_argument(
       options.to + ": the name tells no format; end it in .data, .csv or .vtu, or give --format");
 }
 
-void read_conversion_keys(const std::vector<std::string>& settings,
-                          postproc::Conversion& conversion) {
+/// Returns the doubts about their values.
+std::vector<std::string> read_conversion_keys(const std::vector<std::string>& settings,
+                                              postproc::Conversion& conversion) {
   Value table;
   table.place = "--set";
   for (const std::string& setting : settings) {
@@ -47,6 +49,7 @@ void read_conversion_keys(const std::vector<std::string>& settings,
   keys.add("density", conversion.density, "In place of the file's.").unit("kg/m3").positive();
   keys.add("dimension", conversion.dimension, "In place of what the grains show.").between(2, 3);
   keys.read(table);
+  return doubt_keys(table);
 }
 
 void check_conversion_target(const ConvertOptions& options) {
@@ -65,11 +68,13 @@ void check_conversion_target(const ConvertOptions& options) {
 
 int convert_command(const ConvertOptions& options) {
   postproc::Conversion conversion{options.from, options.to, export_format(options)};
-  read_conversion_keys(options.settings, conversion);
+  Console console;
+  for (const std::string& doubt : read_conversion_keys(options.settings, conversion)) {
+    console.line("warning: " + doubt);
+  }
   check_conversion_target(options);
   postproc::ForeignPacking packing;
   with_threads(1, [&] { packing = postproc::convert_packing(conversion); });
-  Console console;
   for (const std::string& warning : packing.warnings) console.line("warning: " + warning);
   for (const std::string& note : packing.notes) print_out(note + "\n");
   print_out(fmt::format("Wrote {} grains in {}D to {}\n", packing.grains.size(),

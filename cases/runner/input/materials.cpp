@@ -171,6 +171,12 @@ std::vector<dem::Material> read_materials(Value& root, bool rigid) {
                   fmt::format("differs from that of \"{}\"; all materials share one",
                               materials.front().name));
     }
+    if ((materials.back().contact_modulus > 0) != (materials.front().contact_modulus > 0)) {
+      table->fail(scope,
+                  fmt::format("gives its stiffness otherwise than \"{}\"; give all materials "
+                              "a normal_stiffness, or all a contact_modulus",
+                              materials.front().name));
+    }
   }
   return materials;
 }

@@ -21,7 +21,7 @@ inline void declare_reading_keys(Keys& keys, postproc::ReadSettings& reading, st
            "gives none, such as \"mm\".")
       .by_default("the header's");
   keys.add("columns", reading.columns,
-           "Of a table or a dump: a name for each column, such as \"x\", \"radius\", \"diameter "
+           "A name for each column of the file, such as \"x\", \"radius\", \"diameter "
            "(mm)\", or \"-\" for one that is not used.")
       .by_default("the header's");
   keys.add("radii", reading.radii,
@@ -30,7 +30,8 @@ inline void declare_reading_keys(Keys& keys, postproc::ReadSettings& reading, st
       .positive();
   keys.add("decimal", reading.decimal, "A table's decimal mark.")
       .choices({"detect", "point", "comma"});
-  keys.add("timestep", reading.timestep, "Of a dump: takes the frame at this step.")
+  keys.add("timestep", reading.timestep,
+           "Of a dump, or a table with a column TimeStep: takes the frame at this step.")
       .by_default("the last");
   keys.add("stage", stage, "Of a results.h5: takes the specimen that this stage left.")
       .by_default("the last");

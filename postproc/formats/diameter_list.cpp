@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "postproc/formats/size_column.hpp"
+#include "postproc/formats/table_cells.hpp"
 
 namespace arenite::postproc {
 namespace {
@@ -80,6 +81,10 @@ MeasuredSizes parse_diameter_list(std::string_view text, const std::string& file
       fmt::format("{}{}: {} sizes from {:.4g} to {:.4g} mm across.", sizes.describe(),
                   counts ? ", with their counts in " + table.describe(*counts) : "", listed.size(),
                   2e3 * listed.front().first, 2e3 * listed.back().first));
+  if (!table.commented_rows().empty()) {
+    measured.warnings.push_back(fmt::format("{}: numbers behind a # are left out, on {}.", file,
+                                            show_lines(table.commented_rows())));
+  }
   if (left_out > 0) {
     measured.notes.push_back(fmt::format(
         "{:.3g} % of the listed grains lie outside the range of diameters and are left out.",

@@ -5,34 +5,16 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "postproc/formats/size_column.hpp"
+#include "postproc/formats/sieve_sheet.hpp"
 #include "postproc/formats/table_cells.hpp"
 
 namespace arenite::postproc {
 namespace {
 
-constexpr std::size_t most_sieves = 10000;
 /// Of the mass: more than this beyond the last sieve is not left out unasked.
 constexpr double largest_share_dropped = 0.1;
 /// What rounding may add to a sum of shares, or take from it.
 constexpr double share_rounding = 0.015;
-
-struct Sieve {
-  double radius = 0;  ///< m; 0 for the pan
-  double amount = 0;
-  std::size_t line = 0;
-};
-
-/// A row that starts with a sieve's number, as in "#200", is no comment.
-std::string with_sieve_numbers(std::string_view text) {
-  std::string plain(text);
-  for (std::size_t at = plain.find("\n#"); at != std::string::npos;
-       at = plain.find("\n#", at + 1)) {
-    const std::size_t end = plain.find_first_not_of("0123456789", at + 2);
-    if (end > at + 2 && end != std::string::npos && plain[end] != '.') plain[at + 1] = 'N';
-  }
-  return plain;
-}
 
 class SieveCurveParser {
  public:
@@ -40,18 +22,20 @@ class SieveCurveParser {
                    const SizeTableSettings& settings)
       : file_(file),
         settings_(settings),
-        table_(with_sieve_numbers(text), file, settings.decimal),
-        sizes_(table_, settings),
-        column_(find_amount_column()),
-        heading_(table_.headings()[column_]),
+        table_(with_quoted_labels(text), file, settings.decimal),
+        sizes_(table_, settings, true),
+        column_(table_, settings, sizes_),
+        heading_(column_.heading()),
         is_percent_(written_unit_size(heading_.unit, "") == 0.01 ||
                     heading_.name.find('%') != std::string::npos ||
-                    mentions(heading_, {"percent"})) {}
+                    mentions(heading_, {"percent"})),
+        sheet_(read_sieve_sheet(table_, sizes_, column_)) {}
 
   MeasuredSizes parse() {
-    read_sieves();
+    measured_.warnings = sheet_.warnings;
     const SieveAmounts amounts =
         settings_.amounts == SieveAmounts::detect ? detect_amounts() : settings_.amounts;
+    stack_sieves(amounts);
     if (amounts == SieveAmounts::retained) {
       accumulate();
     } else {
@@ -60,8 +44,11 @@ class SieveCurveParser {
     constexpr std::array<const char*, 4> words{"", "passing", "retained on each sieve",
                                                "retained on each sieve and those above it"};
     measured_.notes.push_back(fmt::format("{}, and column {} as the mass {}.", sizes_.describe(),
-                                          table_.describe(column_),
-                                          words[static_cast<int>(amounts)]));
+                                          column_.describe(), words[static_cast<int>(amounts)]));
+    note_rows(sheet_.other_lines, "Rows that are no sieves are left out");
+    note_rows(sheet_.blank_lines, amounts == SieveAmounts::retained
+                                      ? "Sieves without an amount are taken as empty"
+                                      : "Sieves without an amount are left out");
     bound_curve();
     return std::move(measured_);
   }
@@ -72,89 +59,58 @@ class SieveCurveParser {
   }
 
   [[noreturn]] void ask_for_amounts(const std::string& cause) const {
-    fail(
+    table_.fail(
+        table_.header_line(),
         fmt::format(R"(column {} {}; set amounts = "passing", "retained" or "cumulative_retained")",
-                    table_.describe(column_), cause));
+                    column_.describe(), cause));
   }
 
-  /// A laboratory's sheet has several that say the same; the passing one needs no sums.
-  [[nodiscard]] std::size_t find_amount_column() const {
-    const std::vector<Heading>& headings = table_.headings();
-    if (headings.size() < 2)
-      fail("a sieve curve has two columns or more; give a list of sizes as diameter_list");
-    if (!settings_.amount_column.empty()) {
-      const std::size_t column = column_for_key(table_, "amount_column", settings_.amount_column);
-      if (column == sizes_.place()) fail("amount_column names the column of the sizes");
-      return column;
-    }
-    if (headings.size() == 2) return 1 - sizes_.place();
-    for (const SieveAmounts amounts :
-         {SieveAmounts::passing, SieveAmounts::retained, SieveAmounts::cumulative_retained}) {
-      if (settings_.amounts != SieveAmounts::detect && settings_.amounts != amounts) continue;
-      std::vector<std::size_t> found;
-      for (std::size_t column = 0; column < headings.size(); ++column) {
-        if (amounts_named_by(headings[column]) == amounts) found.push_back(column);
-      }
-      if (found.size() == 1) return found[0];
-      if (!found.empty()) break;
-    }
-    fail("it is not clear which column holds the amounts; set amount_column to one of " +
-         table_.describe_columns());
+  void note_rows(const std::vector<std::size_t>& lines, const char* fact) {
+    if (!lines.empty()) measured_.notes.push_back(fmt::format("{}: {}.", fact, show_lines(lines)));
   }
 
-  template <class Test>
-  [[nodiscard]] bool is_labelled(std::size_t row, const Test& test) const {
-    return test(table_.cell(row, sizes_.place())) ||
-           (!is_number_cell(table_.cell(row, sizes_.place())) && test(table_.cell(row, 0)));
-  }
-
-  void read_sieves() {
-    if (table_.rows() > most_sieves)
-      fail("there are over 10,000 sieves; give a list of sizes as diameter_list");
-    for (std::size_t row = 0; row < table_.rows(); ++row) {
-      if (is_labelled(row, is_summary_label)) continue;
-      const double amount = table_.number(row, column_);
-      if (std::isnan(amount)) {
-        if (table_.cell(row, sizes_.place()).find_first_of("0123456789.") == 0)
-          blank_rows_.push_back(row);
-        continue;
-      }
-      const bool is_pan = is_labelled(row, is_pan_cell);
-      if (!is_pan &&
-          table_.cell(row, sizes_.place()).find_first_of("0123456789") == std::string::npos) {
-        table_.fail(table_.line(row), "this row has no aperture; write 0 if it is the pan");
-      }
-      const double radius = is_pan ? 0 : sizes_.radius(row, sizes_.place());
-      if (amount < 0 || amount > 1e100)
-        table_.fail(table_.line(row), fmt::format("the amount {} is out of range", amount));
-      sieves_.push_back({radius, amount, table_.line(row)});
-    }
-    std::ranges::stable_sort(sieves_, {}, &Sieve::radius);
-    if (const auto twin = std::ranges::adjacent_find(sieves_, {}, &Sieve::radius);
-        twin != sieves_.end()) {
-      table_.fail(twin[1].line, fmt::format("this aperture is on line {} too", twin->line));
-    }
+  void stack_sieves(SieveAmounts amounts) {
+    sieves_ = sieve_stack(sheet_, amounts, table_);
+    sum_ = 0;
+    pan_.reset();
     for (const Sieve& sieve : sieves_) sum_ += sieve.amount;
     if (sum_ == 0 || sieves_.back().radius == 0)
-      fail(fmt::format("column {} holds no mass on any sieve", table_.describe(column_)));
+      fail(fmt::format("column {} holds no mass on any sieve", column_.describe()));
     if (sieves_.front().radius > 0) return;
     pan_ = sieves_.front().amount;
     sieves_.erase(sieves_.begin());
   }
 
-  [[nodiscard]] SieveAmounts detect_amounts() const {
+  [[nodiscard]] SieveAmounts detect_amounts() {
+    const auto rows_of = [&](SizeLabel::Kind kind) {
+      return std::ranges::count_if(sheet_.rows,
+                                   [&](const SieveRow& row) { return row.size.kind == kind; });
+    };
+    const SieveAmounts named =
+        column_.is_gross() ? SieveAmounts::retained : amounts_named_by(heading_);
+    if (named == SieveAmounts::passing || named == SieveAmounts::cumulative_retained) return named;
+    if (rows_of(SizeLabel::Kind::below) > 1 && rows_of(SizeLabel::Kind::single) == 0)
+      return SieveAmounts::passing;
+    if (rows_of(SizeLabel::Kind::above) > 1) return SieveAmounts::cumulative_retained;
+    stack_sieves(SieveAmounts::detect);
     const bool rises = std::ranges::is_sorted(sieves_, {}, &Sieve::amount) && pan_.value_or(0) == 0;
     const bool falls = std::ranges::is_sorted(sieves_, std::greater(), &Sieve::amount) &&
                        pan_.value_or(HUGE_VAL) >= sieves_.front().amount;
     const bool is_whole =
         std::abs(sum_ / 100 - 1) <= share_rounding || std::abs(sum_ - 1) <= share_rounding;
-    const SieveAmounts named = amounts_named_by(heading_);
+    // Weighings are never sums.
+    if (column_.is_gross()) return named;
     if (named == SieveAmounts::retained && falls && !is_whole && sieves_.size() > 2) {
       ask_for_amounts("grows towards the fine sieves, so it may be cumulative or not");
     }
     if (named != SieveAmounts::detect) return named;
     const double top = sieves_.back().amount;
     if (rises && (top == 100 || top == 1) && !is_whole) return SieveAmounts::passing;
+    const bool may_be_sums =
+        mentions(heading_, {"cum", "kum", "sum"}) || ((rises || falls) && !is_whole);
+    if (!may_be_sums &&
+        (rows_of(SizeLabel::Kind::range) > 0 || pan_.value_or(0) > sieves_.front().amount))
+      return SieveAmounts::retained;
     // A passing curve with a slip in it also rises and falls, but does not end low.
     const bool ends_low = 2 * top < std::ranges::max(sieves_, {}, &Sieve::amount).amount;
     const bool starts_low =
@@ -168,17 +124,35 @@ class SieveCurveParser {
     measured_.sieves.passing.push_back(std::clamp(passing, 0.0, 1.0));
   }
 
+  /// Fines that were washed out, or a row that was lost, show in the sheet's own total.
+  void check_weighing() {
+    const Heading& sizes = table_.headings()[sizes_.place()];
+    if (settings_.size_column.empty() && !sizes_.holds(sizes_.place() + 1) &&
+        std::ranges::all_of(
+            sheet_.rows,
+            [](const SieveRow& row) { return row.size.kind != SizeLabel::Kind::range; }) &&
+        mentions(sizes, {"midpoint", "midsize", "meansize", "meandiam", "average", "upper"})) {
+      table_.fail(table_.header_line(),
+                  fmt::format("column {} may not hold the apertures on which the masses stay; give "
+                              "the lower bounds of the classes, or confirm it with size_column",
+                              table_.describe(sizes_.place())));
+    }
+    for (const auto& [total, line] : sheet_.totals) {
+      if (std::abs(sum_ - total) <= 0.02 * total || (is_percent_ && total == 100 && !pan_))
+        continue;
+      measured_.warnings.push_back(fmt::format(
+          "{}:{}: the total is {:.5g}, but the rows add up to {:.5g}, which is taken as the whole. "
+          "If fines were washed out, add them to the pan.",
+          file_, line, total, sum_));
+    }
+  }
+
   void accumulate() {
     if (is_percent_ && sum_ > 100 * (1 + 3 * share_rounding))
       ask_for_amounts(fmt::format("adds up to {:.4g} %", sum_));
     // Percentages that fall short leave the rest to the pan.
     const double rest = is_percent_ && !pan_ && sum_ < 100 * (1 - share_rounding) ? 100 - sum_ : 0;
-    for (const std::size_t row : blank_rows_) {
-      const double radius = sizes_.radius(row, sizes_.place());
-      const auto next = std::ranges::lower_bound(sieves_, radius, {}, &Sieve::radius);
-      if (radius > 0 && (next == sieves_.end() || next->radius > radius))
-        sieves_.insert(next, {radius, 0, table_.line(row)});
-    }
+    check_weighing();
     double below = pan_.value_or(rest);
     for (const Sieve& sieve : sieves_) {
       add_point(sieve.radius, below / (sum_ + rest));
@@ -269,11 +243,11 @@ class SieveCurveParser {
   const SizeTableSettings& settings_;
   TextTable table_;
   SizeColumn sizes_;
-  std::size_t column_;  ///< of the amounts
-  Heading heading_;
+  AmountColumn column_;
+  Heading heading_;  ///< of the amounts
   bool is_percent_;
-  std::vector<Sieve> sieves_;            ///< from fine to coarse, without the pan
-  std::vector<std::size_t> blank_rows_;  ///< of sieves that retain nothing, or were not read
+  SieveSheet sheet_;
+  std::vector<Sieve> sieves_;  ///< from fine to coarse, without the pan
   std::optional<double> pan_;
   double sum_ = 0;  ///< of the amounts, with the pan's
   MeasuredSizes measured_;

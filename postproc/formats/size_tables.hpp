@@ -19,6 +19,8 @@ struct SizeTableSettings {
   DecimalMark decimal = DecimalMark::detect;
   std::optional<double> smallest_diameter = {};  ///< m
   std::optional<double> largest_diameter = {};   ///< m
+  std::string tare_column = {};
+  std::optional<double> tare = {};  ///< kg
 };
 
 struct MeasuredSizes {

@@ -1,5 +1,7 @@
 #include "postproc/formats/table_cells.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cctype>
@@ -102,10 +104,14 @@ bool is_missing_cell(std::string_view cell) {
 }
 
 bool is_pan_cell(std::string_view cell) {
-  constexpr std::array<std::string_view, 10> words{"pan",      "bottom", "bottompan", "base",
-                                                   "receiver", "fines",  "fond",      "fondo",
-                                                   "boden",    "schale"};
-  return cell.starts_with('<') || std::ranges::count(words, folded_name(cell)) > 0;
+  constexpr std::array<std::string_view, 22> words{
+      "pan",         "bottom",      "bottompan",     "base",         "basepan", "receiver",
+      "receiverpan", "panreceiver", "fines",         "fond",         "fondo",   "fundo",
+      "boden",       "schale",      "auffangschale", "tray",         "bandeja", "prato",
+      "undersize",   "inpan",       "retainedinpan", "retainedonpan"};
+  // As in "Pan (<0.063)" and "Pan -200".
+  const std::string_view name = cell.substr(0, cell.find_first_of("(<-#0123456789"));
+  return cell.starts_with('<') || std::ranges::count(words, folded_name(name)) > 0;
 }
 
 std::string without_brackets(std::string_view cell) {
@@ -117,11 +123,20 @@ std::string without_brackets(std::string_view cell) {
 }
 
 bool is_unit_cell(std::string_view cell) {
-  constexpr std::array<std::string_view, 30> words{
-      "%",  "-",  "percent", "pct",     "pa",  "kpa",  "mpa",   "gpa",   "bar",   "psi",
-      "kn", "mm", "cm",      "um",      "µm",  "kg",   "sec",   "min",   "kn/m2", "kn/m²",
-      "μm", "nm", "micron",  "microns", "m/s", "mm/s", "rad/s", "kg/m3", "kg/m³", "g/cm3"};
+  constexpr std::array<std::string_view, 43> words{
+      "%",      "-",       "percent", "pct",   "pa",     "kpa",     "mpa",  "gpa",  "bar",
+      "psi",    "kn",      "mm",      "cm",    "um",     "µm",      "kg",   "sec",  "min",
+      "kn/m2",  "kn/m²",   "μm",      "nm",    "micron", "microns", "m/s",  "mm/s", "rad/s",
+      "kg/m3",  "kg/m³",   "g/cm3",   "ksi",   "psf",    "ksf",     "tsf",  "psig", "kg/cm2",
+      "kg/cm²", "kgf/cm2", "kgf/cm²", "n/mm2", "n/mm²",  "mm/mm",   "in/in"};
   return without_brackets(cell) != cell || std::ranges::count(words, lower_case(cell)) > 0;
+}
+
+bool is_bare_unit_cell(std::string_view cell) {
+  constexpr std::array<std::string_view, 22> words{
+      "in",   "in.",   "inch", "inches", "ft", "lb", "lbs", "lbf", "kgf", "gm", "gms",
+      "gram", "grams", "phi",  "mesh",   "ml", "cc", "cm3", "mm3", "m/m", "µε", "microstrain"};
+  return std::ranges::count(words, lower_case(cell)) > 0;
 }
 
 Heading split_heading(std::string_view cell) {
@@ -149,20 +164,61 @@ Heading split_heading(std::string_view cell) {
 }
 
 std::optional<double> written_unit_size(std::string_view unit, std::string_view si) {
-  static const std::map<std::string, std::string> spellings = {
-      {"pa", "Pa"},          {"kpa", "kPa"},       {"mpa", "MPa"},       {"gpa", "GPa"},
-      {"knm2", "kN/m2"},     {"nmm2", "N/mm2"},    {"percent", "%"},     {"pct", "%"},
-      {"fraction", "1"},     {"mmmm", "1"},        {"mm", "mm"},         {"micron", "um"},
-      {"microns", "um"},     {"micrometre", "um"}, {"micrometer", "um"}, {"micrometres", "um"},
-      {"micrometers", "um"}, {"millimetre", "mm"}, {"millimeter", "mm"}, {"millimetres", "mm"},
-      {"millimeters", "mm"}, {"metre", "m"},       {"meter", "m"},       {"metres", "m"},
-      {"meters", "m"},       {"gram", "g"},        {"grams", "g"}};
+  static const std::map<std::string, std::string> spellings = {{"pa", "Pa"},
+                                                               {"kpa", "kPa"},
+                                                               {"mpa", "MPa"},
+                                                               {"gpa", "GPa"},
+                                                               {"knm2", "kN/m2"},
+                                                               {"nmm2", "N/mm2"},
+                                                               {"percent", "%"},
+                                                               {"pct", "%"},
+                                                               {"fraction", "1"},
+                                                               {"mmmm", "1"},
+                                                               {"mm", "mm"},
+                                                               {"micron", "um"},
+                                                               {"microns", "um"},
+                                                               {"micrometre", "um"},
+                                                               {"micrometer", "um"},
+                                                               {"micrometres", "um"},
+                                                               {"micrometers", "um"},
+                                                               {"millimetre", "mm"},
+                                                               {"millimeter", "mm"},
+                                                               {"millimetres", "mm"},
+                                                               {"millimeters", "mm"},
+                                                               {"metre", "m"},
+                                                               {"meter", "m"},
+                                                               {"metres", "m"},
+                                                               {"meters", "m"},
+                                                               {"gram", "g"},
+                                                               {"grams", "g"},
+                                                               {"gm", "g"},
+                                                               {"gms", "g"},
+                                                               {"gr", "g"},
+                                                               {"lbs", "lb"},
+                                                               {"psig", "psi"},
+                                                               {"kgcm2", "kgf/cm2"},
+                                                               {"lbin2", "psi"},
+                                                               {"lbft2", "psf"},
+                                                               {"lbsft2", "psf"},
+                                                               {"mnm2", "MN/m2"},
+                                                               {"strain", "1"},
+                                                               {"microstrain", "um/m"},
+                                                               {"µε", "um/m"},
+                                                               {"με", "um/m"},
+                                                               {"µstrain", "um/m"},
+                                                               {"μstrain", "um/m"},
+                                                               {"ustrain", "um/m"},
+                                                               {"millistrain", "mm/m"},
+                                                               {"mε", "mm/m"},
+                                                               {"‰", "mm/m"},
+                                                               {"µ", "um"},
+                                                               {"μ", "um"}};
   if (unit.empty()) return {};
-  const std::string folded = folded_name(unit);
+  const std::string folded = folded_name(respelled(unit, {{"²", "2"}}));
   if (si == "m" && (folded == "in" || folded == "inch" || folded == "inches")) return 0.0254;
   std::string usual(unit == "-" ? "1" : unit);
   // "m/m" is no "mm", and in capitals a micro sign looks like an M.
-  if (spellings.contains(folded) && unit != "m/m") usual = spellings.at(folded);
+  if (spellings.contains(folded) && unit != "m/m" && unit != "g/m") usual = spellings.at(folded);
   for (const std::string& spelling : {usual, lower_case(respelled(usual, {{"\u039c", "u"}}))}) {
     try {
       return Quantity{1, spelling}.in(si);
@@ -171,6 +227,13 @@ std::optional<double> written_unit_size(std::string_view unit, std::string_view 
     }
   }
   return {};
+}
+
+std::string show_lines(const std::vector<std::size_t>& lines) {
+  const auto shown = static_cast<std::ptrdiff_t>(std::min<std::size_t>(lines.size(), 5));
+  return fmt::format("line{} {}{}", lines.size() > 1 ? "s" : "",
+                     fmt::join(lines.begin(), lines.begin() + shown, ", "),
+                     lines.size() > 5 ? fmt::format(" and {} more", lines.size() - 5) : "");
 }
 
 std::string folded_name(std::string_view name) {

@@ -20,6 +20,8 @@ bool is_missing_cell(std::string_view cell);
 /// What stands for an aperture in the last row of a sieve analysis: "pan" or "<0.063".
 bool is_pan_cell(std::string_view cell);
 bool is_unit_cell(std::string_view cell);
+/// A unit in a row of units, though not at the end of a name: "in", "lb", "phi".
+bool is_bare_unit_cell(std::string_view cell);
 std::string without_brackets(std::string_view cell);
 
 /// Splits "q (kPa)", "q [kPa]", "q / kPa" or "q_kPa".
@@ -27,6 +29,8 @@ Heading split_heading(std::string_view cell);
 /// The size in the unit `si` of a unit as headers spell it, careless of letter case. Empty if it is
 /// unknown, measures something else or is not given.
 std::optional<double> written_unit_size(std::string_view unit, std::string_view si);
+/// "line 4" or "lines 4, 7, 9 and 12 more", for a message.
+std::string show_lines(const std::vector<std::size_t>& lines);
 /// In lower case, without blanks and punctuation.
 std::string folded_name(std::string_view name);
 

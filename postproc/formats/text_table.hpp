@@ -27,6 +27,13 @@ class TextTable {
   static TextTable read(const std::filesystem::path& file, DecimalMark mark = DecimalMark::detect);
 
   [[nodiscard]] const std::vector<Heading>& headings() const { return headings_; }
+  /// With the words above it, where the names run over two or three lines. Those may as well be
+  /// the end of a preamble.
+  [[nodiscard]] Heading whole_heading(std::size_t column) const;
+  /// True without names, and where they may be a title that happens to have a word for each column.
+  [[nodiscard]] bool may_lack_header() const { return may_lack_header_; }
+  /// That of the names, or else of the first row.
+  [[nodiscard]] std::size_t header_line() const { return header_line_; }
   /// The columns with any of these names, whatever their letter case, blanks and punctuation. A
   /// name that is a whole number and heads no column is a place, counted from 1.
   [[nodiscard]] std::vector<std::size_t> find(const std::vector<std::string>& names) const;
@@ -52,7 +59,14 @@ class TextTable {
     std::size_t numbers = 0;  ///< cells that are numbers; none in a comment
   };
 
+  /// The lines above the numbers, without the names.
+  [[nodiscard]] const std::vector<Row>& preamble() const { return preamble_; }
+  /// The lines of the comments that hold nothing but numbers.
+  [[nodiscard]] const std::vector<std::size_t>& commented_rows() const { return commented_rows_; }
+  [[nodiscard]] const std::string& file() const { return file_; }
+
  private:
+  void see_skipped(const Row& row);
   void choose_separator(const std::vector<Row>& rows);
   [[nodiscard]] bool commas_are_decimal(const std::vector<Row>& rows) const;
   void take_header(std::vector<Row> above);
@@ -64,6 +78,11 @@ class TextTable {
   char separator_ = '\n';
   std::vector<Heading> headings_;
   std::vector<Row> rows_;
+  std::vector<Row> preamble_;
+  std::vector<std::string> upper_names_;
+  std::vector<std::size_t> commented_rows_;
+  std::size_t header_line_ = 0;
+  bool may_lack_header_ = false;
 };
 
 }  // namespace arenite::postproc

@@ -37,7 +37,7 @@ constexpr Powers time_powers{0, 0, 1, 0};
 constexpr Powers angle_powers{0, 0, 0, 1};
 constexpr Measure degree_measure{angle_powers, 0, degree};
 
-constexpr std::array<UnitSymbol, 22> unit_symbols{{
+constexpr std::array<UnitSymbol, 31> unit_symbols{{
     {"m", {{1, 0, 0, 0}}, true},
     {"g", {{0, 1, 0, 0}, -3}, true},
     {"t", {{0, 1, 0, 0}, 3}},
@@ -51,6 +51,15 @@ constexpr std::array<UnitSymbol, 22> unit_symbols{{
     {"bar", {pressure_powers, 5}, true},
     {"atm", {pressure_powers, 0, 101325}},
     {"psi", {pressure_powers, 0, 6894.757293168361}},
+    {"ksi", {pressure_powers, 3, 6894.757293168361}},
+    {"psf", {pressure_powers, 0, 47.88025898033584}},
+    {"ksf", {pressure_powers, 3, 47.88025898033584}},
+    {"tsf", {pressure_powers, 3, 2 * 47.88025898033584}},
+    {"in", {{1, 0, 0, 0}, 0, 0.0254}},
+    {"ft", {{1, 0, 0, 0}, 0, 0.3048}},
+    {"lb", {{0, 1, 0, 0}, 0, 0.45359237}},
+    {"lbf", {{1, 1, -2, 0}, 0, 4.4482216152605}},
+    {"kgf", {{1, 1, -2, 0}, 0, 9.80665}},
     {"J", {{2, 1, -2, 0}}, true},
     {"W", {{2, 1, -3, 0}}, true},
     {"L", {{3, 0, 0, 0}, -3}, true},

@@ -28,6 +28,10 @@ BOOST_AUTO_TEST_CASE(every_form_gives_the_same_columns) {
            "#\t\taxial strain %\t\tq / kPa\n0\t\t-2\t\t\n# paused\n5E-001\t1250.5\n",
            "axial strain (%) q (kPa)\n-------\n  0   -2\n 0,5  1250,5\n",
            "#\t\"axial strain\n(%)\"\t\"q\n(kPa)\"\n1\t0\t-2\n2\t0.5\t1250.5\n",
+           "axial strain   q\n[%]   [kPa]\n\n0\t-2\n0.5\t1250.5\n",
+           "Operator\tAnn\naxial strain (%), q (kPa)\n0\t-2\n0.5\t1250.5\n",
+           "axial strain (%);q (kPa)\n0 -2\n0.5 1250.5\n",
+           "# axial_strain_% q_kPa\n0,-2\n0.5,1250.5\n",
            "axial_strain q\n[%] [kPa]\n0 -2\n.5 1.2505D3\n",
            "\"axial strain\", \"q, kPa\"\n\"0%\", -2\n\"0.5 %\", \"1,250.5\"\n",
            "| q_kPa | note | axial strain (%) |\n|-|-|-|\n| -2 | a, b | 0 |\n| 1250.5 | | 0.5 |",
@@ -41,6 +45,17 @@ BOOST_AUTO_TEST_CASE(every_form_gives_the_same_columns) {
       BOOST_TEST(table.numbers(strain) == std::vector<double>({0, 0.5}));
       BOOST_TEST(table.numbers(stress) == std::vector<double>({-2, 1250.5}));
     }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_long_preamble_does_not_outvote_a_short_table) {
+  for (const char* setting :
+       {"Gain 3 = 1.5\n", "Gain,1.5\n", "Height,100,Width,50\n", "Gain\t1.5\n"}) {
+    std::string text;
+    for (int line = 0; line < 200; ++line) text += setting;
+    const TextTable table(text + "strain (%),q (psi)\n0,0\n1,20.5\n2,30\n", "");
+    BOOST_TEST(table.numbers(table.find({"q"}).at(0)) == std::vector<double>({0, 20.5, 30}),
+               setting);
   }
 }
 

@@ -71,7 +71,9 @@ void SizeKeys::declare_table_keys(Keys& keys) {
   keys.add("size_column", table_.size_column,
            "The table's sizes: a heading, or a place as in \"2\".")
       .by_default("told from the header");
-  keys.add("size_unit", table_.size_unit, "Of sizes whose header gives none, such as \"mm\".")
+  keys.add(
+          "size_unit", table_.size_unit,
+          R"(Of sizes whose header gives none, such as "mm" or "phi"; or the series of numbered sieves: "astm", "tyler" or "bs".)")
       .by_default("the header's");
   keys.add("size_is", table_.size_is, "What the table's sizes are.")
       .choices({"diameter", "radius"})
@@ -81,6 +83,13 @@ void SizeKeys::declare_table_keys(Keys& keys) {
       .by_default("told from the header");
   keys.add("amounts", table_.amounts, "What the masses of a sieve curve are.")
       .choices({"detect", "passing", "retained", "cumulative_retained"});
+  keys.add("tare_column", table_.tare_column,
+           "The masses of the empty sieves, which come off the amounts: a heading or a place.")
+      .by_default("told from the header");
+  keys.add("tare", table_.tare, "One mass that comes off every amount.")
+      .unit("kg")
+      .at_least(0)
+      .by_default("none");
   keys.add("decimal", table_.decimal, "The table's decimal mark.")
       .choices({"detect", "point", "comma"});
   keys.add("smallest_diameter", table_.smallest_diameter,
@@ -109,7 +118,8 @@ void SizeKeys::check(const Keys& keys, const Plan& plan) {
   go_only_with(sizes_.kind == SizeKind::two || !keys.given("radius"), "sizes = \"two\"",
                {"small_share"});
   go_only_with(!keys.given("radius"), "measured sizes", {"size_scale"});
-  go_only_with(keys.given("sieve_curve"), "sieve_curve", {"amounts"});
+  go_only_with(keys.given("sieve_curve"), "sieve_curve", {"amounts", "tare_column", "tare"});
+  keys.at_most_one_of({"tare_column", "tare"});
   go_only_with(keys.given("sieve_curve") || keys.given("diameter_list"),
                "sieve_curve or diameter_list",
                {"size_column", "size_unit", "size_is", "amount_column", "decimal",

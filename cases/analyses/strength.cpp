@@ -118,6 +118,11 @@ class StrengthAnalysis final : public Analysis {
     record_levels(record, fit, levels);
     record_errors(record, fit, levels);
     add_strength_figures(record, levels, fit, is_curved(), laboratory_);
+    for (const LaboratoryCurve& test : laboratory_) {
+      record.notes.insert(record.notes.end(), test.notes.begin(), test.notes.end());
+      for (const std::string& warning : test.warnings)
+        record.notes.push_back(std::string(warning_prefix) + warning);
+    }
   }
 
  private:

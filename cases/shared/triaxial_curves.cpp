@@ -42,7 +42,7 @@ postproc::Table curve_table(const std::string& name, const coupling::TriaxialCur
   for (std::size_t i = 0; i < curve.axial_stress.size(); ++i) {
     const auto [low, high] = std::minmax(curve.axial_stress[i], curve.lateral_stress[i]);
     deviator.values.push_back(curve.axial_stress[i] - curve.lateral_stress[i]);
-    ratio.values.push_back(low > 0 ? high / low : NAN);
+    ratio.values.push_back(low > 0 && !std::isnan(deviator.values.back()) ? high / low : NAN);
   }
   return {name,
           {{"axial_strain", "", curve.axial_strain},

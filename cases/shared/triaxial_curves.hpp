@@ -3,6 +3,7 @@
 // Triaxial curves from a stage or from a laboratory's file, and their panels.
 
 #include "cases/runner/stage.hpp"
+#include "cases/shared/laboratory_headings.hpp"
 #include "coupling/strength/triaxial_curve.hpp"
 #include "postproc/formats/text_table.hpp"
 
@@ -21,9 +22,26 @@ struct LaboratoryCurve {
   postproc::DecimalMark decimal = postproc::DecimalMark::detect;
   /// The volumetric strain is NaN where the file has none.
   coupling::TriaxialCurve curve;
+  std::string test = "detect";
+  std::optional<double> cell_pressure = {};  ///< Pa
+  std::optional<double> back_pressure = {};  ///< Pa
+  StressKind stresses = StressKind::unmarked;
+  StressRatio stress_ratio_is = StressRatio::detect;
+  std::string shortening = {};
+  std::optional<std::size_t> first_line = {};
+  std::optional<std::size_t> last_line = {};
+
+  // These too are filled by `read`.
+  bool is_oedometric = false;             ///< then the lateral stress is NaN
+  std::size_t rows = 0;                   ///< complete ones, with those of a consolidation
+  std::optional<double> void_ratio = {};  ///< at the start
+  std::vector<std::string> notes = {};    ///< how the file was understood
+  std::vector<std::string> warnings = {};
 
   void declare(Keys& keys);
-  /// Fails at the key that would settle a fault.
+  /// Fails at the key that would settle a fault. The curve's stresses are effective.
+  void read_any_test(const Keys& keys);
+  /// The same, but it refuses a test without a lateral stress.
   void read(const Keys& keys);
 };
 

@@ -24,7 +24,7 @@ Weighing weighing_named_by(const Heading& heading) {
   const bool names_vessel = has(
       {"sieve", "tare", "tara", "container", "dish", "pan", "sieb", "tamis", "tamiz", "screen"});
   const bool names_grains = has({"soil", "sample", "retain", "sand", "material", "aggregate",
-                                 "sediment", "probe", "ckstand", "refus"});
+                                 "sediment", "probe", "ckstand", "refus", "on sieve", "on each"});
   if (has({"net", "without", "minus", "less ", "difference", "ohne"})) return Weighing::net;
   if (has({"gross", "brut"}) ||
       (names_vessel && has({"+", "&", " and ", "_and_", "with", "plus", "incl", " mit "})))

@@ -42,13 +42,17 @@ MeasuredSizes parse_diameter_list(std::string_view text, const std::string& file
   const bool is_one_line = table.rows() == 1 && !counts && settings.size_column.empty() &&
                            table.headings().back().name.empty();
   std::vector<std::pair<double, double>> listed;
+  std::vector<std::size_t> gaps;
   double left_out = 0;
   for (std::size_t entry = 0; entry < (is_one_line ? table.headings().size() : table.rows());
        ++entry) {
     const std::size_t row = is_one_line ? 0 : entry;
     if (is_summary_label(table.cell(row, 0))) continue;
     const double radius = sizes.radius(row, is_one_line ? entry : sizes.place());
-    if (std::isnan(radius)) continue;
+    if (std::isnan(radius)) {
+      gaps.push_back(table.line(row));
+      continue;
+    }
     const double count = counts ? table.number(row, *counts) : 1;
     if (!(count >= 0 && count < 1e100))
       table.fail(table.line(row), "the count is missing or out of range");
@@ -81,6 +85,9 @@ MeasuredSizes parse_diameter_list(std::string_view text, const std::string& file
       fmt::format("{}{}: {} sizes from {:.4g} to {:.4g} mm across.", sizes.describe(),
                   counts ? ", with their counts in " + table.describe(*counts) : "", listed.size(),
                   2e3 * listed.front().first, 2e3 * listed.back().first));
+  if (!gaps.empty())
+    measured.notes.push_back(
+        fmt::format("Rows without a size are left out: {}.", show_lines(gaps)));
   if (!table.commented_rows().empty()) {
     measured.warnings.push_back(fmt::format("{}: numbers behind a # are left out, on {}.", file,
                                             show_lines(table.commented_rows())));

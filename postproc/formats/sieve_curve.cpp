@@ -98,8 +98,13 @@ class SieveCurveParser {
                        pan_.value_or(HUGE_VAL) >= sieves_.front().amount;
     const bool is_whole =
         std::abs(sum_ / 100 - 1) <= share_rounding || std::abs(sum_ - 1) <= share_rounding;
-    // Weighings are never sums.
-    if (column_.is_gross()) return named;
+    // Weighings and classes are no sums, and neither are rows that add up to their total.
+    const bool adds_up = std::ranges::any_of(sheet_.totals, [&](const auto& total) {
+      return std::abs(sum_ / total.first - 1) < share_rounding;
+    });
+    if (column_.is_gross() || adds_up ||
+        (named == SieveAmounts::retained && rows_of(SizeLabel::Kind::range) > 0 && !is_percent_))
+      return SieveAmounts::retained;
     if (named == SieveAmounts::retained && falls && !is_whole && sieves_.size() > 2) {
       ask_for_amounts("grows towards the fine sieves, so it may be cumulative or not");
     }

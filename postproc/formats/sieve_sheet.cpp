@@ -28,7 +28,7 @@ bool is_derived_label(std::string_view cell) {
   const bool is_percentile = word.size() == 3 && word[0] == 'd' && is_number_cell(word.substr(1));
   return is_summary_label(cell) || is_percentile || word == "cu" || word == "cc" || word == "fm" ||
          names_whole_mass(label) || mentions(label, {"modulus", "coefficient", "uniformity"}) ||
-         (mentions(label, {"loss", "verlust", "error"}) && !mentions(label, {"wash"}));
+         (mentions(label, {"loss", "verlust"}) && !mentions(label, {"wash"}));
 }
 
 /// As in "Total dry mass (g): 500" above the table.
@@ -117,17 +117,18 @@ SieveSheet read_sieve_sheet(const TextTable& table, const SizeColumn& sizes,
     const std::size_t line = table.line(row);
     const std::string_view own = table.cell(row, sizes.place());
     const std::string_view first = table.cell(row, 0);
-    const bool has_size = parse_size_label(own).has_value();
     const auto is_labelled = [&](const auto& test) {
-      return test(own) || (!has_size && test(first));
+      for (std::size_t column = 0; column < table.headings().size(); ++column) {
+        // Beside an aperture, later words are remarks.
+        if ((column == 0 || !parse_size_label(own)) && test(table.cell(row, column))) return true;
+      }
+      return false;
     };
     const bool is_total = is_labelled([](std::string_view cell) {
       const std::string word = folded_name(cell);
       return word.starts_with("total") || word.starts_with("sum") || word == "σ";
     });
-    // "D50" may have its value under the apertures.
-    if (is_labelled(is_derived_label) ||
-        (is_derived_label(first) && is_missing_cell(amounts.cell(row)))) {
+    if (is_labelled(is_derived_label)) {
       if (is_total && !is_past_total && !amounts.is_gross() && is_number_cell(amounts.cell(row)))
         sheet.totals.emplace_back(amounts.amount(row), line);
       is_past_total = is_past_total || is_total;
@@ -135,7 +136,9 @@ SieveSheet read_sieve_sheet(const TextTable& table, const SizeColumn& sizes,
       continue;
     }
     std::optional<SizeClass> size = sizes.size_class(row);
-    if (!size && is_labelled(is_pan_cell)) size = SizeClass{};
+    if (!size && (is_pan_cell(own) || is_pan_cell(first) ||
+                  (is_missing_cell(own) && is_labelled(is_pan_cell))))
+      size = SizeClass{};
     // "Pan" beside the aperture of the sieve above it.
     if (size && size->kind == SizeLabel::Kind::single && sizes.place() > 0 &&
         folded_name(first) == "pan")

@@ -77,6 +77,7 @@ std::optional<SizeTerm> parse_size_term(std::string_view text) {
     return {};
   }
   if (unit.empty()) return term;
+  if (unit.find_first_of(",;-") != std::string_view::npos) return {};
   if (unit == "mesh" || unit == "#") {
     term.kind = mesh;
   } else if (unit == "phi" || unit == "φ") {

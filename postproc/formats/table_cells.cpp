@@ -37,6 +37,14 @@ bool ungroup_thousands(std::string& text, char group) {
   return true;
 }
 
+bool is_spelled_unit(const std::string& text) {
+  try {
+    return is_unit_cell(text) || parse_quantity("1 " + text).number == 1;
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 std::string_view without_blanks_around(std::string_view text) {
@@ -148,7 +156,12 @@ Heading split_heading(std::string_view cell) {
   };
   if (cell.ends_with(')') || cell.ends_with(']')) {
     const std::size_t open = cell.find_last_of("([");
-    if (open != std::string_view::npos && open > 0) return heading(open, cell.substr(open));
+    if (open != std::string_view::npos && open > 0) {
+      // "(s1 - s3)/(s1 + s3)" is a formula.
+      if (cell[open - 1] == '/' && !is_spelled_unit(without_brackets(cell.substr(open))))
+        return {std::string(cell), ""};
+      return heading(open, cell.substr(open));
+    }
   }
   for (std::size_t at = 1; at < cell.size(); ++at) {
     if (cell.size() - at > longest_bare_unit) continue;

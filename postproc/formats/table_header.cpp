@@ -46,6 +46,19 @@ TableCells cells_parted_otherwise(const TextTable::Row& row, char separator, std
   return {};
 }
 
+/// "Axial strain Deviator stress": only the capitals show where the names start.
+TableCells cells_by_capitals(const TextTable::Row& row, std::size_t width) {
+  TableCells cells;
+  for (const std::string& word : split_cells(uncommented_text(row), ' ')) {
+    if (cells.empty() || (word[0] >= 'A' && word[0] <= 'Z')) {
+      cells.push_back(word);
+    } else {
+      cells.back() += " " + word;
+    }
+  }
+  return cells.size() == width ? cells : TableCells();
+}
+
 /// A lone # marks the header as a comment, unless a column needs it as its name.
 TableCells header_cells(const TextTable::Row& row, char separator, std::size_t width) {
   if (separator == ' ') {
@@ -116,8 +129,11 @@ TableHeader find_header(const TableRows& above, char separator, std::size_t widt
   TableHeader otherwise;
   for (std::size_t i = rows.size(); i-- > 0;) {
     const TableCells& own = rows[i].cells;
-    const TableCells other =
+    TableCells other =
         own.size() < width ? cells_parted_otherwise(rows[i], separator, width) : TableCells();
+    if (other.empty() && header.units.size() == width && own.size() != width &&
+        (own.size() == 1 || separator == ' '))
+      other = cells_by_capitals(rows[i], width);
     const TableCells& cells = other.empty() ? own : other;
     const bool is_under_names =
         i > 0 && rows[i - 1].numbers == 0 && rows[i - 1].cells.size() >= width;

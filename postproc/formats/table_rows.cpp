@@ -152,6 +152,11 @@ std::size_t numbers_between(const TableRows& rows, char separator) {
   const std::size_t start = numeric == rows.end() ? 0 : numeric - rows.begin();
   for (std::size_t i = start; i < rows.size(); i += 1 + (rows.size() - start) / 500) {
     if (is_table_comment(rows[i])) continue;
+    // "75,1 - 2" is an amount and its class.
+    if (separator == ' ' && rows[i].text.find(" - ") != std::string::npos &&
+        number_cells(split_cells(rows[i].text, ',')) > 1) {
+      continue;
+    }
     const TableCells cells = split_cells(rows[i].text, separator);
     const bool parts = separator == ' '
                            ? cells.size() > 1 && std::ranges::none_of(cells, holds_other_separator)

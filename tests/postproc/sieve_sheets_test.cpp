@@ -41,6 +41,10 @@ BOOST_AUTO_TEST_CASE(sieves_go_by_their_names) {
            "Sieve,Retained (g)\n3/4 in,0\n3/8 in,400\n# 4,400\n#8,200\nPan,0\nTotal,1000\n",
            "Sieve;Retained (g)\n¾\";0\n3/8\";400,0\nNo. 4;400,0\nNo.8;200,0\n",
            "Sieve  Passing\n1 1/2 in  100\n3/4 in  100\n3/8 in  60\nNo. 4 20\n# 8 0\n",
+           "Sieve, Opening (mm), Retained (g)\n3/4 in, 19, 0\n3/8 in, 9.5, 400\n# 4, 4.75, 400\n# "
+           "8, 2.36, 200\nTotal, 35.61, 1000\n",
+           "Retained (g),Opening (mm),Sieve\n0,19,3/4 in\n400,9.5,3/8 in\n400,4.75,# 4\n200,2.36,# "
+           "8\n0,,Pan\n",
            "Sieve No.\t% finer\n3/4\t100\n3/8\t60\n4\t20\n8\t0\n",
            "Sieve,Passing (%)\n19 mm (3/4 in),100\n3/8 in (9.5 mm),60\n4.75 mm (No. 4),20\nNo. 8 "
            "(2.36 mm),0\n",
@@ -73,6 +77,7 @@ BOOST_AUTO_TEST_CASE(classes_stay_on_their_lower_bound) {
            "Class (mm),Mass (g)\n>4,0\n4-2,10\n2-1,75\n1-0.5,15\n<0.5,0\nTotal,100\n",
            "Fraktion [mm];Masse [g]\n0 – 0,5;0\n0,5 – 1;15\n1 – 2;75\n2 – 4;10\n",
            "size mass\n500 - 1000 µm 150\n1 - 2 mm 750\n2 to 4 mm 100\n",
+           "Mass (%),Class (mm)\n15,0.5 - 1\n75,1 - 2\n10,2 - 4\n",
            "Class (mm),Passing (%)\n0.5 - 1,15\n1 - 2,90\n2 - 4,100\n",
            "Class (mm),Cumulative retained (%)\n2 - 4,10\n1 - 2,85\n0.5 - 1,100\n",
            "Size (mm),%\n<4,100\n<2,90\n<1,15\n<0.5,0\n",

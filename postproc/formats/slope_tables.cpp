@@ -20,8 +20,6 @@ constexpr double standard_gravity = 9.80665;
 using UnitReader = std::optional<double> (*)(std::string_view);
 
 std::optional<double> section_unit_size(std::string_view unit) {
-  const std::string word = folded_name(unit);
-  if (word == "ft" || word == "feet") return 0.3048;
   return written_unit_size(unit, "m");
 }
 

@@ -208,6 +208,8 @@ std::optional<double> written_unit_size(std::string_view unit, std::string_view 
                                                                {"gms", "g"},
                                                                {"gr", "g"},
                                                                {"lbs", "lb"},
+                                                               {"ft", "ft"},
+                                                               {"feet", "ft"},
                                                                {"psig", "psi"},
                                                                {"kgcm2", "kgf/cm2"},
                                                                {"lbin2", "psi"},

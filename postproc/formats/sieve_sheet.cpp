@@ -58,7 +58,7 @@ void find_stated_mass(const TextTable& table, const std::string& unit, SieveShee
 
 /// Among rows that start with plain numbers, "# 4" may as well be one that was struck out.
 void doubt_hash_row(const TextTable& table, const SizeColumn& sizes, std::size_t row,
-                    const SizeClass& size) {
+                    const SieveClass& size) {
   const std::string_view cell = table.cell(row, 0);
   const std::optional<SizeLabel> label = parse_size_label(cell);
   if (!cell.starts_with('#') || !label) return;
@@ -135,14 +135,14 @@ SieveSheet read_sieve_sheet(const TextTable& table, const SizeColumn& sizes,
       sheet.other_lines.push_back(line);
       continue;
     }
-    std::optional<SizeClass> size = sizes.size_class(row);
+    std::optional<SieveClass> size = sizes.size_class(row);
     if (!size && (is_pan_cell(own) || is_pan_cell(first) ||
                   (is_missing_cell(own) && is_labelled(is_pan_cell))))
-      size = SizeClass{};
+      size = SieveClass{};
     // "Pan" beside the aperture of the sieve above it.
     if (size && size->kind == SizeLabel::Kind::single && sizes.place() > 0 &&
         folded_name(first) == "pan")
-      size = SizeClass{};
+      size = SieveClass{};
     if (size && size->kind == SizeLabel::Kind::single)
       is_past_total = is_past_total && size->low == 0;
     if (!size) {

@@ -7,7 +7,7 @@
 namespace arenite::postproc {
 
 struct SieveRow {
-  SizeClass size;     ///< the pan is a single aperture of 0
+  SieveClass size;    ///< the pan is a single aperture of 0
   double amount = 0;  ///< NaN for a gap
   std::size_t line = 0;
 };

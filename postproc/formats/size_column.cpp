@@ -292,7 +292,7 @@ double SizeColumn::radius(std::size_t row, std::size_t column) const {
   return term_radius(label->first, row, column);
 }
 
-std::optional<SizeClass> SizeColumn::class_of_two_columns(std::size_t row) const {
+std::optional<SieveClass> SizeColumn::class_of_two_columns(std::size_t row) const {
   const auto bound = [&](std::size_t column, double open) {
     const std::optional<SizeLabel> label = parse_size_label(table_.cell(row, column));
     return label ? term_radius(label->first, row, column) : open;
@@ -302,10 +302,10 @@ std::optional<SizeClass> SizeColumn::class_of_two_columns(std::size_t row) const
   if (low == 0 && std::isinf(high)) return {};
   if (low >= high)
     table_.fail(table_.line(row), "the bounds of this class are not in the order of the others");
-  return SizeClass{std::isinf(high) ? SizeLabel::Kind::above : SizeLabel::Kind::range, low, high};
+  return SieveClass{std::isinf(high) ? SizeLabel::Kind::above : SizeLabel::Kind::range, low, high};
 }
 
-std::optional<SizeClass> SizeColumn::size_class(std::size_t row) const {
+std::optional<SieveClass> SizeColumn::size_class(std::size_t row) const {
   using enum SizeLabel::Kind;
   if (second_) return class_of_two_columns(row);
   std::optional<SizeLabel> label = parse_size_label(table_.cell(row, column_));
@@ -317,13 +317,13 @@ std::optional<SizeClass> SizeColumn::size_class(std::size_t row) const {
     label->first.number.erase(0, 1);
   }
   const double first = term_radius(label->first, row, column_);
-  if (label->kind == single) return SizeClass{single, first, first};
+  if (label->kind == single) return SieveClass{single, first, first};
   if (label->kind == range) {
     const double second = term_radius(label->second, row, column_);
-    return SizeClass{range, std::min(first, second), std::max(first, second)};
+    return SieveClass{range, std::min(first, second), std::max(first, second)};
   }
-  return (label->kind == below) != is_phi ? SizeClass{below, 0, first}
-                                          : SizeClass{above, first, HUGE_VAL};
+  return (label->kind == below) != is_phi ? SieveClass{below, 0, first}
+                                          : SieveClass{above, first, HUGE_VAL};
 }
 
 std::string SizeColumn::describe() const {

@@ -23,7 +23,7 @@ bool is_summary_label(std::string_view cell);
 std::size_t column_for_key(const TextTable& table, const std::string& key, const std::string& name);
 
 /// One aperture, or the two that bound a class.
-struct SizeClass {
+struct SieveClass {
   SizeLabel::Kind kind = SizeLabel::Kind::single;
   double low = 0;   ///< m, a radius; 0 below the finest sieve
   double high = 0;  ///< infinite above the coarsest
@@ -41,7 +41,7 @@ class SizeColumn {
     return column == column_ || column == second_;
   }
   /// Empty if the row names no size.
-  [[nodiscard]] std::optional<SizeClass> size_class(std::size_t row) const;
+  [[nodiscard]] std::optional<SieveClass> size_class(std::size_t row) const;
   /// Whether bare numbers are those of sieves.
   [[nodiscard]] bool holds_sieve_numbers() const;
   /// m; NaN for a gap. A cell may bring its own unit, as in "63 µm".
@@ -53,7 +53,7 @@ class SizeColumn {
   [[nodiscard]] SizeTerm::Kind kind_of(const SizeTerm& term) const;
   [[nodiscard]] double number_of(const SizeTerm& term, std::size_t row, std::size_t column) const;
   [[nodiscard]] double term_radius(const SizeTerm& term, std::size_t row, std::size_t column) const;
-  [[nodiscard]] std::optional<SizeClass> class_of_two_columns(std::size_t row) const;
+  [[nodiscard]] std::optional<SieveClass> class_of_two_columns(std::size_t row) const;
   [[nodiscard]] SieveSeries fitting_series() const;
 
   const TextTable& table_;

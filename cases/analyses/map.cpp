@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <stdexcept>
 
 #include "cases/runner/analysis.hpp"
+#include "postproc/results/axes.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
@@ -61,15 +61,20 @@ class MapAnalysis final : public Analysis {
       if (!ensemble.members[0].values.find(name)->number)
         keys.fail(key, "the swept values are not single numbers");
     }
+    const std::vector<const Member*> members = ensemble.select(where_);
+    const std::size_t cells = group_members(members, {axes_[0], axes_[1]}).size();
+    for (const std::string& swept : ensemble.swept_keys) {
+      if (group_members(members, {axes_[0], axes_[1], swept}).size() == cells) continue;
+      keys.fail("where",
+                fmt::format("a third swept key varies; hold it, as in where = {{ {} = {} }}", swept,
+                            members[0]->values.find(swept)->to_toml()));
+    }
   }
 
   void run(const Ensemble& ensemble, postproc::Record& record) override {
     const std::vector<MemberGroup> points =
         group_members(ensemble.select(where_), ensemble.swept_keys);
     if (points.empty()) throw std::runtime_error("no finished member matches `where`");
-    if (group_members(ensemble.select(where_), {axes_[0], axes_[1]}).size() < points.size()) {
-      throw std::runtime_error("a third swept key varies; hold it with `where`");
-    }
     postproc::Table table{"points", {}};
     for (const std::string& axis : axes_) table.columns.push_back(means_of(points, axis));
     postproc::Figure figure{
@@ -148,19 +153,17 @@ class MapAnalysis final : public Analysis {
                                 "The steepest last slope along " + (along_x ? x : y).name +
                                     ", over the steepest of all"});
     }
-    // A map is drawn to one scale, so axes that differ much in range show their points by number.
-    const double shape = (map.x.back() - map.x.front()) / (map.y.back() - map.y.front());
-    const auto axis = [&](const postproc::Column& column, std::vector<double>& places) {
-      if (shape > 0.4 && shape < 2.5) return postproc::Axis{column_label(column)};
-      const std::string text =
-          fmt::format("{}: {:g}", column_label(column), fmt::join(places, ", "));
-      std::iota(places.begin(), places.end(), 1);
-      return postproc::Axis{text};
+    const auto axis = [](const postproc::Column& column, const std::vector<double>& places) {
+      return postproc::scaled_axis(postproc::spaced_words(column.name), column.unit,
+                                   std::max(-places.front(), places.back()));
     };
     postproc::Panel panel{postproc::spaced_words(shown.name),
                           axis(x, map.x),
                           axis(y, map.y),
-                          {{postproc::Layer::Kind::map, shown.name, {}, column_label(shown)}},
+                          {{postproc::Layer::Kind::map,
+                            shown.name,
+                            {{"x", x.name}, {"y", y.name}},
+                            column_label(shown)}},
                           {column_label(shown)}};
     record.maps.push_back(std::move(map));
     return panel;

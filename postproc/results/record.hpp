@@ -57,7 +57,7 @@ struct Layer {
     discs,     ///< columns: x, y, radius, optionally colour
     segments,  ///< columns: x0, y0, x1, y1, optionally weight (width and colour): force chains
     arrows,    ///< columns: x, y, dx, dy
-    map,       ///< the source is a Map; no columns
+    map,       ///< the source is a Map; columns x and y, if any, name axes that are no lengths
     mesh       ///< the source is a plane Mesh; optionally colour, a point or cell field
   };
   Kind kind = Kind::line;

@@ -9,6 +9,7 @@
 #include "cases/runner/run/running_stage.hpp"
 #include "postproc/results/record_file.hpp"
 #include "postproc/results/results_file.hpp"
+#include "postproc/results/unfinished.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -83,9 +84,10 @@ bool is_finite(const dem::Specimen<dim>& specimen) {
 
 /// The cause of the failure matters more than any trouble in saving what led to it.
 template <int dim>
-void save_failed_stage(const ChainState<dim>& state) {
-  const StageRecord& stage = state.outcome.stages.back();
+void save_failed_stage(ChainState<dim>& state) {
+  StageRecord& stage = state.outcome.stages.back();
   try {
+    postproc::draw_unfinished_curves(stage.record);
     postproc::save_stage(state.folder, stage.name, stage.kind, stage.record);
     if (use_of(stage.kind) != SpecimenUse::ignores && is_finite(state.specimen)) {
       postproc::save_stage(state.folder, stage.name, stage.kind, stage.record, state.specimen);

@@ -11,6 +11,7 @@ from matplotlib.path import Path
 
 from .layers import Layer
 from .storage import Array
+from .units import show_number
 
 Axes = Any
 DASHES = ["-", (0, (4, 2)), (0, (1, 1.5)), (0, (5, 1.5, 1, 1.5))]
@@ -20,6 +21,7 @@ MARKERS = "os^Dv<>p"
 WEIGHT_CLASSES = 48
 SEGMENTS_A_PATH = 10000
 FEWEST_SHADED_CELLS = 8000
+MOST_TICKS, LETTERS_ALONG_AN_AXIS = 14, 44
 
 
 def line_style(layer: Layer) -> dict[str, Any]:
@@ -153,10 +155,26 @@ def draw_arrows(axes: Axes, layer: Layer) -> Any:
     return Line2D([], [], color=layer.colour, marker=">", markevery=[0])
 
 
+def distinct_labels(values: Array) -> list[str]:
+    """With as many digits as tell the values apart."""
+    for digits in (4, 6, 9, 16):
+        labels = [show_number(value, digits) for value in values]
+        if len(set(labels)) == len(labels):
+            break
+    return labels
+
+
 def draw_map(axes: Axes, layer: Layer) -> Any:
     assert layer.scale is not None
-    axes.pcolormesh(layer["x"], layer["y"], layer["colour"], shading="nearest",
+    # By its edges, a single row or column has a width too.
+    x, y = (np.arange(len(layer[axis]) + 1) - 0.5 if layer.ticks else layer[axis] for axis in "xy")
+    axes.pcolormesh(x, y, layer["colour"], shading="flat" if layer.ticks else "nearest",
                     rasterized=True, **layer.scale.style)
+    for name, values in layer.ticks.items():
+        labels = distinct_labels(values)
+        room = MOST_TICKS if name == "y" else LETTERS_ALONG_AN_AXIS // (max(map(len, labels)) + 1)
+        step = -(-len(labels) // room)
+        getattr(axes, name + "axis").set_ticks(layer[name][::step], labels=labels[::step])
 
 
 def quartered(cells: Array) -> Array:

@@ -83,7 +83,7 @@ class Layout:
     def __init__(self, panels: list[Panel], per_row: int) -> None:
         columns = min(per_row, len(panels))
         self.rows = [panels[start:start + columns] for start in range(0, len(panels), columns)]
-        pictures = any(panel.spatial for panel in panels)
+        pictures = any(panel.spatial and panel.shape is not None for panel in panels)
         self.room = {1: 6.6 if pictures else 5.2, 2: 3.9}.get(columns, 2.75)
         self.sizes = {panel: self._size(panel) for panel in panels}
         # A run of panels on one scale has its colour bar after the last.

@@ -74,7 +74,7 @@ class Panel:
         """Height over width, where the data fix it."""
         if self.polar:
             return 1.0
-        if not self.limits:
+        if not self.limits or any(layer.ticks for layer in self.layers):
             return None
         width, height = (abs(self.limits[axis][1] - self.limits[axis][0]) for axis in "xy")
         return height * self.spec.y.unit_size / (width * self.spec.x.unit_size)

@@ -113,10 +113,10 @@ def own_sections(run: Run, artist: Artist) -> list[Section]:
 
 
 def example_sections(run: Run, artist: Artist) -> list[Section]:
-    """The stages of a sweep's first finished member."""
-    for entry in run.summary.get("members", []):
-        if entry["status"] != "done":
-            continue
+    """The stages of a sweep's first finished member, or else of its first failed one."""
+    members = run.summary.get("members", [])
+    for entry in (one for status in ("done", "failed") for one in members
+                  if one["status"] == status):
         try:
             member = run.member(entry["name"])
         except ValueError:

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "cases/runner/input/keys.hpp"
+#include "cases/runner/input/known_specimen.hpp"
 #include "dem/specimen/specimen.hpp"
 #include "postproc/results/record.hpp"
 
@@ -38,7 +39,16 @@ struct Plan {
   double grains = 0;    ///< expected count; a stage that makes, loads or copies grains sets it
   double memory = 0;    ///< bytes that this stage needs beside the specimen; starts at 0
   bool bonded = false;  ///< whether the specimen may have bonds
+  /// As the earlier stages leave it. It is forgotten after a check that does not call
+  /// keep_specimen(), since that stage might do anything to it.
+  KnownSpecimen specimen = {};
+  bool specimen_is_kept = false;
 
+  /// Says that the facts still hold after this stage, once it has changed those that it affects.
+  KnownSpecimen& keep_specimen() {
+    specimen_is_kept = true;
+    return specimen;
+  }
   [[nodiscard]] bool is_rigid() const { return dem::are_rigid(materials); }
   /// For a stage that needs the grains' elasticity.
   void require_soft_grains(const Keys& keys) const {

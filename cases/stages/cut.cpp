@@ -78,6 +78,7 @@ class CutStage final : public Stage<dim> {
     }
     rest_.seat_platens = cuts() && cut_.platens != dem::PlatenKind::rough;
     plan.memory = stepping_memory(dim, plan.grains);
+    foresee(keys, plan.keep_specimen());
   }
 
   void run(Context<dim>& context) override {
@@ -104,6 +105,26 @@ class CutStage final : public Stage<dim> {
 
  private:
   [[nodiscard]] bool cuts() const { return cut_.platens != dem::PlatenKind::none; }
+
+  void foresee(const Keys& keys, KnownSpecimen& known) const {
+    const bool periodic = cut_.sides == dem::Sides::periodic;
+    if (!cuts() && (known.platens != false || !known.is_bounded())) return;
+    for (int axis = 0; axis < dim - 1; ++axis) {
+      if (periodic)
+        known.require_periodic_along(keys, "sides", axis, R"(so choose "membrane" or "walls")");
+      known.periodic[axis] = periodic;
+    }
+    if (!cuts())
+      keys.fail("platens", "are needed, as the specimen has walls or open ends: choose \"rough\"");
+    const bool rough = cut_.platens == dem::PlatenKind::rough;
+    known.periodic[dim - 1] = known.bare_sides = known.split_box = false;
+    known.walls = known.platens = true;
+    known.membrane = cut_.sides == dem::Sides::membrane;
+    known.container = !rough && cut_.sides != dem::Sides::membrane;
+    known.fixed_grains = rough;
+    known.wall_names = std::set<std::string>{"lower_platen", "upper_platen"};
+    if (cut_.sides == dem::Sides::walls) known.wall_names.reset();
+  }
 
   static double pressure_of(const dem::Specimen<dim>& specimen) {
     return dem::mean_stress(dem::find_network(specimen), specimen.volume()).trace() / dim;

@@ -29,6 +29,9 @@ class DepositStage final : public Stage<dim> {
     settings_.periodic = sides_ == "periodic";
     settings_.width = settings_.find_width();
     plan.grains = static_cast<double>(settings_.grains);
+    plan.keep_specimen() = settings_.periodic
+                               ? KnownSpecimen::bed(dim, true, {"floor"})
+                               : KnownSpecimen::bed(dim, false, {"floor", "left", "right"});
     constexpr double bytes_a_grain = 400;
     plan.memory = bytes_a_grain * plan.grains;
   }

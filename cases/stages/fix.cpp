@@ -19,6 +19,14 @@ class FixStage final : public Stage<dim> {
     keys.add("release", release_, "Frees the chosen grains in place of fixing them.");
   }
 
+  void check(const Keys& keys, Plan& plan) override {
+    for (int axis = 0; axis < dim; ++axis) {
+      if (above_[axis].value_or(-HUGE_VAL) > below_[axis].value_or(HUGE_VAL))
+        keys.fail("below", "no grain lies within the bounds, as it is less than `above`");
+    }
+    plan.keep_specimen().fixed_grains = release_ ? KnownSpecimen::Fact() : true;
+  }
+
   void run(Context<dim>& context) override {
     dem::wrap_grains(context.specimen());
     double chosen = 0;

@@ -51,6 +51,10 @@ class MultiscaleStage final : public Stage<dim> {
 
   void check(const Keys& keys, Plan& plan) override {
     plan.require_soft_grains(keys);
+    plan.keep_specimen().require_periodic_packing(keys);
+    if (plan.specimen.fixed_grains == true)
+      keys.fail("",
+                "needs a packing without fixed grains: free them with `fix` and release = true");
     body_.check(keys, plan);
     const double tolerance = body_.problem.tolerance;
     if (tolerance < 1e-6) keys.fail("tolerance", "must be at least 1e-6 with packings");

@@ -8,6 +8,10 @@
 namespace arenite::cases {
 namespace {
 
+constexpr const char* no_gravity_to_slide =
+    "needs a specimen under gravity: make one with `slope` or `fill`, or give an earlier `evolve` "
+    "a gravity";
+
 struct WeakeningKeys {
   std::string boundary;
   dem::Weakening weakening;
@@ -84,11 +88,12 @@ class SlideStage final : public Stage<dim> {
                     "record_step", "shaking_scale", "shaking_direction", "shaking_start"});
     if (keys.given("accelerogram")) read_shaking(keys);
     plan.memory = 2 * stepping_memory(dim, plan.grains);
+    if (plan.keep_specimen().gravity == false) keys.fail("", no_gravity_to_slide);
   }
 
   void run(Context<dim>& context) override {
     const dem::Specimen<dim>& specimen = context.specimen();
-    if (specimen.gravity.isZero(0)) context.keys().fail("", "needs a specimen under gravity");
+    if (specimen.gravity.isZero(0)) context.keys().fail("", no_gravity_to_slide);
     find_boundaries(context.keys(), specimen);
     // Erosion changes the mean diameter, so a resumed stage takes the first.
     const double diameter =

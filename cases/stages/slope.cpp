@@ -134,6 +134,11 @@ class SlopeStage final : public Stage<dim> {
                 fmt::format("the ground would hold {:.2g} grains: make them larger", plan.grains));
     }
     plan.memory = 2 * stepping_memory(dim, plan.grains);
+    std::set<std::string> names;
+    for (const dem::SlopeBoundary& boundary : settings_.boundaries) names.insert(boundary.name);
+    KnownSpecimen& known = plan.keep_specimen();
+    known = {.walls = true, .membrane = false, .gravity = true, .wall_names = names};
+    for (int axis = 0; axis < dim; ++axis) known.periodic[axis] = dim == 3 && axis == 1;
   }
 
   void run(Context<dim>& context) override {

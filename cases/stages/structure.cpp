@@ -43,6 +43,7 @@ class StructureStage final : public Stage<dim> {
   void check(const Keys& /*keys*/, Plan& plan) override {
     constexpr double bytes_a_grain = dim == 2 ? 1000 : 2000;
     plan.memory = bytes_a_grain * plan.grains;
+    plan.keep_specimen();
   }
 
   void run(Context<dim>& context) override {

@@ -269,7 +269,7 @@ PointPacking<dim> prepare_packing(const dem::Specimen<dim>& specimen,
   continuum::require(specimen.cell.fully_periodic() && specimen.walls.empty() &&
                          std::ranges::none_of(specimen.grains, &dem::Grain<dim>::fixed),
                      "needs a packing that is periodic along every axis, without walls or fixed "
-                     "grains: `pack` one, or `load` one with periodic = true");
+                     "grains: use one straight from a stage of kind \"pack\"");
   PointPacking<dim> packing{specimen};
   packing.specimen.gravity.setZero();
   dem::stop_free_grains(packing.specimen);

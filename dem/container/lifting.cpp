@@ -58,7 +58,7 @@ void Lifting<dim>::start(Specimen<dim>& specimen) {
         "container = \"cylinder\" or \"box\"");
   }
   if (!specimen.platens.empty())
-    throw std::invalid_argument("the container has a lid: remove it with a `wall` stage");
+    throw std::invalid_argument("the container has a lid: remove it with a `remove_wall` stage");
   if (!(specimen.gravity[dim - 1] < 0)) throw std::invalid_argument("gravity must point downwards");
   const Section<dim> section = section_of(specimen);
   LiftingState& own = this->state_;

@@ -35,6 +35,8 @@ Case read_case(const std::filesystem::path& file, const std::vector<std::string>
     whole.analyses.push_back(read_step(*table, kind.make(), {{}, whole.folder}));
     const Step<Analysis>& step = whole.analyses.back();
     step.worker->check(*step.keys, ensemble);
+    if (const Value* where = table->find("where"); where && ensemble.select(*where).empty())
+      step.keys->fail("where", "no member of the sweep has these values");
     ensemble.analyses.push_back({step.name, step.kind});
   }
   whole.expectations = read_expectations(whole.tree, ensemble, ensemble.analyses);

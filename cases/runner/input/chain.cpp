@@ -83,14 +83,19 @@ void check_stages(Chain& chain, const StageSteps<dim>& steps) {
       step.keys->fail(
           "", "needs grains; put a stage before it that gives them: " + kinds_that_give_grains());
     }
-    if (use == SpecimenUse::makes || use == SpecimenUse::loads) plan.materials = chain.materials;
+    if (use == SpecimenUse::makes || use == SpecimenUse::loads) {
+      plan.materials = chain.materials;
+      plan.specimen = {};
+    }
     if (use == SpecimenUse::makes) {
       plan.bonded = false;
       require_material();
       require_densities(chain.tree, step.name);
     }
     plan.memory = 0;
+    plan.specimen_is_kept = use == SpecimenUse::ignores;
     check_stage(step, *tables[i], plan);
+    if (!plan.specimen_is_kept) plan.specimen = {};
     if (plan.grains > most_grains) {
       step.keys->fail("", fmt::format("would have {:.0f} grains, and the limit is {:.0f}",
                                       plan.grains, most_grains));

@@ -63,6 +63,14 @@ void check_cell_control(const Keys& keys, const dem::CellControl<dim>& control,
 }
 
 template <int dim>
+void check_cell_control(const Keys& keys, const dem::CellControl<dim>& control,
+                        const KnownSpecimen& specimen) {
+  dem::Cell<dim> cell;
+  for (int axis = 0; axis < dim; ++axis) cell.periodic[axis] = specimen.periodic[axis] != false;
+  check_cell_control(keys, control, cell);
+}
+
+template <int dim>
 void add_stress_results(postproc::Record& record, const dem::Tensor<dim>& stress) {
   for (int component = 0; component < continuum::voigt_size<dim>; ++component) {
     const auto [i, j] = continuum::voigt_axes<dim>(component);
@@ -79,6 +87,8 @@ template dem::CellControl<3> read_cell_control<3>(const Keys&, const Components&
                                                   const Components&);
 template void check_cell_control(const Keys&, const dem::CellControl<2>&, const dem::Cell<2>&);
 template void check_cell_control(const Keys&, const dem::CellControl<3>&, const dem::Cell<3>&);
+template void check_cell_control(const Keys&, const dem::CellControl<2>&, const KnownSpecimen&);
+template void check_cell_control(const Keys&, const dem::CellControl<3>&, const KnownSpecimen&);
 template void add_stress_results<2>(postproc::Record&, const dem::Tensor<2>&);
 template void add_stress_results<3>(postproc::Record&, const dem::Tensor<3>&);
 

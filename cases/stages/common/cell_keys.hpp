@@ -31,6 +31,11 @@ template <int dim>
 void check_cell_control(const Keys& keys, const dem::CellControl<dim>& control,
                         const dem::Cell<dim>& cell);
 
+/// The same before the run, along the axes that are known.
+template <int dim>
+void check_cell_control(const Keys& keys, const dem::CellControl<dim>& control,
+                        const KnownSpecimen& specimen);
+
 /// `stress_xx` and so on.
 template <int dim>
 void add_stress_results(postproc::Record& record, const dem::Tensor<dim>& stress);

@@ -28,6 +28,7 @@ struct OverlapKeys {
 
   void check(const Keys& keys, Plan& plan) const {
     plan.require_soft_grains(keys);
+    plan.keep_specimen().require_periodic_packing(keys);
     if (tie_size > overlap) keys.fail("tie_size", "must not be more than the overlap");
     plan.memory = stiffness.memory(plan);
   }

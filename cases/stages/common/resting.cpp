@@ -39,6 +39,7 @@ void Resting<dim>::check(const Keys& keys, Plan& plan) {
   keys.at_most_one_of({"pressure", "stress"});
   settings_.cell =
       read_cell_control<dim>(keys, {}, pressure_ ? Components(dim, pressure_) : stress_);
+  check_cell_control(keys, settings_.cell, plan.keep_specimen());
   if (friction_ && friction_below_) keys.fail("friction_below", "needs friction = false");
   settings_.frictionless = !friction_;
   plan.memory = plain_stepping_memory(dim, plan);

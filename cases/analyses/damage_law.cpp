@@ -232,6 +232,9 @@ class DamageLawAnalysis final : public Analysis {
                                 result("height") * std::pow(result("width"), dimension - 1),
                                 tested_grains(member, stage_), result("bonds")};
     if (dimension == 3 && has_membrane(stage)) test.volume *= std::numbers::pi / 4;
+    // Only the section tells of a bore or of round walls, but older results lack it.
+    if (dimension == 3 && result_or_zero(stage, "section") > 0)
+      test.volume = result("height") * result("section");
     if (test.pressure == 0) throw std::runtime_error("an unconfined test has no measure of volume");
     // This refuses what is no drained compression.
     coupling::measure_curve(test.curve, dimension);

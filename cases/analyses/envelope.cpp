@@ -126,14 +126,17 @@ class EnvelopeAnalysis final : public Analysis {
     EnvelopeSeries series{.group = &group,
                           .adhesion = cement_result(*group.members[0], "adhesion_stress")};
     try {
+      std::vector<double> dilatancies;
       for (const Member* member : group.members) {
-        const coupling::FailureStates states = coupling::find_failure_states(
-            stage_curve(member->stages, stage_), window_, residual_share_);
+        const coupling::TriaxialCurve curve = stage_curve(member->stages, stage_);
+        const coupling::FailureStates states =
+            coupling::find_failure_states(curve, window_, residual_share_);
         series.peaks.push_back(states.peak);
         series.residuals.push_back(states.residual);
-        series.dilatancy_angle +=
-            states.dilatancy_angle / static_cast<double>(group.members.size());
+        if (!std::isnan(curve.volumetric_strain.back()))
+          dilatancies.push_back(states.dilatancy_angle);
       }
+      series.dilatancy_angle = sample_mean(dilatancies).mean;
       series.peak = coupling::fit_envelope(series.peaks);
       series.residual = coupling::fit_envelope(series.residuals);
     } catch (const std::invalid_argument& error) {

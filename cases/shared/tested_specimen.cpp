@@ -41,6 +41,12 @@ coupling::ContinuumSpecimen<dim> tested_specimen(const std::vector<const Member*
   coupling::ContinuumSpecimen<dim> specimen;
   specimen.rough_platens = is_wrapped && result_or_zero(cut, "platen_grains") > 0;
   double width = mean("width");
+  // Without a membrane the continuum is a box of the same section.
+  if (dim == 3 && !is_wrapped && std::ranges::all_of(members, [&](const Member* member) {
+        return result_or_zero(find_stage(member->stages, test), "section") > 0;
+      })) {
+    width = std::sqrt(mean("section"));
+  }
   if (dim == 3 && is_wrapped) {
     // The width is that of a circle with the outer cross-section; a bore holds no volume.
     specimen.is_cylinder = is_round;

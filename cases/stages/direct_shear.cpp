@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "cases/stages/common/held_controls.hpp"
 #include "cases/stages/common/procedure_stage.hpp"
 #include "cases/stages/common/resting.hpp"
 #include "cases/stages/common/wall_motion_keys.hpp"
@@ -69,6 +70,12 @@ class DirectShearStage final : public Stage<dim> {
       keys.fail("gains", "a PID needs one above zero");
     if (frames_ > test_.rows) keys.fail("frames", "must not be more than the rows");
     plan.memory = 1.2 * stepping_memory(dim, plan.grains);
+    KnownSpecimen& known = plan.keep_specimen();
+    known.close_container(keys);
+    check_halves(keys, known.periodic[0] == true, known.split_box == true);
+    known.split_box = true;
+    known.bare_sides.reset();
+    known.wall_names.reset();
   }
 
   void run(Context<dim>& context) override {
@@ -86,15 +93,19 @@ class DirectShearStage final : public Stage<dim> {
       test.store();
       context.write_frame();
     });
-    run_procedure(context, test, "shearing",
-                  {{"start", start.at("start")}, {"places", start.at("places")}});
+    run_and_review(
+        context,
+        [&] {
+          run_procedure(context, test, "shearing",
+                        {{"start", start.at("start")}, {"places", start.at("places")}});
+        },
+        [&] { return postproc::shear_box_lapses(context.record(), lid_remedy()); });
     dem::scale_density(specimen, 1 / density_scale_);
     postproc::Record& record = context.record();
     postproc::finish_shear_record(record, references_);
     record.results.push_back(
         {"energy_error", test.energy_error(), "", "Energy unaccounted for, over the work"});
     record.results.push_back({"steps", test.steps(), "", "Steps of shearing"});
-    warn_of_errors(context);
     add_sweep_results(context, test.stepper_state());
     add_pictures(record, specimen, start.at("places"));
   }
@@ -123,10 +134,21 @@ class DirectShearStage final : public Stage<dim> {
     return strain_ != 0 ? strain_ * dem::bed_height(specimen) : test_.displacement;
   }
 
+  static void check_halves(const Keys& keys, bool periodic_along_x, bool is_split) {
+    if (periodic_along_x) {
+      keys.fail("",
+                "a shear box needs walls at both ends along x: use `fill` with container = "
+                "\"box\" or \"cylinder\", or else `simple_shear`");
+    }
+    for (const char* key : {"gap", "split", "lid_holds_frame"}) {
+      if (keys.given(key) && is_split) keys.fail(key, "the box is split already");
+    }
+  }
+
   void check_box(Context<dim>& context) const {
     const dem::Specimen<dim>& specimen = context.specimen();
     const Keys& keys = context.keys();
-    if (specimen.cell.periodic[0]) keys.fail("", "a shear box needs walls at both ends along x");
+    check_halves(keys, specimen.cell.periodic[0], dem::is_split(specimen));
     const double smallest =
         2 * std::ranges::min(specimen.grains, {}, &dem::Grain<dim>::radius).radius;
     if (split_.gap > 0.9 * smallest)
@@ -136,9 +158,6 @@ class DirectShearStage final : public Stage<dim> {
     if (std::abs(travel(specimen)) > length / 2) {
       keys.fail(strain_ != 0 ? "shear_strain" : "displacement",
                 fmt::format("would move the box by over half its length of {:.3g} m", length));
-    }
-    for (const char* key : {"gap", "split", "lid_holds_frame"}) {
-      if (keys.given(key) && dem::is_split(specimen)) keys.fail(key, "the box is split already");
     }
   }
 
@@ -177,16 +196,10 @@ class DirectShearStage final : public Stage<dim> {
     return start;
   }
 
-  void warn_of_errors(Context<dim>& context) const {
-    const double error =
-        std::ranges::find(context.record().results, "normal_stress_error", &postproc::Result::key)
-            ->value;
-    if (error < 0.02) return;
-    const char* remedy = lid_ == "weight" ? "lower the speed or lid_mass"
-                         : lid_ == "pid"  ? "change the gains, or take the exact lid"
-                                          : "lower the speed";
-    context.warn(
-        fmt::format("the normal stress was off by up to {:.3g} %: {}", 100 * error, remedy));
+  [[nodiscard]] const char* lid_remedy() const {
+    return lid_ == "weight" ? "lower the speed or lid_mass"
+           : lid_ == "pid"  ? "change the gains, or take the exact lid"
+                            : "lower the speed";
   }
 
   void add_pictures(postproc::Record& record, const dem::Specimen<dim>& specimen,

@@ -1,5 +1,6 @@
 #include <stdexcept>
 
+#include "cases/stages/common/held_controls.hpp"
 #include "cases/stages/common/resting.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "postproc/deformation/shear_log.hpp"
@@ -45,6 +46,16 @@ class SimpleShearStage final : public Stage<dim> {
     if (log_.steady_from >= test_.shear_strain)
       keys.fail("steady_from", "must be under shear_strain");
     plan.memory = 1.5 * stepping_memory(dim, plan.grains);
+    KnownSpecimen& known = plan.keep_specimen();
+    for (int axis = 0; axis < dim - 1; ++axis) {
+      known.require_periodic_along(keys, "", axis,
+                                   "but must be periodic, as `pack` and `deposit` "
+                                   "leave it, or `fill` with container = \"periodic\"");
+    }
+    known.periodic[dim - 1] = false;
+    known.walls = known.container = known.platens = true;
+    known.wall_names = std::set<std::string>{"lower_wall", "upper_wall"};
+    if (known.fixed_grains == true) known.fixed_grains.reset();
   }
 
   void run(Context<dim>& context) override {
@@ -62,24 +73,27 @@ class SimpleShearStage final : public Stage<dim> {
       log.restore(*saved);
     }
     const auto frame = [&] { return frame_every_ ? std::floor(test.strain() / *frame_every_) : 0; };
-    while (true) {
-      const double last_frame = frame();
-      log.begin_leg();
-      const bool done = test.advance(
-          specimen, *mover,
-          [&](const dem::Sample<dim>& sample, double strain) { log.add_stride(sample, strain); });
-      log.end_leg(test.strain());
-      if (frame() > last_frame) context.write_frame();
-      if (done) break;
-      context.offer_checkpoint([&] {
-        SavedState state{{"mover", mover->to_numbers()}, {"test", test.to_numbers()}};
-        log.save(state);
-        return state;
-      });
-      context.progress(
-          test.strain() / test_.shear_strain,
-          test.strain() > 0 ? fmt::format("strain {:.3f}", test.strain()) : "pressing");
-    }
+    const auto shear = [&] {
+      while (true) {
+        const double last_frame = frame();
+        log.begin_leg();
+        const bool done = test.advance(
+            specimen, *mover,
+            [&](const dem::Sample<dim>& sample, double strain) { log.add_stride(sample, strain); });
+        log.end_leg(test.strain());
+        if (frame() > last_frame) context.write_frame();
+        if (done) break;
+        context.offer_checkpoint([&] {
+          SavedState state{{"mover", mover->to_numbers()}, {"test", test.to_numbers()}};
+          log.save(state);
+          return state;
+        });
+        context.progress(
+            test.strain() / test_.shear_strain,
+            test.strain() > 0 ? fmt::format("strain {:.3f}", test.strain()) : "pressing");
+      }
+    };
+    run_and_review(context, shear, [&] { return log.lapses(); });
     for (const std::string& warning : log.finish()) context.warn(warning);
     std::vector<postproc::Result>& results = context.record().results;
     results.insert(

@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "cases/stages/common/consolidating.hpp"
+#include "cases/stages/common/held_controls.hpp"
 #include "cases/stages/common/resting.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "dem/cement/cementing.hpp"
@@ -11,6 +12,7 @@
 #include "dem/parallel/clock.hpp"
 #include "postproc/damage/damage_log.hpp"
 #include "postproc/deformation/triaxial_log.hpp"
+#include "postproc/deformation/triaxial_review.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -59,6 +61,18 @@ class TriaxialStage final : public Stage<dim> {
     keys.add("drainage", drainage_,
              "The sides hold the confining pressure, or else the volume, as if undrained.")
         .choices({"drained", "constant_volume"});
+    keys.add("liquefaction_ratio", test_.liquefaction.pore_pressure_ratio,
+             "At constant volume, the specimen has liquefied once the excess pore pressure ratio "
+             "reaches this, and the mean effective stress has lost as much.")
+        .above(0)
+        .below(1);
+    keys.add("liquefaction_amplitude", test_.liquefaction.double_amplitude,
+             "Or, if all targets are stresses, once the axial strain's double amplitude reaches "
+             "this.")
+        .above(0)
+        .below(1);
+    keys.add("stop_at_liquefaction", stop_at_liquefaction_, "Whether the test ends there.")
+        .by_default("true if a target is a stress other than 0");
     keys.add("inertial_number", inertial_number_, "The axial strain rate times d √(ρ/p).")
         .positive()
         .at_most(0.1);
@@ -92,8 +106,16 @@ class TriaxialStage final : public Stage<dim> {
       keys.fail(keys.given("path") ? "path" : "axial_strain", "needs a target that is not zero");
     }
     if (test_.cycles > 1 && test_.path.size() < 2) keys.fail("cycles", "needs two targets or more");
-    if (test_.constant_volume && pressure_ == 0)
-      keys.fail("drainage", "needs a confining pressure");
+    for (const char* key :
+         {"liquefaction_ratio", "liquefaction_amplitude", "stop_at_liquefaction"}) {
+      if (keys.given(key) && !test_.constant_volume)
+        keys.fail(key, "needs drainage = \"constant_volume\"");
+    }
+    test_.liquefaction.ends_test =
+        stop_at_liquefaction_.value_or(std::ranges::any_of(test_.path, [](const auto& target) {
+          return target.kind == Kind::deviator_stress && target.value != 0;
+        }));
+    foresee(keys, plan);
     plan.memory = 1.5 * stepping_memory(dim, plan.grains);
   }
 
@@ -101,6 +123,7 @@ class TriaxialStage final : public Stage<dim> {
     const SavedState* saved = context.resumed();
     const bool under_way = saved != nullptr && saved->contains("test");
     test_.confining_pressure = under_way ? saved->at("pressure").at(0) : confine(context);
+    if (test_.confining_pressure == 0) refuse_constant_volume(context.keys());
     const double inertial_time =
         under_way ? saved->at("pressure").at(1) : inertial_time_of(context);
     test_.strain_rate = strain_rate_.value_or(inertial_number_ / inertial_time);
@@ -108,14 +131,60 @@ class TriaxialStage final : public Stage<dim> {
     if (under_way) {
       test_.most_breaks = saved->at("pressure").at(2);
     } else if (stop_at_damage_) {
-      if (breakable_bonds(context) == 0)
-        context.keys().fail("stop_at_damage", "needs a cemented specimen");
+      if (breakable_bonds(context) == 0) context.keys().fail("stop_at_damage", needs_cement);
       test_.most_breaks = std::ceil(*stop_at_damage_ * breakable_bonds(context));
     }
     load(context, under_way ? saved : nullptr, inertial_time);
   }
 
  private:
+  static constexpr const char* needs_cement =
+      "needs a cemented specimen: add a stage of kind \"cement\"";
+  static constexpr const char* sides_are_bare = "must be 0, as the specimen's sides are bare";
+
+  /// In an unconfined test.
+  void refuse_constant_volume(const Keys& keys) const {
+    if (test_.constant_volume) keys.fail("drainage", "needs a confining pressure");
+  }
+
+  /// Refuses what confine() would, as far as the specimen is known.
+  void foresee(const Keys& keys, Plan& plan) const {
+    KnownSpecimen& known = plan.keep_specimen();
+    if (stop_at_damage_ && known.bonds == false) keys.fail("stop_at_damage", needs_cement);
+    const bool may_stand_free = known.walls != true && known.periodic[0] != true;
+    const bool may_be_bare = may_stand_free || known.bare_sides != false;
+    if (pressure_ == 0) {
+      if (std::ranges::count(known.periodic, KnownSpecimen::Fact(true)) > 0 ||
+          (known.walls == true && known.platens == false)) {
+        keys.fail("confining_pressure",
+                  "an unconfined test needs a specimen that stands free, or one "
+                  "that is cut with a membrane: add a stage of kind \"cut\"");
+      }
+      if (known.bonds == false && !plan.is_rigid())
+        keys.fail("", std::string("an unconfined test ") + needs_cement);
+    } else if (pressure_ && known.bare_sides == true) {
+      keys.fail("confining_pressure", sides_are_bare);
+    } else if (known.platens == false && known.is_bounded() &&
+               (pressure_ || !may_stand_free || known.bonds == false)) {
+      keys.fail("", known.container == true
+                        ? "the container has no lid: add a stage of kind \"press\", or cut a "
+                          "specimen from the bed with one of kind \"cut\""
+                        : "the specimen is not periodic, and has no platens: add a stage of kind "
+                          "\"cut\" with a pressure, or of kind \"cement\" for an unconfined test");
+    }
+    const bool is_bare =
+        known.bare_sides == true || (known.walls == false && known.periodic[0] == false);
+    if (pressure_ ? *pressure_ == 0 : is_bare) {
+      refuse_constant_volume(keys);
+      known.walls = known.platens = known.bare_sides = true;
+      known.membrane = false;
+      known.container = known.split_box = std::nullopt;
+      known.wall_names.reset();
+    } else if (!pressure_ && may_be_bare) {
+      known = {};
+    }
+  }
+
   static double breakable_bonds(Context<dim>& context) {
     const dem::Specimen<dim>& specimen = context.specimen();
     return std::ranges::count_if(
@@ -131,10 +200,20 @@ class TriaxialStage final : public Stage<dim> {
     const double modulus =
         dem::affine_axial_modulus(dem::find_network(specimen), specimen.volume());
     if (specimen.bonds.empty() || !(modulus > 0)) {
-      context.keys().fail(
-          "", "an unconfined test needs a cemented specimen: add a stage of kind \"cement\"");
+      context.keys().fail("", std::string("an unconfined test ") + needs_cement);
     }
     return dem::inertial_time(specimen, 1e-3 * modulus);
+  }
+
+  /// Bare sides keep their section, but not its shape. That is known from the sides that the
+  /// specimen still has, or from the test that took them away.
+  static std::optional<double> measured_width(Context<dim>& context) {
+    const dem::Specimen<dim>& specimen = context.specimen();
+    if (!dem::is_unconfined(specimen)) return dem::width_of(specimen);
+    const StageRecord& last = context.earlier().back();
+    const auto width = std::ranges::find(last.record.results, "width", &postproc::Result::key);
+    if (last.kind != "triaxial" || width == last.record.results.end()) return std::nullopt;
+    return width->value;
   }
 
   /// A membrane is all but let down before it goes, or its loss would be a blow.
@@ -147,6 +226,7 @@ class TriaxialStage final : public Stage<dim> {
       rest_.tolerance = std::max(rest_.tolerance, 0.01);
       consolidate(context, rest_, "consolidation");
     }
+    width_before_baring_ = measured_width(context);
     try {
       dem::bare_sides(specimen,
                       plates_ == "smooth" ? dem::PlatenKind::smooth : dem::PlatenKind::frictional);
@@ -165,7 +245,7 @@ class TriaxialStage final : public Stage<dim> {
       return 0;
     }
     if (bare && !specimen.platens.empty()) {
-      context.keys().fail("confining_pressure", "must be 0, as the specimen's sides are bare");
+      context.keys().fail("confining_pressure", sides_are_bare);
     }
     try {
       dem::require_testable(specimen);
@@ -188,7 +268,10 @@ class TriaxialStage final : public Stage<dim> {
     context.record().results = {
         {"confining_pressure", test_.confining_pressure, "Pa", "At the start"},
         {"height", dem::height_of(specimen), "m", "At the start"},
-        {"width", dem::width_of(specimen), "m", "Mean width or diameter, at the start"},
+        {"width", width_before_baring_.value_or(dem::width_of(specimen)), "m",
+         "Mean width or diameter, at the start"},
+        {"section", dem::measure_of(specimen) * specimen.thickness() / dem::height_of(specimen),
+         "m2", "Mean area that bears the axial force, at the start"},
         {"strain_rate", test_.strain_rate, "1/s", "Axial, of true strain"},
         {"inertial_number", test_.strain_rate * inertial_time, "", "At the confining pressure"}};
   }
@@ -227,26 +310,49 @@ class TriaxialStage final : public Stage<dim> {
     };
     const dem::Stopwatch clock;
     const double first_step = mover->steps();
-    while (!test.advance(specimen, *mover, observe)) {
-      context.offer_checkpoint([&] {
-        SavedState state{{"pressure", {test_.confining_pressure, inertial_time, test_.most_breaks}},
-                         {"mover", mover->to_numbers()},
-                         {"test", test.to_numbers()},
-                         {"frame", {frame}}};
-        log.save(state);
-        if (damage) damage->save(state);
-        return state;
+    const auto shear = [&] {
+      while (!test.advance(specimen, *mover, observe)) {
+        context.offer_checkpoint([&] {
+          SavedState state{
+              {"pressure", {test_.confining_pressure, inertial_time, test_.most_breaks}},
+              {"mover", mover->to_numbers()},
+              {"test", test.to_numbers()},
+              {"frame", {frame}}};
+          log.save(state);
+          if (damage) damage->save(state);
+          return state;
+        });
+        context.progress(test.progress(), fmt::format("{:.2f} % of strain", 100 * test.travel()));
+      }
+    };
+    try {
+      run_and_review(context, shear, [&] {
+        return postproc::triaxial_lapses(context.record(), test_,
+                                         specimen.membrane.exists()
+                                             ? std::optional(dem::membrane_stress(specimen))
+                                             : std::nullopt);
       });
-      context.progress(test.progress(), fmt::format("{:.2f} % of strain", 100 * test.travel()));
+    } catch (const std::runtime_error&) {
+      log.draw_curve();
+      throw;
     }
     const double took = clock.seconds();
     context.timing("grain_steps_per_second",
                    (mover->steps() - first_step) * specimen.grains.size() / took);
     log.finish();
+    if (test_.constant_volume) report_liquefaction(context, test);
     if (damage) damage->finish(log.peak_time());
     context.record().results.push_back({"steps", mover->steps(), "", "Steps taken"});
     add_sweep_results(context, mover->state());
     if (specimen.membrane.exists()) report_membrane(context, test.apparatus(), took);
+  }
+
+  void report_liquefaction(Context<dim>& context, const dem::TriaxialTest<dim>& test) const {
+    if (!test.liquefaction().happened()) return;
+    const std::string event = postproc::describe_liquefaction(test_, test.liquefaction());
+    context.record().notes.push_back("The specimen " + event + ".");
+    if (test.was_cut_short())
+      context.warn("the test ended before its last target, as the specimen " + event);
   }
 
   static void report_membrane(Context<dim>& context, const dem::ApparatusState& state,
@@ -272,6 +378,8 @@ class TriaxialStage final : public Stage<dim> {
   double drag_ = 0;
   std::string plates_ = "frictional";
   std::optional<double> stop_at_damage_;
+  std::optional<bool> stop_at_liquefaction_;
+  std::optional<double> width_before_baring_;  ///< m
   std::optional<double> record_every_;
   std::optional<double> frame_every_;
 };

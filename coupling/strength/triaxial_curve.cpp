@@ -22,9 +22,10 @@ std::vector<TriaxialSample> triaxial_samples(const TriaxialCurve& curve) {
     const TriaxialSample sample{curve.axial_strain[i], curve.volumetric_strain[i],
                                 curve.axial_stress[i] - curve.lateral_stress[i],
                                 curve.lateral_stress[i]};
-    continuum::require(
-        std::isfinite(sample.axial_strain + sample.volumetric_strain + sample.deviator),
-        "a triaxial curve holds a value that is not finite");
+    // Bare sides give no measure of volume.
+    continuum::require(std::isfinite(sample.axial_strain + sample.deviator) &&
+                           (std::isfinite(sample.volumetric_strain) || sample.lateral_stress == 0),
+                       "a triaxial curve holds a value that is not finite");
     samples.push_back(sample);
   }
   continuum::require(samples.size() >= 4,

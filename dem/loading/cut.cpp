@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numbers>
 #include <stdexcept>
 
 #include "dem/loading/gauges.hpp"
@@ -235,8 +236,11 @@ void bare_sides(Specimen<dim>& specimen, PlatenKind plates) {
       low = low.array().min(grain.position.array() - grain.radius);
       high = high.array().max(grain.position.array() + grain.radius);
     }
-    cell.origin = low;
-    cell.edges = (high - low).asDiagonal();
+    // The cell has the specimen's section, which in a cylinder is less than that of its box.
+    Vector<dim> sides = high - low;
+    if (stands_round(specimen)) sides.template head<dim - 1>() *= std::sqrt(std::numbers::pi / 4);
+    cell.origin = low + (high - low - sides) / 2;
+    cell.edges = sides.asDiagonal();
     add_platens<dim>(specimen, plates, (low + high) / 2, high[dim - 1] - low[dim - 1]);
     specimen.walls[0].point[dim - 1] = low[dim - 1];
     specimen.walls[1].point[dim - 1] = high[dim - 1];

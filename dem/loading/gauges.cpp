@@ -113,7 +113,7 @@ void require_testable(const Specimen<dim>& specimen) {
   throw std::invalid_argument(
       "the specimen must be periodic along every axis and have no walls, or stand between a level "
       "floor and lid with upright or periodic sides, or else be cut first: add a stage of kind "
-      "\"cut\"");
+      "\"cut\", or of kind \"press\" to put a lid on a container");
 }
 
 template <int dim>
@@ -134,13 +134,29 @@ double measure_of(const Specimen<dim>& specimen) {
 }
 
 template <int dim>
+bool stands_round(const Specimen<dim>& specimen) {
+  if (dim == 2) return false;
+  const auto& grains = specimen.grains;
+  const auto bounds =
+      bounds_of<dim>(grains.size(), [&](std::size_t i) { return grains[i].position; });
+  const Vector<dim> middle = (bounds.low + bounds.high) / 2;
+  const double width = (bounds.high - bounds.low).template head<dim - 1>().minCoeff();
+  const double reach = parallel_max(grains.size(), [&](std::size_t i) {
+    return (grains[i].position - middle).template head<dim - 1>().norm();
+  });
+  // The corners of a box reach 0.71 widths.
+  return width > 4 * specimen.mean_diameter() && reach < 0.57 * width;
+}
+
+template <int dim>
 double width_of(const Specimen<dim>& specimen) {
   const bool wrapped = specimen.membrane.exists();
   const double bore = wrapped ? Surface<dim>(specimen).enclosure().bore : 0;
   const double section = (measure_of(specimen) + bore) / height_of(specimen);
   if (dim == 2) return section;
-  return std::sqrt(wrapped || section_of(specimen).round ? 4 / std::numbers::pi * section
-                                                         : section);
+  const bool round =
+      wrapped || section_of(specimen).round || (is_unconfined(specimen) && stands_round(specimen));
+  return std::sqrt(round ? 4 / std::numbers::pi * section : section);
 }
 
 template <int dim>
@@ -231,6 +247,7 @@ void fit_cell(Specimen<dim>& specimen) {
   template void require_testable(const Specimen<dim>&);                                \
   template double end_level(const Specimen<dim>&, int);                                \
   template double measure_of(const Specimen<dim>&);                                    \
+  template bool stands_round(const Specimen<dim>&);                                    \
   template double width_of(const Specimen<dim>&);                                      \
   template Tensor<dim> virial_between_ends(const Specimen<dim>&, const Network<dim>&); \
   template double membrane_stress(const Specimen<dim>&);                               \

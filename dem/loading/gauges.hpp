@@ -32,8 +32,12 @@ double height_of(const Specimen<dim>& specimen) {
 template <int dim>
 double measure_of(const Specimen<dim>& specimen);
 
+/// Whether the grains of a 3D specimen make an upright cylinder, over five of them wide.
+template <int dim>
+bool stands_round(const Specimen<dim>& specimen);
+
 /// m; the mean width in 2D. In 3D, the diameter of a circle with the mean outer cross-section in a
-/// membrane, and the side of such a square in a periodic cell.
+/// membrane or if the specimen is round, and else the side of such a square.
 template <int dim>
 double width_of(const Specimen<dim>& specimen);
 

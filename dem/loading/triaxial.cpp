@@ -61,14 +61,58 @@ double TriaxialTest<dim>::next_speed(const Apparatus<dim>& apparatus) const {
 }
 
 template <int dim>
-void TriaxialTest<dim>::check_strength(const Reading& now) const {
+bool TriaxialTest<dim>::flows(const Reading& now) const {
   constexpr double flow_strain = 0.3;
-  if (target().kind != LoadTarget::Kind::deviator_stress) return;
-  if (direction_ * axial_strain(now) < flow_strain) return;
+  return target().kind == LoadTarget::Kind::deviator_stress &&
+         direction_ * axial_strain(now) >= flow_strain;
+}
+
+template <int dim>
+void TriaxialTest<dim>::check_strength(const Reading& now) const {
+  if (!flows(now)) return;
   throw std::runtime_error(fmt::format(
       "the specimen flows: at an axial strain of {:.2g} it carries a deviator stress of {:.4g} Pa, "
       "short of the {:.4g} Pa asked for. Give a strain as the target",
       axial_strain(now), now.axial_stress - now.lateral_stress, target().value));
+}
+
+/// A cemented specimen may lose its lateral stress and still bear a large axial one, so the mean
+/// stress must go too.
+template <int dim>
+Liquefaction::Sign TriaxialTest<dim>::sign_of_liquefaction(const Reading& now) const {
+  using Sign = Liquefaction::Sign;
+  const LiquefactionCriterion& criterion = settings_.liquefaction;
+  const double pressure = settings_.confining_pressure;
+  const double mean = (now.axial_stress + (dim - 1) * now.lateral_stress) / dim;
+  if (std::max(mean, now.lateral_stress) <= (1 - criterion.pore_pressure_ratio) * pressure)
+    return Sign::pore_pressure;
+  const bool by_stress =
+      std::ranges::count(settings_.path, LoadTarget::Kind::axial_strain, &LoadTarget::kind) == 0;
+  if (by_stress && turns_ > 0 &&
+      std::abs(axial_strain(now) - turning_strain_) >= criterion.double_amplitude) {
+    return Sign::double_amplitude;
+  }
+  return flows(now) && mean < pressure ? Sign::flow : Sign::none;
+}
+
+/// Returns whether the specimen has liquefied just now.
+template <int dim>
+bool TriaxialTest<dim>::watch_liquefaction(const Reading& now) {
+  if (!settings_.constant_volume) return false;
+  const bool before = liquefaction_.happened();
+  if (!before) liquefaction_ = {sign_of_liquefaction(now), branch(), axial_strain(now)};
+  cut_short_ = liquefaction_.happened() && (settings_.liquefaction.ends_test || flows(now));
+  return liquefaction_.happened() && !before;
+}
+
+template <int dim>
+void TriaxialTest<dim>::begin_branch(const Apparatus<dim>& apparatus) {
+  direction_ = strain_to_go(apparatus) < 0 ? -1 : 1;
+  if (direction_ == -last_direction_) {
+    turning_strain_ = axial_strain(apparatus.reading());
+    ++turns_;
+  }
+  last_direction_ = direction_;
 }
 
 /// Loose fragments never come to rest, so the wait after the last bond has faded is bounded.
@@ -89,7 +133,7 @@ bool TriaxialTest<dim>::advance(Specimen<dim>& specimen, Mover<dim>& mover,
   Apparatus<dim> apparatus(specimen, mover, apparatus_,
                            {settings_.confining_pressure, settings_.strain_rate});
   const Reading& now = apparatus.reading();
-  if (direction_ == 0) direction_ = strain_to_go(apparatus) < 0 ? -1 : 1;
+  if (direction_ == 0) begin_branch(apparatus);
   Command command{.lateral_stress = settings_.confining_pressure};
   if (settings_.constant_volume) command.volume = volume_;
   bool at_target = false;
@@ -102,15 +146,17 @@ bool TriaxialTest<dim>::advance(Specimen<dim>& specimen, Mover<dim>& mover,
     watch_bonds(now);
     // Rigid cement stores no energy, so its breaks set nothing ringing.
     if (specimen.is_rigid()) wait_ = 0;
-    at_target = (arrived(apparatus) && !waiting()) || broken_ >= settings_.most_breaks;
-    observe(now, at_target);
+    const bool liquefies = watch_liquefaction(now);
+    at_target =
+        (arrived(apparatus) && !waiting()) || broken_ >= settings_.most_breaks || cut_short_;
+    observe(now, at_target || liquefies);
   }
   apparatus.finish();
-  check_strength(now);
+  if (!cut_short_) check_strength(now);
   if (!at_target) return false;
   direction_ = speed_ = 0;
   const double branches = static_cast<double>(settings_.path.size()) * settings_.cycles;
-  if (++branch_ < branches && broken_ < settings_.most_breaks) return false;
+  if (++branch_ < branches && broken_ < settings_.most_breaks && !cut_short_) return false;
   stop_platens(specimen);
   return true;
 }
@@ -138,6 +184,9 @@ template <int dim>
 std::vector<double> TriaxialTest<dim>::to_numbers() const {
   std::vector<double> numbers{height_, volume_, branch_, direction_,
                               speed_,  travel_, broken_, wait_};
+  numbers.insert(numbers.end(),
+                 {last_direction_, turning_strain_, turns_, static_cast<double>(liquefaction_.sign),
+                  static_cast<double>(liquefaction_.branch), liquefaction_.axial_strain});
   apparatus_.append_to(numbers);
   return numbers;
 }
@@ -150,6 +199,12 @@ void TriaxialTest<dim>::restore(std::vector<double> numbers) {
        {&height_, &volume_, &branch_, &direction_, &speed_, &travel_, &broken_, &wait_}) {
     *number = numbers.at(next++);
   }
+  last_direction_ = direction_;
+  // Older checkpoints end here.
+  if (next == numbers.size()) return;
+  for (double* number : {&last_direction_, &turning_strain_, &turns_}) *number = numbers.at(next++);
+  liquefaction_ = {static_cast<Liquefaction::Sign>(static_cast<int>(numbers.at(next))),
+                   static_cast<int>(numbers.at(next + 1)), numbers.at(next + 2)};
 }
 
 template class TriaxialTest<2>;

@@ -17,6 +17,30 @@ struct LoadTarget {
   double value = 0;
 };
 
+/// When a test at constant volume counts as liquefied.
+struct LiquefactionCriterion {
+  /// The lateral and the mean effective stress have both lost this share of the first pressure.
+  double pore_pressure_ratio = 0.95;
+  /// Or, with only stresses as targets, the axial strain has swung this far since it last turned.
+  double double_amplitude = 0.05;
+  bool ends_test = false;
+};
+
+/// Whether and where a specimen liquefied.
+struct Liquefaction {
+  enum class Sign {
+    none,
+    pore_pressure,
+    double_amplitude,
+    flow  ///< it flows short of a target's stress, under less than its first mean stress
+  };
+  Sign sign = Sign::none;
+  int branch = 0;  ///< counted from 0 through all cycles
+  double axial_strain = 0;
+
+  [[nodiscard]] bool happened() const { return sign != Sign::none; }
+};
+
 struct TriaxialSettings {
   std::vector<LoadTarget> path;
   int cycles = 1;                 ///< times that the path is run
@@ -26,6 +50,13 @@ struct TriaxialSettings {
   /// After a bond breaks, loading waits until it has faded and Sample::residual is under this.
   double break_tolerance = 0.01;
   double most_breaks = HUGE_VAL;  ///< the test ends early once this many bonds are broken
+  LiquefactionCriterion liquefaction = {};
+
+  /// Counted from 1. In a path that is run once, two targets make a cycle.
+  [[nodiscard]] int cycle_of(int branch) const { return branch / branches_in_a_cycle() + 1; }
+  [[nodiscard]] int branches_in_a_cycle() const {
+    return cycles > 1 ? static_cast<int>(path.size()) : 2;
+  }
 };
 
 /// The biaxial or triaxial test: shortens or stretches a specimen from target to target. It knows
@@ -33,13 +64,14 @@ struct TriaxialSettings {
 template <int dim>
 class TriaxialTest {
  public:
-  /// Called after each stride, and told if a target was reached. It may have the mover store.
+  /// Called after each stride, and told if a target was reached or the specimen has just
+  /// liquefied. It may have the mover store.
   using Observer = std::function<void(const Reading&, bool at_target)>;
 
   TriaxialTest(TriaxialSettings settings, const Specimen<dim>& specimen);
 
   /// Runs one leg, and returns whether the test is over. Throws std::runtime_error if the specimen
-  /// flows before it carries a target's stress.
+  /// flows before it carries a target's stress, unless that is liquefaction.
   bool advance(Specimen<dim>& specimen, Mover<dim>& mover, const Observer& observe);
 
   [[nodiscard]] double axial_strain(const Reading& now) const { return 1 - now.height / height_; }
@@ -58,6 +90,9 @@ class TriaxialTest {
   [[nodiscard]] double progress() const;
   [[nodiscard]] const TriaxialSettings& settings() const { return settings_; }
   [[nodiscard]] const ApparatusState& apparatus() const { return apparatus_; }
+  [[nodiscard]] const Liquefaction& liquefaction() const { return liquefaction_; }
+  /// Whether liquefaction has ended the test short of its last target.
+  [[nodiscard]] bool was_cut_short() const { return cut_short_; }
 
   [[nodiscard]] std::vector<double> to_numbers() const;
   void restore(std::vector<double> numbers);
@@ -67,7 +102,11 @@ class TriaxialTest {
   [[nodiscard]] double strain_to_go(const Apparatus<dim>& apparatus) const;
   [[nodiscard]] bool arrived(const Apparatus<dim>& apparatus) const;
   [[nodiscard]] double next_speed(const Apparatus<dim>& apparatus) const;
+  [[nodiscard]] bool flows(const Reading& now) const;
   void check_strength(const Reading& now) const;
+  [[nodiscard]] Liquefaction::Sign sign_of_liquefaction(const Reading& now) const;
+  bool watch_liquefaction(const Reading& now);
+  void begin_branch(const Apparatus<dim>& apparatus);
   void watch_bonds(const Reading& now);
 
   TriaxialSettings settings_;
@@ -80,6 +119,11 @@ class TriaxialTest {
   double broken_ = 0;
   double wait_ = 0;  ///< strides for which loading may still wait
   ApparatusState apparatus_;
+  Liquefaction liquefaction_;
+  double last_direction_ = 0;  ///< of the branch before
+  double turning_strain_ = 0;  ///< axial, where the direction last changed
+  double turns_ = 0;
+  bool cut_short_ = false;
 };
 
 }  // namespace arenite::dem

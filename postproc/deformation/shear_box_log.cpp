@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "postproc/deformation/control_lapse.hpp"
 #include "postproc/formats/units.hpp"
 #include "postproc/results/tables.hpp"
 
@@ -74,6 +75,12 @@ void add_shear_row(Record& record, const dem::ShearRow& row, double height) {
       .add("plane_stress", "Pa", row.plane_stress)
       .add("normal_stress_error", "", row.worst_error)
       .add("coordination", "", row.coordination);
+}
+
+std::vector<std::string> shear_box_lapses(const Record& record, const std::string& remedy) {
+  return describe_lapses(
+      {{"the normal stress", shear_column(record, "normal_stress_error"), 0.02, 1, remedy}},
+      {"a shear strain", shear_column(record, "shear_strain")});
 }
 
 void finish_shear_record(Record& record, const std::vector<ShearReference>& references) {

@@ -22,4 +22,7 @@ void add_shear_row(Record& record, const dem::ShearRow& row, double height);
 /// Adds the results and the figure of that curve, whose first row is the start.
 void finish_shear_record(Record& record, const std::vector<ShearReference>& references);
 
+/// A warning, which ends in the remedy, if the lid missed its load.
+std::vector<std::string> shear_box_lapses(const Record& record, const std::string& remedy);
+
 }  // namespace arenite::postproc

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "dem/packing/equilibration.hpp"
+#include "postproc/deformation/control_lapse.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 
@@ -186,6 +187,16 @@ std::vector<std::string> ShearLog<dim>::finish() {
                     spaced_words(column), early.mean, late.mean));
   }
   return warnings;
+}
+
+template <int dim>
+std::vector<std::string> ShearLog<dim>::lapses() const {
+  if (std::ranges::count(record_.tables, "curve", &Table::name) == 0) return {};
+  return describe_lapses(
+      {{"the normal stress",
+        relative_errors(steady_rows(record_, "normal_stress", 0), test_.normal_stress), 0.05, 3,
+        "shear more slowly"}},
+      {"a shear strain", steady_rows(record_, "shear_strain", 0)});
 }
 
 template <int dim>

@@ -31,6 +31,8 @@ class ShearLog {
   void end_leg(double strain);
   /// Adds the results and figures. Returns warnings.
   std::vector<std::string> finish();
+  /// A warning if the walls have not borne the normal stress so far.
+  [[nodiscard]] std::vector<std::string> lapses() const;
 
   void save(Saved& saved);
   void restore(const Saved& saved);

@@ -5,6 +5,7 @@
 #include "dem/loading/gauges.hpp"
 #include "dem/parallel/loops.hpp"
 #include "postproc/deformation/deformation_maps.hpp"
+#include "postproc/deformation/triaxial_review.hpp"
 #include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/structure/fabric.hpp"
@@ -47,6 +48,16 @@ Table empty_triaxial_curve() {
 double principal_ratio(const dem::Reading& now, double pressure) {
   const auto [low, high] = std::minmax(now.axial_stress, now.lateral_stress);
   return low > 0.01 * pressure ? high / low : NAN;
+}
+
+/// Pa; the stress path of small cycles at constant volume needs closer rows than the pressure does.
+double span_of_stress_path(const dem::TriaxialSettings& test) {
+  double span = 0;
+  for (const dem::LoadTarget& target : test.path) {
+    if (target.kind != dem::LoadTarget::Kind::deviator_stress) return HUGE_VAL;
+    span = std::max(span, 2 * std::abs(target.value));
+  }
+  return test.constant_volume ? span : HUGE_VAL;
 }
 
 /// Degrees, by Mohr and Coulomb without cohesion.
@@ -139,8 +150,9 @@ void TriaxialLog<dim>::start() {
 template <int dim>
 bool TriaxialLog<dim>::row_is_due(const dem::Reading& now) const {
   const double travel = test_.travel() - row_travel_;
-  const double scale =
-      std::max({std::abs(row_stress_), test_.settings().confining_pressure, peak_deviator_ / 2});
+  const double scale = std::min(
+      std::max({std::abs(row_stress_), test_.settings().confining_pressure, peak_deviator_ / 2}),
+      span_of_stress_path(test_.settings()));
   return travel >= spacing_ ||
          (travel >= spacing_ / 100 && std::abs(now.axial_stress - row_stress_) > 0.05 * scale);
 }
@@ -180,7 +192,7 @@ void TriaxialLog<dim>::add_row(const dem::Reading& now) {
       .add_row({test_.axial_strain(exact),
                 exact.axial_stress,
                 exact.lateral_stress,
-                test_.volumetric_strain(exact),
+                dem::is_unconfined(specimen_) ? NAN : test_.volumetric_strain(exact),
                 ratio,
                 exact.axial_stress - exact.lateral_stress,
                 (exact.axial_stress + (dim - 1) * exact.lateral_stress) / dim,
@@ -209,7 +221,10 @@ void TriaxialLog<dim>::add_row(const dem::Reading& now) {
   // Cohesion needs no lateral stress, so the ratio says little of a bonded specimen.
   const bool by_deviator = !specimen_.cements.empty() || pressure == 0;
   const bool higher = by_deviator ? passes_peak(exact) : ratio > best || std::isnan(best);
-  if (ratios.size() > 1 && !higher) return;
+  // Collisions in a liquefied specimen give any ratio, and are no strength.
+  const bool is_slurry = test_.liquefaction().happened() &&
+                         std::min(exact.axial_stress, exact.lateral_stress) < 0.1 * pressure;
+  if (ratios.size() > 1 && (!higher || is_slurry)) return;
   peak_deviator_ = std::abs(exact.axial_stress - exact.lateral_stress);
   peak_row_ = static_cast<double>(ratios.size() - 1);
   peak_travel_ = test_.travel();
@@ -256,12 +271,19 @@ void TriaxialLog<dim>::add_results() {
 }
 
 template <int dim>
+void TriaxialLog<dim>::draw_curve() {
+  if (test_.settings().constant_volume)
+    record_pore_pressure(record_, test_.settings(), test_.liquefaction());
+  add_triaxial_figures(record_);
+}
+
+template <int dim>
 void TriaxialLog<dim>::finish() {
   dem::Network<dim> network = mover_.network(specimen_);
   drop_fixed_pairs(network, specimen_);
   measure_distributions(network, at_end);
   add_results();
-  add_triaxial_figures(record_);
+  draw_curve();
   const bool softened = peak_travel_ < 0.9 * test_.travel();
   if (!softened) record_.notes.emplace_back("The test ended at or near its peak.");
   add_deformation_maps(record_, specimen_, network, softened ? peak_ : start_,

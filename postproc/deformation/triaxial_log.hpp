@@ -29,6 +29,8 @@ class TriaxialLog {
   void add_row(const dem::Reading& now);
   /// Adds the results and figures.
   void finish();
+  /// The part of finish() that needs only the rows so far, for a test that has failed.
+  void draw_curve();
   /// The specimen's time at the peak, in s.
   [[nodiscard]] double peak_time() const { return peak_.time; }
   /// Whether a row now would be a new peak of a bonded specimen, which is that of its deviator.

@@ -1,0 +1,29 @@
+#pragma once
+
+// What follows from the table "curve" of a triaxial test, whether or not the test reached its end.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "dem/loading/triaxial.hpp"
+#include "postproc/results/record.hpp"
+
+namespace arenite::postproc {
+
+/// A warning for each thing that the test did not hold: the volume, the lateral stress, or the
+/// stresses among its targets. `membrane_stress` is the lateral stress in Pa that a membrane calls
+/// for, if there is one.
+std::vector<std::string> triaxial_lapses(const Record& record, const dem::TriaxialSettings& test,
+                                         std::optional<double> membrane_stress);
+
+/// For a test at constant volume: adds the columns of the pore pressure that the like undrained
+/// test would have, and the results of that and of liquefaction.
+void record_pore_pressure(Record& record, const dem::TriaxialSettings& test,
+                          const dem::Liquefaction& liquefaction);
+
+/// Where and by which criterion, as "liquefied at ..., where ...".
+std::string describe_liquefaction(const dem::TriaxialSettings& test,
+                                  const dem::Liquefaction& liquefaction);
+
+}  // namespace arenite::postproc

@@ -42,6 +42,7 @@ class CementStage final : public Stage<dim> {
     }
     if (!plan.is_rigid()) check_springs(keys);
     plan.bonded = true;
+    plan.keep_specimen().bonds.reset();
     const bool by_factor = is_glue() || plan.is_rigid();
     const char* key = by_factor ? "strength_factor" : "threshold";
     const std::vector<double>& range = by_factor ? strength_factor_ : threshold_;

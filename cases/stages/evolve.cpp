@@ -125,6 +125,8 @@ class EvolveStage final : public Stage<dim> {
   void check(const Keys& keys, Plan& plan) override {
     keys.exactly_one_of({"steps", "duration"});
     settings_.drive.cell = read_cell_control<dim>(keys, strain_rate_, stress_);
+    check_cell_control(keys, settings_.drive.cell, plan.keep_specimen());
+    if (gravity_) plan.specimen.gravity = !gravity_->isZero(0);
     if (!keys.given("samples") && keys.given("steps") && plan.grains > 1e4) {
       settings_.samples = static_cast<int>(std::clamp<std::int64_t>(settings_.steps / 25, 1, 100));
     }

@@ -31,6 +31,7 @@ class SettlingStage : public Stage<dim> {
 
   void check_settling(const Keys& keys, Plan& plan) const {
     if (gravity_ && !((*gravity_)[dim - 1] < 0)) keys.fail("gravity", "must point downwards");
+    plan.keep_specimen().gravity = true;
     plan.memory = stepping_memory(dim, plan.grains);
   }
 
@@ -72,6 +73,7 @@ class PourStage : public SettlingStage<dim> {
       if ((one - other).cwiseAbs().minCoeff() < largest_diameter())
         keys.fail("region", "must be at least a diameter wide along each axis");
     }
+    plan.specimen.require_room_to_pour(keys, dim);
     plan.grains += static_cast<double>(pouring_.grains);
     this->check_settling(keys, plan);
   }
@@ -158,6 +160,7 @@ class FillStage final : public PourStage<dim> {
       keys.fail("width", "a cylinder has one diameter");
     dem::Specimen<dim> trial;
     add_walls(keys, trial);
+    plan.keep_specimen() = KnownSpecimen::poured_into(trial, walls_.empty());
   }
 
  private:
@@ -224,6 +227,7 @@ class TapStage final : public SettlingStage<dim> {
       if (direction.isZero(0)) keys.fail("directions", "must not be zero");
       direction.stableNormalize();
     }
+    if (plan.specimen.walls == false) keys.fail("", "there are no walls to tap");
     this->settings.eases_each_round = true;
     this->check_settling(keys, plan);
   }

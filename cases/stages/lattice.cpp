@@ -55,6 +55,7 @@ class LatticeStage final : public Stage<dim> {
     }
     plan.grains = sites - static_cast<double>(removed.size());
     if (plan.grains == 0) keys.fail("remove", "leaves no grain");
+    plan.keep_specimen() = KnownSpecimen::loose_grains(dim, lattice_.periodic);
   }
 
   void run(Context<dim>& context) override {

@@ -37,6 +37,7 @@ class LoadStage final : public Stage<dim> {
     plan.disc_length = specimen.disc_length;
     plan.grains = static_cast<double>(specimen.grains.size());
     plan.bonded = !specimen.bonds.empty();
+    plan.keep_specimen() = KnownSpecimen::of(specimen);
     plan.memory = postproc::bytes_a_loaded_grain * plan.grains;
   }
 

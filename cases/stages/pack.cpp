@@ -33,6 +33,7 @@ class PackStage final : public Stage<dim> {
     gas_.sizes = sizes_.distribution();
     check_room(keys);
     plan.grains = static_cast<double>(gas_.grains);
+    plan.keep_specimen() = KnownSpecimen::loose_grains(dim, true);
     resting_.check(keys, plan);
     if (!resting_.control().holds_stress.diagonal().any()) {
       keys.fail("stress", "must set a normal stress, or nothing compresses the gas");

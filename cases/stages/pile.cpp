@@ -62,7 +62,8 @@ class PileStage final : public Stage<dim> {
         .by_default("none");
   }
 
-  void check(const Keys& /*keys*/, Plan& plan) override {
+  void check(const Keys& keys, Plan& plan) override {
+    plan.specimen.require_sides_to_lift(keys);
     plan.memory = stepping_memory(dim, plan.grains);
   }
 

@@ -27,6 +27,7 @@ class PressStage final : public Stage<dim> {
 
   void check(const Keys& keys, Plan& plan) override {
     if (settings_.stresses.empty()) keys.fail("stress", "must have an entry");
+    plan.keep_specimen().close_container(keys);
     plan.memory = stepping_memory(dim, plan.grains);
   }
 
@@ -75,6 +76,8 @@ class ScaleDensityStage final : public Stage<dim> {
         .between(1e-30, 1e30)
         .required();
   }
+
+  void check(const Keys& /*keys*/, Plan& plan) override { plan.keep_specimen(); }
 
   void run(Context<dim>& context) override {
     dem::scale_density(context.specimen(), factor_);

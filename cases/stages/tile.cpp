@@ -17,7 +17,12 @@ class TileStage final : public Stage<dim> {
         .required();
   }
 
-  void check(const Keys& /*keys*/, Plan& plan) override {
+  void check(const Keys& keys, Plan& plan) override {
+    for (int axis = 0; axis < dim; ++axis) {
+      if (counts_[axis] > 1)
+        plan.specimen.require_periodic_along(keys, "counts", axis, "so that count must be 1");
+    }
+    plan.keep_specimen();
     for (const int count : counts_) plan.grains *= count;
   }
 

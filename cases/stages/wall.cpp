@@ -27,7 +27,7 @@ class WallStage final : public Stage<dim> {
     motion_.declare(keys);
   }
 
-  void check(const Keys& keys, Plan& /*plan*/) override {
+  void check(const Keys& keys, Plan& plan) override {
     shape_.check(keys, true);
     motion_.check(keys);
     if (removal_ == Removal::outside && !shape_.has_an_outside())
@@ -37,6 +37,7 @@ class WallStage final : public Stage<dim> {
     trial.grains.push_back({.radius = 1});
     dem::Wall<dim> wall = shape_.make(trial);
     motion_.apply(keys, trial, wall);
+    plan.keep_specimen().add_wall(keys, wall);
   }
 
   void run(Context<dim>& context) override {
@@ -120,7 +121,10 @@ class NamedWallsStage : public Stage<dim> {
 
   void check(const Keys& keys, Plan& plan) override {
     if (names_.empty()) keys.fail("walls", "must name a wall");
-    for (const std::string& name : names_) check_wall_name(keys, plan, "walls", name);
+    for (const std::string& name : names_) {
+      check_wall_name(keys, plan, "walls", name);
+      foresee(keys, plan.keep_specimen(), name);
+    }
   }
 
   void run(Context<dim>& context) override {
@@ -129,6 +133,10 @@ class NamedWallsStage : public Stage<dim> {
   }
 
  private:
+  virtual void foresee(const Keys& /*keys*/, KnownSpecimen& known,
+                       const std::string& /*name*/) const {
+    known.forget_roles_of_walls();
+  }
   virtual void change(Context<dim>& context, std::size_t wall) const = 0;
 
   std::vector<std::string> names_;
@@ -157,6 +165,9 @@ class SetWallStage final : public NamedWallsStage<dim> {
 
 template <int dim>
 class RemoveWallStage final : public NamedWallsStage<dim> {
+  void foresee(const Keys& keys, KnownSpecimen& known, const std::string& name) const override {
+    known.remove_wall(keys, name);
+  }
   void change(Context<dim>& context, std::size_t wall) const override {
     dem::remove_wall(context.specimen(), wall);
   }

@@ -98,6 +98,7 @@ class WaveStage final : public Stage<dim> {
 
   void check(const Keys& keys, Plan& plan) override {
     plan.require_soft_grains(keys);
+    plan.keep_specimen().require_periodic_packing(keys);
     load_.check(keys);
     plan.memory = stiffness_.memory(plan);
   }

@@ -42,6 +42,7 @@ class WetStage final : public Stage<dim> {
 
   void check(const Keys& keys, Plan& plan) override {
     keys.exactly_one_of({"water_content", "bridge_volume"});
+    plan.keep_specimen();
     plan.memory = stepping_memory(dim, plan.grains);
   }
 

@@ -253,6 +253,7 @@ bool WallKeys<dim>::is_outside(const dem::Wall<dim>& wall, const dem::Vector<dim
 
 void check_wall_name(const Keys& keys, const Plan& plan, const std::string& key,
                      const std::string& name) {
+  if (plan.specimen.wall_names) return plan.specimen.require_wall(keys, key, name);
   const std::vector<std::string> without_other_walls{"pack",     "lattice",    "tile",   "fix",
                                                      "cement",   "relax",      "evolve", "wall",
                                                      "set_wall", "remove_wall"};

@@ -181,6 +181,7 @@ void add_curve_results(postproc::Record& record, const MeanCurve& curve) {
   const std::vector<double>& means = curve.y.values;
   const auto add = [&](const char* ending, double value, const std::string& unit,
                        const char* what) {
+    if (!std::isfinite(value)) return;
     record.results.push_back({curve.name + ending, value, unit, curve.label + ": " + what});
   };
   add("_first", means.front(), curve.y.unit, "at the first point");

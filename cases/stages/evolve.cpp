@@ -1,4 +1,4 @@
-
+#include <fmt/format.h>
 
 #include "cases/stages/common/resting.hpp"
 #include "cases/stages/common/sweep_results.hpp"
@@ -166,9 +166,21 @@ class EvolveStage final : public Stage<dim> {
       context.timing("list_builds", evolution.state().list_builds);
     }
     record_results(context, evolution);
+    warn_of_few_steps(context, evolution.state().steps);
   }
 
  private:
+  /// Output never shortens a step, and a step gives at most one sample and one frame.
+  void warn_of_few_steps(Context<dim>& context, double steps) const {
+    const int most =
+        std::max(context.keys().given("samples") ? settings_.samples : 0, settings_.frames);
+    if (settings_.duration == 0 || steps >= most) return;
+    context.warn(fmt::format(
+        "the run took only {} steps, and so has no more samples or frames than that. For {}, give "
+        "a time_step of {:.2g} s",
+        steps, most, 0.95 * settings_.duration / most));
+  }
+
   void set_going(dem::Specimen<dim>& specimen, std::uint64_t seed) const {
     specimen.gravity = gravity_.value_or(specimen.gravity);
     for (dem::Grain<dim>& grain : specimen.grains) {
@@ -200,6 +212,7 @@ class EvolveStage final : public Stage<dim> {
          {"time_step", evolution.time_step(), "s", "Of the last steps"},
          {"energy_error", evolution.energy_error(), "",
           "Energy unaccounted for, over the largest in play"},
+         {"dissipated_energy", state.budget.losses(), "J", "By impacts, friction, drag and breaks"},
          {"peak_overlap", state.extremes.overlap, "m", "Of any contact at any time"},
          {"peak_force", state.extremes.force, "N", "Along the normal, of any contact at any time"},
          {"contact_time", state.extremes.touching_time, "s", "For which anything touched"}});
@@ -228,7 +241,8 @@ const RegisterStage<EvolveStage> evolve_stage(
     "components, `pressure`, `kinetic_energy`, `velocity_x`, `spin_z` and so on, `contacts`, "
     "`coordination`, `solid_fraction`, each [wall's](walls.md) `NAME_force` and more, `steps`, "
     "`duration`, "
-    "`time_step`. Over the run: `energy_error`, `peak_overlap`, `peak_force`, `contact_time`, "
+    "`time_step`. Over the run: `energy_error`, `dissipated_energy`, `peak_overlap`, `peak_force`, "
+    "`contact_time`, "
     "which "
     "look at every step under 100 grains and at a sample of steps beyond. Curve: `history`. With "
     "bonds, also `broken_bonds` and the curve `events` of [Cemented grains](cement.md).");

@@ -61,4 +61,13 @@ inline double least_opening_speed(double gap, double before, double restitution,
   return before < closing ? -restitution * before : std::min(closing, -restitution * before);
 }
 
+/// m/s: the same for a pair that loads or other impacts close within the step. Were it just to
+/// close its gap, it would meet without restitution. So it rebounds from where it is, which keeps
+/// all energy at e = 1, and closes only the share 1 − e of its gap.
+inline double least_rebound_speed(double gap, double before, double restitution, double time_step) {
+  const double closing = -std::max(gap, 0.0) / time_step;
+  return std::max(least_opening_speed(gap, before, restitution, time_step),
+                  (1 - restitution) * closing - restitution * before);
+}
+
 }  // namespace arenite::dem

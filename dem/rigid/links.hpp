@@ -29,6 +29,10 @@ struct Link {
   bool wraps = false;    ///< reaches across a periodic side
   bool active = false;   ///< is in this step's problem
   bool bridged = false;  ///< keeps a bridge, or gets one, if it is wet
+  // These are kept only where there is a restitution.
+  bool lasting = false;   ///< carries a load, and is no impact
+  bool rebounds = false;  ///< obeys least_rebound_speed in this step
+  double opening = 0;     ///< m/s before the step
 
   [[nodiscard]] double reach() const { return first_radius + second_radius; }
   [[nodiscard]] bool is_loaded() const { return force.normal + adhesion > 0; }

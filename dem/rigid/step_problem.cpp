@@ -23,7 +23,8 @@ StepProblem<dim>::StepProblem(Specimen<dim>& specimen, StepperState<dim>& state,
       links_(links),
       thickness_(specimen.thickness()),
       travel_(specimen.rigid.travel * specimen.mean_diameter()),
-      touching_gap_(touching_gap(specimen.rigid, specimen.mean_diameter())) {
+      touching_gap_(touching_gap(specimen.rigid, specimen.mean_diameter())),
+      bounces_(!drive.minimise && links.any_law(&PairLaw::restitution)) {
   problem_.inertia_factor = specimen.inertia_factor();
   problem_.rolls = links.any_law(&PairLaw::rolling_friction);
   problem_.mass = specimen.total_mass() / static_cast<double>(specimen.grains.size());
@@ -33,12 +34,17 @@ StepProblem<dim>::StepProblem(Specimen<dim>& specimen, StepperState<dim>& state,
 template <int dim>
 Motion<dim> StepProblem<dim>::wall_motion(const Link<dim>& link) const {
   const Wall<dim>& wall = specimen_.walls[link.second];
-  return {surface_velocity(wall, links_.touch_of(link).arm, specimen_.time + time_step_ / 2),
-          wall.spin};
+  const Vector<dim>& arm = links_.touch_of(link).arm;
+  const double time = specimen_.time + time_step_ / 2;
+  Vector<dim> velocity = surface_velocity(wall, arm, time);
+  if (drive_.minimise) velocity -= wall_velocity(wall, time) - steady_velocity(wall);
+  // Only the point of a wall that ends follows the cell.
+  if (wall.shape != WallShape::plane) velocity += current_strain_rate(drive_, state_) * arm;
+  return {velocity, wall.spin};
 }
 
 /// Only pairs that are near enough to matter are posed. Should another close after all, it joins
-/// them for a further round.
+/// them for a further round. So does a pair that met without its restitution.
 template <int dim>
 SolveReport StepProblem<dim>::solve(StepMotions<dim>& motions, double time_step, double speed,
                                     double tolerance) {
@@ -63,29 +69,33 @@ SolveReport StepProblem<dim>::solve(StepMotions<dim>& motions, double time_step,
     apply_freedoms();
     plan().for_each_task(
         [&](std::uint32_t task) { missed[task] = activate_missed(task, motions.after); });
-    if (std::ranges::count(missed, 0) == std::ssize(missed)) break;
+    const bool revised = bounces_ && revise_impacts(motions.after);
+    if (!revised && std::ranges::count(missed, 0) == std::ssize(missed)) break;
   }
+  state_.tally.unexplained_loss += unexplained_loss_;
   return total;
 }
 
 template <int dim>
-inline double StepProblem<dim>::least_speed(const Link<dim>& link, const StepMotions<dim>& motions,
-                                            const Tensor<dim>& rate) const {
-  const double impulse = (link.force.normal + link.adhesion) * time_step_;
-  double restitution = drive_.minimise || link.bond >= 0 ? 0 : link.law->restitution;
-  double before = 0;
-  if (restitution > 0) {
-    before =
-        relative_motion(link, motions.before[link.first], second_motion(link, motions.before), rate)
-            .normal;
-    double mobility = 0;
-    for (const std::uint32_t row : {link.rows.first, link.rows.second}) {
-      if (row != still_body) mobility += problem_.inverse_masses[row];
-    }
-    // A lasting contact is no impact, and bouncing would keep its residual alive as a chatter.
-    if (std::abs(before) < 0.05 * impulse * mobility) restitution = 0;
+inline double StepProblem<dim>::mobility_of(const Link<dim>& link) const {
+  double mobility = 0;
+  for (const std::uint32_t row : {link.rows.first, link.rows.second}) {
+    if (row != still_body) mobility += problem_.inverse_masses[row];
   }
-  const double least = least_opening_speed(link.gap, before, restitution, time_step_);
+  return mobility;
+}
+
+template <int dim>
+inline double StepProblem<dim>::lawful_speed(const Link<dim>& link) const {
+  const double restitution = restitution_of(link);
+  if (link.rebounds) return least_rebound_speed(link.gap, link.opening, restitution, time_step_);
+  return least_opening_speed(link.gap, link.opening, link.lasting ? 0 : restitution, time_step_);
+}
+
+template <int dim>
+inline double StepProblem<dim>::least_speed(const Link<dim>& link) const {
+  const double impulse = (link.force.normal + link.adhesion) * time_step_;
+  const double least = lawful_speed(link);
   if (link.gap >= -touching_gap_ || !link.is_loaded()) return least;
   // Overlaps come from the residual, and are worked off at a speed of its order. So they do not
   // add up, and no more energy comes back than the contact took in.
@@ -107,11 +117,20 @@ void StepProblem<dim>::pose_contacts(std::uint32_t task, const StepMotions<dim>&
       link.active = link.is_contact() ||
                     link.gap + 2 * step * std::min(speed.normal, 0.0) < near_share * travel_;
     }
+    if (first_round && bounces_) {
+      link.opening = relative_motion(link, motions.before[link.first],
+                                     second_motion(link, motions.before), rate)
+                         .normal;
+      // Bouncing would keep the residual of a lasting contact alive as a chatter.
+      link.lasting = std::abs(link.opening) <
+                     0.05 * (link.force.normal + link.adhesion) * step * mobility_of(link);
+      link.rebounds = false;
+    }
     if (!link.active) {
       link.force = {};
       continue;
     }
-    speed.normal -= least_speed(link, motions, rate);
+    speed.normal -= least_speed(link);
     if (link.touch >= 0) pushes_[link.touch] = {task, static_cast<std::uint32_t>(contacts.size())};
     const bool turns = problem_.rolls;
     contacts.push_back({link.rows,
@@ -146,8 +165,10 @@ void StepProblem<dim>::pose_freedoms() {
     const Wall<dim>& wall = specimen_.walls[number];
     if (!is_moved_by_load(wall)) continue;
     const double mass = wall.control == WallControl::weight && !drive_.minimise ? wall.mass : 0;
-    const double limit =
-        std::min(wall.largest_speed, mass > 0 ? HUGE_VAL : travel_ / (4 * time_step_));
+    // However light a wall is, it must not outrun the search for its grains.
+    const double limit = std::min(
+        wall.largest_speed, mass > 0 ? std::abs(first_advances_[number]) + travel_ / time_step_
+                                     : travel_ / (4 * time_step_));
     Freedom<dim> freedom{.load = pressing_force(wall, specimen_.gravity) * time_step_ -
                                  mass * (wall.advance - first_advances_[number]),
                          .mass = mass,
@@ -214,6 +235,50 @@ bool StepProblem<dim>::activate_missed(std::uint32_t task, const std::vector<Mot
     missed = missed || gap < -2 * touching_gap_;
   }
   return missed;
+}
+
+template <int dim>
+typename StepProblem<dim>::ImpactLosses StepProblem<dim>::weigh_impacts(
+    std::uint32_t task, const std::vector<Motion<dim>>& after) const {
+  const Tensor<dim> rate = current_strain_rate(drive_, state_);
+  ImpactLosses losses;
+  for (const Link<dim>& link : links_.of_task(task)) {
+    const double restitution = restitution_of(link);
+    if (restitution == 0 || !link.active || !link.is_loaded()) continue;
+    const double impulse = (link.force.normal + link.adhesion) * time_step_;
+    const ContactParts<dim> speed =
+        relative_motion(link, after[link.first], second_motion(link, after), rate);
+    const double due = least_rebound_speed(link.gap, link.opening, restitution, time_step_);
+    losses.explained += impulse * (1 - restitution) * std::abs(link.opening) / 2 +
+                        time_step_ * std::abs(link.force.sliding.dot(speed.sliding) +
+                                              link.force.rolling.dot(speed.rolling));
+    losses.unexplained += impulse * (due - speed.normal) / 2;
+    losses.avoidable += impulse * std::abs(due - lawful_speed(link)) / 2;
+    if (link.lasting && !link.rebounds)
+      losses.noise += specimen_.rigid.tolerance * impulse * impulse * mobility_of(link);
+  }
+  return losses;
+}
+
+/// A further round costs as much as the first, so it is left out where it would gain little beside
+/// what the materials take anyway.
+template <int dim>
+bool StepProblem<dim>::revise_impacts(const std::vector<Motion<dim>>& after) {
+  constexpr double tolerated_share = 0.02;
+  std::vector<ImpactLosses> by_task(plan().tasks);
+  plan().for_each_task([&](std::uint32_t task) { by_task[task] = weigh_impacts(task, after); });
+  double excess = 0;
+  unexplained_loss_ = 0;
+  for (const ImpactLosses& losses : by_task) {
+    excess += losses.avoidable - tolerated_share * losses.explained - losses.noise;
+    unexplained_loss_ += losses.unexplained;
+  }
+  if (!(excess > 0)) return false;
+  plan().for_each_task([&](std::uint32_t task) {
+    for (Link<dim>& link : links_.of_task(task))
+      link.rebounds = link.rebounds || (link.active && link.is_loaded());
+  });
+  return true;
 }
 
 template class StepProblem<2>;

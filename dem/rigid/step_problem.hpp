@@ -69,9 +69,27 @@ class StepProblem {
 
  private:
   [[nodiscard]] Motion<dim> wall_motion(const Link<dim>& link) const;
-  /// m/s at which the link may open at the least.
-  [[nodiscard]] double least_speed(const Link<dim>& link, const StepMotions<dim>& motions,
-                                   const Tensor<dim>& rate) const;
+  /// J, over the links that have a restitution and took an impulse.
+  struct ImpactLosses {
+    double explained = 0;    ///< by restitution and friction
+    double unexplained = 0;  ///< against least_rebound_speed
+    double avoidable = 0;    ///< the part of that which is not the residual's, without its signs
+    double noise = 0;        ///< what the residual leaves open on lasting contacts
+  };
+
+  [[nodiscard]] double restitution_of(const Link<dim>& link) const {
+    return drive_.minimise || link.bond >= 0 ? 0 : link.law->restitution;
+  }
+  /// 1/kg: the speed along the normal that an impulse gives.
+  [[nodiscard]] double mobility_of(const Link<dim>& link) const;
+  /// m/s at which the link may open at the least, by its law alone.
+  [[nodiscard]] double lawful_speed(const Link<dim>& link) const;
+  /// The same, with what works off an overlap.
+  [[nodiscard]] double least_speed(const Link<dim>& link) const;
+  [[nodiscard]] ImpactLosses weigh_impacts(std::uint32_t task,
+                                           const std::vector<Motion<dim>>& after) const;
+  /// Weighs the impacts. Returns whether some must rebound in a further round.
+  bool revise_impacts(const std::vector<Motion<dim>>& after);
   void pose_contacts(std::uint32_t task, const StepMotions<dim>& motions, bool first_round);
   void pose_freedoms();
   void apply_impulses(std::uint32_t task, std::vector<Motion<dim>>& after);
@@ -87,7 +105,9 @@ class StepProblem {
   double thickness_;
   double travel_;        ///< m
   double touching_gap_;  ///< m
+  bool bounces_;         ///< whether any link can have a restitution
   double time_step_ = 0;
+  double unexplained_loss_ = 0;                      ///< J, of the last round
   std::vector<double> first_advances_;               ///< m/s, of each wall before the step
   std::vector<typename Freedom<dim>::Push> pushes_;  ///< by touch
 };

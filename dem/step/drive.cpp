@@ -18,7 +18,7 @@ void visit_state_numbers(State& state, const Visit& visit) {
   }
   auto& tally = state.tally;
   for (auto* number : {&tally.solves, &tally.sweeps, &tally.updates, &tally.residuals,
-                       &tally.largest_residual, &tally.unconverged}) {
+                       &tally.largest_residual, &tally.unconverged, &tally.unexplained_loss}) {
     visit(*number);
   }
 }

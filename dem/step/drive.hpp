@@ -60,6 +60,8 @@ struct SweepTally {
   double residuals = 0;
   double largest_residual = 0;
   double unconverged = 0;  ///< solves that ended above the tolerance
+  /// J that contacts with a restitution took beyond what it explains; under 0 if they gave some.
+  double unexplained_loss = 0;
 };
 
 /// What stepping remembers besides the specimen. With both, a run goes on bit for bit.

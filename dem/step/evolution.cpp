@@ -21,6 +21,18 @@ double marks_passed(double progress, int count) {
   return std::floor((progress + progress_slack) * count);
 }
 
+/// The rigid solver splits such steps.
+template <int dim>
+void check_shaking_is_resolved(const Specimen<dim>& specimen, double time_step) {
+  for (const Wall<dim>& wall : specimen.walls) {
+    if (wall.amplitude.isZero(0) || time_step * wall.frequency < 0.11) continue;
+    throw std::runtime_error(fmt::format(
+        "the time step of {:.3g} s is over a tenth of the period with which the wall "
+        "'{}' shakes. Leave time_step out, or give {:.3g} s or less",
+        time_step, wall.name, std::min(0.1 / wall.frequency, safe_time_step(specimen, {}))));
+  }
+}
+
 }  // namespace
 
 template <int dim>
@@ -50,6 +62,7 @@ void Evolution<dim>::choose_time_step(const Specimen<dim>& specimen) {
   outlook.speed = 2 * rate * specimen.largest_radius();
   if (settings_.time_step) {
     time_step_ = *settings_.time_step;
+    if (!specimen.is_rigid()) check_shaking_is_resolved(specimen, time_step_);
     if (!is_unstable_step(specimen, time_step_)) return;
     throw std::runtime_error(
         fmt::format("at {:.6g} s the time step of {:.3g} s is unstable on these contacts. Leave "
@@ -57,11 +70,11 @@ void Evolution<dim>::choose_time_step(const Specimen<dim>& specimen) {
                     specimen.time, time_step_, safe_time_step(specimen, {})));
   }
   // Leapfrog keeps its energy only while its step never grows. Rigid grains may need so few steps
-  // that the samples set their length.
+  // that a run would have no course.
   if (specimen.is_rigid()) {
+    constexpr int least_steps = 100;
     const bool is_free = settings_.duration > 0 && specimen.rigid.time_step == 0;
-    time_step_ = is_free ? settings_.duration / std::max({settings_.samples, settings_.frames, 100})
-                         : HUGE_VAL;
+    time_step_ = is_free ? settings_.duration / least_steps : HUGE_VAL;
   }
   time_step_ = std::min(time_step_, safe_time_step_for_leg(specimen, outlook, rate, 0.1));
   if (settings_.duration > 0) {

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "cases/runner/stage.hpp"
 #include "dem/step/drive.hpp"
 
@@ -22,6 +24,12 @@ void add_sweep_results(Context<dim>& context, const dem::StepperState<dim>& stat
   const dem::RigidSettings& settings = context.specimen().rigid;
   const postproc::Result overlap = overlap_result(context.specimen(), state);
   const double unconverged = tally.unconverged / tally.solves;
+  const double losses = state.budget.losses();
+  // At rest, all else is noise beside the work of the largest force over the allowed overlap.
+  const double in_play = std::max(
+      {context.specimen().kinetic_energy() + losses, std::abs(state.budget.work),
+       state.extremes.force * settings.overlap_limit * context.specimen().mean_diameter()});
+  const double unexplained = in_play > 0 ? tally.unexplained_loss / in_play : 0;
   std::vector<postproc::Result>& results = context.record().results;
   results.insert(
       results.end(),
@@ -30,7 +38,16 @@ void add_sweep_results(Context<dim>& context, const dem::StepperState<dim>& stat
        {"solver_residual", tally.residuals / tally.solves, "", "At the end of a step, on average"},
        {"solver_residual_max", tally.largest_residual, "", "The largest of any step"},
        {"unconverged_share", unconverged, "", "Of the steps, those that ended above the tolerance"},
-       {"contact_updates", tally.updates, "", "Contacts times sweeps"}});
+       {"contact_updates", tally.updates, "", "Contacts times sweeps"},
+       {"unexplained_loss", unexplained, "",
+        "What impacts took beyond their restitution, over the energy in play"}});
+  if (std::abs(unexplained) > 0.01 && std::abs(tally.unexplained_loss) > 0.1 * losses) {
+    context.warn(fmt::format(
+        "impacts {} {:.3g} J, or {:.2g} % of the energy in play, that their restitution does not "
+        "explain: lower rigid.tolerance",
+        unexplained > 0 ? "lost" : "gained", std::abs(tally.unexplained_loss),
+        100 * std::abs(unexplained)));
+  }
   if (unconverged > 0.02) {
     context.warn(
         fmt::format("{:.2g} % of the steps ended above the tolerance, with residuals up to {:.2g}: "

@@ -254,7 +254,7 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(the_energy_of_a_gas_never_rises, Dimension, RigidD
       rise = std::max(rise, now / std::exchange(energy, now) - 1);
     }
     BOOST_TEST(rise < 1e-6);
-    BOOST_TEST((restitution == 1 ? energy > 0.8 * start : energy < 0.5 * start), energy / start);
+    BOOST_TEST((restitution == 1 ? energy > 0.9999 * start : energy < 0.5 * start), energy / start);
     BOOST_TEST(energy + state.budget.losses() == start, unit::tolerance(1e-6));
     BOOST_TEST(state.extremes.overlap < specimen.rigid.overlap_limit * specimen.mean_diameter());
   }

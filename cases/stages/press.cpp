@@ -3,6 +3,7 @@
 #include "cases/stages/common/procedure_stage.hpp"
 #include "cases/stages/common/resting.hpp"
 #include "dem/container/pressing.hpp"
+#include "dem/walls/pressed_area.hpp"
 #include "postproc/results/tables.hpp"
 #include "postproc/results/wall_results.hpp"
 
@@ -42,6 +43,8 @@ class PressStage final : public Stage<dim> {
           .add("height", "m", dem::bed_height(specimen));
     });
     run_procedure(context, pressing, "pressing");
+    dem::set_stress(specimen.walls[specimen.platens[1].wall], settings_.stresses.back(),
+                    dem::lid_area(specimen));
     record.results.push_back({"stress", settings_.stresses.back(), "Pa", "On the lid, at the end"});
     record_bed(context, true, pressing.stepper_state());
     postproc::add_wall_results(record, specimen, dem::find_lazy_network(specimen).wall_contacts);

@@ -36,7 +36,7 @@ class WallStage final : public Stage<dim> {
     dem::Specimen<dim> trial;
     trial.grains.push_back({.radius = 1});
     dem::Wall<dim> wall = shape_.make(trial);
-    motion_.apply(keys, trial, wall);
+    motion_.apply(keys, trial, wall, true);
     plan.keep_specimen().add_wall(keys, wall);
   }
 

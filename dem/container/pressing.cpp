@@ -5,6 +5,7 @@
 #include "dem/contact/friction_share.hpp"
 #include "dem/container/container.hpp"
 #include "dem/packing/equilibration.hpp"
+#include "dem/walls/pressed_area.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -12,12 +13,14 @@ namespace {
 /// The residual at which the load or the friction may change.
 constexpr double near_rest = 0.02;
 
+}  // namespace
+
 template <int dim>
 double lid_area(const Specimen<dim>& specimen) {
+  const Wall<dim>& lid = specimen.walls[specimen.platens[1].wall];
+  if (lid.shape != WallShape::plane && !is_split(specimen)) return pressed_area(specimen, lid);
   return section_of(specimen).measure() * specimen.thickness();
 }
-
-}  // namespace
 
 template <int dim>
 bool Pressing<dim>::compacts() const {
@@ -53,9 +56,10 @@ double Pressing<dim>::run_leg(Specimen<dim>& specimen, double tolerance) {
   const double area = lid_area(specimen);
   const double last = std::clamp(target(), state.stress / 3, 3 * state.stress);
   // In a bed of this height, the void ratio is the one that is sought.
-  const double lowest = compacts() ? (1 + *settings_.void_ratio) * specimen.solid_measure() *
-                                         specimen.thickness() / area
+  const double lowest = compacts() ? (1 + *settings_.void_ratio) * specimen.solid_measure() /
+                                         section_of(specimen).measure()
                                    : 0;
+  lid.stress = 0;
   lid.control = WallControl::force;
   lid.force = state.stress * area;
   const RestGauge<dim> gauge(specimen);
@@ -124,6 +128,8 @@ bool Pressing<dim>::advance(Specimen<dim>& specimen) {
   return true;
 }
 
+template double lid_area(const Specimen<2>&);
+template double lid_area(const Specimen<3>&);
 template class Pressing<2>;
 template class Pressing<3>;
 

@@ -22,6 +22,10 @@ struct PressingState {
   double compacted = 0;
 };
 
+/// m² on which the lid of a closed container presses: the section, or less under a small piston.
+template <int dim>
+double lid_area(const Specimen<dim>& specimen);
+
 /// Takes the lid of a closed container through a row of stresses. Only states of rest count, so the
 /// grains are minimised, and the stress changes by a few percent whenever they are nearly at rest.
 template <int dim>

@@ -131,6 +131,7 @@ void DirectShear<dim>::start(Specimen<dim>& specimen) {
   lid.control = settings_.lid;
   lid.mass = settings_.lid == WallControl::weight ? settings_.lid_mass : 0;
   lid.force = settings_.normal_stress * area_ - lid.mass * specimen.gravity.dot(lid.normal);
+  lid.stress = 0;
   lid.gains = settings_.gains;
   lid.advance = lid.error_integral = lid.last_error = 0;
   this->state_.first_level = lid.point[dim - 1];

@@ -11,7 +11,9 @@
 #include "dem/step/engine.hpp"
 #include "dem/step/list_guard.hpp"
 #include "dem/step/time_step.hpp"
+#include "dem/walls/bearing.hpp"
 #include "dem/walls/motion.hpp"
+#include "dem/walls/pressed_area.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -27,6 +29,7 @@ class RigidEngine final : public StepEngine<dim> {
         drive_(drive),
         links_(specimen),
         problem_(specimen, state, drive_, links_),
+        stresses_(specimen),
         diameter_(specimen.mean_diameter()),
         largest_diameter_(2 * specimen.largest_radius()),
         mean_mass_(specimen.total_mass() / static_cast<double>(specimen.grains.size())),
@@ -98,23 +101,37 @@ class RigidEngine final : public StepEngine<dim> {
     return specimen_.gravity + applied_[grain] / specimen_.grains[grain].mass;
   }
 
+  [[nodiscard]] bool falls_freely(std::size_t wall) const {
+    return specimen_.walls[wall].control == WallControl::weight && !drive_.minimise &&
+           std::ranges::none_of(specimen_.wall_contacts,
+                                [&](const auto& contact) { return contact.second == wall; });
+  }
+
   /// Into how many parts a step of this length must be split, for the present speeds.
   double parts_for(double time) {
     const std::vector<Grain<dim>>& grains = specimen_.grains;
     speed_ = std::sqrt(parallel_max(
         grains.size(), [&](std::size_t i) { return grains[i].velocity.squaredNorm(); }));
-    speed_ += current_strain_rate(drive_, state_).norm() * diameter_;
-    for (const Wall<dim>& wall : specimen_.walls) {
-      if (wall.control != WallControl::force)
-        speed_ = std::max(speed_, wall_velocity(wall, specimen_.time).norm());
-      speed_ = std::max(speed_, wall.spin.norm() * wall.radius);
+    const Tensor<dim> rate = current_strain_rate(drive_, state_);
+    speed_ += rate.norm() * diameter_;
+    double acceleration = specimen_.gravity.norm();
+    double frequency = 0;
+    for (std::size_t number = 0; number < specimen_.walls.size(); ++number) {
+      const Wall<dim>& wall = specimen_.walls[number];
+      // The advance under an exact force has a limit of its own.
+      const double advance = wall.control == WallControl::force ? 0 : std::abs(wall.advance);
+      speed_ = std::max(speed_, shifting_speed(wall, specimen_.time) + advance +
+                                    turning_speed(specimen_, wall, rate));
+      frequency = std::max(frequency, wall.frequency);
+      if (falls_freely(number)) {
+        acceleration =
+            std::max(acceleration, std::abs(pressing_force(wall, specimen_.gravity)) / wall.mass);
+      }
     }
-    for (const Link<dim>* link : links_.on_walls()) {
-      speed_ = std::max(
-          speed_, specimen_.walls[link->second].spin.norm() * links_.touch_of(*link).arm.norm());
-    }
-    const double parts = std::ceil(std::max(
-        speed_ * time / longest_move_, time * std::sqrt(specimen_.gravity.norm() / longest_move_)));
+    constexpr int least_steps_per_shake = 20;
+    const double parts = std::ceil(
+        std::max({speed_ * time / longest_move_, time * std::sqrt(acceleration / longest_move_),
+                  time * frequency * least_steps_per_shake}));
     if (parts < 1e5) return std::max(parts, 1.0);
     throw std::runtime_error(
         fmt::format("at {:.6g} s a speed of {:.3g} m/s is far too high for steps of {:.3g} s. Use "
@@ -145,6 +162,7 @@ class RigidEngine final : public StepEngine<dim> {
     tally(report);
     move_walls(step);
     move(step);
+    stresses_.follow(specimen_, true);
   }
 
   /// Sets the motions before the step and without contacts. Returns the share of a velocity that
@@ -239,6 +257,7 @@ class RigidEngine final : public StepEngine<dim> {
   Drive<dim> drive_;
   LinkList<dim> links_;
   StepProblem<dim> problem_;
+  WallStresses<dim> stresses_;
   StepMotions<dim> motions_;
   Sample<dim> sample_;
   std::vector<Vector<dim>> applied_;  ///< N, by grain

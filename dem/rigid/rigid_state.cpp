@@ -6,6 +6,7 @@
 #include "dem/parallel/loops.hpp"
 #include "dem/rigid/laws.hpp"
 #include "dem/step/time_step.hpp"
+#include "dem/walls/bearing.hpp"
 #include "dem/walls/motion.hpp"
 #include "dem/walls/touches.hpp"
 
@@ -110,7 +111,7 @@ double rigid_time_step(const Specimen<dim>& specimen, const Outlook& outlook) {
                                                       specimen.total_mass();
   double step = HUGE_VAL;
   for (const Wall<dim>& wall : specimen.walls) {
-    speed = std::max(speed, wall.velocity.norm() + wall.spin.norm() * specimen.mean_diameter());
+    speed = std::max(speed, wall.velocity.norm() + turning_speed(specimen, wall) / 2);
     for (const Vector<dim>& velocity : wall.schedule_velocities)
       speed = std::max(speed, velocity.norm());
     if (wall.frequency > 0) step = std::min(step, 1 / (40 * wall.frequency));

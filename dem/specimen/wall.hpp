@@ -78,6 +78,14 @@ struct Wall {
   double last_error = 0;            ///< N
   bool radial = false;  ///< `advance` shrinks a cylinder instead, and `force` is towards its axis
   bool side = false;    ///< confines a specimen between its platens
+  /// Pa, and the m² that it presses on. While `force` is their product, stepping keeps all three up
+  /// to date; setting any other force ends that. See dem/walls/pressed_area.hpp.
+  double stress = 0;
+  double area = 0;
+
+  [[nodiscard]] bool holds_stress() const {
+    return control != WallControl::none && stress > 0 && force == stress * area;
+  }
 };
 
 template <int dim, class Visit>
@@ -112,6 +120,8 @@ void visit_members(const Wall<dim>* /*kind*/, const Visit& visit) {
   visit("last_error", &Item::last_error, "N");
   visit("radial", &Item::radial);
   visit("side", &Item::side);
+  visit("stress", &Item::stress, "Pa");
+  visit("area", &Item::area, "m^2");
 }
 
 }  // namespace arenite::dem

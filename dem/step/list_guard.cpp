@@ -7,6 +7,7 @@
 
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/loops.hpp"
+#include "dem/walls/escape.hpp"
 #include "dem/walls/shapes.hpp"
 
 namespace arenite::dem {
@@ -94,6 +95,7 @@ void check_no_escape(const Specimen<dim>& specimen) {
   const Periodicity<dim> periodicity(specimen.cell);
   const Vector<dim> margin =
       specimen.cell.edges.colwise().norm().maxCoeff() * specimen.cell.widths().cwiseInverse();
+  const Tensor<dim> inverse = specimen.cell.edges.inverse();
   const Bounds<dim> scene = scene_bounds(specimen);
   const double scene_size = (scene.high - scene.low).maxCoeff();
   const bool has_shells = !std::ranges::all_of(specimen.walls, is_endless<dim>);
@@ -114,9 +116,12 @@ void check_no_escape(const Specimen<dim>& specimen) {
         for (int axis = 0; axis < dim; ++axis) {
           if (specimen.cell.periodic[axis] || std::abs(place[axis] - 0.5) < 0.5 + margin[axis])
             continue;
+          const Vector<dim> outwards =
+              std::copysign(1.0, place[axis] - 0.5) * inverse.row(axis).normalized().transpose();
+          if (!leaves_for_good(specimen, specimen.grains[i], outwards)) continue;
           found.push_back(
-              fmt::format("grain {} has escaped far beyond the open side of the cell along "
-                          "{}: add a wall, or make the cell larger or periodic",
+              fmt::format("grain {} has escaped far beyond the open side of the cell along {}, and "
+                          "no wall will catch it: add a plane on that side",
                           i + 1, "xyz"[axis]));
         }
       });

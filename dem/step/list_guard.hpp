@@ -50,8 +50,8 @@ class ListGuard {
 template <int dim>
 void check_not_crushed(const Specimen<dim>& specimen);
 
-/// Throws std::runtime_error if a grain is behind a plane, or further than the cell's longest edge
-/// beyond one of its open sides and beyond all walls that end.
+/// Throws std::runtime_error if a grain is behind a plane, or if one that leaves for good is
+/// further than the cell's longest edge beyond one of its open sides and beyond all walls that end.
 template <int dim>
 void check_no_escape(const Specimen<dim>& specimen);
 

@@ -51,8 +51,13 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
       if (walls_.is_pierced()) {
         store_all();
         throw std::runtime_error(
-            fmt::format("at {:.6g} s, {}: the load is too much for its stiffness, or it is pinched",
+            fmt::format("at {:.6g} s, {}: the load or the speed is too much for its stiffness, a "
+                        "given time_step is too long, or it is pinched",
                         specimen_.time, walls_.piercing()));
+      }
+      if (walls_.may_have_leapt(last_move_)) {
+        store_all();
+        walls_.check_no_leap(last_move_);
       }
     }
     return sample_;
@@ -242,15 +247,15 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     if (steers()) steer_cell(totals_, volume, drive_, state_);
     if (drive_.minimise) steer_minimiser(totals_, state_);
 
-    const double move =
-        std::sqrt(totals_.grains[GrainSums::largest_speed_square]) * drive_.time_step;
-    guard_.add_move(move);
+    last_move_ = std::sqrt(totals_.grains[GrainSums::largest_speed_square]) * drive_.time_step;
+    guard_.add_move(last_move_);
     blown_up_ = !std::isfinite(totals_.grains[GrainSums::speed_squares]) ||
-                !specimen_.cell.edges.allFinite() || move > mean_diameter_ / 2;
+                !specimen_.cell.edges.allFinite() || last_move_ > mean_diameter_ / 2;
     ++state_.steps;
     ++list_age_;
     --steps_left_;
-    pausing_ = steps_left_ == 0 || blown_up_ || walls_.is_pierced() || guard_.in_doubt(specimen_);
+    pausing_ = steps_left_ == 0 || blown_up_ || walls_.is_pierced() ||
+               walls_.may_have_leapt(last_move_) || guard_.in_doubt(specimen_);
     if (!pausing_) begin_step();
   }
 
@@ -320,6 +325,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   StepTotals<dim> totals_;
   Sample<dim> sample_;
   double applied_power_ = 0;
+  double last_move_ = 0;  ///< m, of the fastest grain in the last step
   double fresh_border_share_ = 0;
   std::int64_t steps_left_ = 0;
   std::int64_t list_age_ = 0;

@@ -3,11 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <stdexcept>
 #include <utility>
 
 #include "dem/step/kernel.hpp"
 #include "dem/walls/bearing.hpp"
+#include "dem/walls/escape.hpp"
 #include "dem/walls/motion.hpp"
+#include "dem/walls/shapes.hpp"
 #include "dem/walls/touches.hpp"
 
 namespace arenite::dem {
@@ -58,10 +61,19 @@ template <int dim>
 WallStep<dim>::WallStep(Specimen<dim>& specimen)
     : specimen_(specimen),
       states_(specimen.walls.size()),
-      largest_move_(0.002 * specimen.mean_diameter()) {
+      largest_move_(0.002 * specimen.mean_diameter()),
+      stresses_(specimen) {
   index_walls(specimen);
   for (std::size_t w = 0; w < states_.size() && !specimen.grains.empty(); ++w) {
     const Wall<dim>& wall = specimen.walls[w];
+    if (wall.shape != WallShape::plane) {
+      states_[w].extent = wall_bounds(wall, specimen.cell).farthest_from(wall.point);
+      if (std::isinf(least_radius_)) {
+        least_radius_ = 1 / parallel_max(specimen.grains.size(), [&](std::size_t i) {
+                          return 1 / specimen.grains[i].radius;
+                        });
+      }
+    }
     if (wall.control == WallControl::none) continue;
     states_[w].gentle_speed =
         std::isinf(wall.largest_speed) ? gentle_speed(specimen, wall) : wall.largest_speed;
@@ -235,6 +247,8 @@ void WallStep<dim>::gather(const Layout<dim>& layout) {
 
 template <int dim>
 void WallStep<dim>::move_walls() {
+  if (states_.empty()) return;
+  shell_move_ = 0;
   const double step = input_.time_step;
   const Tensor<dim> strain = Eigen::Map<const Tensor<dim>>(input_.step_strain.data()).transpose();
   for (std::size_t w = 0; w < states_.size(); ++w) {
@@ -246,8 +260,24 @@ void WallStep<dim>::move_walls() {
     }
     if (wall.control == WallControl::pid && !is_searched(wall)) steer_by_pid(wall, push, step);
     wall.point += strain * (wall.point - specimen_.cell.origin);
+    const Vector<dim> start = wall.point;
     move_wall(wall, input_.time, step, !input_.minimising);
+    if (wall.shape == WallShape::plane) continue;
+    const double about_point =
+        wall.spin.norm() * states_[w].extent + (wall.radial ? std::abs(wall.advance) : 0);
+    shell_move_ = std::max(shell_move_, (wall.point - start).norm() + step * about_point);
   }
+  stresses_.follow(specimen_, false);
+}
+
+template <int dim>
+void WallStep<dim>::check_no_leap(double grain_move) const {
+  const auto leap = find_leap(specimen_, input_.time_step, grain_move + shell_move_);
+  if (!leap) return;
+  throw std::runtime_error(fmt::format(
+      "at {:.6g} s, grain {} has passed through the wall '{}' within one step of {:.3g} s. Leave "
+      "time_step out; if it is left out, the grains are too soft for this speed",
+      specimen_.time, leap->first + 1, specimen_.walls[leap->second].name, input_.time_step));
 }
 
 template <int dim>

@@ -5,6 +5,7 @@
 #include "dem/step/drive.hpp"
 #include "dem/step/layout.hpp"
 #include "dem/step/speed_search.hpp"
+#include "dem/walls/pressed_area.hpp"
 
 namespace arenite::dem {
 
@@ -44,6 +45,14 @@ class WallStep {
   /// Says which grain went through which wall.
   [[nodiscard]] const std::string& piercing() const { return pierced_; }
 
+  /// Whether the last step, in which no grain moved over this many m, was so long that a grain
+  /// could have passed a shell without being seen to pierce it.
+  [[nodiscard]] bool may_have_leapt(double grain_move) const {
+    return grain_move + shell_move_ > 0.4 * least_radius_;
+  }
+  /// Throws std::runtime_error if one did. The specimen's grains must be up to date.
+  void check_no_leap(double grain_move) const;
+
  private:
   struct State {
     WallFlow<dim> flow;
@@ -51,6 +60,7 @@ class WallStep {
     WallLoad<dim> load;
     double gentle_speed = 0;  ///< m/s; see gentle_speed()
     double worst_error = 0;   ///< N
+    double extent = 0;        ///< m, from a shell's point to its farthest place
   };
 
   [[nodiscard]] bool is_searched(const Wall<dim>& wall) const;
@@ -64,6 +74,9 @@ class WallStep {
   std::vector<State> states_;
   StepInput<dim> input_;
   double largest_move_;  ///< m in one step, by a search
+  WallStresses<dim> stresses_;
+  double least_radius_ = HUGE_VAL;  ///< m; endless without shells
+  double shell_move_ = 0;           ///< m, of any place on a shell in the last step, at most
   bool searching_ = false;
   std::string pierced_;
 };

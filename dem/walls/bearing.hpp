@@ -19,4 +19,14 @@ Bearing bearing_of(const Specimen<dim>& specimen, const Wall<dim>& wall);
 template <int dim>
 double driven_speed(const Specimen<dim>& specimen, const Wall<dim>& wall);
 
+/// m/s; the part of that which is no spin.
+template <int dim>
+double shifting_speed(const Wall<dim>& wall, double time);
+
+/// m/s of the wall's fastest place against its point, by its spin. Grains that follow the cell's
+/// straining, which is as in CellControl, see a shell move against that too.
+template <int dim>
+double turning_speed(const Specimen<dim>& specimen, const Wall<dim>& wall,
+                     const Tensor<dim>& strain_rate = Tensor<dim>::Zero());
+
 }  // namespace arenite::dem

@@ -1,13 +1,26 @@
 #include "postproc/results/wall_results.hpp"
 
 #include "dem/container/container.hpp"
+#include "dem/walls/pressed_area.hpp"
 
 namespace arenite::postproc {
 namespace {
 
+/// m², or 0 where a stress would say little: on a shell of many facets, or a plane without sides.
+template <int dim>
+double area_to_report(const dem::Specimen<dim>& specimen, const dem::Wall<dim>& wall) {
+  if (wall.holds_stress()) return wall.area;
+  const bool is_flat = wall.shape != dem::WallShape::cylinder && wall.facets.size() < dim;
+  if (specimen.grains.empty() || !(is_flat || wall.radial)) return 0;
+  dem::PressedArea<dim> pressed(specimen, wall);
+  const double area = pressed.measure(specimen, wall);
+  return pressed.is_open() ? 0 : area;
+}
+
+/// An area of 0 gives no stress.
 template <int dim>
 std::vector<Result> readings_of_wall(const dem::Wall<dim>& wall,
-                                     const dem::WallForces<dim>& on_grains) {
+                                     const dem::WallForces<dim>& on_grains, double area) {
   std::vector<Result> readings{{wall.name + "_force", on_grains.push, "N",
                                 wall.radial ? "Of this wall, towards its axis"
                                             : "Of this wall on the grains, along its normal"}};
@@ -22,6 +35,10 @@ std::vector<Result> readings_of_wall(const dem::Wall<dim>& wall,
   for (int axis = 0; axis < dim; ++axis)
     readings.push_back({wall.name + "_" + "xyz"[axis], wall.point[axis], "m", "The wall's point"});
   if (wall.radial) readings.push_back({wall.name + "_radius", wall.radius, "m", "Of the cylinder"});
+  if (area > 0) {
+    readings.push_back({wall.name + "_area", area, "m2", "With which it presses on the grains"});
+    readings.push_back({wall.name + "_stress", on_grains.push / area, "Pa", "Its force over that"});
+  }
   return readings;
 }
 
@@ -32,7 +49,8 @@ void add_wall_results(Record& record, const dem::Specimen<dim>& specimen,
                       const std::vector<dem::Contact<dim>>& wall_contacts) {
   const auto forces = dem::wall_forces_of(specimen, wall_contacts);
   for (std::size_t w = 0; w < forces.size(); ++w) {
-    const std::vector<Result> readings = readings_of_wall(specimen.walls[w], forces[w]);
+    const std::vector<Result> readings =
+        readings_of_wall(specimen.walls[w], forces[w], area_to_report(specimen, specimen.walls[w]));
     record.results.insert(record.results.end(), readings.begin(), readings.end());
   }
 }
@@ -43,7 +61,8 @@ void add_wall_columns(TableRow& row, const dem::Specimen<dim>& specimen,
   for (std::size_t w = 0; w < specimen.walls.size(); ++w) {
     for (const Result& reading : readings_of_wall<dim>(
              specimen.walls[w],
-             {sample.wall_forces[w], sample.wall_torques[w], sample.wall_pushes[w]})) {
+             {sample.wall_forces[w], sample.wall_torques[w], sample.wall_pushes[w]},
+             specimen.walls[w].holds_stress() ? specimen.walls[w].area : 0)) {
       row.add(reading.key, reading.unit, reading.value);
     }
   }

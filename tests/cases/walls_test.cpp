@@ -7,24 +7,13 @@
 #include <numbers>
 #include <thread>
 
+#include "tests/cases/beads.hpp"
 #include "tests/cases/drills.hpp"
 
 namespace arenite::tests {
 namespace {
 
 using boost::test_tools::tolerance;
-
-/// Soft beads, so that they fall in few steps. Each stage is its kind, a newline and its keys.
-std::string soft_beads(int dimension, const Words& stages) {
-  std::string text = "dimension = " + std::to_string(dimension) +
-                     "\n[material]\nshear_modulus = '10 MPa'\npoisson_ratio = 0.2\n"
-                     "density = 2500\nfriction = 0.4\nrestitution = 0.3\n";
-  for (const std::string& stage : stages) {
-    const std::size_t end = stage.find('\n');
-    text += "[[stage]]\nkind = '" + stage.substr(0, end) + "'" + stage.substr(end) + "\n";
-  }
-  return text;
-}
 
 std::string filling(const std::string& keys) {
   return "fill\ngrains = 200\nradius = '1 mm'\nspread = 0.2\nsizes = 'uniform'\n" + keys;

@@ -1,43 +1,29 @@
 #include "cases/stages/common/wall_motion_keys.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "cases/stages/common/wall_keys.hpp"
-#include "dem/container/container.hpp"
+#include "dem/walls/pressed_area.hpp"
 
 namespace arenite::cases {
 namespace {
 
-/// Length or area that a wall presses on: its own seen along the normal, or else the cell's.
 template <int dim>
-double pressed_measure(const Keys& keys, const dem::Specimen<dim>& specimen,
-                       const dem::Wall<dim>& wall) {
-  if (wall.shape == dem::WallShape::disc) return std::numbers::pi * wall.radius * wall.radius;
-  if (wall.shape == dem::WallShape::cylinder) {
-    if (!wall.radial || (dim == 3 && std::isinf(wall.length)))
-      keys.fail("stress", "needs a radial cylinder with a length; give a force");
-    return 2 * std::numbers::pi * wall.radius * (dim == 2 ? 1 : wall.length);
+void press_with_stress(const Keys& keys, const dem::Specimen<dim>& specimen, double stress,
+                       bool is_trial, dem::Wall<dim>& wall) {
+  dem::PressedArea<dim> pressed(specimen, wall);
+  if (!pressed.has_face()) {
+    keys.fail("stress", wall.shape == dem::WallShape::cylinder
+                            ? "needs a cylinder with `radial = true`, or with `caps`"
+                            : "needs a wall that has an area when seen along its `normal`");
   }
-  if (wall.shape == dem::WallShape::plane) {
-    if (wall.normal.cwiseAbs().maxCoeff() < 1 - 1e-12)
-      keys.fail("stress", "needs a plane whose normal lies along an axis; give a force");
-    dem::Specimen<dim> enclosed = specimen;
-    if (std::abs(wall.normal[dim - 1]) > 0.5 && dem::adopt_walls(enclosed))
-      return dem::section_of(enclosed).measure();
-    return specimen.cell.measure() / wall.normal.cwiseAbs().dot(specimen.cell.widths());
+  const double area = is_trial ? 1 : pressed.measure(specimen, wall);
+  if (!(area > 0)) {
+    keys.fail("stress",
+              "has no area to act on: the wall lies beside the grains' container, cell or height. "
+              "Move it, or give a force");
   }
-  const dem::Vector<dim> normal = wall.orientation.transpose() * wall.normal;
-  double measure = 0;
-  for (const dem::Facet<dim>& facet : wall.facets) {
-    if constexpr (dim == 2) {
-      measure += std::abs(dem::moment_of<2>(facet[1] - facet[0], normal)[0]);
-    } else {
-      measure +=
-          std::abs(dem::moment_of<3>(facet[1] - facet[0], facet[2] - facet[0]).dot(normal)) / 2;
-    }
-  }
-  return measure;
+  dem::set_stress(wall, stress, area);
 }
 
 }  // namespace
@@ -62,10 +48,9 @@ void WallMotionKeys<dim>::declare(Keys& keys) {
       .choices({"none", "force", "weight", "pid"})
       .by_default("what the keys below call for");
   keys.add("force", given_.force, "On the grains, along the normal.").unit("N").by_default("");
-  keys.add(
-          "stress", stress_,
-          "In place of a force: times the wall's area, or the section of the container or the cell "
-          "for a plane.")
+  keys.add("stress", stress_,
+           "In place of a force: times the area that presses on the grains, as that area "
+           "[changes](walls.md#stress).")
       .unit("Pa")
       .positive();
   keys.add("mass", given_.mass, "Of a dead weight.").unit("kg").positive().by_default("");
@@ -95,7 +80,7 @@ void WallMotionKeys<dim>::check(const Keys& keys) {
 
 template <int dim>
 void WallMotionKeys<dim>::apply(const Keys& keys, const dem::Specimen<dim>& specimen,
-                                dem::Wall<dim>& wall) const {
+                                dem::Wall<dim>& wall, bool is_trial) const {
   if (keys.given("velocity")) wall.velocity = given_.velocity;
   if (keys.given("spin")) wall.spin = given_.spin;
   if (keys.given("amplitude") || keys.given("frequency") || keys.given("times")) {
@@ -105,19 +90,22 @@ void WallMotionKeys<dim>::apply(const Keys& keys, const dem::Specimen<dim>& spec
     wall.schedule_times = given_.schedule_times;
     wall.schedule_velocities = given_.schedule_velocities;
   }
-  apply_control(keys, specimen, wall);
+  apply_control(keys, specimen, wall, is_trial);
 }
 
 template <int dim>
 void WallMotionKeys<dim>::apply_control(const Keys& keys, const dem::Specimen<dim>& specimen,
-                                        dem::Wall<dim>& wall) const {
+                                        dem::Wall<dim>& wall, bool is_trial) const {
   using Control = dem::WallControl;
   const Control before = wall.control;
   if (keys.given("radial")) wall.radial = given_.radial;
   if (wall.radial && wall.shape != dem::WallShape::cylinder)
     keys.fail("radial", "needs a cylinder");
-  if (keys.given("force")) wall.force = given_.force;
-  if (stress_) wall.force = *stress_ * pressed_measure(keys, specimen, wall) * specimen.thickness();
+  if (keys.given("force")) {
+    wall.force = given_.force;
+    wall.stress = 0;
+  }
+  if (stress_) press_with_stress(keys, specimen, *stress_, is_trial, wall);
   if (keys.given("mass")) wall.mass = given_.mass;
   if (keys.given("gains")) wall.gains = given_.gains;
   if (keys.given("largest_speed")) wall.largest_speed = given_.largest_speed;

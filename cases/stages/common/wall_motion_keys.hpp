@@ -12,12 +12,14 @@ class WallMotionKeys {
  public:
   void declare(Keys& keys);
   void check(const Keys& keys);
-  /// Changes what the keys give, and leaves the rest. Fails if the outcome makes no sense.
-  void apply(const Keys& keys, const dem::Specimen<dim>& specimen, dem::Wall<dim>& wall) const;
+  /// Changes what the keys give, and leaves the rest. Fails if the outcome makes no sense. In a
+  /// trial, the specimen is only a stand-in.
+  void apply(const Keys& keys, const dem::Specimen<dim>& specimen, dem::Wall<dim>& wall,
+             bool is_trial = false) const;
 
  private:
-  void apply_control(const Keys& keys, const dem::Specimen<dim>& specimen,
-                     dem::Wall<dim>& wall) const;
+  void apply_control(const Keys& keys, const dem::Specimen<dim>& specimen, dem::Wall<dim>& wall,
+                     bool is_trial) const;
 
   dem::Wall<dim> given_;
   std::optional<double> stress_;

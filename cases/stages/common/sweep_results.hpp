@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cases/runner/stage.hpp"
+#include "dem/parallel/loops.hpp"
 #include "dem/step/drive.hpp"
 
 namespace arenite::cases {
@@ -25,10 +26,14 @@ void add_sweep_results(Context<dim>& context, const dem::StepperState<dim>& stat
   const postproc::Result overlap = overlap_result(context.specimen(), state);
   const double unconverged = tally.unconverged / tally.solves;
   const double losses = state.budget.losses();
-  // At rest, all else is noise beside the work of the largest force over the allowed overlap.
+  // At rest, all else is noise beside the work of the forces over the allowed overlap.
+  const dem::Specimen<dim>& specimen = context.specimen();
+  const double forces = dem::ordered_sum(specimen.contacts.size(), 0.0, [&](std::size_t c) {
+    return std::abs(specimen.contacts[c].normal_force);
+  });
   const double in_play = std::max(
-      {context.specimen().kinetic_energy() + losses, std::abs(state.budget.work),
-       state.extremes.force * settings.overlap_limit * context.specimen().mean_diameter()});
+      {specimen.kinetic_energy() + losses, std::abs(state.budget.work),
+       std::max(forces, state.extremes.force) * settings.overlap_limit * specimen.mean_diameter()});
   const double unexplained = in_play > 0 ? tally.unexplained_loss / in_play : 0;
   std::vector<postproc::Result>& results = context.record().results;
   results.insert(
@@ -41,10 +46,12 @@ void add_sweep_results(Context<dim>& context, const dem::StepperState<dim>& stat
        {"contact_updates", tally.updates, "", "Contacts times sweeps"},
        {"unexplained_loss", unexplained, "",
         "What impacts took beyond their restitution, over the energy in play"}});
-  if (std::abs(unexplained) > 0.01 && std::abs(tally.unexplained_loss) > 0.1 * losses) {
+  // A stage that keeps no energy budget is there for its end state alone.
+  if (losses != 0 && std::abs(unexplained) > 0.01 &&
+      std::abs(tally.unexplained_loss) > 0.1 * losses) {
     context.warn(fmt::format(
         "impacts {} {:.3g} J, or {:.2g} % of the energy in play, that their restitution does not "
-        "explain: lower rigid.tolerance",
+        "explain. A lower rigid.travel or rigid.tolerance makes that less",
         unexplained > 0 ? "lost" : "gained", std::abs(tally.unexplained_loss),
         100 * std::abs(unexplained)));
   }

@@ -4,13 +4,12 @@
 
 #include <algorithm>
 #include <fstream>
-#include <iomanip>
 #include <map>
 #include <stdexcept>
 #include <unordered_map>
 
 #include "postproc/files/text.hpp"
-#include "postproc/formats/lines.hpp"
+#include "postproc/formats/gmsh_records.hpp"
 
 namespace arenite::postproc {
 namespace {
@@ -41,131 +40,164 @@ const std::map<std::int64_t, GmshShape> gmsh_shapes = {
 constexpr std::size_t most_gmsh_groups = 100;
 constexpr std::size_t longest_gmsh_name = 256;
 constexpr double bytes_a_gmsh_line = 300;
+constexpr double bytes_a_packed_gmsh_byte = 10;
 
 class GmshReader {
  public:
-  GmshReader(std::string_view text, const std::string& file) : lines_(text, file), file_(file) {
-    memory_ = bytes_a_gmsh_line * std::ranges::count(text, '\n');
+  GmshReader(std::string_view bytes, const std::string& file) : records_(bytes, file), file_(file) {
+    memory_ = records_.is_binary() ? bytes_a_packed_gmsh_byte * bytes.size()
+                                   : bytes_a_gmsh_line * std::ranges::count(bytes, '\n');
     require_memory_for(file_, memory_);
   }
 
   GmshFile read() {
-    while (lines_.next()) {
-      const std::string section = lines_.words();
-      if (section == "$meshformat") read_format();
-      if (version_ == 0) continue;
-      if (section == "$physicalnames") read_names();
-      if (section == "$entities") read_entities();
-      if (section == "$partitionedentities") lines_.fail("save the mesh without partitions");
-      if (section == "$nodes") version_ == 2 ? read_nodes() : read_node_blocks();
-      if (section == "$elements") version_ == 2 ? read_elements() : read_element_blocks();
+    while (const auto section = records_.next_section()) {
+      if (read_section(*section)) {
+        records_.end_section();
+      } else {
+        records_.skip_section();
+      }
     }
-    if (version_ == 0) lines_.fail("no $MeshFormat line: this is not a Gmsh .msh file");
-    if (mesh_.elements.empty()) lines_.fail("the file has no elements");
+    if (version_ == 0) records_.fail("no $MeshFormat line: this is not a Gmsh .msh file");
+    if (mesh_.elements.empty()) records_.fail("the file has no elements");
+    name_elements();
     return std::move(mesh_);
   }
 
  private:
   using Tag = std::pair<std::int64_t, std::int64_t>;  ///< dimension and number
 
-  void next_line() {
-    if (!lines_.next()) lines_.fail("the file is cut off");
+  /// Elements that follow one another in one entity.
+  struct Run {
+    std::size_t count;
+    Tag entity;
+    std::int64_t group;  ///< in format 2; format 4 keeps it with the entity
+  };
+
+  bool read_section(const std::string& section) {
+    if (version_ == 0 && section != "$meshformat") return false;
+    if (section == "$partitionedentities") records_.fail("save the mesh without partitions");
+    if (section == "$meshformat") {
+      read_format();
+    } else if (section == "$physicalnames") {
+      read_names();
+    } else if (section == "$entities" && version_ == 4) {
+      read_entities();
+    } else if (section == "$nodes" || section == "$parametricnodes") {
+      version_ == 2 ? read_nodes(section != "$nodes") : read_node_blocks();
+    } else if (section == "$elements") {
+      version_ == 2 ? read_elements() : read_element_blocks();
+    } else {
+      return false;
+    }
+    return true;
   }
 
-  void next_record() {
-    next_line();
-    if (lines_.fields()[0].starts_with('$')) lines_.fail("the section is shorter than its count");
+  std::int64_t count_in_text() {
+    records_.next_line();
+    return records_.integer("the count");
   }
 
-  void end_section() {
-    next_line();
-    if (!lines_.words().starts_with("$end")) lines_.fail("the section is longer than its count");
+  /// The totals and the range of numbers that follow the count are of no use.
+  std::int64_t count_of_blocks() {
+    records_.next_record();
+    const auto blocks = records_.wide_integer("the count");
+    for (int i = 0; i < 3 && records_.is_binary(); ++i) records_.wide_integer("a total");
+    return blocks;
   }
 
-  std::int64_t next_count(std::size_t field = 0) {
-    next_record();
-    return lines_.integer(field, "the count");
+  /// Of a node or an element.
+  std::int64_t number(std::string_view what) {
+    return version_ == 2 ? records_.integer(what) : records_.wide_integer(what);
   }
 
   void read_format() {
-    next_record();
-    const double version = lines_.number(0, "the version");
+    records_.next_line();
+    const double version = records_.real("the version");
     if (version != 4.1 && !(version >= 2 && version < 3)) {
-      lines_.fail(fmt::format("format {} is not read: save the mesh as 4.1 or 2.2", version));
+      records_.fail(fmt::format("format {} is not read: save the mesh as 4.1 or 2.2", version));
     }
     version_ = static_cast<int>(version);
+    if (!records_.is_binary()) return;
+    records_.integer("the file's type");
+    records_.read_layout(records_.integer("the binary data size"));
   }
 
   void read_names() {
-    for (auto left = next_count(); left > 0; --left) {
-      next_record();
-      const Tag tag = {lines_.integer(0, "the dimension"), lines_.integer(1, "the group")};
-      std::string name =
-          fmt::to_string(fmt::join(lines_.fields().begin() + 2, lines_.fields().end(), " "));
-      std::erase(name, '"');
-      if (name.size() > longest_gmsh_name) lines_.fail("the name is over 256 bytes long");
-      names_[tag] = name;
+    for (auto left = count_in_text(); left > 0; --left) {
+      records_.next_line();
+      const Tag tag = {records_.integer("the dimension"), records_.integer("the group")};
+      const std::string name = records_.name();
+      if (name.size() > longest_gmsh_name) records_.fail("the name is over 256 bytes long");
+      if (!name.empty()) names_[tag] = name;
     }
-    end_section();
   }
 
   void read_entities() {
-    next_record();
+    records_.next_record();
     std::array<std::int64_t, 4> counts{};
+    for (std::int64_t& count : counts) count = records_.wide_integer("the count");
     for (int dimension = 0; dimension < 4; ++dimension) {
-      counts[dimension] = lines_.integer(dimension, "the count");
+      for (auto left = counts[dimension]; left > 0; --left) read_entity(dimension);
     }
-    for (int dimension = 0; dimension < 4; ++dimension) {
-      const std::size_t first = dimension == 0 ? 4 : 7;
-      for (auto left = counts[dimension]; left > 0; --left) {
-        const auto count = next_count(first);
-        auto& groups = entity_groups_[{dimension, lines_.integer(0, "the entity")}];
-        for (int i = 1; i <= count; ++i) groups.push_back(lines_.integer(first + i, "the group"));
-        if (groups.size() > most_gmsh_groups) lines_.fail("the entity is in over 100 groups");
-      }
+  }
+
+  void read_entity(int dimension) {
+    records_.next_record();
+    auto& groups = entity_groups_[{dimension, records_.integer("the entity")}];
+    records_.skip_reals(dimension == 0 ? 3 : 6);
+    for (auto left = records_.wide_integer("the count"); left > 0; --left) {
+      groups.push_back(records_.integer("the group"));
+      if (groups.size() > most_gmsh_groups) records_.fail("the entity is in over 100 groups");
     }
-    end_section();
+    if (dimension == 0 || !records_.is_binary()) return;
+    for (auto left = records_.wide_integer("the count"); left > 0; --left) {
+      records_.integer("the bounding entity");
+    }
   }
 
   void name_node(std::size_t place) {
-    if (!places_.emplace(lines_.integer(0, "the node"), place).second) {
-      lines_.fail("this node's number is taken");
+    records_.next_record();
+    if (!places_.emplace(number("the node"), place).second) {
+      records_.fail("this node's number is taken");
     }
   }
 
-  void add_node(std::size_t first) {
-    mesh_.nodes.push_back(
-        {lines_.number(first, "x"), lines_.number(first + 1, "y"), lines_.number(first + 2, "z")});
+  void add_node() {
+    mesh_.nodes.push_back({records_.real("x"), records_.real("y"), records_.real("z")});
   }
 
-  void read_nodes() {
-    for (auto left = next_count(); left > 0; --left) {
-      next_record();
+  void read_nodes(bool parametric) {
+    for (auto left = count_in_text(); left > 0; --left) {
       name_node(mesh_.nodes.size());
-      add_node(1);
+      add_node();
+      if (!parametric) continue;
+      const auto dimension = records_.integer("the entity's dimension");
+      records_.integer("the entity");
+      records_.skip_reals(dimension == 3 ? 0 : dimension);
     }
-    end_section();
   }
 
   void read_node_blocks() {
-    for (auto blocks = next_count(); blocks > 0; --blocks) {
-      const auto count = next_count(3);
+    for (auto blocks = count_of_blocks(); blocks > 0; --blocks) {
+      records_.next_record();
+      const auto dimension = records_.integer("the entity's dimension");
+      records_.integer("the entity");
+      const bool parametric = records_.integer("the parametric flag") != 0;
+      const auto count = records_.wide_integer("the count");
+      for (std::int64_t i = 0; i < count; ++i) name_node(mesh_.nodes.size() + i);
       for (std::int64_t i = 0; i < count; ++i) {
-        next_record();
-        name_node(mesh_.nodes.size() + i);
-      }
-      for (std::int64_t i = 0; i < count; ++i) {
-        next_record();
-        add_node(0);
+        records_.next_record();
+        add_node();
+        records_.skip_reals(parametric ? dimension : 0);
       }
     }
-    end_section();
   }
 
-  const GmshShape& shape_at(std::size_t field) const {
-    const auto type = lines_.integer(field, "the element's type");
+  const GmshShape& read_shape() {
+    const auto type = records_.integer("the element's type");
     if (!gmsh_shapes.contains(type)) {
-      lines_.fail(fmt::format(
+      records_.fail(fmt::format(
           "element type {} is not read: mesh with triangles, quadrilaterals, tetrahedra or "
           "hexahedra of order 1 or 2, without prisms or pyramids",
           type));
@@ -173,91 +205,106 @@ class GmshReader {
     return gmsh_shapes.at(type);
   }
 
-  std::vector<std::string> group_names(const Tag& entity,
-                                       const std::vector<std::int64_t>& groups) const {
-    std::vector<std::string> names;
-    for (const auto group : groups) {
-      if (group == 0) continue;
-      const auto named = names_.find({entity.first, std::abs(group)});
-      names.push_back(named == names_.end() ? std::to_string(std::abs(group)) : named->second);
+  void add_element(const GmshShape& shape, std::int64_t entity, std::int64_t group) {
+    if (!records_.has_left(shape.nodes)) {
+      records_.fail(fmt::format("an element of this type has {} nodes", shape.nodes));
     }
-    if (names.empty()) names.push_back(fmt::format("entity {}", entity.second));
-    return names;
-  }
-
-  void add_element(const GmshShape& shape, std::size_t first,
-                   const std::vector<std::string>& groups) {
-    if (lines_.fields().size() != first + shape.nodes) {
-      lines_.fail(fmt::format("an element of this type has {} nodes", shape.nodes));
+    std::array<int, 27> nodes{};
+    for (std::size_t i = 0; i < shape.nodes; ++i) {
+      const auto tag = number("the node");
+      const auto place = places_.find(tag);
+      if (place == places_.end()) records_.fail(fmt::format("there is no node {}", tag));
+      nodes[i] = place->second;
     }
-    const auto node = [&](std::size_t i) {
-      const auto tag = lines_.integer(first + i, "the node");
-      if (!places_.contains(tag)) lines_.fail(fmt::format("there is no node {}", tag));
-      return places_.at(tag);
-    };
-    for (const std::string& group : groups) memory_ += sizeof(std::string) + group.size();
-    require_memory_for(file_, memory_);
-    GmshElement element{shape.dimension, {}, {}, groups};
-    for (std::size_t i = 0; i < shape.corners; ++i) element.corners.push_back(node(i));
+    GmshElement element{shape.dimension, {nodes.begin(), nodes.begin() + shape.corners}, {}, {}};
     for (std::size_t i = 0; i < shape.edges.size(); i += 2) {
-      element.edges.push_back({node(shape.edges[i] - '0'), node(shape.edges[i + 1] - '0'),
-                               node(shape.corners + i / 2)});
+      element.edges.push_back({nodes[shape.edges[i] - '0'], nodes[shape.edges[i + 1] - '0'],
+                               nodes[shape.corners + i / 2]});
     }
     mesh_.elements.push_back(std::move(element));
+    const Tag tag = {shape.dimension, entity};
+    if (runs_.empty() || runs_.back().entity != tag || runs_.back().group != group) {
+      runs_.push_back({0, tag, group});
+    }
+    ++runs_.back().count;
   }
 
+  // As text, each element gives its type and its count of tags. Packed ones share these in blocks.
   void read_elements() {
-    for (auto left = next_count(); left > 0; --left) {
-      const auto tags = next_count(2);
-      if (tags < 0) lines_.fail("the count of tags is negative");
-      const GmshShape& shape = shape_at(1);
-      const Tag entity = {shape.dimension, tags > 1 ? lines_.integer(4, "the entity") : 0};
-      add_element(shape, 3 + tags,
-                  group_names(entity, {tags > 0 ? lines_.integer(3, "the group") : 0}));
+    const bool packed = records_.is_binary();
+    for (auto left = count_in_text(); left > 0;) {
+      records_.next_record();
+      if (!packed) number("the element");
+      const GmshShape& shape = read_shape();
+      const auto count = packed ? records_.integer("the count") : 1;
+      const auto tags = records_.integer("the count of tags");
+      if (count < 0 || count > left) records_.fail("the section does not fit its count");
+      if (tags < 0) records_.fail("the count of tags is negative");
+      for (std::int64_t i = 0; i < count; ++i, --left) {
+        if (packed) number("the element");
+        const auto group = tags > 0 ? records_.integer("the group") : 0;
+        const auto entity = tags > 1 ? records_.integer("the entity") : 0;
+        for (auto tag = tags; tag > 2; --tag) records_.integer("the tag");
+        add_element(shape, entity, group);
+      }
     }
-    end_section();
   }
 
   void read_element_blocks() {
-    for (auto blocks = next_count(); blocks > 0; --blocks) {
-      const auto count = next_count(3);
-      const GmshShape& shape = shape_at(2);
-      const Tag entity = {shape.dimension, lines_.integer(1, "the entity")};
-      const auto groups = group_names(entity, entity_groups_[entity]);
-      for (std::int64_t i = 0; i < count; ++i) {
-        next_record();
-        add_element(shape, 1, groups);
+    for (auto blocks = count_of_blocks(); blocks > 0; --blocks) {
+      records_.next_record();
+      records_.integer("the entity's dimension");
+      const auto entity = records_.integer("the entity");
+      const GmshShape& shape = read_shape();
+      for (auto left = records_.wide_integer("the count"); left > 0; --left) {
+        records_.next_record();
+        number("the element");
+        add_element(shape, entity, 0);
       }
     }
-    end_section();
   }
 
-  Lines lines_;
+  std::vector<std::string> group_names(const Run& run) {
+    std::vector<std::string> names;
+    for (const auto group : version_ == 2 ? std::vector{run.group} : entity_groups_[run.entity]) {
+      if (group == 0) continue;
+      const auto named = names_.find({run.entity.first, std::abs(group)});
+      names.push_back(named == names_.end() ? std::to_string(std::abs(group)) : named->second);
+    }
+    if (names.empty()) names.push_back(fmt::format("entity {}", run.entity.second));
+    return names;
+  }
+
+  // This comes last, since the names may follow the elements.
+  void name_elements() {
+    auto element = mesh_.elements.begin();
+    for (const Run& run : runs_) {
+      const std::vector<std::string> names = group_names(run);
+      for (const std::string& name : names) memory_ += run.count * (sizeof name + name.size());
+      require_memory_for(file_, memory_);
+      for (std::size_t i = 0; i < run.count; ++i, ++element) element->groups = names;
+    }
+  }
+
+  GmshRecords records_;
   std::string file_;
   double memory_ = 0;  ///< bytes
   int version_ = 0;
   std::map<Tag, std::string> names_;
   std::map<Tag, std::vector<std::int64_t>> entity_groups_;
   std::unordered_map<std::int64_t, int> places_;
+  std::vector<Run> runs_;
   GmshFile mesh_;
 };
-
-bool is_binary_gmsh(const std::filesystem::path& file) {
-  std::string section;
-  double version = 0;
-  int binary = 0;
-  std::ifstream(file) >> std::setw(20) >> section >> version >> binary;
-  return section == "$MeshFormat" && binary == 1;
-}
 
 }  // namespace
 
 GmshFile read_gmsh(const std::filesystem::path& file) {
   require_readable(file);
-  if (is_binary_gmsh(file)) {
-    throw std::invalid_argument(file.string() + ": the mesh is binary: save it from Gmsh as ASCII");
-  }
-  return parse_gmsh(read_text(file), file.string());
+  std::string start(64, '\0');
+  std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start));
+  return parse_gmsh(is_binary_gmsh(start) ? read_bytes(file, bulk_file_limit) : read_text(file),
+                    file.string());
 }
 
 GmshFile parse_gmsh(std::string_view text, const std::string& file) {

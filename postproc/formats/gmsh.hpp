@@ -22,11 +22,11 @@ struct GmshFile {
   std::vector<GmshElement> elements;
 };
 
-/// Reads Gmsh's text formats 2 and 4.1, of first or second order. Throws std::invalid_argument with
-/// the file, line and cause.
+/// Reads Gmsh's formats 2 and 4.1, text or binary, of first or second order. Throws
+/// std::invalid_argument with the file, place and cause.
 GmshFile read_gmsh(const std::filesystem::path& file);
 
-/// The same from a file's decoded text.
+/// The same from a file's decoded text, or a binary file's bytes.
 GmshFile parse_gmsh(std::string_view text, const std::string& file);
 
 }  // namespace arenite::postproc

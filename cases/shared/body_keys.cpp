@@ -5,6 +5,7 @@
 #include <cctype>
 #include <set>
 
+#include "cases/runner/run/machine.hpp"
 #include "continuum/body/loading.hpp"
 
 namespace arenite::cases {
@@ -32,6 +33,7 @@ void BoundaryKeys<dim>::declare(Keys& keys) {
 
 template <int dim>
 void BoundaryKeys<dim>::check(const Keys& keys) {
+  sets_stress = keys.given("pressure") || keys.given("initial_pressure") || keys.given("traction");
   if (!keys.given("pressure")) condition.pressure = condition.initial_pressure;
   for (int axis = 0; axis < dim; ++axis) {
     condition.low[axis] = low[axis].value_or(condition.low[axis]);
@@ -70,7 +72,7 @@ void BodyKeys<dim>::declare(Keys& keys) {
   keys.add("platens", platens_, "Whether they keep its ends from spreading.")
       .choices({"rough", "smooth"});
   keys.add("sides", sides_, "The boundaries that take the confining pressure.")
-      .by_default("a cylinder's walls, or else the upright sides of the bounding box");
+      .by_default("a cylinder's walls, or else the whole outside between the platens");
   keys.add("unit_weight", unit_weight, "Weight over volume.").unit("N/m3").at_least(0);
   keys.add("body_force", body_force_, "Beside the weight.").unit("N/m3");
   keys.add("path", problem.path, "Load factors to visit in turn, from 0.");
@@ -87,7 +89,9 @@ void BodyKeys<dim>::declare(Keys& keys) {
 
 template <int dim>
 void BodyKeys<dim>::check(const Keys& keys, Plan& plan) {
-  problem.mesh = geometry.make_mesh(keys);
+  mesh_warnings_.clear();
+  confinement_ = {};
+  problem.mesh = geometry.make_mesh(keys, &mesh_warnings_);
   problem.body_force = body_force_ - unit_weight * continuum::Vector<dim>::Unit(dim - 1);
   check_specimen(keys);
   set_conditions();
@@ -95,14 +99,21 @@ void BodyKeys<dim>::check(const Keys& keys, Plan& plan) {
   const auto cells = static_cast<double>(problem.mesh.cells.size());
   const double weight = problem.mesh.has_simplices() ? (dim == 2 ? 0.7 : 0.25) : 1;
   plan.memory = dim == 2 ? 4e4 * weight * cells : 1e5 * std::pow(weight * cells, 4.0 / 3);
-  // A huge mesh is left to the run, so that the estimate of its memory comes first.
-  if (cells <= 5e4) check_conditions(keys);
+  // The runner refuses a mesh that is too large for the memory.
+  if (plan.memory <= usable_memory()) check_conditions(keys);
 }
 
 template <int dim>
 void BodyKeys<dim>::confine(double pressure) {
   confining_pressure = pressure;
   set_conditions();
+}
+
+template <int dim>
+void BodyKeys<dim>::warn(Context<dim>& context) const {
+  for (const std::string& text : mesh_warnings_) context.warn(text);
+  if (confining_pressure.value_or(0) == 0) return;
+  for (const std::string& text : confinement_.doubts) context.warn(geometry.with_file(text));
 }
 
 template <int dim>
@@ -140,8 +151,10 @@ void BodyKeys<dim>::set_conditions() {
     problem.conditions.back().displacement[dim - 1] = -*axial_strain * (high - low)[dim - 1];
     watched.push_back({"top", problem.conditions.size() - 1});
     const double pressure = confining_pressure.value_or(0);
-    for (const std::string& side : sides_) {
-      problem.conditions.push_back(Condition(side, {}, pressure, pressure));
+    for (std::size_t side = 0; side < sides_.size(); ++side) {
+      Condition& pressed = problem.conditions.emplace_back(sides_[side]);
+      pressed.pressure = pressed.initial_pressure = pressure;
+      if (!confinement_.faces.empty()) pressed.chosen_faces = confinement_.faces[side];
     }
   }
   // A label names a table too.
@@ -158,14 +171,34 @@ void BodyKeys<dim>::set_conditions() {
 }
 
 template <int dim>
-void BodyKeys<dim>::check_conditions(const Keys& keys) const {
+void BodyKeys<dim>::check_conditions(const Keys& keys) {
   const char* key = geometry.file ? "mesh" : "shape";
   try {
     const continuum::Elements<dim> elements = continuum::make_elements(problem.mesh);
+    key = "boundary";
+    std::vector<continuum::BoundaryCondition<dim>> loaded;
+    for (const BoundaryKeys<dim>& boundary : boundaries_) {
+      continuum::faces_of(boundary.condition, elements, true);
+      if (boundary.sets_stress) loaded.push_back(boundary.condition);
+    }
+    if (axial_strain) {
+      key = "axial_strain";
+      continuum::check_platens(elements);
+      if (keys.given("sides")) key = "sides";
+      const bool takes_outside = geometry.file && !keys.given("sides");
+      confinement_ =
+          continuum::find_confinement(elements, sides_, takes_outside, problem.conditions, loaded);
+      set_conditions();
+    }
     key = axial_strain && boundaries_.empty() ? "axial_strain" : "boundary";
     const continuum::Loading<dim> loading(problem, elements);
   } catch (const std::invalid_argument& error) {
-    keys.fail(key, error.what());
+    std::string cause = error.what();
+    // Faces without the pressure leave it out of balance.
+    if (confining_pressure.value_or(0) != 0 && cause.find("no support") != std::string::npos) {
+      for (const std::string& doubt : confinement_.doubts) cause += "; " + doubt;
+    }
+    keys.fail(key, geometry.with_file(cause));
   }
 }
 

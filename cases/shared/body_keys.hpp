@@ -4,6 +4,7 @@
 
 #include "cases/runner/stage.hpp"
 #include "continuum/body/body_problem.hpp"
+#include "continuum/body/confinement.hpp"
 
 namespace arenite::cases {
 
@@ -20,11 +21,20 @@ struct BodyGeometry {
   double height = 0;
   bool quarter = false;
   int cells = dim == 2 ? 10 : 3;
+  bool cracks = false;
 
   void declare(Keys& keys);
-  continuum::Mesh<dim> make_mesh(const Keys& keys) const;
+  /// Adds what is doubtful about a mesh file to `warnings`.
+  continuum::Mesh<dim> make_mesh(const Keys& keys,
+                                 std::vector<std::string>* warnings = nullptr) const;
+  /// A message about the mesh, behind the name of its file if it has one.
+  [[nodiscard]] std::string with_file(const std::string& text) const;
   /// Those that the shape implies: its planes of symmetry, and the far sides of a footing's ground.
   std::vector<continuum::BoundaryCondition<dim>> supports() const;
+
+ private:
+  continuum::Mesh<dim> read_mesh(const Keys& keys, const std::filesystem::path& path,
+                                 std::vector<std::string>* warnings) const;
 };
 
 /// A boundary whose curve and results are recorded.
@@ -47,6 +57,7 @@ struct BoundaryKeys {
   std::string label;
   std::array<std::optional<double>, dim> low = {};
   std::array<std::optional<double>, dim> high = {};
+  bool sets_stress = false;  ///< whether a pressure or a traction is given, be it zero
 
   void declare(Keys& keys);
   void check(const Keys& keys);
@@ -64,6 +75,8 @@ class BodyKeys {
   void check(const Keys& keys, Plan& plan);
   /// Sets the specimen's confining pressure (Pa), for a stage that has its own default.
   void confine(double pressure);
+  /// Of what is doubtful about the mesh, and of faces that the confining pressure misses.
+  void warn(Context<dim>& context) const;
 
   BodyGeometry<dim> geometry;
   continuum::BodyProblem<dim> problem;
@@ -76,7 +89,7 @@ class BodyKeys {
  private:
   void check_specimen(const Keys& keys);
   void set_conditions();
-  void check_conditions(const Keys& keys) const;
+  void check_conditions(const Keys& keys);
   void choose_section(const Keys& keys);
 
   std::vector<BoundaryKeys<dim>> boundaries_;
@@ -84,6 +97,8 @@ class BodyKeys {
   std::vector<std::string> sides_;
   continuum::Vector<dim> body_force_ = continuum::Vector<dim>::Zero();
   std::optional<double> section_position_;
+  std::vector<std::string> mesh_warnings_;
+  continuum::Confinement confinement_;
 };
 
 }  // namespace arenite::cases

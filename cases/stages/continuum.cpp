@@ -104,16 +104,19 @@ class ContinuumStage final : public Stage<dim> {
   void check(const Keys& keys, Plan& plan) override {
     check_material(keys);
     if (dim == 3 && out_of_plane_stress_) keys.fail("out_of_plane_stress", "is for 2D");
+    if (body_.axial_strain && !body_.confining_pressure) {
+      body_.confining_pressure = initial_stress_[0];
+    }
     body_.check(keys, plan);
     if (!keys.given("initial_stress")) {
       initial_stress_.setConstant(body_.confining_pressure.value_or(0));
     }
-    if (body_.axial_strain) body_.confine(body_.confining_pressure.value_or(initial_stress_[0]));
     if (!damage_law_) body_.problem.material = material(keys);
     set_initial_state();
   }
 
   void run(Context<dim>& context) override {
+    body_.warn(context);
     if (damage_law_) {
       continuum::use_damage_law(body_.problem, *damage_law_,
                                 coupling::random_strength(*damage_law_, context.seed()));

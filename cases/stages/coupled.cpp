@@ -6,6 +6,8 @@
 #include "cases/runner/run/machine.hpp"
 #include "cases/stages/common/overlap_keys.hpp"
 #include "cases/stages/coupled_log.hpp"
+#include "continuum/mesh/topology.hpp"
+#include "continuum/numerics/require.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -103,7 +105,7 @@ class CoupledStage final : public Stage<dim> {
 
   void check(const Keys& keys, Plan& plan) override {
     overlap_.check(keys, plan);
-    problem_.mesh = geometry_.make_mesh(keys);
+    problem_.mesh = geometry_.make_mesh(keys, &mesh_warnings_);
     problem_.linear = linear_;
     set_zones(keys);
     set_conditions();
@@ -112,10 +114,11 @@ class CoupledStage final : public Stage<dim> {
     // The count of grains waits for their size, so this is a guess at a middling core.
     const auto cells = static_cast<double>(problem_.mesh.cells.size());
     plan.memory += dim == 2 ? 3e8 + 4e4 * cells : 1e9 + 1e5 * std::pow(cells, 4.0 / 3);
-    if (cells <= 5e4) check_boundaries(keys);
+    if (plan.memory <= usable_memory()) check_boundaries(keys);
   }
 
   void run(Context<dim>& context) override {
+    for (const std::string& text : mesh_warnings_) context.warn(text);
     const dem::Specimen<dim>& packing = context.specimen();
     const SavedState* saved = context.resumed();
     const std::vector<postproc::Result> results = context.record().results;
@@ -229,11 +232,13 @@ class CoupledStage final : public Stage<dim> {
     const char* key = geometry_.file ? "mesh" : "shape";
     try {
       const continuum::Elements<dim> elements = continuum::make_elements(problem_.mesh);
+      continuum::require(continuum::nodes_by_part(elements).size() == 1,
+                         "the mesh has parts that are not joined, and this stage takes one body");
       key = "boundary";
       for (const auto& coupled : problem_.conditions)
         continuum::faces_of(coupled.condition, elements);
     } catch (const std::invalid_argument& error) {
-      keys.fail(key, error.what());
+      keys.fail(key, geometry_.with_file(error.what()));
     }
   }
 
@@ -281,6 +286,7 @@ class CoupledStage final : public Stage<dim> {
   }
 
   BodyGeometry<dim> geometry_;
+  std::vector<std::string> mesh_warnings_;
   OverlapKeys<dim> overlap_;
   std::vector<GrainZoneKeys<dim>> zones_;
   std::vector<CoupledBoundaryKeys<dim>> boundaries_;

@@ -74,6 +74,7 @@ class MultiscaleStage final : public Stage<dim> {
 
   void run(Context<dim>& context) override {
     const coupling::PointPacking<dim> first = prepare(context);
+    body_.warn(context);
     std::shared_ptr<coupling::PackingMaterial<dim>> material;
     continuum::BodyProblem<dim> problem = body_.problem;
     problem.least_stress = settings_.pace.least_stress;

@@ -18,6 +18,9 @@ constexpr double rough_memory = 0.7;
 constexpr double least_wished_step = 1.0 / 16;
 /// At the smallest step, time for a softening body to jump to a distant equilibrium.
 constexpr int last_resort_patience = 5;
+/// A body that its supports only move has no forces but round-off. Its unbalance is measured
+/// against this share of the forces that would arise if the supports' nodes alone had moved.
+constexpr double round_off_share = 1e-8;
 
 double path_length(const std::vector<double>& path) {
   double length = 0;
@@ -38,7 +41,8 @@ Body<dim>::Body(BodyProblem<dim> problem)
       internal_forces_(assembly_.forces()),
       unsettled_(internal_forces_ - loading_.forces(0)),
       rate_(rest_),
-      least_force_(assembly_.pressure_forces(problem_.least_stress).norm()),
+      least_force_(std::max(assembly_.pressure_forces(problem_.least_stress).norm(),
+                            round_off_share * assembly_.elastic_forces(loading_.imposed()).norm())),
       force_scale_(std::max(least_force_, internal_forces_.norm())) {
   require(problem_.steps > 0 && problem_.tolerance > 0, "steps and tolerance must be positive");
   const double length = path_length(problem_.path);

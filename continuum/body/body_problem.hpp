@@ -3,6 +3,7 @@
 #include <functional>
 #include <limits>
 #include <optional>
+#include <set>
 
 #include "continuum/materials/body_material.hpp"
 #include "continuum/mesh/elements.hpp"
@@ -43,6 +44,8 @@ struct BoundaryCondition {
   /// Only faces whose centre lies between these corners (m) take the condition.
   Vector<dim> low = Vector<dim>::Constant(-std::numeric_limits<double>::infinity());
   Vector<dim> high = Vector<dim>::Constant(std::numeric_limits<double>::infinity());
+  /// Outer faces, by their nodes, that take the condition in place of the named boundary.
+  std::optional<std::set<std::vector<int>>> chosen_faces = {};
 };
 
 /// A body, in 2D under plane strain. The last axis points up. It first comes to rest

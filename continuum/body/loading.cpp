@@ -6,6 +6,8 @@
 #include <Eigen/LU>
 #include <set>
 
+#include "continuum/mesh/place_text.hpp"
+#include "continuum/mesh/topology.hpp"
 #include "continuum/numerics/require.hpp"
 
 namespace arenite::continuum {
@@ -43,21 +45,61 @@ void move_face(BoundaryFace<dim>& face, const NodeVectors<dim>& moves) {
   }
 }
 
+template <int dim>
+std::string boundary_names(const Elements<dim>& elements) {
+  std::map<std::string, bool> names;
+  for (const auto& entry : elements.boundaries) names[entry.first];
+  for (const auto& entry : elements.inner_faces) names[entry.first];
+  return names_in(names);
+}
+
 }  // namespace
 
 template <int dim>
 std::vector<const BoundaryFace<dim>*> faces_of(const BoundaryCondition<dim>& condition,
-                                               const Elements<dim>& elements) {
-  const auto named = elements.boundaries.find(condition.boundary);
-  if (named == elements.boundaries.end()) {
-    throw std::invalid_argument(fmt::format("the mesh has no boundary \"{}\"; it has: {}",
-                                            condition.boundary, names_in(elements.boundaries)));
-  }
+                                               const Elements<dim>& elements, bool takes_inner) {
   std::vector<const BoundaryFace<dim>*> faces;
-  for (const BoundaryFace<dim>& face : named->second) {
-    if ((face.centre.array() < condition.low.array()).any()) continue;
-    if ((face.centre.array() > condition.high.array()).any()) continue;
-    faces.push_back(&face);
+  if (condition.chosen_faces) {
+    std::set<std::vector<int>> left = *condition.chosen_faces;
+    for (const auto& [name, named] : elements.boundaries) {
+      for (const BoundaryFace<dim>& face : named) {
+        if (left.erase(face.nodes) > 0) faces.push_back(&face);
+      }
+    }
+    return faces;
+  }
+  const std::string& name = condition.boundary;
+  const auto is_in_range = [&](const Vector<dim>& centre) {
+    return (centre.array() >= condition.low.array() && centre.array() <= condition.high.array())
+        .all();
+  };
+  const auto strays = elements.stray_faces.find(name);
+  if (strays != elements.stray_faces.end()) {
+    const auto stray = std::ranges::find_if(strays->second, is_in_range);
+    if (stray != strays->second.end()) {
+      throw std::invalid_argument(fmt::format(
+          "the boundary \"{}\" has a face at {} that is no face of any cell ({} in all), so it can "
+          "take no load or support. In Gmsh, join it to the body with BooleanFragments, and put "
+          "every part of the body into a physical group",
+          name, place_text(*stray), std::ranges::count_if(strays->second, is_in_range)));
+    }
+  } else if (!elements.boundaries.contains(name) && !elements.inner_faces.contains(name)) {
+    throw std::invalid_argument(
+        fmt::format("the mesh has no boundary \"{}\"; it has: {}", name, boundary_names(elements)));
+  }
+  for (const auto* kind : {&elements.boundaries, &elements.inner_faces}) {
+    if (!kind->contains(name)) continue;
+    for (const BoundaryFace<dim>& face : kind->at(name)) {
+      if (!is_in_range(face.centre)) continue;
+      if (face.is_inner && !takes_inner) {
+        throw std::invalid_argument(fmt::format(
+            "the boundary \"{}\" has a face inside the body, at {}. Such a face has no side for a "
+            "pressure to act on; it takes only a traction or a displacement, and only in the "
+            "stages `continuum` and `multiscale`. Give the outer faces a group of their own",
+            name, place_text(face.centre)));
+      }
+      faces.push_back(&face);
+    }
   }
   if (faces.empty()) {
     throw std::invalid_argument(
@@ -71,7 +113,8 @@ typename Loading<dim>::Patch Loading<dim>::make_patch(const BoundaryCondition<di
                                                       const Elements<dim>& elements) {
   Patch patch{condition, {}, {}};
   std::set<int> touched;
-  for (const BoundaryFace<dim>* face : faces_of(condition, elements)) {
+  const bool presses = condition.pressure != 0 || condition.initial_pressure != 0;
+  for (const BoundaryFace<dim>* face : faces_of(condition, elements, !presses)) {
     patch.faces.push_back(*face);
     touched.insert(face->nodes.begin(), face->nodes.end());
   }
@@ -110,10 +153,13 @@ Loading<dim>::Loading(const BodyProblem<dim>& problem, const Elements<dim>& elem
   }
   gather_loads();
   require(forces(1).allFinite() && imposed_.allFinite(), "loads and displacements must be finite");
-  for (int i = 0; i < imposed_.size(); ++i) {
-    if (holders_[i] < 0) unknowns_.push_back(i);
+  std::vector<bool> pinned(holders_.size(), false);
+  for (const std::vector<int>& part : nodes_by_part(elements)) {
+    pin_rigid_motions(elements, part, pinned);
   }
-  pin_rigid_motions(elements);
+  for (int i = 0; i < imposed_.size(); ++i) {
+    if (holders_[i] < 0 && !pinned[i]) unknowns_.push_back(i);
+  }
 }
 
 template <int dim>
@@ -152,31 +198,59 @@ void Loading<dim>::follow(const Eigen::VectorXd& displacement) {
 
 // One more component is held for each free motion. It takes no force, as the loads do no work.
 template <int dim>
-void Loading<dim>::pin_rigid_motions(const Elements<dim>& elements) {
-  const Eigen::MatrixXd motions = rigid_motions(elements.nodes);
+void Loading<dim>::pin_rigid_motions(const Elements<dim>& elements, const std::vector<int>& part,
+                                     std::vector<bool>& pinned) {
+  std::vector<Vector<dim>> places;
+  std::vector<int> components;
+  for (const int node : part) {
+    places.push_back(elements.nodes[node]);
+    for (int axis = 0; axis < dim; ++axis) components.push_back(dim * node + axis);
+  }
+  const Eigen::MatrixXd motions = rigid_motions(places);
   Eigen::MatrixXd held = motions;
-  held(unknowns_, Eigen::all).setZero();
+  for (int row = 0; row < held.rows(); ++row) {
+    if (holders_[components[row]] < 0) held.row(row).setZero();
+  }
+  const bool is_whole = part.size() == elements.nodes.size();
+  const auto require_held = [&](bool holds) {
+    require(holds || !is_whole,
+            "no support keeps the loads from moving the body as a whole: hold a boundary");
+    if (holds) return;
+    throw std::invalid_argument(fmt::format(
+        "the part of the mesh {} is not joined to the rest, and no support holds it in place: "
+        "join the parts, or hold a boundary of each",
+        span_text(places)));
+  };
+  require_held(is_whole || !held.isZero(0));
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> restraint(held.transpose() * held);
   const auto count = (restraint.eigenvalues().array() < 1e-10).count();
-  drifts_ = motions * restraint.eigenvectors().leftCols(count);
-  Eigen::MatrixXd unpinned = drifts_;
+  if (count == 0) return;
+  Eigen::MatrixXd drifts = motions * restraint.eigenvectors().leftCols(count);
+  Eigen::MatrixXd unpinned = drifts;
   for (int k = 0; k < count; ++k) {
-    drifts_.col(k) -= drifts_.leftCols(k) * (drifts_.leftCols(k).transpose() * drifts_.col(k));
-    drifts_.col(k).normalize();
-    for (const Eigen::VectorXd* load : {&initial_forces_, &added_forces_}) {
-      require(std::abs(load->dot(drifts_.col(k))) <= 1e-7 * load->norm(),
-              "no support keeps the loads from moving the body as a whole: hold a boundary");
+    drifts.col(k) -= drifts.leftCols(k) * (drifts.leftCols(k).transpose() * drifts.col(k));
+    drifts.col(k).normalize();
+    for (const Eigen::VectorXd* loads : {&initial_forces_, &added_forces_}) {
+      const Eigen::VectorXd load = (*loads)(components);
+      require_held(std::abs(load.dot(drifts.col(k))) <= 1e-7 * load.norm());
     }
     int pin = 0;
     unpinned.col(k).cwiseAbs().maxCoeff(&pin);
-    std::erase(unknowns_, pin);
+    pinned[components[pin]] = true;
     unpinned -= (unpinned.col(k) * unpinned.row(pin) / unpinned(pin, k)).eval();
   }
+  drifts_.push_back({std::move(components), std::move(drifts)});
 }
 
 template <int dim>
 Eigen::VectorXd Loading<dim>::without_drift(const Eigen::VectorXd& displacement) const {
-  return displacement - drifts_ * (drifts_.transpose() * displacement);
+  Eigen::VectorXd steady = displacement;
+  for (const Drifts& drifts : drifts_) {
+    const Eigen::VectorXd own = displacement(drifts.components);
+    steady(drifts.components) =
+        Eigen::VectorXd(own - drifts.motions * (drifts.motions.transpose() * own));
+  }
+  return steady;
 }
 
 template <int dim>
@@ -210,9 +284,9 @@ std::vector<BoundaryState<dim>> Loading<dim>::measure(
 }
 
 template std::vector<const BoundaryFace<2>*> faces_of(const BoundaryCondition<2>&,
-                                                      const Elements<2>&);
+                                                      const Elements<2>&, bool);
 template std::vector<const BoundaryFace<3>*> faces_of(const BoundaryCondition<3>&,
-                                                      const Elements<3>&);
+                                                      const Elements<3>&, bool);
 template class Loading<2>;
 template class Loading<3>;
 

@@ -14,16 +14,19 @@ struct BoundaryState {
   double area = 0;                          ///< m^2; m in 2D
 };
 
-/// Throws std::invalid_argument for an unknown boundary, or a range without faces.
+/// The faces that take a condition. Throws std::invalid_argument for an unknown boundary, a range
+/// without faces, a face of no cell, or one inside the body unless the caller `takes_inner` ones.
 template <int dim>
 std::vector<const BoundaryFace<dim>*> faces_of(const BoundaryCondition<dim>& condition,
-                                               const Elements<dim>& elements);
+                                               const Elements<dim>& elements,
+                                               bool takes_inner = false);
 
 /// A problem's supports and loads on the nodes' components, which run axis fastest.
 template <int dim>
 class Loading {
  public:
-  /// Throws std::invalid_argument for an unknown boundary, or loads that nothing holds.
+  /// Throws std::invalid_argument for faces that cannot take their condition, and for loads or
+  /// parts that nothing holds.
   Loading(const BodyProblem<dim>& problem, const Elements<dim>& elements);
 
   Eigen::VectorXd forces(double factor) const { return initial_forces_ + factor * added_forces_; }
@@ -50,10 +53,17 @@ class Loading {
     NodeVectors<dim> outward = {};  ///< of unit length
   };
 
+  /// The rigid motions of one part of the body that no support prevents.
+  struct Drifts {
+    std::vector<int> components;
+    Eigen::MatrixXd motions;  ///< orthonormal columns
+  };
+
   static Patch make_patch(const BoundaryCondition<dim>& condition, const Elements<dim>& elements);
   static NodeVectors<dim> patch_forces(const Patch& patch, double factor);
   void gather_loads();
-  void pin_rigid_motions(const Elements<dim>& elements);
+  void pin_rigid_motions(const Elements<dim>& elements, const std::vector<int>& part,
+                         std::vector<bool>& pinned);
 
   std::vector<Patch> patches_;
   NodeVectors<dim> weights_;  ///< of the body force
@@ -62,7 +72,7 @@ class Loading {
   Eigen::VectorXd imposed_;
   std::vector<int> holders_;  ///< the condition that holds each component, or -1
   std::vector<int> unknowns_;
-  Eigen::MatrixXd drifts_;  ///< orthonormal columns
+  std::vector<Drifts> drifts_;
 };
 
 }  // namespace arenite::continuum

@@ -13,6 +13,7 @@
 
 #include "continuum/deal_ii/glue.hpp"
 #include "continuum/deal_ii/module.hpp"
+#include "continuum/mesh/place_text.hpp"
 #include "continuum/numerics/require.hpp"
 
 namespace arenite::continuum {
@@ -20,8 +21,7 @@ namespace {
 
 template <int dim>
 [[noreturn]] void refuse_cell(const Vector<dim>& place, const char* cause) {
-  throw std::invalid_argument(fmt::format("the mesh's cell at ({:.6g}) {}",
-                                          fmt::join(place.begin(), place.end(), ", "), cause));
+  throw std::invalid_argument(fmt::format("the mesh's cell at {} {}", place_text(place), cause));
 }
 
 /// In deal.II's order of corners, and mirrored if it was inside out.
@@ -137,6 +137,7 @@ class ElementMaker {
     for (const auto& [name, faces] : mesh.boundaries) {
       for (const Corners& face : faces) face_names_[sorted_corners(face)].insert(name);
     }
+    while (mesh.boundaries.contains(unnamed_)) unnamed_ += '_';
   }
 
   Elements<dim> make(const dealii::Triangulation<dim>& triangulation) {
@@ -147,8 +148,14 @@ class ElementMaker {
     for (const auto& cell : dofs.active_cell_iterators()) {
       add_nodes(cell);
       add_points(cell);
-      for (const unsigned face : cell->face_indices()) {
-        if (cell->at_boundary(face)) add_face(cell, face);
+      for (const unsigned face : cell->face_indices()) name_face(cell, face);
+    }
+    made_.stray_faces = mesh_.stray_faces;
+    for (const auto& [corners, names] : face_names_) {
+      const auto is_vertex = [&](int i) { return i >= 0 && i < std::ssize(mesh_.vertices); };
+      require(std::ranges::all_of(corners, is_vertex), "a boundary's face lacks a vertex");
+      for (const std::string& name : names) {
+        made_.stray_faces[name].push_back(mesh_.centre_of(corners));
       }
     }
     return std::move(made_);
@@ -223,11 +230,11 @@ class ElementMaker {
     if (dim == 3 && mesh_.has_simplices()) made.mean_gradients = sum / volume;
   }
 
-  std::set<std::string> names_of(const Corners& corners) const {
-    const auto named = face_names_.find(sorted_corners(corners));
-    std::set<std::string> names =
-        named == face_names_.end() ? std::set<std::string>() : named->second;
-    const double slack = 1e-8 * (bounds_[1] - bounds_[0]).norm();
+  void add_box_sides(const Corners& corners, std::set<std::string>& names) const {
+    // A file may have rounded its coordinates.
+    const double diagonal = (bounds_[1] - bounds_[0]).norm();
+    const double size = (mesh_.vertices[corners[0]] - mesh_.centre_of(corners)).norm();
+    const double slack = std::clamp(1e-3 * size, 1e-8 * diagonal, 1e-5 * diagonal);
     constexpr std::array sides = {"left", "right", "front", "back", "bottom", "top"};
     for (int side = 0; side < 2 * dim; ++side) {
       const int axis = side / 2;
@@ -239,14 +246,35 @@ class ElementMaker {
         names.insert(name);
       }
     }
-    return names;
   }
 
-  void add_face(const Cell& cell, unsigned index) {
+  void name_face(const Cell& cell, unsigned index) {
     Corners corners;
     for (const unsigned i : cell->face(index)->vertex_indices()) {
       corners.push_back(cell->face(index)->vertex_index(i));
     }
+    std::set<std::string> names;
+    if (auto named = face_names_.extract(sorted_corners(corners))) names.swap(named.mapped());
+    const bool is_outer = cell->at_boundary(index);
+    if (is_outer) add_box_sides(corners, names);
+    if (is_outer && names.empty()) names.insert(unnamed_);
+    if (names.empty()) return;
+    BoundaryFace<dim> face = make_face(cell, index, corners);
+    if (!is_outer) mark_inner(face);
+    for (const std::string& name : names) {
+      (is_outer ? made_.boundaries : made_.inner_faces)[name].push_back(face);
+    }
+  }
+
+  static void mark_inner(BoundaryFace<dim>& face) {
+    face.is_inner = true;
+    const Vector<dim> normal = face.normals.rowwise().sum();
+    if (normal.maxCoeff() >= -normal.minCoeff()) return;
+    face.normals *= -1;
+    for (FacePoint<dim>& point : face.points) point.area *= -1;
+  }
+
+  BoundaryFace<dim> make_face(const Cell& cell, unsigned index, const Corners& corners) {
     BoundaryFace<dim> face;
     std::vector<int> local;
     for (int i = 0; i < fold_.cols(); ++i) {
@@ -267,7 +295,7 @@ class ElementMaker {
       face.points.push_back({area, point.values(local), point.gradients(Eigen::all, local)});
     }
     face.centre = positions_(Eigen::all, local) * face.areas / face.areas.sum();
-    for (const std::string& name : names_of(corners)) made_.boundaries[name].push_back(face);
+    return face;
   }
 
   const Mesh<dim>& mesh_;
@@ -276,7 +304,8 @@ class ElementMaker {
   Eigen::MatrixXd fold_;
   dealii::FEValues<dim> values_;
   dealii::FEFaceValues<dim> face_values_;
-  std::map<Corners, std::set<std::string>> face_names_;
+  std::map<Corners, std::set<std::string>> face_names_;  ///< of the faces not yet met
+  std::string unnamed_ = "unnamed";
   std::vector<int> dof_nodes_;
   std::vector<std::pair<int, int>> ends_;  ///< the vertices that each node of this cell is between
   NodeVectors<dim> positions_;             ///< of this cell's nodes

@@ -31,7 +31,13 @@ class BoxTree {
   /// Calls visit(item, its squared distance) for each item within `reach`, in a fixed order.
   template <class Visit>
   void visit_near(const Vector<dim>& place, double reach, const Visit& visit) const {
-    if (!boxes_.empty()) descend(0, 0, order_.size(), place, reach * reach, visit);
+    if (!boxes_.empty()) descend(0, 0, order_.size(), {place, place}, reach * reach, visit);
+  }
+
+  /// The same for each item that meets a box.
+  template <class Visit>
+  void visit_meeting(const Box& box, const Visit& visit) const {
+    if (!boxes_.empty()) descend(0, 0, order_.size(), box, 0, visit);
   }
 
   [[nodiscard]] std::optional<std::size_t> nearest(const Vector<dim>& place, double reach) const {
@@ -48,8 +54,8 @@ class BoxTree {
  private:
   static constexpr std::size_t leaf_size = 8;
 
-  static double squared_distance(const Box& box, const Vector<dim>& place) {
-    return (box[0] - place).cwiseMax(place - box[1]).cwiseMax(0).squaredNorm();
+  static double squared_distance(const Box& box, const Box& place) {
+    return (box[0] - place[1]).cwiseMax(place[0] - box[1]).cwiseMax(0).squaredNorm();
   }
 
   void split(std::size_t node, std::size_t begin, std::size_t end) {
@@ -73,8 +79,8 @@ class BoxTree {
   }
 
   template <class Visit>
-  void descend(std::size_t node, std::size_t begin, std::size_t end, const Vector<dim>& place,
-               double limit, const Visit& visit) const {
+  void descend(std::size_t node, std::size_t begin, std::size_t end, const Box& place, double limit,
+               const Visit& visit) const {
     if (squared_distance(nodes_[node], place) > limit) return;
     if (end - begin > leaf_size) {
       descend(2 * node + 1, begin, (begin + end) / 2, place, limit, visit);

@@ -42,6 +42,8 @@ struct BoundaryFace {
   Eigen::VectorXd areas;     ///< each node's shape function, integrated
   NodeVectors<dim> normals;  ///< the same, times the outward normal
   std::vector<FacePoint<dim>> points = {};
+  /// Between two cells. Its normal then points up the axis along which it is largest.
+  bool is_inner = false;
 };
 
 template <int dim>
@@ -49,7 +51,10 @@ struct Elements {
   std::vector<Vector<dim>> nodes;
   std::vector<int> vertex_nodes;    ///< for each vertex of the mesh
   std::vector<Element<dim>> cells;  ///< in the mesh's order
-  std::map<std::string, std::vector<BoundaryFace<dim>>> boundaries;
+  std::map<std::string, std::vector<BoundaryFace<dim>>> boundaries;  ///< their outer faces
+  std::map<std::string, std::vector<BoundaryFace<dim>>> inner_faces = {};
+  /// m: the centres of a boundary's faces that belong to no cell.
+  std::map<std::string, std::vector<Vector<dim>>> stray_faces = {};
 };
 
 /// Throws std::invalid_argument for a mesh that is not valid.

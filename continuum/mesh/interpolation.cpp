@@ -3,71 +3,10 @@
 #include <Eigen/Geometry>
 #include <cmath>
 
+#include "continuum/mesh/cell_shape.hpp"
+
 namespace arenite::continuum {
 namespace {
-
-// The corners at the ends of each edge, in deal.II's order. The 2D shapes have the first ones.
-using EdgeEnds = std::array<int, 2>;
-constexpr std::array<EdgeEnds, 12> box_edge_ends = {{{0, 2},
-                                                     {1, 3},
-                                                     {0, 1},
-                                                     {2, 3},
-                                                     {4, 6},
-                                                     {5, 7},
-                                                     {4, 5},
-                                                     {6, 7},
-                                                     {0, 4},
-                                                     {1, 5},
-                                                     {2, 6},
-                                                     {3, 7}}};
-constexpr std::array<EdgeEnds, 6> simplex_edge_ends = {
-    {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}}};
-
-template <int dim>
-void fill_simplex_shapes(const Vector<dim>& unit, GaussPoint<dim>& point) {
-  const auto value = [&](int corner) { return corner == 0 ? 1 - unit.sum() : unit[corner - 1]; };
-  const auto slope = [](int corner) -> Vector<dim> {
-    if (corner == 0) return -Vector<dim>::Ones();
-    return Vector<dim>::Unit(corner - 1);
-  };
-  for (int node = 0; node < point.values.size(); ++node) {
-    if (node <= dim) {
-      point.values[node] = value(node) * (2 * value(node) - 1);
-      point.gradients.col(node) = (4 * value(node) - 1) * slope(node);
-    } else {
-      const auto [a, b] = simplex_edge_ends[node - dim - 1];
-      point.values[node] = 4 * value(a) * value(b);
-      point.gradients.col(node) = 4 * (value(a) * slope(b) + value(b) * slope(a));
-    }
-  }
-}
-
-template <int dim>
-void fill_serendipity_shapes(const Vector<dim>& unit, GaussPoint<dim>& point) {
-  for (int node = 0; node < point.values.size(); ++node) {
-    const auto [a, b] = node < (1 << dim) ? EdgeEnds{node, node} : box_edge_ends[node - (1 << dim)];
-    double value = 1;
-    Vector<dim> gradient = Vector<dim>::Zero();
-    const auto multiply = [&](double factor, const Vector<dim>& slope) {
-      gradient = factor * gradient + value * slope;
-      value *= factor;
-    };
-    Vector<dim> sides;
-    for (int axis = 0; axis < dim; ++axis) {
-      const double t = unit[axis];
-      const Vector<dim> along = Vector<dim>::Unit(axis);
-      sides[axis] = (a >> axis & 1) + (b >> axis & 1) - 1;
-      if (sides[axis] == 0) {
-        multiply(4 * t * (1 - t), (4 - 8 * t) * along);
-      } else {
-        multiply(sides[axis] > 0 ? t : 1 - t, sides[axis] * along);
-      }
-    }
-    if (a == b) multiply(2 * sides.dot(unit) - sides.sum() - (dim - 1), 2 * sides);
-    point.values[node] = value;
-    point.gradients.col(node) = gradient;
-  }
-}
 
 /// Calls visit(place, weight) over the unit cube, or over the simplex that it collapses into.
 template <int rank, class Visit>
@@ -122,15 +61,6 @@ NodeVectors<dim> Interpolation<dim>::positions(const std::vector<int>& nodes) co
 }
 
 template <int dim>
-Vector<dim> Interpolation<dim>::unit_corner(int corner) const {
-  Vector<dim> unit;
-  for (int axis = 0; axis < dim; ++axis) {
-    unit[axis] = simplex_ ? static_cast<int>(corner == axis + 1) : corner >> axis & 1;
-  }
-  return unit;
-}
-
-template <int dim>
 CellPoint<dim> Interpolation<dim>::evaluate(std::size_t cell, const Vector<dim>& unit,
                                             Tensor<dim>& jacobian) const {
   const std::vector<int>& nodes = elements_.cells[cell].nodes;
@@ -138,7 +68,7 @@ CellPoint<dim> Interpolation<dim>::evaluate(std::size_t cell, const Vector<dim>&
   point.cell = cell;
   point.values.resize(std::ssize(nodes));
   point.gradients.resize(dim, std::ssize(nodes));
-  (simplex_ ? fill_simplex_shapes<dim> : fill_serendipity_shapes<dim>)(unit, point);
+  fill_shapes<dim>(simplex_, unit, point);
   point.position.setZero();
   jacobian.setZero();
   for (int i = 0; i < std::ssize(nodes); ++i) {
@@ -202,7 +132,7 @@ void Interpolation<dim>::sample_face(
   std::vector<Vector<dim>> corners;
   for (int corner = 0; std::ssize(corners) < dim; ++corner) {
     if (std::ranges::count(face.nodes, elements_.cells[cell].nodes[corner]) == 0) continue;
-    corners.push_back(unit_corner(corner));
+    corners.push_back(unit_corner<dim>(simplex_, corner));
   }
   using Sides = Eigen::Matrix<double, dim, dim - 1>;
   Sides sides;

@@ -42,7 +42,6 @@ class Interpolation {
  private:
   /// At a place in the unit cell. Gives the Jacobian too, whose determinant is the point's volume.
   CellPoint<dim> evaluate(std::size_t cell, const Vector<dim>& unit, Tensor<dim>& jacobian) const;
-  [[nodiscard]] Vector<dim> unit_corner(int corner) const;
 
   Elements<dim> elements_;
   bool simplex_;

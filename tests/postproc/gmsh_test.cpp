@@ -1,5 +1,6 @@
 #include "postproc/formats/gmsh.hpp"
 
+#include <algorithm>
 #include <bit>
 
 #include "tests/postproc/fixtures.hpp"
@@ -21,8 +22,10 @@ BOOST_AUTO_TEST_CASE(gmshs_own_files_are_one_mesh_in_every_format) {
         if (element.dimension == 2) area += (from[0] * to[1] - from[1] * to[0]) / 2;
       }
     }
-    const std::vector<std::string> names = {"corner",   "9",          "$deck",
-                                            "layer #1", "layer  #2 ", "layer  #2 "};
+    // The formats list the elements in different orders.
+    std::ranges::sort(groups);
+    const std::vector<std::string> names = {"$deck",      "9",          "corner",
+                                            "layer  #2 ", "layer  #2 ", "layer #1"};
     BOOST_TEST(groups == names, boost::test_tools::per_element());
     BOOST_CHECK_CLOSE(area, 2, 1e-9);
   }

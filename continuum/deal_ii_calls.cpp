@@ -1,4 +1,5 @@
-// The calls that go on into the module of continuum/deal_ii.
+// The calls that go on into the module of continuum/deal_ii. Each holds a blas::OneThread, since
+// deal.II calls BLAS too, and those that the module makes take turns only with each other.
 
 #include <dlfcn.h>
 #include <fmt/format.h>
@@ -6,6 +7,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "blas/openblas.hpp"
 #include "continuum/deal_ii/module.hpp"
 
 namespace arenite::continuum {
@@ -27,6 +29,7 @@ Function module_function(const char* name, int dimension) {
 
 template <int dim>
 Elements<dim> make_elements(const Mesh<dim>& mesh) {
+  const blas::OneThread one_thread;
   return module_function<ElementsModule<dim>>("make_elements", dim)(mesh);
 }
 
@@ -40,6 +43,7 @@ SlabElements<dim>::SlabElements(const SlabProblem<dim>& problem, const SlabMesh&
     throw std::invalid_argument(
         "the slab's mesh needs a degree of 1 to 8, and 0 or more refinements");
   }
+  const blas::OneThread one_thread;
   solution_ = module_function<SlabModule<dim>>("solve_slab", dim)(problem, mesh);
 }
 

@@ -1,28 +1,17 @@
 #include "continuum/numerics/sparse_solver.hpp"
 
-#include <omp.h>
-
 #include <Eigen/CholmodSupport>
 #include <Eigen/UmfPackSupport>
-#include <mutex>
 #include <optional>
 #include <stdexcept>
 
-// Weak, because the system's BLAS need not be OpenBLAS.
-extern "C" [[gnu::weak]] void openblas_set_num_threads(int);
+#include "blas/openblas.hpp"
 
 namespace arenite::continuum {
 namespace {
 
-/// CHOLMOD asks OpenMP for four threads whatever the limit; this refuses them while it lives.
-class SerialRegion {
- public:
-  SerialRegion() { omp_set_max_active_levels(0); }
-  ~SerialRegion() { omp_set_max_active_levels(levels_); }
-
- private:
-  int levels_ = omp_get_max_active_levels();
-};
+/// With 32-bit indices UMFPACK stops at 2 GB, and CHOLMOD at 2³¹ entries.
+using LongIndexMatrix = Eigen::SparseMatrix<double, Eigen::ColMajor, SuiteSparse_long>;
 
 [[noreturn]] void throw_too_large() {
   throw std::runtime_error("the finite element system does not fit in memory: coarsen the mesh");
@@ -32,22 +21,19 @@ class SerialRegion {
 
 // Both order by minimum degree: METIS draws on a random sequence that all threads share.
 struct SparseSolver::Factors {
-  std::optional<Eigen::CholmodSupernodalLLT<Eigen::SparseMatrix<double>>> cholesky;
-  std::optional<Eigen::UmfPackLU<Eigen::SparseMatrix<double>>> lu;
+  std::optional<Eigen::CholmodSupernodalLLT<LongIndexMatrix>> cholesky;
+  std::optional<Eigen::UmfPackLU<LongIndexMatrix>> lu;
+  LongIndexMatrix factorised;  ///< `lu` refers to it
   bool symmetric = true;
 };
 
-SparseSolver::SparseSolver() : factors_(std::make_unique<Factors>()) {
-  static std::once_flag once;
-  std::call_once(once, [] {
-    if (openblas_set_num_threads != nullptr) openblas_set_num_threads(1);
-  });
-}
+SparseSolver::SparseSolver() : factors_(std::make_unique<Factors>()) {}
 
 SparseSolver::~SparseSolver() = default;
 
 bool SparseSolver::factorise_symmetric(const Eigen::SparseMatrix<double>& matrix) {
-  const SerialRegion serial;
+  const LongIndexMatrix lower = matrix.triangularView<Eigen::Lower>();
+  const blas::OneThread one_thread;
   auto& cholesky = factors_->cholesky;
   if (!cholesky) {
     cholmod_common& settings = cholesky.emplace().cholmod();
@@ -55,32 +41,35 @@ bool SparseSolver::factorise_symmetric(const Eigen::SparseMatrix<double>& matrix
     settings.nmethods = 1;
     settings.method[0].ordering = CHOLMOD_AMD;
     settings.quick_return_if_not_posdef = 1;
-    cholesky->analyzePattern(matrix);
+    cholesky->analyzePattern(lower);
     if (settings.status < CHOLMOD_OK) throw_too_large();
   }
-  cholesky->factorize(matrix);
+  cholesky->factorize(lower);
   if (cholesky->cholmod().status < CHOLMOD_OK) throw_too_large();
   factors_->symmetric = true;
   return cholesky->info() == Eigen::Success;
 }
 
 bool SparseSolver::factorise(const Eigen::SparseMatrix<double>& matrix) {
+  factors_->factorised = matrix;
+  const blas::OneThread one_thread;
   auto& lu = factors_->lu;
   if (!lu) {
     auto& settings = lu.emplace().umfpackControl();
     settings[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
     settings[UMFPACK_ORDERING] = UMFPACK_ORDERING_AMD;
     settings[UMFPACK_IRSTEP] = 0;
-    lu->analyzePattern(matrix);
+    lu->analyzePattern(factors_->factorised);
     if (lu->info() != Eigen::Success) throw_too_large();
   }
-  lu->factorize(matrix);
+  lu->factorize(factors_->factorised);
   if (lu->info() != Eigen::Success && lu->umfpackFactorizeReturncode() < 0) throw_too_large();
   factors_->symmetric = false;
   return lu->info() == Eigen::Success;
 }
 
 Eigen::VectorXd SparseSolver::solve(const Eigen::VectorXd& right_side) const {
+  const blas::OneThread one_thread;
   if (factors_->symmetric) return factors_->cholesky.value().solve(right_side);
   return factors_->lu.value().solve(right_side);
 }

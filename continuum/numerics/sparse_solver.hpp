@@ -14,7 +14,7 @@ class SparseSolver {
 
   /// Cholesky, from the lower triangle. False unless the matrix is positive definite.
   bool factorise_symmetric(const Eigen::SparseMatrix<double>& matrix);
-  /// LU; the matrix must outlive the solves. False if it is singular.
+  /// LU. False if the matrix is singular.
   bool factorise(const Eigen::SparseMatrix<double>& matrix);
   Eigen::VectorXd solve(const Eigen::VectorXd& right_side) const;
 

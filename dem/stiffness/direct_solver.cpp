@@ -1,5 +1,4 @@
 #include <cholmod.h>
-#include <omp.h>
 
 #include <Eigen/Core>
 #include <algorithm>
@@ -7,6 +6,7 @@
 #include <numeric>
 #include <span>
 
+#include "blas/openblas.hpp"
 #include "dem/parallel/memory.hpp"
 #include "dem/stiffness/block_matrix.hpp"
 
@@ -163,11 +163,8 @@ class DirectSolver final : public BundleSolver {
     cholmod_l_change_factor(CHOLMOD_REAL, 1, 1, 1, 1, factor_.get(), common_.get());
     common_.check();
     map_pages(factor_->x, factor_->xsize * sizeof(double));
-    // CHOLMOD would start four threads of its own, whatever the user allows.
-    const int levels = omp_get_max_active_levels();
-    omp_set_max_active_levels(0);
+    const blas::OneThread one_thread;
     cholmod_l_factorize(lower.get(), factor_.get(), common_.get());
-    omp_set_max_active_levels(levels);
     common_.check();
   }
 

@@ -6,8 +6,8 @@ import unittest
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-USES = {"dem": [], "continuum": [], "coupling": ["dem", "continuum"], "postproc": ["dem"],
-        "cases": ["dem", "continuum", "coupling", "postproc"]}
+USES = {"blas": [], "dem": ["blas"], "continuum": ["blas"], "coupling": ["dem", "continuum"],
+        "postproc": ["dem"], "cases": ["blas", "dem", "continuum", "coupling", "postproc"]}
 
 
 def folder_of(file):

@@ -1,5 +1,8 @@
 """Groups of Arenite's HDF5 files as read-only mappings that load what is asked for."""
 
+import atexit
+import io
+import os
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,9 +19,51 @@ Group = Any
 Item = TypeVar("Item")
 
 
+class OwnHandle(io.FileIO):
+    """A file that HDF5 reads through Python.
+
+    HDF5 shares a file that a process opens twice by name, and refuses the second opening unless
+    its mode and locking are those of the first. Through this it does not know the file again.
+    """
+
+    MARK = "<arenite "
+    position = 0
+
+    def __repr__(self) -> str:
+        return f"{self.MARK}{self.name!a}>"
+
+    # The position is kept here, as a forked process would share the system's.
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self.position = offset + (0, self.position, os.fstat(self.fileno()).st_size)[whence]
+        return self.position
+
+    def tell(self) -> int:
+        return self.position
+
+    def readinto(self, buffer: Any) -> int:
+        start, rest = self.position, memoryview(buffer).cast("B")
+        while rest and (count := os.preadv(self.fileno(), [rest], self.position)):
+            self.position += count
+            rest = rest[count:]
+        return self.position - start
+
+    def __del__(self) -> None:
+        self.close()
+
+
+@atexit.register
+def close_own_handles() -> None:
+    """HDF5 would close them after Python has ended, and crash."""
+    kinds = h5py.h5f.OBJ_FILE | h5py.h5f.OBJ_GROUP | h5py.h5f.OBJ_DATASET | h5py.h5f.OBJ_ATTR
+    for node in h5py.h5f.get_obj_ids(types=kinds):
+        if node.valid and h5py.h5f.get_name(node).startswith(OwnHandle.MARK.encode()):
+            while node.valid:
+                h5py.h5i.dec_ref(node)
+
+
 def open_file(path: Path) -> Group:
     try:
-        file = h5py.File(path, "r", locking=False)
+        file = h5py.File(OwnHandle(path), "r", locking=False)
     except OSError as error:
         raise ValueError(f"{path}: cut off, damaged or not HDF5 ({error})") from None
     if "format" not in file.attrs or text(file, "format") != "arenite":

@@ -7,7 +7,6 @@
 
 #include "cases/runner/commands/commands.hpp"
 #include "cases/runner/run/machine.hpp"
-#include "dem/step/kernel.hpp"
 #include "postproc/files/limits.hpp"
 
 namespace arenite::cases {
@@ -58,6 +57,7 @@ void add_commands(CLI::App& program, CommandLine& line) {
   CLI::Option* resume = run->add_flag("--resume", line.resume, "Go on with the run in the folder");
   run->add_flag("--overwrite", line.overwrite, "Replace the run in the folder")->excludes(resume);
   run->add_flag("--no-report", line.no_report, "Save the results, but draw no report");
+  run->add_flag("--alone", line.options.alone, "Do not join the other tasks of mpirun or srun");
 
   add_case_options(*program.add_subcommand("check", "Validate a case and estimate its memory"),
                    line);
@@ -114,9 +114,8 @@ int run_program(int count, char** words) {
 
 int main(int count, char** words) {
   try {
-    if (const char* name = std::getenv("ARENITE_INSTRUCTION_SET")) {
-      arenite::dem::use_instruction_set(name);
-    }
+    const char* name = std::getenv("ARENITE_INSTRUCTION_SET");
+    if (name != nullptr && *name != '\0') arenite::cases::pin_instruction_set(name);
     return arenite::cases::run_program(count, words);
   } catch (const std::exception& error) {
     std::cerr << "error: " << error.what() << '\n';

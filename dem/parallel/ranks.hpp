@@ -8,7 +8,8 @@
 namespace arenite::dem {
 
 /// Joins the other ranks for as long as it lives. On the first rank, its end dismisses them with
-/// an empty message on channel 0.
+/// an empty message on channel 0. Throws std::invalid_argument, with the cure, if a launcher
+/// started several tasks that MPI cannot join.
 class Ranks {
  public:
   Ranks();

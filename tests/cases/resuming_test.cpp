@@ -63,6 +63,56 @@ BOOST_AUTO_TEST_CASE(a_signal_writes_a_checkpoint_and_stops) {
   BOOST_TEST(expect_exact_resume().number("/run/timings/walk_2/first_step") == 8);
 }
 
+BOOST_AUTO_TEST_CASE(a_signal_does_not_wait_for_a_long_step) {
+  environment = {"DRILL_SIGNAL=walk_2 7 15", "DRILL_PAUSE=walk_2 7 100"};
+  const Run stopped = run("case.toml", settings, resume_flags);
+  environment.clear();
+  BOOST_TEST(stopped.status == 1);
+  BOOST_TEST(stopped.says("runs again"), stopped.output);
+  BOOST_TEST(stopped.text("/run/status") == "interrupted");
+  BOOST_TEST(stopped.result("walk.speed") == unbroken.result("walk.speed"));
+  BOOST_TEST(expect_exact_resume().number("/run/timings/walk_2/first_step") == 6);
+}
+
+BOOST_AUTO_TEST_CASE(a_long_step_is_saved_before_a_checkpoint_is_due) {
+  environment = {"DRILL_PAUSE=walk_2 3 2", "DRILL_SIGNAL=walk_2 4 9"};
+  BOOST_TEST(run("case.toml", {}, resume_flags).status == 128 + SIGKILL);
+  environment.clear();
+  BOOST_TEST(expect_exact_resume().number("/run/timings/walk_2/first_step") == 3);
+}
+
+BOOST_AUTO_TEST_CASE(a_signal_does_not_wait_for_the_members_of_a_sweep) {
+  // The first member ends before the step that stalls.
+  const std::string sweep = walk_case + "[sweep]\nwalk_2.steps = [5, 10, 15]\n";
+  const Run whole = run_text(sweep);
+  environment = {"DRILL_SIGNAL=walk_2 7 15", "DRILL_PAUSE=walk_2 7 100"};
+  const Run stopped = run("case.toml", {}, resume_flags);
+  environment.clear();
+  BOOST_TEST(stopped.says("runs again"), stopped.output);
+  BOOST_TEST(stopped.text("/run/status") == "interrupted");
+  BOOST_TEST(stopped.text("/members/0") == whole.text("/members/0"));
+  BOOST_TEST(stopped.text("/members/1/status") == "interrupted");
+  BOOST_TEST(run("case.toml", {}, resume_flags).text("/members") == whole.text("/members"));
+}
+
+BOOST_AUTO_TEST_CASE(a_signal_ends_the_drawing_of_the_report) {
+  const auto python = write("python", R"sh(#!/bin/sh
+    trap 'kill $!; echo > ended' TERM
+    sleep 100 &
+    kill $PPID
+    wait)sh");
+  std::filesystem::permissions(python, std::filesystem::perms::owner_all);
+  environment = {"ARENITE_PYTHON=" + python.string()};
+  const Run stopped = run("case.toml", {}, {"--report"});
+  BOOST_TEST(stopped.status == 1);
+  BOOST_TEST(stopped.says("The results are saved"), stopped.output);
+  BOOST_TEST(stopped.text("/run/status") == "done");
+  for (int wait = 0; wait < 1000 && !std::filesystem::exists(path() / "ended"); ++wait) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  BOOST_TEST(std::filesystem::exists(path() / "ended"));
+}
+
 // Where the kills land depends on the machine; the outcome must not.
 BOOST_AUTO_TEST_CASE(kills_at_any_moment) {
   for (int delay = 0; delay < 40; ++delay) {

@@ -22,6 +22,7 @@ struct RunOptions {
   int threads = 1;
   Reuse reuse = Reuse::refuse;
   bool report = true;
+  bool alone = false;  ///< ignores the other tasks of a launcher
 };
 
 int run_command(const RunOptions& options);

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <mutex>
+#include <optional>
 #include <stdexcept>
 
 #include "cases/runner/commands/commands.hpp"
@@ -19,6 +20,9 @@ namespace {
 /// The program with its libraries.
 constexpr double bytes_at_start = 150e6;
 
+constexpr const char* stopped_message =
+    "Stopped by a signal. The same command with --resume goes on from here.";
+
 /// Refuses a case that cannot fit, before it allocates anything.
 double estimate_memory(const Case& whole, int threads) {
   const double one = whole.sweep ? std::ranges::max(whole.sweep->memory) : whole.chain.memory;
@@ -34,13 +38,20 @@ double estimate_memory(const Case& whole, int threads) {
 
 Outcome run_plain(const Case& whole, const std::filesystem::path& folder, const RunFacts& facts,
                   Console& console) {
-  const ChainListener listener{
-      [&](std::size_t stage, double fraction, std::string_view text) {
-        console.progress(whole.chain.names[stage].name, fraction, text);
-      },
-      [&](const std::string& text) { console.line(text); },
-      [&](const std::string& text) { console.line("warning: " + text); },
-      [&](const Outcome& so_far) { write_summary(folder, facts, so_far); }};
+  std::optional<Outcome> finished;
+  const LastWords summary([&] {
+    if (finished) write_abandoned_summary(folder, facts, *finished);
+  });
+  const ChainListener listener{[&](std::size_t stage, double fraction, std::string_view text) {
+                                 console.progress(whole.chain.names[stage].name, fraction, text);
+                               },
+                               [&](const std::string& text) { console.line(text); },
+                               [&](const std::string& text) { console.line("warning: " + text); },
+                               [&](const Outcome& so_far) {
+                                 const Uninterrupted saving;
+                                 write_summary(folder, facts, so_far);
+                                 finished = summarised(so_far);
+                               }};
   return run_chain(whole.chain, folder, listener);
 }
 
@@ -68,7 +79,6 @@ RunFacts facts_of(const Case& whole, int threads) {
 
 /// The life of every rank but the first. Only a sweep needs it to read the case.
 void serve_first_rank(const RunOptions& options) {
-  catch_stop_signals();
   Console console;
   std::mutex reading;
   std::unique_ptr<const Case> whole;
@@ -82,13 +92,27 @@ void serve_first_rank(const RunOptions& options) {
   dem::serve_jobs();
 }
 
+void join_ranks(std::optional<dem::Ranks>& ranks) {
+  try {
+    ranks.emplace();
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(fmt::format(
+        "{}. If each task is meant to run a case of its own, add --alone, and give each its own "
+        "--out",
+        error.what()));
+  }
+}
+
 int run_case(const Case& whole, const RunOptions& options, const Stopwatch& clock) {
   estimate_memory(whole, options.threads);
-  catch_stop_signals();
+  Console console;
+  std::optional<LastWords> farewell(std::in_place, [&] {
+    console.line(stopped_message);
+    console.line("The work since the last checkpoint could not be saved in time, and runs again.");
+  });
   const RunFolder folder(folder_for(options), options.reuse, whole.tree);
   RunFacts facts = facts_of(whole, options.threads);
   facts.resumed = folder.is_resumed();
-  Console console;
   SweepOutcome run;
   if (whole.sweep) {
     run = run_sweep(whole, folder.path(), facts, console);
@@ -104,12 +128,20 @@ int run_case(const Case& whole, const RunOptions& options, const Stopwatch& cloc
   for (const Expectation& expectation : whole.expectations) {
     verdicts.push_back(judge(expectation, outcome.stages, run.finished));
   }
-  write_summary(folder.path(), facts, outcome, verdicts, run.members);
+  {
+    const Uninterrupted saving;
+    write_summary(folder.path(), facts, outcome, verdicts, run.members);
+  }
+  farewell.reset();
   if (outcome.status == Status::interrupted) {
-    console.line("Stopped by a signal. The same command with --resume goes on from here.");
+    console.line(stopped_message);
     return exit_failed;
   }
   print_out(show_results(outcome, verdicts));
+  farewell.emplace([&] {
+    console.line("Stopped by a signal. The results are saved, and --resume draws their report.");
+  });
+  catch_stop_signals();
   const bool reported =
       finish_with_report(folder.path(), options.report && whole.chain.output.report, console);
   if (outcome.status == Status::refused) return exit_bad_input;
@@ -120,7 +152,9 @@ int run_case(const Case& whole, const RunOptions& options, const Stopwatch& cloc
 
 int run_command(const RunOptions& options) {
   const Stopwatch clock;
-  const dem::Ranks ranks;
+  watch_stop_signals(exit_failed);
+  std::optional<dem::Ranks> ranks;
+  if (!options.alone) join_ranks(ranks);
   if (dem::own_rank() > 0) {
     with_threads(options.threads, [&] { serve_first_rank(options); });
     return exit_done;

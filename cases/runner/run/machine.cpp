@@ -1,67 +1,31 @@
 #include "cases/runner/run/machine.hpp"
 
-#include <dlfcn.h>
 #include <omp.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <Eigen/Core>
 #include <algorithm>
-#include <atomic>
 #include <cmath>
-#include <csignal>
 #include <cstdlib>
-#include <ctime>
 #include <exception>
-#include <filesystem>
-#include <fstream>
-#include <limits>
-#include <string>
 
+#include "blas/openblas.hpp"
+#include "cases/runner/run/control_groups.hpp"
 #include "dem/parallel/ranks.hpp"
+#include "dem/step/kernel.hpp"
 
 namespace arenite::cases {
 namespace {
 
-/// Whole seconds on the monotonic clock, plus one; 0 before any signal.
-std::atomic<long> first_signal_time = 0;
-
-void on_stop_signal(int signal) {
-  timespec now{};
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  long first = 0;
-  if (first_signal_time.compare_exchange_strong(first, now.tv_sec + 1)) return;
-  // A wrapper may pass one signal on twice, so only a late repeat counts as impatience.
-  if (signal == SIGINT && now.tv_sec > first) _exit(1);
-}
-
-/// The least limit in a file of the process's control group and of those above it. The file holds
-/// a number, or a number and its divisor.
-double control_group_limit(const std::string& name) {
-  std::filesystem::path group = "/";
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    if (line.starts_with("0::/")) group = line.substr(3);
-  }
-  double limit = std::numeric_limits<double>::infinity();
-  for (;; group = group.parent_path()) {
-    std::ifstream file("/sys/fs/cgroup" / group.relative_path() / name);
-    double amount = 0;
-    double divisor = 0;
-    if (file >> amount) limit = std::min(limit, file >> divisor ? amount / divisor : amount);
-    if (!group.has_relative_path()) return limit;
-  }
-}
-
-/// OpenBLAS starts a spinning thread for each core as it is loaded, before main.
-void stop_blas_threads() {
-  if (void* set = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
-    reinterpret_cast<void (*)(int)>(set)(1);
-  }
-  if (void* shut_down = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_")) {
-    reinterpret_cast<int (*)()>(shut_down)();
-    // Any later openblas_set_num_threads would start this many again, even if asked for one.
-    if (void* pool = dlsym(RTLD_DEFAULT, "blas_num_threads")) *static_cast<int*>(pool) = 1;
-  }
+/// OpenBLAS's name for the oldest processor that it has kernels of this instruction set for.
+const char* blas_processor([[maybe_unused]] const std::string& instruction_set) {
+#ifdef __aarch64__
+  return "ARMV8";
+#else
+  if (instruction_set == "AVX3") return "SkylakeX";
+  return instruction_set == "AVX2" ? "Haswell" : "Nehalem";
+#endif
 }
 
 std::exception_ptr try_with_threads(int threads, const std::function<void()>& work) {
@@ -80,7 +44,7 @@ std::exception_ptr try_with_threads(int threads, const std::function<void()>& wo
 
 int default_threads() {
   if (std::getenv("OMP_NUM_THREADS") != nullptr) return omp_get_max_threads();
-  double cores = std::min<double>(std::ceil(control_group_limit("cpu.max")), omp_get_num_procs());
+  double cores = std::min<double>(std::ceil(control_group_limits().cores), omp_get_num_procs());
   // Ranks that the launcher has not bound to cores of their own must share the machine.
   if (const char* ranks = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE")) {
     const auto all_cores = static_cast<double>(sysconf(_SC_NPROCESSORS_ONLN));
@@ -91,8 +55,8 @@ int default_threads() {
 
 double usable_memory() {
   const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
-  const double shared = std::min(pages * static_cast<double>(sysconf(_SC_PAGESIZE)),
-                                 control_group_limit("memory.max"));
+  const double shared =
+      std::min(pages * static_cast<double>(sysconf(_SC_PAGESIZE)), control_group_limits().memory);
   rlimit address_space{};
   getrlimit(RLIMIT_AS, &address_space);
   return std::min(shared / dem::ranks_on_machine(), static_cast<double>(address_space.rlim_cur));
@@ -105,7 +69,7 @@ double peak_memory() {
 }
 
 void with_threads(int threads, const std::function<void()>& work) {
-  stop_blas_threads();
+  blas::end_own_threads();
   std::exception_ptr error;
   // CHOLMOD asks for a fixed number of threads, which only a thread limit overrules.
 #pragma omp teams num_teams(1) thread_limit(threads) shared(error, work)
@@ -113,19 +77,11 @@ void with_threads(int threads, const std::function<void()>& work) {
   if (error) std::rethrow_exception(error);
 }
 
-void catch_stop_signals() {
-  struct sigaction action {};
-  action.sa_handler = on_stop_signal;
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
-  // A closed pipe must not end a long run, and a file size limit is better told as an error.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-}
-
-bool stop_requested() {
-  return first_signal_time.load(std::memory_order_relaxed) != 0;
+void pin_instruction_set(const std::string& name) {
+  dem::use_instruction_set(name);
+  blas::use_kernels_of(blas_processor(name));
+  // Eigen cuts a long product into pieces that fit the caches, which sets the order of its sums.
+  Eigen::setCpuCacheSizes(32 << 10, 512 << 10, 8 << 20);
 }
 
 }  // namespace arenite::cases

@@ -1,8 +1,11 @@
 #pragma once
 
-// What the machine lets this process use, and its signals.
+// What the machine lets this process use.
 
 #include <functional>
+#include <string>
+
+#include "cases/runner/run/stopping.hpp"
 
 namespace arenite::cases {
 
@@ -19,11 +22,8 @@ double peak_memory();
 /// and with BLAS on one.
 void with_threads(int threads, const std::function<void()>& work);
 
-/// From now on SIGINT and SIGTERM only ask for a stop. A later second SIGINT ends the process.
-void catch_stop_signals();
-bool stop_requested();
-
-/// Unwinds a stage after a signal. It is no std::exception, so that stages do not catch it.
-struct Interrupted {};
+/// Makes all code that suits itself to the processor compute as on any other that has this one of
+/// dem::instruction_sets(): the grains' kernels, OpenBLAS and Eigen. Call it before any work.
+void pin_instruction_set(const std::string& name);
 
 }  // namespace arenite::cases

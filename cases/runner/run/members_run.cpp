@@ -140,6 +140,11 @@ int members_at_once(const Sweep& sweep, std::size_t members, int threads) {
 std::vector<MemberOutcome> run_members(const SweepPlace& place) {
   const Sweep& sweep = *place.whole.sweep;
   std::vector<MemberOutcome> runs(sweep.ensemble.members.size() + sweep.ensemble.held_out.size());
+  for (std::size_t index = 0; index < runs.size(); ++index) {
+    runs[index].member = &member_at(sweep.ensemble, index);
+  }
+  std::optional<LastWords> summary(
+      std::in_place, [&] { write_abandoned_summary(place.folder, place.facts, {}, runs); });
   SweepProgress progress(place.console, runs.size());
   std::vector<Stopwatch> clocks(runs.size());
   const auto finish = [&](std::size_t index, Outcome outcome, bool has_worked) {
@@ -149,6 +154,7 @@ std::vector<MemberOutcome> run_members(const SweepPlace& place) {
     if (outcome.status != Status::interrupted) {
       progress.finish(index, describe_member(*runs[index].member) + ": " + news);
     }
+    const Uninterrupted noting;
     runs[index].outcome = std::move(outcome);
   };
   const auto run_here = [&](std::size_t index, bool may_work) {
@@ -163,7 +169,7 @@ std::vector<MemberOutcome> run_members(const SweepPlace& place) {
 
   std::vector<std::size_t> waiting;
   for (std::size_t index = 0; index < runs.size(); ++index) {
-    const Member& member = *(runs[index].member = &member_at(sweep.ensemble, index));
+    const Member& member = *runs[index].member;
     const bool has_begun =
         std::filesystem::exists(member_folder(place, member) / progress_file_name);
     if (!has_begun || !run_here(index, false)) waiting.push_back(index);
@@ -183,6 +189,7 @@ std::vector<MemberOutcome> run_members(const SweepPlace& place) {
          finish(index, take_member_reply(place, *runs[index].member, reply), true);
        },
        members_at_once(sweep, waiting.size(), std::numeric_limits<int>::max())});
+  summary.reset();
   return runs;
 }
 

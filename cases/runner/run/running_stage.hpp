@@ -96,14 +96,31 @@ class RunningStage final : public Context<dim> {
   void offer_checkpoint(const std::function<SavedState()>& save) override {
     offers_checkpoints_ = true;
     const bool stops = stop_requested();
-    if (!stops && since_checkpoint_.seconds() < state_.chain.output.checkpoint_every) return;
-    SavedState saved = save();
-    write_checkpoint(state_.folder, name(), specimen(), record_, std::move(saved), seconds());
-    since_checkpoint_ = {};
+    const bool is_due = checkpoint_is_due();
+    if (stops || is_due) {
+      const Uninterrupted saving;
+      const Stopwatch clock;
+      SavedState saved = save();
+      write_checkpoint(state_.folder, name(), specimen(), record_, std::move(saved), seconds());
+      checkpoint_seconds_ = clock.seconds();
+      since_checkpoint_ = {};
+    }
+    since_offer_ = {};
     if (stops) throw Interrupted();
   }
 
  private:
+  /// A signal cannot wait for a stage whose offers are far apart. So that little is lost then,
+  /// such a stage writes as many checkpoints as a fiftieth of its time pays for.
+  bool checkpoint_is_due() {
+    const double unsaved = since_checkpoint_.seconds();
+    if (unsaved >= state_.chain.output.checkpoint_every) return true;
+    constexpr double seconds_per_grain = 2e-6;  // until the first one has been timed
+    const double guess = seconds_per_grain * static_cast<double>(specimen().grains.size());
+    return since_offer_.seconds() > seconds_to_stop / 2 &&
+           unsaved > 50 * checkpoint_seconds_.value_or(guess);
+  }
+
   ChainState<dim>& state_;
   std::size_t index_;
   const Step<Stage<dim>>& step_;
@@ -112,6 +129,8 @@ class RunningStage final : public Context<dim> {
   std::optional<postproc::FrameSeries> frames_;
   Stopwatch clock_;
   Stopwatch since_checkpoint_;
+  Stopwatch since_offer_;
+  std::optional<double> checkpoint_seconds_;
   double earlier_seconds_ = 0;
   bool offers_checkpoints_ = false;
 };

@@ -146,6 +146,29 @@ void write_summary(const std::filesystem::path& folder, const RunFacts& facts,
                        summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
 }
 
+void write_abandoned_summary(const std::filesystem::path& folder, RunFacts facts,
+                             const Outcome& outcome, const std::vector<MemberOutcome>& members) {
+  const auto stopped = [](const Outcome& so_far) {
+    Outcome copy = summarised(so_far);
+    if (copy.status == Status::running) copy.status = Status::interrupted;
+    return copy;
+  };
+  std::vector<MemberOutcome> stopped_members;
+  stopped_members.reserve(members.size());
+  for (const MemberOutcome& run : members)
+    stopped_members.push_back({run.member, stopped(run.outcome)});
+  facts.seconds = facts.clock.seconds();
+  write_summary(folder, facts, stopped(outcome), {}, stopped_members);
+}
+
+Outcome summarised(const Outcome& outcome) {
+  Outcome brief{outcome.status, outcome.error, {}, outcome.timings};
+  for (const auto& [name, kind, record] : outcome.stages) {
+    brief.stages.push_back({name, kind, {record.results, {}, {}, {}, record.notes}});
+  }
+  return brief;
+}
+
 std::string show_results(const Outcome& outcome, const std::vector<Verdict>& verdicts) {
   std::string text;
   for (const StageRecord& stage : outcome.stages) {

@@ -6,6 +6,7 @@
 
 #include "cases/runner/input/expectation.hpp"
 #include "cases/runner/run/outcome.hpp"
+#include "dem/parallel/clock.hpp"
 
 namespace arenite::cases {
 
@@ -18,6 +19,7 @@ struct RunFacts {
   int threads = 1;
   bool resumed = false;
   double seconds = 0;
+  dem::Stopwatch clock = {};  ///< gives the seconds of a run that is abandoned
 };
 
 struct MemberOutcome {
@@ -31,6 +33,14 @@ std::vector<std::string> warnings_of(const Outcome& outcome);
 void write_summary(const std::filesystem::path& folder, const RunFacts& facts,
                    const Outcome& outcome, const std::vector<Verdict>& verdicts = {},
                    const std::vector<MemberOutcome>& members = {});
+
+/// For a LastWords: whatever still runs is marked as interrupted.
+void write_abandoned_summary(const std::filesystem::path& folder, RunFacts facts,
+                             const Outcome& outcome,
+                             const std::vector<MemberOutcome>& members = {});
+
+/// All that the summary reads of an outcome: its records keep only their results and notes.
+Outcome summarised(const Outcome& outcome);
 
 /// The results and verdicts as a plain table.
 std::string show_results(const Outcome& outcome, const std::vector<Verdict>& verdicts);

@@ -12,6 +12,8 @@ namespace {
 void run_analyses(const SweepPlace& state, SweepOutcome& sweep) {
   const std::size_t planned = state.whole.sweep->ensemble.members.size();
   const std::size_t left_out = planned - sweep.finished.members.size();
+  const LastWords summary(
+      [&] { write_abandoned_summary(state.folder, state.facts, sweep.outcome, sweep.members); });
   for (const Step<Analysis>& step : state.whole.analyses) {
     const Stopwatch clock;
     postproc::Record record;
@@ -23,16 +25,20 @@ void run_analyses(const SweepPlace& state, SweepOutcome& sweep) {
       if (stop_requested()) throw Interrupted();
       state.console.progress(step.name, fraction, text);
     };
+    std::string failure;
     try {
       step.worker->run(sweep.finished, record);
       postproc::save_stage(state.folder, step.name, step.kind, record);
     } catch (const Interrupted&) {
+      const Uninterrupted noting;
       sweep.outcome.status = Status::interrupted;
       return;
     } catch (const std::exception& error) {
-      sweep.outcome.error +=
+      failure =
           fmt::format("{}{}: {}", sweep.outcome.error.empty() ? "" : "\n", step.name, error.what());
     }
+    const Uninterrupted noting;
+    sweep.outcome.error += failure;
     sweep.outcome.timings[step.name]["seconds"] = clock.seconds();
     sweep.outcome.stages.push_back({step.name, step.kind, std::move(record)});
   }
@@ -61,10 +67,8 @@ SweepOutcome run_sweep(const Case& whole, const std::filesystem::path& folder,
     } else if (failures++ == 0) {
       first_failure = describe_member(*run.member) + ": " + run.outcome.error;
     }
-    // The summary wants only these, and the rest would be held twice.
-    for (StageRecord& stage : run.outcome.stages) {
-      stage.record = {std::move(stage.record.results), {}, {}, {}, std::move(stage.record.notes)};
-    }
+    // Or the records would be held twice.
+    run.outcome = summarised(run.outcome);
   }
   if (failures > 0) {
     sweep.outcome.error = fmt::format("{} of {} members failed, first {}", failures,

@@ -2,11 +2,15 @@
 
 #include <fmt/format.h>
 #include <omp.h>
+#include <unistd.h>
 
+#include <chrono>
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
+#include <optional>
 #include <stdexcept>
+#include <thread>
 
 #include "cases/runner/stage.hpp"
 #include "dem/parallel/loops.hpp"
@@ -15,12 +19,25 @@
 namespace arenite::cases {
 namespace {
 
-/// DRILL_SIGNAL="STAGE STEP SIGNAL" raises that signal at that step.
-void raise_if_asked(const std::string& stage, int step) {
-  const char* order = std::getenv("DRILL_SIGNAL");
+/// The number of a variable "STAGE STEP NUMBER", at that step.
+std::optional<int> drill_order(const char* variable, const std::string& stage, int step) {
+  const char* order = std::getenv(variable);
   const std::string start = fmt::format("{} {} ", stage, step);
-  if (order != nullptr && std::string_view(order).starts_with(start)) {
-    std::raise(std::stoi(order + start.size()));
+  if (order == nullptr || !std::string_view(order).starts_with(start)) return std::nullopt;
+  return std::stoi(order + start.size());
+}
+
+/// DRILL_SIGNAL raises a signal. DRILL_PAUSE makes the step a long call of some seconds into a
+/// library that, like METIS, has its own handler for SIGTERM; the signal then comes as from
+/// outside.
+void raise_if_asked(const std::string& stage, int step) {
+  const auto signal = drill_order("DRILL_SIGNAL", stage, step);
+  if (const auto seconds = drill_order("DRILL_PAUSE", stage, step)) {
+    std::signal(SIGTERM, [](int) { std::abort(); });
+    if (signal) kill(getpid(), *signal);
+    std::this_thread::sleep_for(std::chrono::seconds(*seconds));
+  } else if (signal) {
+    std::raise(*signal);
   }
 }
 

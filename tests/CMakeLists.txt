@@ -52,6 +52,11 @@ add_test(NAME postproc.python COMMAND ${ARENITE_TEST_PYTHON} -B -m unittest disc
 set_tests_properties(postproc.python PROPERTIES
   ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/postproc/python)
 
+add_test(NAME released.runs COMMAND ${ARENITE_TEST_PYTHON} -B
+  ${CMAKE_CURRENT_SOURCE_DIR}/released/released_test.py $<TARGET_FILE:arenite>)
+set_tests_properties(released.runs PROPERTIES
+  ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/postproc/python)
+
 add_test(NAME layout.includes
   COMMAND ${ARENITE_TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/layout/includes_test.py)
 

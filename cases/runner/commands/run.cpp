@@ -6,6 +6,7 @@
 
 #include "cases/runner/commands/commands.hpp"
 #include "cases/runner/input/case.hpp"
+#include "cases/runner/input/doubts.hpp"
 #include "cases/runner/run/chain_run.hpp"
 #include "cases/runner/run/machine.hpp"
 #include "cases/runner/run/members_run.hpp"
@@ -171,7 +172,13 @@ int check_command(const RunOptions& options) {
     const Case whole = read_case(options.case_file, options.settings);
     const double memory = estimate_memory(whole, options.threads);
     std::vector<std::string> names;
-    for (const StageName& stage : whole.chain.names) names.push_back(stage.name);
+    Console console;
+    for (const StageName& stage : whole.chain.names) {
+      for (const std::string& doubt : doubt_stage_keys(whole.chain.tree, names.size())) {
+        console.line(fmt::format("warning: {}: {}", stage.name, doubt));
+      }
+      names.push_back(stage.name);
+    }
     std::string text =
         fmt::format("{} is valid.\n  stages: {}\n", whole.file.string(), fmt::join(names, ", "));
     if (whole.sweep) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "cases/runner/input/doubts.hpp"
 #include "cases/runner/run/folder.hpp"
 #include "cases/runner/run/running_stage.hpp"
 #include "postproc/results/record_file.hpp"
@@ -107,10 +108,20 @@ void run_and_save(ChainState<dim>& state, const Step<Stage<dim>>& step, RunningS
     state.specimen.disc_length = state.chain.heading.disc_length;
     state.specimen.rigid = state.chain.rigid.settings;
   }
+  const Value& tree = state.chain.tree;
+  const std::size_t index = state.outcome.stages.size();
+  for (const std::string& doubt : doubt_stage_keys(tree, index)) stage.warn(doubt);
   stage.run();
   if (use == SpecimenUse::loads) {
     state.chain.impose_solver(state.specimen.materials);
     state.specimen.rigid = state.chain.rigid.settings;
+    // These say what was assumed of the file.
+    for (const std::string& note : stage.record().notes) {
+      if (!note.starts_with(warning_prefix)) state.listener.news(step.name + ": " + note);
+    }
+  }
+  if (use == SpecimenUse::makes || use == SpecimenUse::loads) {
+    for (const auto& doubt : doubt_new_grains(tree, index, state.specimen)) stage.warn(doubt);
   }
   if (use == SpecimenUse::ignores) {
     postproc::save_stage(state.folder, step.name, step.kind, stage.record());

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "cases/analyses/curves.hpp"
+#include "cases/runner/run/outcome.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
@@ -103,8 +104,20 @@ class MeanAnalysis final : public Analysis {
     const std::vector<MemberGroup> groups = group_members(members, curve_keys(ensemble, members));
     std::vector<MeanCurve> curves;
     for (const std::string& path : results_) {
+      const auto lacks = [&](const Member* member) { return !member->has(path); };
+      const auto lacking = std::ranges::count_if(members, lacks);
+      // A result that no member has is a mistake, which average() names.
+      const bool some_lack = lacking > 0 && lacking < std::ssize(members);
+      if (some_lack) {
+        record.notes.push_back(
+            fmt::format("{}{} of {} members have no {}, and are left out of its means.",
+                        warning_prefix, lacking, members.size(), path));
+      }
       for (std::size_t i = 0; i < groups.size(); ++i) {
-        curves.push_back(average(path, groups[i], ensemble));
+        MemberGroup group = groups[i];
+        if (some_lack) std::erase_if(group.members, lacks);
+        if (group.members.empty()) continue;
+        curves.push_back(average(path, group, ensemble));
         curves.back().name += curve_suffix(i, groups.size());
       }
     }

@@ -96,6 +96,13 @@ postproc::Result Member::number(const std::string& path) const {
   return {name_part(path), *value->number, value->unit, ""};
 }
 
+bool Member::has(const std::string& path) const {
+  if (values.find(path) != nullptr) return true;
+  const auto stage = std::ranges::find(stages, stage_part(path), &StageRecord::name);
+  return stage != stages.end() &&
+         std::ranges::count(stage->record.results, name_part(path), &postproc::Result::key) > 0;
+}
+
 bool Member::matches(const Value& where) const {
   const Value flat = flatten_table(where);
   return std::ranges::all_of(flat.items, [this](const Value& wanted) {

@@ -28,6 +28,8 @@ struct Member {
   [[nodiscard]] const postproc::Table& table(const std::string& path) const;
   /// A swept key's number, or else a result.
   [[nodiscard]] postproc::Result number(const std::string& path) const;
+  /// Whether number() has an answer: a stage leaves out a result that has no meaning for it.
+  [[nodiscard]] bool has(const std::string& path) const;
   /// Whether it has the swept values of a `where` table.
   [[nodiscard]] bool matches(const Value& where) const;
 };

@@ -75,24 +75,38 @@ class PileStage final : public Stage<dim> {
     } catch (const std::invalid_argument& error) {
       context.keys().fail("", error.what());
     }
-    // A grain may still be in the air, so the highest one is not the bed's top.
-    const double bed =
-        context.resumed() != nullptr
-            ? context.resumed()->at("bed").at(0)
-            : postproc::measure_pile(specimen, lifting.state().floor, sectors_).height;
-    run_procedure(context, lifting, "lifting", {{"bed", {bed}}});
+    const SavedState bed = measure_bed(context, lifting.state());
+    run_procedure(context, lifting, "lifting", bed);
 
     postproc::Record& record = context.record();
     const dem::Network<dim> network = dem::find_network(specimen);
-    const postproc::PileShape<dim> shape =
+    postproc::PileShape<dim> shape =
         postproc::measure_pile(specimen, lifting.state().floor, sectors_);
+    // A bed that is too low to show its faces stands if no grain has left it.
+    if (!shape.has_flanks() && shape.stray_share < 1e-9 && lifting.state().lost_mass == 0 &&
+        shape.farthest_reach() < bed.at("bed_reach").at(0) + specimen.mean_diameter() / 2)
+      shape.standing = true;
     postproc::record_pile(record, specimen, network, shape, reference_angle_);
     postproc::record_bridges(record, specimen, network);
-    record_lift(context, lifting, 1 - shape.height / bed);
-    judge(context, lifting.state(), shape, bed);
+    postproc::record_bond_number(record, specimen);
+    record_lift(context, lifting, 1 - shape.height / bed.at("bed").at(0));
+    judge(context, lifting.state(), shape);
   }
 
  private:
+  /// Its height and reach before the lift, as checkpoints keep them.
+  SavedState measure_bed(Context<dim>& context, const dem::LiftingState& state) const {
+    if (const SavedState* saved = context.resumed()) {
+      return {{"bed", saved->at("bed")},
+              {"bed_reach", resumes(context, "bed_reach") ? saved->at("bed_reach")
+                                                          : std::vector{state.tube_radius}}};
+    }
+    // A grain may still be in the air, so the highest one is not the bed's top.
+    const postproc::PileShape<dim> shape =
+        postproc::measure_pile(context.specimen(), state.floor, sectors_);
+    return {{"bed", {shape.height}}, {"bed_reach", {shape.farthest_reach()}}};
+  }
+
   static void record_lift(Context<dim>& context, const dem::Lifting<dim>& lifting, double slump) {
     const dem::Specimen<dim>& specimen = context.specimen();
     const dem::LiftingState& state = lifting.state();
@@ -120,7 +134,7 @@ class PileStage final : public Stage<dim> {
   }
 
   static void judge(Context<dim>& context, const dem::LiftingState& state,
-                    const postproc::PileShape<dim>& shape, double bed) {
+                    const postproc::PileShape<dim>& shape) {
     if (state.at_rest == 0) {
       context.warn(
           "the grains still moved when the pile was measured: raise longest_wait, or give the "
@@ -130,17 +144,18 @@ class PileStage final : public Stage<dim> {
       context.warn(fmt::format("{:.2g} % of the mass stuck in the tube and was taken away with it",
                                100 * state.carried_mass / state.first_mass));
     }
-    if (!shape.has_flanks()) {
+    if (shape.standing) {
+      context.warn(
+          "the bed is standing as a block and has not flowed into a heap, so there is no "
+          "repose_angle: to make it flow, use a higher bed, coarser grains or less cohesion");
+    } else if (!shape.has_flanks()) {
       context.warn(
           "the pile is too low to fit its flanks, so there is no repose_angle: use more grains, or "
           "give the floor a rolling friction");
-    } else if (shape.height > 0.9 * bed &&
-               std::ranges::all_of(shape.sectors, [&](const postproc::PileSector& sector) {
-                 return sector.flank.value().reach_at(shape.height) > state.tube_radius / 2;
-               })) {
-      context.record().notes.emplace_back(
-          "The bed stands as a block. Its repose_angle is that of the face which the tube left, "
-          "and tells only that the material holds such a face at this height.");
+    } else if (shape.upright_share() > 0) {
+      context.warn(
+          "a part of the bed is still standing with an upright face: the angles are those of the "
+          "sectors that flowed, and upright_share counts the others");
     }
   }
 
@@ -153,15 +168,13 @@ class PileStage final : public Stage<dim> {
 const RegisterStage<PileStage> pile_stage(
     "pile", SpecimenUse::needs,
     "Lifts the sides of a container, waits for rest and measures the pile: see [The pile "
-    "test](pile.md). Results: `repose_angle` and `extreme_angle`, each with `_left` and `_right` "
-    "in 2D or "
-    "`_min` and `_max` in 3D; `flank_misfit`, `base_radius`, `top_share`, `height`, `run_out`, "
-    "`slump`, "
+    "test](pile.md). Results: `standing` and `upright_share`; unless the bed stands, "
+    "`repose_angle` and `extreme_angle`, each with `_left` and `_right` in 2D or `_min` and `_max` "
+    "in 3D; `flank_misfit`, `base_radius`, `top_share`, `height`, `run_out`, `slump`, "
     "`solid_fraction`, `bulk_density`, `coordination`, `fabric_anisotropy`, `fabric_angle`, "
-    "`stray_share`, "
-    "`lost_share`, `carried_share`, `grains`, `lift_time`, `duration`, `at_rest`, `steps`, "
-    "`max_overlap`, "
-    "`bridges`, `stretched_share`, `bridge_force`, `water_content`.");
+    "`stray_share`, `lost_share`, `carried_share`, `grains`, `lift_time`, `duration`, `at_rest`, "
+    "`steps`, `max_overlap`, `bridges`, `stretched_share`, `bridge_force`, `water_content`, "
+    "`bond_number`.");
 
 }  // namespace
 }  // namespace arenite::cases

@@ -81,12 +81,7 @@ class WetStage final : public Stage<dim> {
                                     "Between two grains of the first one's material"},
                                    {"pendular_share", pendular_share, "",
                                     "That volume over the one at which bridges merge"}});
-    const double weight = specimen.gravity.norm() * specimen.total_mass() /
-                          static_cast<double>(specimen.grains.size());
-    if (weight > 0) {
-      results.push_back({"bond_number", law.force(radius, radius, 0) / weight, "",
-                         "The pull between two mean grains over the mean weight"});
-    }
+    postproc::record_bond_number(context.record(), specimen);
     if (pendular_share <= 1) return;
     context.warn(fmt::format(
         "the liquid is beyond the pendular range: each bridge holds {:.3g} times the {:.3g} m3 at "

@@ -3,6 +3,7 @@
 #include <numbers>
 #include <stdexcept>
 
+#include "dem/contact/bridge_law.hpp"
 #include "dem/rigid/laws.hpp"
 #include "dem/walls/touches.hpp"
 
@@ -80,6 +81,18 @@ BridgeCensus count_bridges(const Specimen<dim>& specimen, const Network<dim>& ne
   return census;
 }
 
+template <int dim>
+std::optional<double> bond_number(const Specimen<dim>& specimen) {
+  const double weight =
+      specimen.gravity.norm() * specimen.total_mass() / static_cast<double>(specimen.grains.size());
+  if (!(weight > 0)) return {};
+  if (!specimen.liquid.exists()) return 0.0;
+  const double radius = specimen.mean_diameter() / 2;
+  const int material = specimen.grains.front().material;
+  const BridgeTable laws(specimen.liquid, specimen.materials);
+  return laws.between(material, material).force(radius, radius, 0) / weight;
+}
+
 // A ring with a circular meniscus and no contact angle, which covers 30° of each sphere.
 double pendular_volume(double radius) {
   constexpr double pi = std::numbers::pi;
@@ -92,5 +105,7 @@ template void wet_grains(Specimen<2>&, Liquid, std::optional<double>);
 template void wet_grains(Specimen<3>&, Liquid, std::optional<double>);
 template BridgeCensus count_bridges(const Specimen<2>&, const Network<2>&);
 template BridgeCensus count_bridges(const Specimen<3>&, const Network<3>&);
+template std::optional<double> bond_number(const Specimen<2>&);
+template std::optional<double> bond_number(const Specimen<3>&);
 
 }  // namespace arenite::dem

@@ -23,6 +23,11 @@ struct BridgeCensus {
 template <int dim>
 BridgeCensus count_bridges(const Specimen<dim>& specimen, const Network<dim>& network);
 
+/// The pull between two mean grains of the first one's material, over their mean weight. It is 0
+/// without a liquid, and there is none without gravity.
+template <int dim>
+std::optional<double> bond_number(const Specimen<dim>& specimen);
+
 /// m³ at which the bridges of three touching spheres meet, and the pendular range ends.
 double pendular_volume(double radius);
 

@@ -22,20 +22,34 @@ double mean_over_sectors(const PileShape<dim>& shape, const Value& value) {
   return sum / static_cast<double>(shape.sectors.size());
 }
 
-/// Adds KEY, and KEY_left and KEY_right or else KEY_min and KEY_max.
+template <int dim>
+bool has_flowed(const PileShape<dim>& shape, const PileSector& sector) {
+  return !shape.standing && !sector.is_upright();
+}
+
+/// Adds KEY, and KEY_left and KEY_right or else KEY_min and KEY_max, of the sectors that flowed.
 template <int dim, class Angle>
 void add_pile_angles(Record& record, const PileShape<dim>& shape, const std::string& key,
                      const std::string& meaning, const Angle& angle_of) {
   std::vector<double> angles;
-  angles.reserve(shape.sectors.size());
-  for (const PileSector& sector : shape.sectors) angles.push_back(angle_of(sector) / degree);
-  if (dim == 3) std::ranges::sort(angles);
-  record.results.insert(record.results.end(),
-                        {{key, mean_over_sectors(shape, angle_of) / degree, "deg", meaning},
-                         {key + (dim == 2 ? "_left" : "_min"), angles.front(), "deg",
-                          dim == 2 ? "Of the left half" : "Of the flattest sector"},
-                         {key + (dim == 2 ? "_right" : "_max"), angles.back(), "deg",
-                          dim == 2 ? "Of the right half" : "Of the steepest sector"}});
+  double sum = 0;
+  for (const PileSector& sector : shape.sectors) {
+    if (!has_flowed(shape, sector)) continue;
+    angles.push_back(angle_of(sector) / degree);
+    sum += angle_of(sector);
+  }
+  if (angles.empty()) return;
+  std::vector<Result>& results = record.results;
+  results.push_back({key, sum / static_cast<double>(angles.size()) / degree, "deg", meaning});
+  if (dim == 3) {
+    results.push_back({key + "_min", std::ranges::min(angles), "deg", "Of the flattest sector"});
+    results.push_back({key + "_max", std::ranges::max(angles), "deg", "Of the steepest sector"});
+    return;
+  }
+  if (has_flowed(shape, shape.sectors.front()))
+    results.push_back({key + "_left", angles.front(), "deg", "Of the left half"});
+  if (has_flowed(shape, shape.sectors.back()))
+    results.push_back({key + "_right", angles.back(), "deg", "Of the right half"});
 }
 
 template <int dim>
@@ -57,11 +71,13 @@ void add_flank_results(Record& record, const dem::Specimen<dim>& specimen,
                           "Their radius at the top over that: 0 for a cone, 1 for a block"}});
   for (std::size_t k = 0; k < shape.sectors.size(); ++k) {
     const PileSector& sector = shape.sectors[k];
+    const bool flowed = has_flowed(shape, sector);
     TableRow(record, "sectors")
         .add("sector", "", static_cast<double>(k + 1))
-        .add("repose_angle", "deg", sector.flank.value().angle() / degree)
-        .add("extreme_angle", "deg", sector.extreme_angle / degree)
-        .add("run_out", "m", sector.run_out);
+        .add("repose_angle", "deg", flowed ? sector.flank.value().angle() / degree : NAN)
+        .add("extreme_angle", "deg", flowed ? sector.extreme_angle / degree : NAN)
+        .add("run_out", "m", sector.run_out)
+        .add("upright", "", sector.is_upright() ? 1 : 0);
   }
   if (!shape.solid_fraction) return;
   const double solid_density =
@@ -121,9 +137,11 @@ void add_pile_picture(Record& record, const dem::Specimen<dim>& specimen,
     // In 3D these are the sectors that begin in the plane of the slice.
     const std::optional<Flank>& flank =
         shape.sectors[side < 0 ? 0 : shape.sectors.size() / 2].flank;
-    if (flank)
-      draw_flank(record, panel, shape, *flank, side, {Layer::Kind::line, "flank", {}, "fit", 1});
-    if (!reference_angle) continue;
+    if (flank) {
+      draw_flank(record, panel, shape, *flank, side,
+                 {Layer::Kind::line, "flank", {}, shape.standing ? "standing face" : "fit", 1});
+    }
+    if (!reference_angle || shape.standing) continue;
     const double run = 1 / std::tan(*reference_angle);
     draw_flank(record, panel, shape, {run * shape.height, run}, side,
                {Layer::Kind::line,
@@ -133,8 +151,9 @@ void add_pile_picture(Record& record, const dem::Specimen<dim>& specimen,
                 6,
                 1});
   }
+  if (shape.standing) panel.title = "Standing: no angle of repose";
   record.figures.push_back({"pile",
-                            "The pile",
+                            shape.standing ? "The standing bed" : "The pile",
                             "Without far strays. " + describe_view(specimen, view),
                             {std::move(panel)}});
 }
@@ -145,6 +164,11 @@ template <int dim>
 void record_pile(Record& record, const dem::Specimen<dim>& specimen,
                  const dem::Network<dim>& network, const PileShape<dim>& shape,
                  std::optional<double> reference_angle) {
+  record.results.insert(
+      record.results.end(),
+      {{"standing", shape.standing ? 1.0 : 0.0, "",
+        "1 if the bed is a block, and has no angle of repose"},
+       {"upright_share", shape.upright_share(), "", "Of the sectors, those with an upright face"}});
   if (shape.has_flanks()) add_flank_results(record, specimen, shape);
   add_pile_angles(record, shape, "extreme_angle",
                   "From the outermost grain of the pile to its apex",
@@ -177,6 +201,14 @@ void record_pile(Record& record, const dem::Specimen<dim>& specimen,
 }
 
 template <int dim>
+void record_bond_number(Record& record, const dem::Specimen<dim>& specimen) {
+  if (const std::optional<double> number = dem::bond_number(specimen)) {
+    record.results.push_back(
+        {"bond_number", *number, "", "The pull between two mean grains over the mean weight"});
+  }
+}
+
+template <int dim>
 void record_bridges(Record& record, const dem::Specimen<dim>& specimen,
                     const dem::Network<dim>& network) {
   const dem::BridgeCensus census = dem::count_bridges(specimen, network);
@@ -204,6 +236,7 @@ void record_bridges(Record& record, const dem::Specimen<dim>& specimen,
 #define ARENITE_INSTANTIATE_PILE_RECORD(dim)                                              \
   template void record_pile(Record&, const dem::Specimen<dim>&, const dem::Network<dim>&, \
                             const PileShape<dim>&, std::optional<double>);                \
+  template void record_bond_number(Record&, const dem::Specimen<dim>&);                   \
   template void record_bridges(Record&, const dem::Specimen<dim>&, const dem::Network<dim>&);
 ARENITE_INSTANTIATE_PILE_RECORD(2)
 ARENITE_INSTANTIATE_PILE_RECORD(3)

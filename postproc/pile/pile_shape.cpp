@@ -157,6 +157,17 @@ bool PileShape<dim>::has_flanks() const {
 }
 
 template <int dim>
+double PileShape<dim>::upright_share() const {
+  return static_cast<double>(std::ranges::count_if(sectors, &PileSector::is_upright)) /
+         static_cast<double>(sectors.size());
+}
+
+template <int dim>
+double PileShape<dim>::farthest_reach() const {
+  return std::ranges::max_element(sectors, {}, &PileSector::run_out)->run_out;
+}
+
+template <int dim>
 PileShape<dim> measure_pile(const dem::Specimen<dim>& specimen, double floor, int sectors) {
   constexpr double most_levels = 1000;
   const double diameter = specimen.mean_diameter();
@@ -182,6 +193,7 @@ PileShape<dim> measure_pile(const dem::Specimen<dim>& specimen, double floor, in
     sector.flank = fit_flank(shape, sector.outline, diameter);
   measure_extremes(grains, largest, shape);
   if (shape.has_flanks()) shape.solid_fraction = core_fraction(grains, diameter, shape);
+  shape.standing = shape.upright_share() > 0.5;
   return shape;
 }
 

@@ -2,12 +2,16 @@
 
 // The shape of a heap on a level floor. docs/pile.md defines each measure.
 
+#include <numbers>
 #include <optional>
 #include <vector>
 
 #include "dem/specimen/specimen.hpp"
 
 namespace arenite::postproc {
+
+/// rad. A steeper flank is a face that cohesion holds up, and no slope that grains came to rest on.
+inline constexpr double steepest_repose = 75 * std::numbers::pi / 180;
 
 /// A straight flank, with the distance from the axis as a function of the height, which stays
 /// finite for an upright face.
@@ -27,6 +31,8 @@ struct PileSector {
   std::optional<Flank> flank;   ///< none if the pile is too low
   double run_out = 0;           ///< m, from the axis to the outermost grain's far side
   double extreme_angle = 0;     ///< rad, from that grain's centre to the apex's
+
+  [[nodiscard]] bool is_upright() const { return flank && flank->angle() > steepest_repose; }
 };
 
 template <int dim>
@@ -42,8 +48,13 @@ struct PileShape {
   std::vector<PileSector> sectors;  ///< in 2D left, then right; in 3D anticlockwise from −x
   /// By area in 2D, and well inside the flanks; none if there is no such place.
   std::optional<double> solid_fraction;
+  /// Whether it is a block and no heap, as most of its sectors are upright.
+  bool standing = false;
 
   [[nodiscard]] bool has_flanks() const;
+  [[nodiscard]] double upright_share() const;
+  /// m, from the axis to the far side of the outermost grain of all sectors.
+  [[nodiscard]] double farthest_reach() const;
 };
 
 /// `floor` is a height in m. `sectors` counts in 3D only. The specimen must have grains.

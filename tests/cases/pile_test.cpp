@@ -45,18 +45,69 @@ lift_speed = 0.05
 
 BOOST_FIXTURE_TEST_SUITE(pile, Workspace)
 
-BOOST_AUTO_TEST_CASE(wet_sand_stands_steeper_than_the_dry_case) {
+BOOST_AUTO_TEST_CASE(wet_sand_heaps_up_steeper_than_dry_until_it_stands) {
   for (const auto& [ending, settings] :
        {std::pair("-2d", small_pile_2d), std::pair("-3d", small_pile_3d)}) {
     const Run dry = run_shipped(std::string("pile-dry") + ending, settings);
-    const Run wet = run_shipped(std::string("pile-wet") + ending, settings);
+    Words wet_settings = settings;
+    wet_settings.emplace_back(
+        "sweep.points=[{wet.water_content=0, wet.surface_tension=0.072},"
+        "{wet.water_content=0.005, wet.surface_tension=0.072},"
+        "{wet.water_content=0.005, wet.surface_tension=0.002}]");
+    const Run wet = run_shipped(std::string("pile-wet") + ending, wet_settings);
     BOOST_TEST_REQUIRE(dry.status == 0, dry.output);
     BOOST_TEST_REQUIRE(wet.status == 0, wet.output);
     BOOST_TEST(dry.result("repose.repose_angle") > 5);
     BOOST_TEST(dry.result("repose.repose_angle") < 35);
+    BOOST_TEST(dry.result("repose.standing") == 0);
     BOOST_TEST(wet.result("repose.control_angle") == dry.result("repose.repose_angle"));
     BOOST_TEST(wet.result("repose.angle_gain") > 5);
+    BOOST_TEST(wet.result("repose.repose_angle") < 60);
+    BOOST_TEST(wet.result("repose.standing") == 1);
+    // 2πRγ over the weight of radii that are uniform from 0.15 to 0.3 mm.
+    const double water = 2 * 0.225e-3 * 0.072 / (4.0 / 3 * 1.2656e-11 * 2650 * 9.81);
+    BOOST_CHECK_CLOSE(wet.result("repose.standing_bond_number"), water, 3);
+    BOOST_CHECK_CLOSE(wet.result("repose.flowing_bond_number"), water / 36, 3);
   }
+}
+
+BOOST_AUTO_TEST_CASE(analyses_take_no_angle_from_a_standing_bed) {
+  const Run run = run_text(sand_in_a_box(2, wet_and_lift + R"([sweep]
+wet.water_content = [0, "0.5 %"]
+[[analysis]]
+kind = "repose"
+[[analysis]]
+kind = "mean"
+results = ["pile.repose_angle", "pile.standing"]
+)"));
+  BOOST_TEST_REQUIRE(run.status == 0, run.output);
+  BOOST_TEST(run.says("the bed is standing"));
+  BOOST_TEST(run.result("repose.standing") == 1);
+  BOOST_TEST(!run.has("/results/repose/repose_angle"));
+  BOOST_TEST(!run.has("/results/repose/angle_gain"));
+  BOOST_TEST(run.result("mean.repose_angle_max") == run.result("repose.control_angle"));
+  BOOST_TEST(run.result("mean.standing_change") == 1);
+  BOOST_TEST(run.text("/run/warnings").find("1 of 2 members have no pile.repose_angle") !=
+             std::string::npos);
+}
+
+BOOST_AUTO_TEST_CASE(a_wide_dry_bed_keeps_its_height_and_yet_has_flowed) {
+  const Run run = run_text(sand_in_a_box(2, wet_and_lift),
+                           {"wet.water_content=0", "fill.grains=900", "fill.width=50 mm"});
+  BOOST_TEST_REQUIRE(run.status == 0, run.output);
+  BOOST_TEST(run.result("pile.slump") < 0.1);
+  BOOST_TEST(run.result("pile.standing") == 0);
+  BOOST_TEST(run.result("pile.repose_angle") < 45);
+}
+
+BOOST_AUTO_TEST_CASE(a_bed_too_low_for_flanks_stands_only_if_it_holds_together) {
+  const Run wet = run_text(sand_in_a_box(2, wet_and_lift), {"fill.grains=30"});
+  BOOST_TEST_REQUIRE(wet.status == 0, wet.output);
+  BOOST_TEST(!wet.has("/results/pile/flank_misfit"));
+  BOOST_TEST(wet.result("pile.standing") == 1);
+  const Run dry = run("case.toml", {"fill.grains=30", "wet.water_content=0"});
+  BOOST_TEST(dry.result("pile.standing") == 0);
+  BOOST_TEST(dry.says("too low"));
 }
 
 BOOST_AUTO_TEST_CASE(a_wet_block_stands_and_a_dry_one_slumps_under_both_solvers) {
@@ -65,11 +116,15 @@ BOOST_AUTO_TEST_CASE(a_wet_block_stands_and_a_dry_one_slumps_under_both_solvers)
       const Run wet = run_text(sand_in_a_box(dimension, wet_and_lift), {solver});
       BOOST_TEST_REQUIRE(wet.status == 0, wet.output);
       BOOST_TEST(wet.result("wet.water_content") == 0.005, boost::test_tools::tolerance(0.01));
-      BOOST_TEST(wet.result("pile.repose_angle") > 60);
+      BOOST_TEST(wet.result("pile.standing") == 1);
+      BOOST_TEST(wet.says("the bed is standing"));
+      BOOST_TEST(wet.text("/results/pile").find("repose_angle") == std::string::npos);
+      BOOST_TEST(wet.text("/results/pile").find("extreme_angle") == std::string::npos);
       BOOST_TEST(wet.result("pile.at_rest") == 1);
       const Run dry = run("case.toml", {solver, "wet.water_content=0"});
       BOOST_TEST_REQUIRE(dry.status == 0, dry.output);
       BOOST_TEST(dry.result("pile.bridges") == 0);
+      BOOST_TEST(dry.result("pile.standing") == 0);
       BOOST_TEST(dry.result("pile.run_out") > 1.3 * wet.result("pile.run_out"));
     }
   }

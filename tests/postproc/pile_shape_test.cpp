@@ -4,6 +4,8 @@
 #include <boost/test/unit_test.hpp>
 #include <numbers>
 
+#include "postproc/pile/pile_record.hpp"
+
 namespace arenite::tests {
 namespace {
 
@@ -54,6 +56,7 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(cones_frustums_and_blocks_give_their_angles, Dimen
     const auto shape =
         postproc::measure_pile(lattice_heap<dim>(radius, angle * pile_degree, top), pile_floor, 8);
     BOOST_TEST_REQUIRE(shape.has_flanks());
+    BOOST_TEST(shape.standing == (angle == 90));
     for (const postproc::PileSector& sector : shape.sectors) {
       BOOST_TEST(std::abs(sector.flank.value().angle() / pile_degree - angle) < 1);
       if (top == 99) BOOST_TEST(std::abs(sector.extreme_angle / pile_degree - angle) < 1);
@@ -79,6 +82,22 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(strays_and_a_skirt_leave_the_fit_alone, Dimension,
              boost::test_tools::tolerance(1e-9));
   BOOST_TEST(littered.sectors[0].run_out == 35.5, boost::test_tools::tolerance(1e-9));
   BOOST_TEST(littered.sectors[0].extreme_angle < 0.8 * clean.sectors[0].extreme_angle);
+}
+
+BOOST_AUTO_TEST_CASE(a_bed_that_fell_on_one_side_has_the_angle_of_that_side) {
+  dem::Specimen<2> specimen = lattice_heap<2>(100.2, 30 * pile_degree, 20);
+  std::erase_if(specimen.grains, [](const auto& grain) { return grain.position[0] < -40; });
+  specimen.materials = {{.normal_stiffness = 1}};
+  const auto shape = postproc::measure_pile(specimen, pile_floor, 2);
+  postproc::Record record;
+  postproc::record_pile(record, specimen, dem::Network<2>{}, shape, {});
+  std::map<std::string, double> results;
+  for (const postproc::Result& result : record.results) results[result.key] = result.value;
+  BOOST_TEST(results.at("standing") == 0);
+  BOOST_TEST(results.at("upright_share") == 0.5);
+  BOOST_TEST(std::abs(results.at("repose_angle") - 30) < 1);
+  BOOST_TEST(results.at("repose_angle_right") == results.at("repose_angle"));
+  BOOST_TEST(!results.contains("repose_angle_left"));
 }
 
 BOOST_AUTO_TEST_CASE(a_single_layer_has_no_flanks) {

@@ -13,7 +13,7 @@ namespace {
 const std::string cemented_beads = R"(
   material = {shear_modulus = "30 GPa", poisson_ratio = 0.2, density = 2500, friction = 0.3, restitution = 0.5}
   stage = [{kind = "pack", grains = 200, radius = "0.1 mm", spread = 0.1, pressure = "10 MPa"},
-           {kind = "cement", stiffness = "850 kN/m", threshold = [5e-6, 4.5e-5]},)";
+           {kind = "cement", stiffness = "212 kN/m", threshold = [1.25e-6, 1.125e-5]},)";
 
 const std::string cemented_core = "dimension = 2" + cemented_beads + R"(
            {kind = "cut", width = "4 mm", tolerance = 0.01},
@@ -33,7 +33,7 @@ BOOST_AUTO_TEST_CASE(a_small_triaxial_test_does_not_feel_the_rate) {
   BOOST_TEST(std::abs(of("0", "first_break_strain") / of("1", "first_break_strain") - 1) < 0.005);
   BOOST_TEST(of("0", "first_break_strain") < of("0", "peak_strain"));
   BOOST_TEST(of("0", "broken_at_peak") <= of("0", "damage"));
-  BOOST_TEST(of("0", "released_energy") > 5e-6 * of("0", "broken_bonds"));
+  BOOST_TEST(of("0", "released_energy") > 1.25e-6 * of("0", "broken_bonds"));
   BOOST_TEST(of("0", "energy_error") < 0.01);
 }
 

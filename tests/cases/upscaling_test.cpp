@@ -22,7 +22,7 @@ const std::string law_user_case = R"(
 
 /// The shipped case with four small tests, and a small direct one.
 const Words small_upscaling = {"sweep.pack.grains=[125]",
-                               "sweep.triaxial.confining_pressure=[5e6, 5e7]",
+                               "sweep.triaxial.confining_pressure=[5e6, 3e7]",
                                "sweep.seeds=2",
                                "triaxial.strain_rate=4000",
                                "triaxial.break_tolerance=0.2",
@@ -113,8 +113,8 @@ BOOST_AUTO_TEST_CASE(small_packings_predict_a_larger_one_that_the_law_never_sees
   BOOST_TEST(again.text("/results") == run.text("/results"));
   const Run reuse =
       run_text(law_user_case,
-               {"continuum.damage_law=out/damage_law.law", "continuum.confining_pressure=20 MPa",
-                "continuum.size=0.5 mm", "continuum.axial_strain=0.09"});
+               {"continuum.damage_law=out/damage_law.law", "continuum.confining_pressure=15 MPa",
+                "continuum.size=0.5 mm", "continuum.axial_strain=0.06"});
   BOOST_TEST(reuse.result("continuum.peak_deviator_stress") == run.result("core.strength_mean"),
              boost::test_tools::tolerance(0.03));
 }

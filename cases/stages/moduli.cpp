@@ -45,7 +45,7 @@ void add_moduli_tensors(postproc::Record& record, const coupling::PackingModuli<
 
 template <int dim>
 void add_effective_medium(postproc::Record& record, const dem::Specimen<dim>& specimen,
-                          const dem::Network<dim>& network) {
+                          const coupling::PackingState<dim>& state) {
   const int material = specimen.grains.front().material;
   if (std::ranges::any_of(specimen.grains,
                           [&](const auto& grain) { return grain.material != material; })) {
@@ -54,16 +54,16 @@ void add_effective_medium(postproc::Record& record, const dem::Specimen<dim>& sp
   }
   coupling::EffectiveMedium<dim> medium{
       dem::LawTable(specimen.materials, specimen.interfaces).between(material, material),
-      specimen.mean_diameter() / 2, specimen.thickness(),
-      dem::mean_stress(network, specimen.volume()).trace() / dim};
+      specimen.mean_diameter() / 2, specimen.thickness(), state.stress.trace() / dim};
+  if (!(medium.pressure > 0)) return;
   const auto add = [&](const std::string& key, const std::string& meaning) {
     record.results.push_back({"bulk_" + key, medium.moduli().bulk, "Pa", meaning});
     record.results.push_back({"shear_" + key, medium.moduli().shear, "Pa", meaning});
   };
   add("medium_plain", fmt::format("Effective medium with coordination {} and solid fraction {}",
                                   medium.coordination, medium.solid_fraction));
-  medium.coordination = 2.0 * network.contacts.size() / specimen.grains.size();
-  medium.solid_fraction = specimen.solid_fraction();
+  medium.coordination = state.coordination;
+  medium.solid_fraction = state.solid_fraction;
   add("medium", "Effective medium with the measured coordination and solid fraction");
 }
 
@@ -100,8 +100,9 @@ class ModuliStage final : public Stage<dim> {
  public:
   void declare(Keys& keys) override {
     stiffness_.declare(keys);
+    stiffness_.declare_layers(keys);
     keys.add("relaxation", relaxation_,
-             "Also measures the moduli by a small strain step and relaxation in time.");
+             "Also measures a periodic packing by a small strain step and relaxation in time.");
     keys.add("strain_step", strain_step_, "The size of that step.")
         .positive()
         .at_most(0.01)
@@ -118,25 +119,28 @@ class ModuliStage final : public Stage<dim> {
   void run(Context<dim>& context) override {
     const dem::Specimen<dim>& specimen = context.specimen();
     postproc::Record& record = context.record();
-    const dem::Network<dim> network = stiffness_.resting_network(context);
+    const bool steps = relaxation_ || strain_step_;
+    if (steps && !coupling::is_periodic_packing(specimen))
+      context.keys().fail(step_key(), "needs a periodic packing without walls; leave it out");
+    const dem::Network<dim> network = stiffness_.resting_network(context, false);
     const coupling::PackingModuli<dim> moduli = stiffness_.moduli(context, network);
     const continuum::IsotropicModuli<dim> affine = moduli.affine.isotropic_part();
     const continuum::IsotropicModuli<dim> relaxed = moduli.relaxed.isotropic_part();
-    const coupling::WaveSpeeds speeds = coupling::wave_speeds(relaxed, specimen.bulk_density());
+    const coupling::WaveSpeeds speeds = coupling::wave_speeds(relaxed, moduli.state.density);
     record.results.insert(
         record.results.end(),
-        {{"bulk_affine", affine.bulk, "Pa", "With every grain following the cell"},
-         {"shear_affine", affine.shear, "Pa", "With every grain following the cell"},
+        {{"bulk_affine", affine.bulk, "Pa", "With every grain following the strain"},
+         {"shear_affine", affine.shear, "Pa", "With every grain following the strain"},
          {"bulk_over_shear", relaxed.bulk / relaxed.shear, "", "Of the relaxed moduli"},
          {"poisson_ratio", relaxed.poisson_ratio(), "",
           dim == 2 ? "Relaxed, as in plane strain" : "Relaxed"},
          {"p_speed", speeds.pressure, "m/s", "Of pressure waves, from the relaxed moduli"},
          {"s_speed", speeds.shear, "m/s", "Of shear waves, from the relaxed moduli"},
          {"mean_normal_force", dem::mean_normal_force(network), "N", "Over all contacts"}});
-    add_effective_medium(record, specimen, network);
+    add_effective_medium(record, specimen, moduli.state);
     add_moduli_tensors(record, moduli);
-    if (!relaxation_ && !strain_step_) return;
-    const double pressure = dem::mean_stress(network, specimen.volume()).trace() / dim;
+    if (!steps) return;
+    const double pressure = moduli.state.stress.trace() / dim;
     add_relaxation(record,
                    coupling::relax_after_strain_step(
                        specimen, strain_step_.value_or(0.003 * pressure / affine.bulk), relaxed,
@@ -145,6 +149,8 @@ class ModuliStage final : public Stage<dim> {
   }
 
  private:
+  [[nodiscard]] const char* step_key() const { return relaxation_ ? "relaxation" : "strain_step"; }
+
   StiffnessKeys<dim> stiffness_;
   bool relaxation_ = false;
   std::optional<double> strain_step_;
@@ -152,14 +158,14 @@ class ModuliStage final : public Stage<dim> {
 
 const RegisterStage<ModuliStage> moduli_stage(
     "moduli", SpecimenUse::needs,
-    "The elastic tensor of a periodic packing at rest, from its stiffness matrix; the specimen is "
-    "left as it is. Results: `contacts`, `coordination`, `solid_fraction`, `pressure`, "
-    "`mean_normal_force`, `bulk_affine`, `shear_affine`, `bulk_relaxed`, `shear_relaxed`, "
-    "`bulk_over_shear`, `poisson_ratio`, `anisotropy`, `p_speed`, `s_speed`, the effective "
-    "medium's "
-    "`bulk_medium`, `shear_medium`, `bulk_medium_plain`, `shear_medium_plain`, and with relaxation "
-    "`bulk_stepped`, `shear_stepped`. Curves: `tensor_affine`, `tensor_relaxed`, `directions`, "
-    "`relaxation`.");
+    "The elastic tensor of any specimen at rest, from its stiffness matrix; the specimen is left "
+    "as it is. One that is not periodic is measured [layer by layer](models.md#moduli-in-layers). "
+    "Results: `contacts`, `coordination`, `solid_fraction`, `pressure`, `mean_normal_force`, "
+    "`bulk_affine`, `shear_affine`, `bulk_relaxed`, `shear_relaxed`, `bulk_over_shear`, "
+    "`poisson_ratio`, `anisotropy`, `p_speed`, `s_speed`, the effective medium's `bulk_medium`, "
+    "`shear_medium`, `bulk_medium_plain`, `shear_medium_plain`, with relaxation `bulk_stepped`, "
+    "`shear_stepped`, and in layers `layers`, `measured_grains`, `stiffness_exponent`. Curves: "
+    "`tensor_affine`, `tensor_relaxed`, `directions`, `relaxation`, `layers`.");
 
 }  // namespace
 }  // namespace arenite::cases

@@ -1,4 +1,6 @@
 #include "cases/stages/response_figures.hpp"
+#include "cases/stages/response_floor.hpp"
+#include "coupling/moduli/layered_moduli.hpp"
 #include "dem/parallel/clock.hpp"
 #include "postproc/pictures/pictures.hpp"
 
@@ -31,6 +33,14 @@ void add_misfits(postproc::Record& record, const ResponseAxes& axes,
       : best->elastic ? "Elasticity fits best, with nothing fitted"
                       : "The " + best->key + " theory fits best, with its one fitted parameter";
   record.notes.push_back(verdict + ". Misfits: " + ranking + ".");
+  const auto& isotropic = theories.all[1].profiles;
+  const double gap = coupling::worst_misfit(isotropic, theories.all[0].profiles);
+  record.results.push_back({"isotropic_gap", gap, "",
+                            "Misfit of the uniform isotropic solid to deal.II, free of noise"});
+  record.notes.push_back(fmt::format(
+      "A uniform isotropic solid is {:.1f} % off the grains, and {:.1f} % off deal.II with the "
+      "specimen's own moduli.",
+      100 * coupling::worst_misfit(grains.profiles, isotropic), 100 * gap));
 }
 
 template <int dim>
@@ -59,13 +69,31 @@ void add_source_picture(postproc::Record& record, const coupling::GrainSlab<dim>
 }
 
 template <int dim>
+void tell_of_braces(Context<dim>& context, const coupling::GrainSlab<dim>& slab) {
+  if (slab.vessel.is_periodic()) {
+    context.warn(fmt::format(
+        "the cut surface would buckle under the confining pressure, so {} weak ties hold its top "
+        "grains together. A buried load needs none",
+        slab.braces));
+    return;
+  }
+  const std::string text = fmt::format(
+      "ties of {:.2g} times a contact's stiffness join near neighbours, as some loosely held "
+      "grains would buckle",
+      slab.brace_share());
+  // Without friction the network is so near a mechanism that even weak ties stiffen it.
+  if (slab.brace_share() > 0.02 || !slab.network.has_spins) return context.warn(text);
+  context.record().notes.push_back("Weak " + text + ".");
+}
+
+template <int dim>
 class ResponseStage final : public Stage<dim> {
  public:
   void declare(Keys& keys) override {
     keys.add("load", place_,
-             "Halfway between a floor and a roof of fixed grains, or on a surface that still "
-             "carries the confining pressure.")
-        .choices({"buried", "surface"});
+             "Halfway up, or on the top, which goes on bearing any confining pressure.")
+        .choices({"buried", "surface"})
+        .by_default("on a free surface if there is one, and else buried");
     load_.declare(keys);
     keys.add("force", force_, "The response is linear, so this only scales it.")
         .unit("N")
@@ -74,7 +102,14 @@ class ResponseStage final : public Stage<dim> {
              "Also loads one buried source with these multiples of the mean contact force, letting "
              "contacts open and slide.")
         .between(1e-5, 1e4);
+    keys.add("concentration_factor", concentration_,
+             "Of Froehlich's theory for a load on the surface; 3 is Boussinesq's.")
+        .above(2)
+        .at_most(12)
+        .by_default("3 plus `stiffness_exponent`, or else 4");
+    measured_.declare(keys);
     stiffness_.declare(keys);
+    stiffness_.declare_layers(keys);
   }
 
   void check(const Keys& keys, Plan& plan) override {
@@ -83,33 +118,31 @@ class ResponseStage final : public Stage<dim> {
     if (!finite_forces_.empty() && place_ != coupling::LoadPlace::buried) {
       keys.fail("finite_forces", "needs load = \"buried\"");
     }
+    measured_.check(keys, dim);
     plan.memory = stiffness_.memory(plan);
   }
 
   void run(Context<dim>& context) override {
     const dem::Specimen<dim>& specimen = context.specimen();
-    const dem::Network<dim> network = stiffness_.resting_network(context);
+    const dem::Network<dim> network = stiffness_.resting_network(context, false);
     const ResponseAxes axes = ResponseAxes::of(specimen, force_);
-    const coupling::PointLoad<dim> load = load_.load(force_, axes.diameter);
+    const coupling::PackingModuli<dim> moduli = stiffness_.moduli(context, network);
     const dem::Stopwatch clock;
     auto slab = load_.at_depths(context.keys(), [&] {
-      return coupling::cut_slab(specimen, network, place_, load_.sources, context.seed());
+      return coupling::cut_slab(specimen, network, place_for(context, network), load_.sources,
+                                context.seed());
     });
+    const coupling::PointLoad<dim> load = load_on(context, slab);
+    const continuum::SlabProblem<dim> problem = continuum_for(context, slab, moduli, load);
     const auto grains = load_.at_depths(context.keys(), [&] {
       return coupling::braced_response(slab, load, stiffness_.solver,
                                        [&](double share) { context.progress(share, "sources"); });
     });
     context.timing("sources_seconds", clock.seconds());
-    if (slab.braces > 0) {
-      context.warn(fmt::format(
-          "the cut surface would buckle under the confining pressure, so {} weak ties hold its top "
-          "grains together. A buried load needs none",
-          slab.braces));
-    }
-    const auto problem =
-        slab.as_continuum(stiffness_.moduli(context, network).relaxed, load.force, load.width);
+    if (slab.braces > 0) tell_of_braces(context, slab);
     context.progress(-1, "continuum");
-    const coupling::Theories theories = coupling::solve_theories(problem, grains);
+    const coupling::Theories theories =
+        coupling::solve_theories(problem, grains, concentration_for(moduli, load));
 
     postproc::Record& record = context.record();
     double carried = 0;
@@ -130,12 +163,92 @@ class ResponseStage final : public Stage<dim> {
          {"width_slope_fem", coupling::width_slope(theories.map, load.depths), "",
           "The same from deal.II"}});
     add_misfits(record, axes, grains, theories);
+    if (load.shows_floor) record_floor(context, axes, grains, theories, load);
     add_response_figures(record, axes, grains, theories);
+    // The answer comes first, and the moduli behind it after.
+    std::ranges::stable_partition(record.figures,
+                                  [](const auto& figure) { return figure.name != "layers"; });
     add_source_picture(record, slab, grains, force_);
     if (!finite_forces_.empty()) probe_linearity(context, slab, dem::mean_normal_force(network));
   }
 
  private:
+  [[nodiscard]] coupling::LoadPlace place_for(Context<dim>& context,
+                                              const dem::Network<dim>& network) const {
+    if (context.keys().given("load") || !finite_forces_.empty()) return place_;
+    const dem::Specimen<dim>& specimen = context.specimen();
+    const coupling::Vessel<dim> vessel = coupling::find_vessel(specimen, network);
+    const bool is_open = vessel.supports[coupling::roof_face<dim>] == continuum::Support::free;
+    return is_open ? coupling::LoadPlace::surface : place_;
+  }
+
+  coupling::PointLoad<dim> load_on(Context<dim>& context,
+                                   const coupling::GrainSlab<dim>& slab) const {
+    const double diameter = slab.specimen.mean_diameter();
+    PointLoadKeys<dim> chosen = load_;
+    const double room = slab.free_depth / diameter - 1;
+    if (!context.keys().given("depths") && !slab.vessel.is_periodic() &&
+        room < chosen.depths.back()) {
+      for (double& depth : chosen.depths)
+        depth = std::max(std::floor(depth / load_.depths.back() * room), 1.0);
+      chosen.check(context.keys());
+      context.warn(fmt::format("the specimen is too shallow for the usual depths, so they are {}",
+                               fmt::join(chosen.depths, ", ")));
+    }
+    coupling::PointLoad<dim> load = chosen.load(force_, diameter);
+    load.shows_floor = slab.is_held_at(coupling::floor_face<dim>) || measured_.is_given();
+    return load;
+  }
+
+  /// Refuses what the continuum cannot take before the grains' long solves.
+  continuum::SlabProblem<dim> continuum_for(Context<dim>& context,
+                                            const coupling::GrainSlab<dim>& slab,
+                                            const coupling::PackingModuli<dim>& moduli,
+                                            const coupling::PointLoad<dim>& load) const {
+    auto problem = slab.as_continuum(moduli.relaxed, load.force, load.width, moduli.layers);
+    if (!slab.vessel.fits) {
+      context.warn(fmt::format(
+          "the specimen is no upright {0}, but the theories take it for one, so they can be far "
+          "off",
+          dim == 2 ? "rectangle" : "box or cylinder"));
+    }
+    if (load_.angle != 0 && !problem.is_held_along(0))
+      context.keys().fail("angle", "the specimen would slide away on its smooth floor");
+    if (load.width > problem.periods.minCoeff())
+      context.keys().fail("smoothing", "is wider than the specimen");
+    const auto is_stable = [](const continuum::SlabLayer<dim>& layer) {
+      return layer.elasticity.is_stable();
+    };
+    if (!std::ranges::all_of(problem.layers, is_stable)) {
+      problem.layers.clear();
+      context.warn(
+          "a layer's moduli do not resist every strain, so deal.II takes those of the whole "
+          "specimen. Fewer `layers` are steadier");
+    }
+    return problem;
+  }
+
+  /// 0 leaves Froehlich out.
+  [[nodiscard]] double concentration_for(const coupling::PackingModuli<dim>& moduli,
+                                         const coupling::PointLoad<dim>& load) const {
+    if (!load.shows_floor) return concentration_.value_or(0);
+    const std::optional<double> exponent = coupling::stiffness_exponent(moduli.layers);
+    return concentration_.value_or(exponent ? 3 + std::max(*exponent, -0.5) : 4);
+  }
+
+  void record_floor(Context<dim>& context, const ResponseAxes& axes,
+                    const coupling::GrainResponse& grains, const coupling::Theories& theories,
+                    const coupling::PointLoad<dim>& load) const {
+    const MeasuredProfile::Bed bed{dim, grains.floor.depth[0], force_,
+                                   context.specimen().thickness()};
+    if (measured_.is_given() && !measured_.assumptions(bed).empty())
+      context.warn("the measured profile is taken to be for " + measured_.assumptions(bed));
+    context.record().results.push_back({"floor_fraction",
+                                        coupling::carried_share(grains.floor, load.force), "",
+                                        "Share of the force that the floor bears"});
+    add_floor_record(context.record(), axes, grains, theories, measured_.scaled_to(bed));
+  }
+
   void probe_linearity(Context<dim>& context, const coupling::GrainSlab<dim>& slab,
                        double mean_force) const {
     const std::vector<coupling::FiniteAnswer> answers = coupling::finite_answers(
@@ -163,19 +276,24 @@ class ResponseStage final : public Stage<dim> {
   PointLoadKeys<dim> load_{200};
   double force_ = 1;
   std::vector<double> finite_forces_;
+  std::optional<double> concentration_;
+  MeasuredProfile measured_;
   StiffnessKeys<dim> stiffness_;
 };
 
 const RegisterStage<ResponseStage> response_stage(
     "response", SpecimenUse::needs,
-    "The linear response of a periodic packing at rest to a point force, beside deal.II with the "
-    "packing's own elastic tensor and beside closed forms; the specimen is left as it is. "
-    "[Response to a point force](response.md) has the method. Results: `carried_fraction`, "
-    "`width_slope`, `width_slope_fem`, `misfit_fem` (also `misfit_fem_xx` and the shear's), "
-    "`misfit_isotropic`, `misfit_closed_form`, `misfit_orthotropic` (2D surface), "
+    "The linear response of any specimen at rest to a point force, beside deal.II with the "
+    "specimen's own moduli and beside closed forms; the specimen is left as it is. [Response to a "
+    "point force](response.md) has the method. Results: `carried_fraction`, `width_slope`, "
+    "`width_slope_fem`, `misfit_fem` (also `misfit_fem_xx` and the shear's), `misfit_isotropic`, "
+    "`isotropic_gap`, `misfit_closed_form`, `misfit_froehlich`, `misfit_orthotropic` (2D surface), "
     "`misfit_hyperbolic`, `misfit_diffusive`, `sources`, `linear_limit`, `coordination`, "
     "`solid_fraction`, `bulk_relaxed`, `shear_relaxed`, `anisotropy`, `orthotropy_t`, "
-    "`orthotropy_r`. Curves: `profile_DEPTH`, `widths`, `linearity`.");
+    "`orthotropy_r`. On a floor of its own also `floor_depth`, `floor_fraction`, `floor_peak`, "
+    "`floor_misfit_fem` and those of the other elastic theories, `floor_misfit_measured`, and the "
+    "layers' results as for `moduli`. Curves: `profile_DEPTH`, `floor`, `measured`, `layers`, "
+    "`widths`, `linearity`.");
 
 }  // namespace
 }  // namespace arenite::cases

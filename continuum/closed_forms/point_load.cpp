@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 #include <utility>
 
@@ -65,6 +66,22 @@ StressField<3> boussinesq(const Vector<3>& force, const IsotropicModuli<3>& modu
   };
 }
 
+// σr = (a · n) cos^(ν−3) θ / r^(dim−1), where the balance of forces sets a.
+template <int dim>
+StressField<dim> froehlich(const Vector<dim>& force, double concentration) {
+  if (!(concentration > 2)) throw std::invalid_argument("a concentration factor must pass 2");
+  const double resultant =
+      dim == 2 ? std::beta(concentration / 2, 0.5) : 2 * std::numbers::pi / concentration;
+  Vector<dim> amplitude = force / resultant;
+  amplitude.template head<dim - 1>() *= concentration - 2;
+  return [=](const Vector<dim>& point) -> Tensor<dim> {
+    if (point[dim - 1] <= 0) return Tensor<dim>::Zero();
+    const Vector<dim> n = point.normalized();
+    return amplitude.dot(n) * std::pow(n[dim - 1], concentration - 3) /
+           std::pow(point.norm(), dim - 1) * n * n.transpose();
+  };
+}
+
 template <int dim>
 StressField<dim> kelvin(const Vector<dim>& force, const IsotropicModuli<dim>& moduli) {
   return [force, poisson = moduli.poisson_ratio()](const Vector<dim>& point) -> Tensor<dim> {
@@ -106,6 +123,8 @@ StressField<dim> smoothed(StressField<dim> field, double width) {
   };
 }
 
+template StressField<2> froehlich<2>(const Vector<2>&, double);
+template StressField<3> froehlich<3>(const Vector<3>&, double);
 template StressField<2> kelvin<2>(const Vector<2>&, const IsotropicModuli<2>&);
 template StressField<3> kelvin<3>(const Vector<3>&, const IsotropicModuli<3>&);
 template StressField<2> smoothed<2>(StressField<2>, double);

@@ -22,6 +22,12 @@ StressField<2> anisotropic_half_plane(const Vector<2>& force, const ElasticTenso
 /// On an isotropic half space: Boussinesq's field, plus Cerruti's for the horizontal part.
 StressField<3> boussinesq(const Vector<3>& force, const IsotropicModuli<3>& moduli);
 
+/// Froehlich's radial field, which his concentration factor (above 2) draws towards the load's
+/// axis. A factor of 3 gives the vertical stress of Boussinesq and Flamant, and 3 + n belongs to a
+/// modulus that rises as depth to the power n.
+template <int dim>
+StressField<dim> froehlich(const Vector<dim>& force, double concentration);
+
 /// Buried in an isotropic body without bounds.
 template <int dim>
 StressField<dim> kelvin(const Vector<dim>& force, const IsotropicModuli<dim>& moduli);

@@ -137,6 +137,8 @@ template <int dim>
 std::vector<Tensor<dim>> slab_series(const SlabProblem<dim>& problem,
                                      const std::vector<Vector<dim>>& points) {
   problem.validate();
+  if (!problem.has_periodic_sides())
+    throw std::invalid_argument("the slab's series needs periodic sides");
   const IsotropicModuli<dim> moduli = problem.elasticity.isotropic_part();
   const double lambda = moduli.lambda() / moduli.shear;
   std::vector<Tensor<dim>> stresses;

@@ -6,8 +6,9 @@
 
 namespace arenite::continuum {
 
-/// Stresses (Pa) from the Fourier series of the slab, for the isotropic part of its tensor. On the
-/// load's plane, the stress is that just below it; a load of no width has none there.
+/// Stresses (Pa) from the Fourier series of the slab, for the isotropic part of `elasticity`,
+/// without layers. On the load's plane, the stress is that just below it; a load of no width has
+/// none there.
 template <int dim>
 std::vector<Tensor<dim>> slab_series(const SlabProblem<dim>& problem,
                                      const std::vector<Vector<dim>>& points);

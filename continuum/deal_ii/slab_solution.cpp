@@ -21,23 +21,19 @@
 #include "continuum/deal_ii/glue.hpp"
 #include "continuum/deal_ii/module.hpp"
 #include "continuum/numerics/sparse_solver.hpp"
+#include "continuum/slab/slab_geometry.hpp"
 
 namespace arenite::continuum {
 namespace {
 
-// The mesh is a box centred on the load. A skewed slab is that box sheared, which only changes the
-// gradients.
+// The mesh is the box of SlabGeometry, whose map only changes gradients and weights.
 template <int dim>
 struct SlabSolver {
   using Cell = typename dealii::DoFHandler<dim>::cell_iterator;
   static constexpr int depth = dim - 1;
 
   SlabSolver(const SlabProblem<dim>& problem, const SlabMesh& settings)
-      : slab(problem),
-        stiffness(problem.elasticity.stable_symmetric_part()),
-        shear(problem.lattice() * problem.lattice().diagonal().cwiseInverse().asDiagonal()),
-        unshear(shear.inverse()),
-        element(dealii::FE_Q<dim>(settings.degree), dim) {
+      : slab(problem), geometry(problem), element(dealii::FE_Q<dim>(settings.degree), dim) {
     make_coarse_mesh();
     refine(settings.relative_size > 0 ? settings.relative_size : (dim == 2 ? 0.35 : 0.9));
     mesh.refine_global(settings.extra_refinements);
@@ -48,21 +44,15 @@ struct SlabSolver {
   }
 
   void make_coarse_mesh() {
-    const double size = std::min(slab.periods.minCoeff() / 4, slab.roof_height + slab.floor_depth);
-    const auto cut = [size](double length) {
-      const double count = std::ceil(length / size - 1e-9);
-      return std::vector<double>(static_cast<std::size_t>(count), length / std::max(count, 1.0));
-    };
     std::vector<std::vector<double>> steps(dim);
     dealii::Point<dim> low;
     dealii::Point<dim> high;
     for (int axis = 0; axis < dim; ++axis) {
-      low[axis] = axis == depth ? -slab.roof_height : -slab.periods[axis] / 2;
-      high[axis] = axis == depth ? slab.floor_depth : -low[axis];
-      steps[axis] = cut(-low[axis]);
-      for (const double step : cut(high[axis])) steps[axis].push_back(step);
-      edges[axis] = {low[axis]};
-      for (const double step : steps[axis]) edges[axis].push_back(edges[axis].back() + step);
+      edges[axis] = geometry.coarse_edges(axis);
+      low[axis] = edges[axis].front();
+      high[axis] = edges[axis].back();
+      for (std::size_t k = 1; k < edges[axis].size(); ++k)
+        steps[axis].push_back(edges[axis][k] - edges[axis][k - 1]);
     }
     dealii::GridGenerator::subdivided_hyper_rectangle(mesh, steps, low, high, false);
     // deal.II's own colouring compares coordinates with a tolerance meant for cells of size one.
@@ -78,8 +68,11 @@ struct SlabSolver {
       split = false;
       for (const auto& cell : mesh.active_cell_iterators()) {
         const Vector<dim> half = extent(cell) / 2;
-        const double distance =
-            (from_deal_ii<dim>(cell->center()).cwiseAbs() - half).cwiseMax(0).norm();
+        double distance = HUGE_VAL;
+        for (const Vector<dim>& offset : slab.load_offsets) {
+          const Vector<dim> apart = from_deal_ii<dim>(cell->center()) - offset;
+          distance = std::min(distance, (apart.cwiseAbs() - half).cwiseMax(0).norm());
+        }
         const bool in_focus = cell->center()[depth] > 0 && distance < 8 * slab.width;
         const double largest =
             (in_focus ? 1 : 1.5) * relative_size * std::hypot(distance, slab.width);
@@ -101,59 +94,103 @@ struct SlabSolver {
     dealii::DoFTools::make_hanging_node_constraints(dofs, constraints);
     for (const auto& cell : dofs.cell_iterators_on_level(0)) {
       for (int axis = 0; axis < depth; ++axis) {
-        if (!cell->at_boundary(2 * axis)) continue;
+        if (slab.sides[axis] != Support::periodic || !cell->at_boundary(2 * axis)) continue;
         Cell opposite = cell;
         while (!opposite->at_boundary(2 * axis + 1)) opposite = opposite->neighbor(2 * axis + 1);
         dealii::DoFTools::make_periodicity_constraints(cell->face(2 * axis),
                                                        opposite->face(2 * axis + 1), constraints);
       }
     }
-    for (const int side : {0, 1}) {
-      const Support support = side == 0 ? slab.roof : slab.floor;
-      if (support == Support::free) continue;
+    const bool slips_round = slab.round && slab.sides[0] == Support::smooth;
+    for (int face = slips_round ? 2 * depth : 0; face < 2 * dim; ++face) {
+      const int axis = face / 2;
+      const Support end = face % 2 == 0 ? slab.roof : slab.floor;
+      const Support support = axis < depth ? slab.sides[axis] : end;
+      if (support != Support::rough && support != Support::smooth) continue;
       dealii::ComponentMask held(dim, support == Support::rough);
-      held.set(depth, true);
-      dealii::DoFTools::make_zero_boundary_constraints(dofs, 2 * depth + side, constraints, held);
+      held.set(axis, true);
+      dealii::DoFTools::make_zero_boundary_constraints(dofs, face, constraints, held);
     }
-    if (slab.roof != Support::rough && slab.floor != Support::rough) stop_sliding();
+    if (slips_round) slip_along_round_side();
+    stop_rigid_motions();
     constraints.close();
   }
 
-  /// Holds one node sideways; it takes no force.
-  void stop_sliding() {
+  [[nodiscard]] std::vector<dealii::types::global_dof_index> indices_of(const Cell& cell) const {
     std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
-    dofs.begin_active()->get_dof_indices(indices);
-    for (unsigned axis = 0; axis < depth; ++axis) {
+    cell->get_dof_indices(indices);
+    return indices;
+  }
+
+  /// No node of the cylinder's side moves along its radius.
+  void slip_along_round_side() {
+    const auto& scalar = element.base_element(0);
+    for (const auto& cell : dofs.active_cell_iterators()) {
+      const auto indices = indices_of(cell);
+      for (unsigned node = 0; node < scalar.n_dofs_per_cell(); ++node) {
+        const Vector<dim> unit = from_deal_ii<dim>(scalar.unit_support_point(node));
+        const Vector<dim> place =
+            geometry.place_of(from_deal_ii<dim>(cell->vertex(0)) + unit.cwiseProduct(extent(cell)));
+        if (2 * std::hypot(place[0], place[1]) < (1 - 1e-9) * slab.periods[0]) continue;
+        const int axis = std::abs(place[0]) > std::abs(place[1]) ? 0 : 1;
+        const auto own = indices[element.component_to_system_index(axis, node)];
+        const auto other = indices[element.component_to_system_index(1 - axis, node)];
+        if (constraints.is_constrained(own) || constraints.is_constrained(other)) continue;
+        constraints.add_line(own);
+        constraints.add_entry(own, other, -place[1 - axis] / place[axis]);
+      }
+    }
+  }
+
+  /// Holds single nodes where the supports let the slab slide or turn; they take no force.
+  void stop_rigid_motions() {
+    const auto hold = [&](const Vector<dim>& box_point, unsigned axis) {
+      const auto indices = indices_of(cell_at(box_point));
       for (unsigned i = 0; i < indices.size(); ++i) {
         if (element.system_to_component_index(i).first != axis) continue;
         if (constraints.is_constrained(indices[i])) continue;
         constraints.add_line(indices[i]);
-        break;
+        return;
       }
+    };
+    const Vector<dim> aside = 0.49 * slab.periods[depth - 1] * Vector<dim>::Unit(depth - 1);
+    for (int axis = 0; axis < depth; ++axis) {
+      if (!slab.is_held_along(axis)) hold(-aside, axis);
     }
+    const bool gripped = slab.floor == Support::rough || slab.roof == Support::rough ||
+                         slab.sides[0] == Support::rough;
+    const bool can_turn = slab.round || std::ranges::count(slab.sides, Support::free) == 2;
+    if (can_turn && !gripped) hold(aside, 0);
   }
 
-  Voigt<dim> shape_strain(unsigned i, const Vector<dim>& box_gradient) const {
-    Tensor<dim> gradient = Tensor<dim>::Zero();
-    gradient.row(element.system_to_component_index(i).first) = box_gradient.transpose() * unshear;
-    return voigt_strain<dim>(gradient);
+  [[nodiscard]] const ElasticTensor<dim>& elasticity_of(const Cell& cell) const {
+    return slab.elasticity_at(cell->center()[depth]);
   }
 
-  dealii::FullMatrix<double> cell_matrix(const dealii::FEValues<dim>& values) const {
+  dealii::FullMatrix<double> cell_matrix(const dealii::FEValues<dim>& values,
+                                         const VoigtMatrix<dim>& stiffness) const {
+    constexpr int rows = voigt_size<dim>;
     const unsigned size = element.n_dofs_per_cell();
-    Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(size, size);
-    Eigen::MatrixXd strains(voigt_size<dim>, size);
+    Eigen::MatrixXd strains(rows * values.n_quadrature_points, size);
+    Eigen::MatrixXd stresses(strains.rows(), size);
     for (const unsigned q : values.quadrature_point_indices()) {
+      const Tensor<dim> jacobian = geometry.jacobian(from_deal_ii<dim>(values.quadrature_point(q)));
+      const Tensor<dim> inverse = jacobian.inverse();
+      const double volume = values.JxW(q) * jacobian.determinant();
       for (unsigned i = 0; i < size; ++i) {
-        strains.col(i) = shape_strain(i, from_deal_ii<dim>(values.shape_grad(i, q)));
+        Tensor<dim> gradient = Tensor<dim>::Zero();
+        gradient.row(element.system_to_component_index(i).first) =
+            from_deal_ii<dim>(values.shape_grad(i, q)).transpose() * inverse;
+        const Voigt<dim> strain = voigt_strain<dim>(gradient);
+        strains.block<rows, 1>(rows * q, i) = strain;
+        stresses.block<rows, 1>(rows * q, i) = volume * stiffness * strain;
       }
-      const Eigen::MatrixXd stresses = values.JxW(q) * stiffness * strains;
-      sum.noalias() += strains.transpose() * stresses;
     }
+    const Eigen::MatrixXd sum = strains.transpose() * stresses;
     return {size, size, sum.data()};
   }
 
-  /// The lower triangle. Cells of one shape share their matrix.
+  /// The lower triangle. Cells of one shape and layer share their matrix.
   Eigen::SparseMatrix<double> assemble() const {
     dealii::SparsityPattern pattern;
     {
@@ -162,18 +199,22 @@ struct SlabSolver {
       pattern.copy_from(growing);
     }
     dealii::SparseMatrix<double> matrix(pattern);
-    dealii::FEValues<dim> values(element, dealii::QGauss<dim>(element.degree + 1),
-                                 dealii::update_gradients | dealii::update_JxW_values);
-    std::map<std::pair<int, bool>, dealii::FullMatrix<double>> shapes;
-    std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
+    dealii::FEValues<dim> values(
+        element, dealii::QGauss<dim>(element.degree + 1),
+        dealii::update_gradients | dealii::update_quadrature_points | dealii::update_JxW_values);
+    using Shape = std::pair<const ElasticTensor<dim>*, std::array<float, dim>>;
+    std::map<Shape, dealii::FullMatrix<double>> shapes;
     for (const auto& cell : dofs.active_cell_iterators()) {
-      auto& local = shapes[{cell->level(), cell->center()[depth] > 0}];
+      Shape shape{&elasticity_of(cell), {}};
+      for (int axis = 0; axis < dim; ++axis) shape.second[axis] = extent(cell)[axis];
+      // The rounding distorts each cell in its own way.
+      if (slab.round) shapes.clear();
+      auto& local = shapes[shape];
       if (local.empty()) {
         values.reinit(cell);
-        local = cell_matrix(values);
+        local = cell_matrix(values, shape.first->stable_symmetric_part());
       }
-      cell->get_dof_indices(indices);
-      constraints.distribute_local_to_global(local, indices, matrix);
+      constraints.distribute_local_to_global(local, indices_of(cell), matrix);
     }
     Eigen::SparseMatrix<double> lower(matrix.m(), matrix.m());
     lower.reserve(static_cast<Eigen::Index>(matrix.n_nonzero_elements() / 2 + matrix.m()));
@@ -187,42 +228,47 @@ struct SlabSolver {
     return lower;
   }
 
-  double load_density(const Vector<dim>& box_point) const {
-    const int reach = 1 + static_cast<int>(8 * slab.width / slab.periods.minCoeff());
-    const int across = dim == 2 ? 0 : reach;
+  double load_density(const Vector<dim>& box_point, const Vector<dim>& offset) const {
+    const auto images = [&](int axis) {
+      const bool repeats = axis < depth && slab.sides[axis] == Support::periodic;
+      return repeats ? 1 + static_cast<int>(8 * slab.width / slab.periods.minCoeff()) : 0;
+    };
     const Tensor<dim> lattice = slab.lattice();
     double density = 0;
-    for (int i = -reach; i <= reach; ++i) {
-      for (int j = -across; j <= across; ++j) {
-        const Vector<dim> image = shear * box_point + i * lattice.col(0) + j * lattice.col(1);
+    for (int i = -images(0); i <= images(0); ++i) {
+      for (int j = -images(1); j <= images(1); ++j) {
+        const Vector<dim> image =
+            geometry.place_of(box_point) - offset + i * lattice.col(0) + j * lattice.col(1);
         density += gaussian_density(dim - 1, image.squaredNorm(), slab.width * slab.width);
       }
     }
-    return density;
+    return density * geometry.jacobian(box_point).determinant();
   }
 
-  dealii::Vector<double> assemble_load() const {
+  dealii::Vector<double> assemble_load(const Vector<dim>& offset) const {
     dealii::FEFaceValues<dim> values(
         element, dealii::QGauss<dim - 1>(element.degree + 6),
         dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values);
     dealii::Vector<double> load(dofs.n_dofs());
-    std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
+    double total = 0;
     for (const auto& cell : dofs.active_cell_iterators()) {
-      const bool below_load = cell->center()[depth] > 0;
-      if (!below_load || cell->vertex(0)[depth] > extent(cell)[depth] / 2) continue;
+      if (std::abs(cell->vertex(0)[depth]) > 1e-6 * extent(cell)[depth]) continue;
+      const auto indices = indices_of(cell);
       values.reinit(cell, 2 * depth);
       dealii::Vector<double> local(indices.size());
       for (const unsigned q : values.quadrature_point_indices()) {
-        const Vector<dim> force = values.JxW(q) *
-                                  load_density(from_deal_ii<dim>(values.quadrature_point(q))) *
-                                  slab.force;
+        const double share =
+            values.JxW(q) * load_density(from_deal_ii<dim>(values.quadrature_point(q)), offset);
+        const Vector<dim> force = share * slab.force;
+        total += share;
         for (unsigned i = 0; i < indices.size(); ++i) {
           local[i] += values.shape_value(i, q) * force[element.system_to_component_index(i).first];
         }
       }
-      cell->get_dof_indices(indices);
       constraints.distribute_local_to_global(local, indices, load);
     }
+    // Sides that are not periodic cut off the Gaussian's tails.
+    load /= total;
     return load;
   }
 
@@ -231,10 +277,12 @@ struct SlabSolver {
     if (!solver.factorise_symmetric(assemble())) {
       throw std::runtime_error("the slab's stiffness matrix is singular");
     }
-    displacement = assemble_load();
-    Eigen::Map<Eigen::VectorXd> view(displacement.begin(), displacement.size());
-    view = solver.solve(view);
-    constraints.distribute(displacement);
+    for (const Vector<dim>& offset : slab.load_offsets) {
+      dealii::Vector<double>& displacement = displacements.emplace_back(assemble_load(offset));
+      Eigen::Map<Eigen::VectorXd> view(displacement.begin(), displacement.size());
+      view = solver.solve(view);
+      constraints.distribute(displacement);
+    }
   }
 
   Cell cell_at(const Vector<dim>& point) const {
@@ -258,16 +306,22 @@ struct SlabSolver {
 
   Tensor<dim> stress_at(const Vector<dim>& place) const {
     slab.require_inside(place);
-    Vector<dim> point = unshear * place;
-    for (int axis = 0; axis < depth; ++axis) {
-      point[axis] = std::remainder(point[axis], slab.periods[axis]);
-    }
+    Tensor<dim> sum = Tensor<dim>::Zero();
+    for (std::size_t k = 0; k < displacements.size(); ++k)
+      sum += stress_of(displacements[k], place + slab.load_offsets[k]);
+    return sum / static_cast<double>(displacements.size());
+  }
+
+  Tensor<dim> stress_of(const dealii::Vector<double>& displacement,
+                        const Vector<dim>& place) const {
+    const std::optional<Vector<dim>> inside = geometry.box_point_of(place);
+    if (!inside) return Tensor<dim>::Zero();
+    const Vector<dim>& point = *inside;
     const Cell cell = cell_at(point);
     const Vector<dim> size = extent(cell);
     const auto unit =
         to_deal_ii<dim>((point - from_deal_ii<dim>(cell->vertex(0))).cwiseQuotient(size));
-    std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
-    cell->get_dof_indices(indices);
+    const auto indices = indices_of(cell);
     const auto& scalar = element.base_element(0);
     Tensor<dim> gradient = Tensor<dim>::Zero();
     for (unsigned node = 0; node < scalar.n_dofs_per_cell(); ++node) {
@@ -278,19 +332,18 @@ struct SlabSolver {
                               slope.transpose();
       }
     }
-    return stress_tensor<dim>(-stiffness * voigt_strain<dim>(gradient * unshear));
+    return stress_tensor<dim>(-elasticity_of(cell).stable_symmetric_part() *
+                              voigt_strain<dim>(gradient * geometry.jacobian(point).inverse()));
   }
 
   SlabProblem<dim> slab;
-  VoigtMatrix<dim> stiffness;
-  Tensor<dim> shear;
-  Tensor<dim> unshear;
+  SlabGeometry<dim> geometry;
   std::array<std::vector<double>, dim> edges;  ///< of the coarse cells
   dealii::Triangulation<dim> mesh{dealii::Triangulation<dim>::limit_level_difference_at_vertices};
   dealii::FESystem<dim> element;
   dealii::DoFHandler<dim> dofs;
   dealii::AffineConstraints<double> constraints;
-  dealii::Vector<double> displacement;
+  std::vector<dealii::Vector<double>> displacements;  ///< one for each place of the load
 };
 
 template <int dim>

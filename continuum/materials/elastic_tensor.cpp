@@ -48,12 +48,15 @@ OrthotropicConstants ElasticTensor<dim>::orthotropic_constants() const {
 }
 
 template <int dim>
+bool ElasticTensor<dim>::is_stable() const {
+  const VoigtMatrix<dim> symmetric = (voigt + voigt.transpose()) / 2;
+  return symmetric.allFinite() && symmetric.llt().info() == Eigen::Success;
+}
+
+template <int dim>
 VoigtMatrix<dim> ElasticTensor<dim>::stable_symmetric_part() const {
-  VoigtMatrix<dim> symmetric = (voigt + voigt.transpose()) / 2;
-  if (!symmetric.allFinite() || symmetric.llt().info() != Eigen::Success) {
-    throw std::invalid_argument("the elastic tensor is not positive definite");
-  }
-  return symmetric;
+  if (!is_stable()) throw std::invalid_argument("the elastic tensor is not positive definite");
+  return (voigt + voigt.transpose()) / 2;
 }
 
 template <int dim>

@@ -41,7 +41,9 @@ struct ElasticTensor {
   /// Distance from that projection over the tensor's own norm (Frobenius); 0 when isotropic.
   double anisotropy() const;
   OrthotropicConstants orthotropic_constants() const;
-  /// Throws std::invalid_argument unless every strain stores energy.
+  /// Whether every strain stores energy.
+  bool is_stable() const;
+  /// Throws std::invalid_argument unless it is stable.
   VoigtMatrix<dim> stable_symmetric_part() const;
   /// 1/Pa; the inverse of the stable symmetric part.
   VoigtMatrix<dim> compliance() const;

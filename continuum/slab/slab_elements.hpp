@@ -23,13 +23,14 @@ struct SlabSolution {
   std::size_t unknowns = 0;
 };
 
-/// The slab solved by deal.II, for any elastic tensor. The load's width must be positive.
+/// The slab solved by deal.II, for any elastic tensors. The load's width must be positive.
 template <int dim>
 class SlabElements {
  public:
   explicit SlabElements(const SlabProblem<dim>& problem, const SlabMesh& mesh = {});
 
-  /// Pa. Points wrap round the periods; on the load's plane, the stress is that just below it.
+  /// Pa. Points wrap round the periods, and have no stress beyond other sides. On the load's plane
+  /// and between layers, the stress is that just below.
   std::vector<Tensor<dim>> stresses(const std::vector<Vector<dim>>& points) const;
   std::size_t unknowns() const { return solution_.unknowns; }
 

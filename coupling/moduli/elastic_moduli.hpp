@@ -5,23 +5,57 @@
 
 namespace arenite::coupling {
 
+/// Means over the part of a specimen whose moduli were measured.
+template <int dim>
+struct PackingState {
+  double grains = 0;
+  double solid_fraction = 0;
+  double coordination = 0;
+  double density = 0;                                  ///< kg/m³, voids included
+  dem::Tensor<dim> stress = dem::Tensor<dim>::Zero();  ///< Pa
+};
+
+template <int dim>
+struct LayerModuli {
+  double low = 0;  ///< m, on the specimen's vertical axis
+  double high = 0;
+  continuum::ElasticTensor<dim> affine;
+  continuum::ElasticTensor<dim> relaxed;
+  PackingState<dim> state;
+};
+
 /// Cauchy stress increment over strain increment, with no contact sliding.
 template <int dim>
 struct PackingModuli {
-  continuum::ElasticTensor<dim> affine;   ///< every grain follows the cell, without turning
+  continuum::ElasticTensor<dim> affine;   ///< every grain follows the strain, without turning
   continuum::ElasticTensor<dim> relaxed;  ///< the grains then find their balance again
+  PackingState<dim> state = {};
+  std::vector<LayerModuli<dim>> layers = {};  ///< from the bottom up; none in a periodic cell
+  bool lacks_prestress = false;  ///< its softening was left out, as some grains would buckle
 };
 
-/// Throws std::runtime_error, saying what to do, unless the specimen is periodic, bears a load and
-/// rests to this tolerance: in dem::force_residual, and in the root of kinetic over elastic energy.
+/// Whether it is periodic along every axis and has no walls.
+template <int dim>
+bool is_periodic_packing(const dem::Specimen<dim>& specimen) {
+  return specimen.cell.fully_periodic() && specimen.walls.empty();
+}
+
+/// Throws std::runtime_error, saying what to do, unless the specimen bears a load and rests to this
+/// tolerance: in dem::force_residual, and in the root of kinetic over elastic energy.
+template <int dim>
+void require_balance(const dem::Specimen<dim>& specimen, const dem::Network<dim>& network,
+                     double tolerance);
+
+/// The same, and it must be a periodic packing.
 template <int dim>
 void require_rest(const dem::Specimen<dim>& specimen, const dem::Network<dim>& network,
                   double tolerance);
 
-/// For a periodic specimen at rest.
+/// For any specimen at rest. One that is not a periodic packing is measured by layered_moduli.
 template <int dim>
 PackingModuli<dim> packing_moduli(const dem::Specimen<dim>& specimen,
-                                  const dem::Network<dim>& network, dem::SolverKind solver);
+                                  const dem::Network<dim>& network, dem::SolverKind solver,
+                                  int layers = 0);
 
 /// The relaxed moduli of the springs alone, without the forces that they carry. They are symmetric
 /// and never unstable, so the specimen need not be quite at rest. Zero if it bears no load.

@@ -12,6 +12,13 @@ namespace {
 /// Deviations beyond which a Gaussian is left out.
 constexpr double gaussian_reach = 5;
 
+/// Along an open axis, so long that the images of the grains cannot be felt.
+template <int dim>
+double smoothing_period(const dem::Cell<dim>& cell, int axis, double width) {
+  const double length = cell.edges(axis, axis);
+  return cell.periodic[axis] ? length : 3 * length + 2 * gaussian_reach * width;
+}
+
 }  // namespace
 
 void Section::add(const Section& other, double share) {
@@ -47,10 +54,10 @@ template <int dim>
 CoarseGrainer<dim>::CoarseGrainer(const dem::Specimen<dim>& specimen, double width)
     : width_(width),
       thickness_(specimen.thickness()),
-      side_period_(specimen.cell.edges(1, 1)),
+      side_period_(smoothing_period(specimen.cell, 1, width)),
       side_skew_(specimen.cell.edges(0, 1)),
-      columns_(2 * static_cast<int>(std::ceil(1.5 * specimen.cell.edges(0, 0) / width)) + 1),
-      pitch_(specimen.cell.edges(0, 0) / columns_) {}
+      columns_(1 + 2 * std::ceil(1.5 * smoothing_period(specimen.cell, 0, width) / width)),
+      pitch_(smoothing_period(specimen.cell, 0, width) / columns_) {}
 
 template <int dim>
 Section CoarseGrainer<dim>::blank(double first_depth, std::size_t rows, double row_height) const {

@@ -35,7 +35,7 @@ struct Section {
 template <int dim>
 class CoarseGrainer {
  public:
-  /// The cell is periodic along its horizontal axes; `width` is the Gaussian's deviation, in m.
+  /// The cell must be about as wide as the specimen; `width` is the Gaussian's deviation, in m.
   CoarseGrainer(const dem::Specimen<dim>& specimen, double width);
 
   /// A section of zeros over the whole period.

@@ -1,5 +1,7 @@
 #include "coupling/response/comparison.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -47,32 +49,59 @@ std::vector<Section> sample_profiles(const GrainResponse& grains, const Stresses
   return profiles;
 }
 
+/// stresses(points) of a field.
 template <int dim>
-std::vector<Section> sample_field(const GrainResponse& grains,
-                                  const continuum::StressField<dim>& field) {
-  return sample_profiles<dim>(grains, [&](const Points<dim>& points) {
+auto at_each_point(continuum::StressField<dim> field) {
+  return [field = std::move(field)](const Points<dim>& points) {
     std::vector<continuum::Tensor<dim>> values(points.size());
     std::ranges::transform(points, values.begin(), field);
     return values;
-  });
+  };
 }
 
-template <int dim>
-Theory unbounded_theory(const continuum::SlabProblem<dim>& problem, const GrainResponse& grains) {
-  const continuum::IsotropicModuli<dim> moduli = problem.elasticity.isotropic_part();
-  Theory theory{"closed_form", "Kelvin"};
-  continuum::StressField<dim> field;
-  if (problem.roof_height > 0) {
-    field = continuum::kelvin<dim>(problem.force, moduli);
-  } else if constexpr (dim == 2) {
-    theory.name = "Flamant";
-    field = continuum::flamant(problem.force);
-  } else {
-    theory.name = "Boussinesq";
-    field = continuum::boussinesq(problem.force, moduli);
-  }
-  theory.profiles = sample_field<dim>(grains, continuum::smoothed<dim>(field, problem.width));
+template <int dim, class Stresses>
+Theory elastic_theory(std::string key, std::string name, const GrainResponse& grains,
+                      const Stresses& stresses) {
+  Theory theory{std::move(key), std::move(name), true, 0, sample_profiles<dim>(grains, stresses)};
+  if (!grains.floor.x.empty()) theory.floor = sample_section<dim>(grains.floor, stresses);
   return theory;
+}
+
+/// Layers and sides bring so many cells in 3D that a lower degree is as accurate as the grains.
+template <int dim>
+continuum::SlabMesh mesh_for(const continuum::SlabProblem<dim>& problem) {
+  const bool is_plain = problem.layers.empty() && problem.has_periodic_sides();
+  return {.degree = dim == 2 || is_plain ? 4 : 3};
+}
+
+/// The slab with the isotropic part of its mean tensor throughout.
+template <int dim>
+Theory uniform_isotropic_theory(continuum::SlabProblem<dim> problem, const GrainResponse& grains) {
+  const std::string name = "uniform isotropic solid";
+  if (problem.has_periodic_sides()) {
+    return elastic_theory<dim>("isotropic", name, grains, [&](const Points<dim>& points) {
+      return continuum::slab_series(problem, points);
+    });
+  }
+  const auto [bulk, shear] = problem.elasticity.isotropic_part();
+  problem.elasticity = continuum::ElasticTensor<dim>::isotropic(bulk, shear);
+  problem.layers.clear();
+  const continuum::SlabElements<dim> elements(problem, mesh_for(problem));
+  return elastic_theory<dim>("isotropic", name, grains,
+                             [&](const Points<dim>& points) { return elements.stresses(points); });
+}
+
+/// The name and the field of the closed form for an isotropic body without bounds.
+template <int dim>
+std::pair<std::string, continuum::StressField<dim>> unbounded_field(
+    const continuum::SlabProblem<dim>& problem) {
+  const continuum::IsotropicModuli<dim> moduli = problem.elasticity.isotropic_part();
+  if (problem.roof_height > 0) return {"Kelvin", continuum::kelvin<dim>(problem.force, moduli)};
+  if constexpr (dim == 2) {
+    return {"Boussinesq-Flamant", continuum::flamant(problem.force)};
+  } else {
+    return {"Boussinesq", continuum::boussinesq(problem.force, moduli)};
+  }
 }
 
 /// Scans the parameter over two decades each way from `scale`, and keeps the best.
@@ -80,17 +109,17 @@ template <int dim, class Rival>
 Theory fit_rival(Theory theory, const continuum::SlabProblem<dim>& problem,
                  const GrainResponse& grains, double scale, const Rival& rival) {
   const double height = problem.roof_height + problem.floor_depth;
-  const double force =
-      problem.force[dim - 1] * (problem.roof_height > 0 ? problem.roof_height / height : 1);
+  const bool has_roof = problem.roof != continuum::Support::free;
+  const double force = problem.force[dim - 1] * (has_roof ? problem.roof_height / height : 1);
   double best = HUGE_VAL;
   for (int step = -100; step <= 100; ++step) {
     const double parameter = scale * std::pow(10, step / 50.0);
-    std::vector<Section> profiles =
-        sample_field<dim>(grains, [&](const continuum::Vector<dim>& point) {
-          continuum::Tensor<dim> stress = continuum::Tensor<dim>::Zero();
-          stress(dim - 1, dim - 1) = rival(force, parameter, problem.width, point);
-          return stress;
-        });
+    const auto field = [&](const continuum::Vector<dim>& point) {
+      continuum::Tensor<dim> stress = continuum::Tensor<dim>::Zero();
+      stress(dim - 1, dim - 1) = rival(force, parameter, problem.width, point);
+      return stress;
+    };
+    std::vector<Section> profiles = sample_profiles<dim>(grains, at_each_point<dim>(field));
     const double misfit = worst_misfit(grains.profiles, profiles);
     if (!theory.profiles.empty() && !(misfit < best)) continue;
     best = misfit;
@@ -103,25 +132,32 @@ Theory fit_rival(Theory theory, const continuum::SlabProblem<dim>& problem,
 }  // namespace
 
 template <int dim>
-Theories solve_theories(const continuum::SlabProblem<dim>& problem, const GrainResponse& grains) {
-  const continuum::SlabElements<dim> elements(problem);
+Theories solve_theories(const continuum::SlabProblem<dim>& problem, const GrainResponse& grains,
+                        double concentration) {
+  const continuum::SlabElements<dim> elements(problem, mesh_for(problem));
   const auto by_elements = [&](const Points<dim>& points) { return elements.stresses(points); };
-  const auto by_series = [&](const Points<dim>& points) {
-    return continuum::slab_series(problem, points);
-  };
   Theories theories;
   theories.map = sample_section<dim>(grains.map, by_elements);
   auto& all = theories.all;
-  all.push_back(
-      {"fem", "deal.II, full tensor", true, 0, sample_profiles<dim>(grains, by_elements)});
-  all.push_back(
-      {"isotropic", "isotropic slab series", true, 0, sample_profiles<dim>(grains, by_series)});
-  all.push_back(unbounded_theory(problem, grains));
+  const auto add_field = [&](const char* key, const std::string& name,
+                             const continuum::StressField<dim>& field) {
+    all.push_back(elastic_theory<dim>(
+        key, name, grains, at_each_point<dim>(continuum::smoothed<dim>(field, problem.width))));
+  };
+  all.push_back(elastic_theory<dim>(
+      "fem", problem.layers.empty() ? "deal.II, full tensor" : "deal.II, layer by layer", grains,
+      by_elements));
+  all.push_back(uniform_isotropic_theory(problem, grains));
+  const auto [name, field] = unbounded_field(problem);
+  add_field("closed_form", name, field);
+  if (problem.roof_height == 0 && concentration > 0) {
+    add_field("froehlich", fmt::format("Froehlich, factor {:.3g}", concentration),
+              continuum::froehlich<dim>(problem.force, concentration));
+  }
   if constexpr (dim == 2) {
     if (problem.roof_height == 0) {
-      const auto field = continuum::anisotropic_half_plane(problem.force, problem.elasticity);
-      all.push_back({"orthotropic", "anisotropic half plane", true, 0,
-                     sample_field<2>(grains, continuum::smoothed<2>(field, problem.width))});
+      add_field("orthotropic", "anisotropic half plane",
+                continuum::anisotropic_half_plane(problem.force, problem.elasticity));
     }
   }
   all.push_back(fit_rival({"hyperbolic", "hyperbolic (rays)", false}, problem, grains, 1,
@@ -184,7 +220,7 @@ double width_slope(const Section& section, const std::vector<double>& depths) {
   return products / squares;
 }
 
-template Theories solve_theories(const continuum::SlabProblem<2>&, const GrainResponse&);
-template Theories solve_theories(const continuum::SlabProblem<3>&, const GrainResponse&);
+template Theories solve_theories(const continuum::SlabProblem<2>&, const GrainResponse&, double);
+template Theories solve_theories(const continuum::SlabProblem<3>&, const GrainResponse&, double);
 
 }  // namespace arenite::coupling

@@ -68,7 +68,8 @@ std::vector<FiniteAnswer> finite_answers(GrainSlab<dim> slab, const PointLoad<di
   // What the packing still had to settle must not count as an answer to the force.
   settle_under<dim>({source}, accuracy * factors.front() * load.force.norm(), slab.specimen);
   slab.network = dem::linearise(slab.specimen, dem::find_network(slab.specimen));
-  const GrainResponse linear = grain_response(slab, load, solver);
+  slab.braces = 0;
+  const GrainResponse linear = braced_response(slab, load, solver);
   const CoarseGrainer<dim> grainer(slab.specimen, load.width);
   const dem::Vector<dim> origin = slab.specimen.grains[source].position;
 
@@ -84,7 +85,7 @@ std::vector<FiniteAnswer> finite_answers(GrainSlab<dim> slab, const PointLoad<di
       Section change = blank;
       change.add(stress_section(loaded, slab.specimen, grainer, origin, blank), 1 / factor);
       change.add(stress_section(slab.specimen, slab.specimen, grainer, origin, blank), -1 / factor);
-      profiles.push_back(change.within(2 * expected.depth[0]));
+      profiles.push_back(change.within(expected.x.back()));
     }
     answers.push_back({size, move->dot(load.force.normalized()) / (factor * linear.shown_move),
                        worst_misfit(profiles, linear.profiles)});

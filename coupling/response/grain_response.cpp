@@ -16,9 +16,9 @@ GrainResponse grain_response(const GrainSlab<dim>& slab, const PointLoad<dim>& l
   const double diameter = slab.specimen.mean_diameter();
   if (std::ranges::max(load.depths) + diameter > slab.free_depth) {
     throw std::invalid_argument(fmt::format(
-        "the floor leaves room for a depth of {:.3g} diameters only: ask for less, or `tile` the "
-        "packing first",
-        slab.free_depth / diameter - 1));
+        "the floor leaves room for a depth of {:.3g} diameters only: ask for less, or {}",
+        std::floor(10 * (slab.free_depth / diameter - 1)) / 10,
+        slab.vessel.is_periodic() ? "`tile` the packing first" : "make a deeper specimen"));
   }
   ResponseSurvey<dim> survey(slab, slab.network.springs, load);
   GrainResponse response;
@@ -52,7 +52,7 @@ GrainResponse braced_response(GrainSlab<dim>& slab, const PointLoad<dim>& load,
     try {
       return grain_response(slab, load, solver, report);
     } catch (const dem::UnstableNetwork&) {
-      if (slab.roof_height > 0 || strength > 200) throw;
+      if ((slab.roof_height > 0 && slab.vessel.is_periodic()) || strength > 200) throw;
       slab.brace_surface(strength);
     }
   }

@@ -14,6 +14,7 @@ struct PointLoad {
   dem::Vector<dim> force;      ///< N, the last axis upwards
   std::vector<double> depths;  ///< m under the source
   double width = 0;            ///< m; the deviation of the smoothing Gaussian
+  bool shows_floor = false;    ///< whether to measure the pressure on the floor too
 };
 
 /// A force of this size (N), leaning by `angle` (rad) from straight down towards +x.
@@ -31,6 +32,9 @@ struct GrainResponse {
   std::size_t shown_source = 0;
   double shown_move = 0;              ///< m, of that one source along the force
   std::vector<double> force_changes;  ///< N along the normal, by spring, for that one source
+  /// The pressure and the shear on the floor, as one row of no height; empty unless asked for.
+  Section floor = {};
+  Section floor_error = {};
 };
 
 /// Throws std::invalid_argument if the slab is too thin for the depths.

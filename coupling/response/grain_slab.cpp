@@ -1,11 +1,14 @@
 #include "coupling/response/grain_slab.hpp"
 
 #include <algorithm>
+#include <numbers>
 #include <stdexcept>
 
+#include "coupling/moduli/outline.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/random.hpp"
 #include "dem/specimen/editing.hpp"
+#include "dem/walls/motion.hpp"
 
 namespace arenite::coupling {
 namespace {
@@ -15,19 +18,15 @@ double height_of(const dem::Specimen<dim>& specimen, dem::GrainIndex grain) {
   return specimen.grains[grain].position[dim - 1] - specimen.cell.origin[dim - 1];
 }
 
-/// The mean height of the fixed grains' centres that hold free ones, at the floor or the roof.
+/// The mean height at which walls or fixed grains hold free ones, at the floor or the roof.
 template <int dim>
-double support_height(const GrainSlab<dim>& slab, bool roof) {
-  const auto& grains = slab.specimen.grains;
-  const double middle = slab.specimen.cell.edges(dim - 1, dim - 1) / 2;
+double support_height(const GrainSlab<dim>& slab, const std::vector<Bearing<dim>>& bearings,
+                      int face) {
   double sum = 0;
   double count = 0;
-  for (const dem::Spring<dim>& spring : slab.network.springs) {
-    if (grains[spring.first].fixed == grains[spring.second].fixed) continue;
-    const double height =
-        height_of(slab.specimen, grains[spring.first].fixed ? spring.first : spring.second);
-    if ((height > middle) != roof) continue;
-    sum += height;
+  for (const Bearing<dim>& bearing : bearings) {
+    if (bearing.face != face) continue;
+    sum += bearing.place[dim - 1] - slab.specimen.cell.origin[dim - 1];
     ++count;
   }
   if (count == 0)
@@ -35,10 +34,10 @@ double support_height(const GrainSlab<dim>& slab, bool roof) {
   return sum / count;
 }
 
-/// The top grains: those whose contacts across the cut bear the confining pressure.
+/// The top grains whose contacts across the cut bear the confining pressure.
 template <int dim>
-std::vector<dem::GrainIndex> surface_grains(const GrainSlab<dim>& slab,
-                                            const dem::Network<dim>& periodic) {
+std::vector<dem::GrainIndex> grains_under_cut(const GrainSlab<dim>& slab,
+                                              const dem::Network<dim>& periodic) {
   std::vector<dem::GrainIndex> grains;
   for (const dem::Contact<dim>& contact : periodic.contacts) {
     const double rise =
@@ -47,9 +46,71 @@ std::vector<dem::GrainIndex> surface_grains(const GrainSlab<dim>& slab,
       continue;
     grains.push_back(rise > 0 ? contact.first : contact.second);
   }
-  std::ranges::sort(grains);
-  grains.erase(std::unique(grains.begin(), grains.end()), grains.end());
   return grains;
+}
+
+/// Takes the contacts with a lid or an upper platen out of the network, so that their forces stay
+/// on whatever the grains do. Returns the grains that bear them.
+template <int dim>
+std::vector<dem::GrainIndex> lift_lid(const dem::Specimen<dim>& specimen,
+                                      dem::Network<dim>& network) {
+  std::vector<dem::GrainIndex> grains;
+  constexpr dem::GrainIndex lifted = dem::no_grain;
+  for (const auto& bearing : find_bearings(specimen, network.contacts, network.wall_contacts)) {
+    if (bearing.face != roof_face<dim>) continue;
+    grains.push_back(bearing.grain);
+    (bearing.on_wall ? network.wall_contacts : network.contacts)[bearing.number].first = lifted;
+  }
+  for (auto* contacts : {&network.contacts, &network.wall_contacts})
+    std::erase_if(*contacts, [](const auto& contact) { return contact.first == lifted; });
+  return grains;
+}
+
+/// The grains of a free surface that face upwards, leaving out those down a slope.
+template <int dim>
+std::vector<dem::GrainIndex> uncovered_grains(const GrainSlab<dim>& slab,
+                                              const dem::Network<dim>& network) {
+  const Outline<dim> outline(slab.specimen, network);
+  const double top = slab.specimen.cell.edges(dim - 1, dim - 1);
+  const double lowest = top - 4 * outline.diameter() - top / 10;
+  return dem::ordered_collect<dem::GrainIndex>(
+      slab.specimen.grains.size(), [&](std::size_t i, auto& found) {
+        const dem::Grain<dim>& grain = slab.specimen.grains[i];
+        const double rise = grain.radius + outline.diameter() / 2;
+        if (height_of(slab.specimen, i) > lowest &&
+            outline.depth_at(grain.position + rise * dem::Vector<dim>::Unit(dim - 1)) <
+                outline.diameter() / 8)
+          found.push_back(i);
+      });
+}
+
+/// Sources stay in the middle two fifths of the width, or else are the few nearest to the axis.
+template <int dim>
+void keep_clear_of_sides(const GrainSlab<dim>& slab, std::vector<dem::GrainIndex>& candidates) {
+  const auto offset = [&](dem::GrainIndex grain) {
+    dem::Vector<dim> shares = (slab.specimen.grains[grain].position - slab.vessel.middle())
+                                  .cwiseAbs()
+                                  .cwiseQuotient(slab.vessel.sizes);
+    for (int axis = 0; axis < dim; ++axis) {
+      if (axis == dim - 1 || slab.specimen.cell.periodic[axis]) shares[axis] = 0;
+    }
+    return slab.vessel.round ? shares.norm() : shares.maxCoeff();
+  };
+  constexpr std::size_t fewest = 4;
+  std::ranges::stable_sort(candidates, {}, offset);
+  while (candidates.size() > fewest && offset(candidates.back()) > 0.2) candidates.pop_back();
+}
+
+template <int dim>
+double mean_height(const dem::Specimen<dim>& specimen) {
+  const auto moment = [&](std::size_t i) {
+    return specimen.grain_volume(specimen.grains[i].radius) * height_of(specimen, i);
+  };
+  const auto volume = [&](std::size_t i) {
+    return specimen.grain_volume(specimen.grains[i].radius);
+  };
+  return dem::ordered_sum(specimen.grains.size(), 0.0, moment) /
+         dem::ordered_sum(specimen.grains.size(), 0.0, volume);
 }
 
 /// A band round the middle, a tenth of the height. The response is linear in so small an offset.
@@ -73,10 +134,15 @@ void pick_sources(GrainSlab<dim>& slab, std::vector<dem::GrainIndex> candidates,
     ++contacts[spring.first];
     ++contacts[spring.second];
   }
+  for (const dem::Spring<dim>& spring : slab.network.wall_springs) ++contacts[spring.first];
+  std::ranges::sort(candidates);
+  candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
   std::erase_if(candidates, [&](dem::GrainIndex grain) {
     return !slab.network.free[grain] || contacts[grain] < (slab.network.has_spins ? dim : dim + 1);
   });
-  if (candidates.empty()) throw std::invalid_argument("the packing has no grain to load: tile it");
+  if (candidates.empty())
+    throw std::invalid_argument("the specimen has no grain to load: make a larger one");
+  keep_clear_of_sides(slab, candidates);
   std::ranges::stable_sort(candidates, {},
                            [&](dem::GrainIndex grain) { return height_of(slab.specimen, grain); });
   const std::size_t count = std::min(wanted, candidates.size());
@@ -92,27 +158,50 @@ void pick_sources(GrainSlab<dim>& slab, std::vector<dem::GrainIndex> candidates,
 }  // namespace
 
 template <int dim>
-GrainSlab<dim> cut_slab(const dem::Specimen<dim>& specimen, const dem::Network<dim>& periodic,
+GrainSlab<dim> cut_slab(const dem::Specimen<dim>& specimen, const dem::Network<dim>& whole,
                         LoadPlace place, std::size_t sources, std::uint64_t seed, double reach) {
   GrainSlab<dim> slab{specimen};
+  slab.vessel = find_vessel(specimen, whole);
+  dem::Cell<dim>& cell = slab.specimen.cell;
+  for (int axis = 0; axis < dim; ++axis) {
+    if (cell.periodic[axis]) continue;
+    cell.origin[axis] = slab.vessel.low[axis];
+    cell.edges.col(axis) = slab.vessel.sizes[axis] * dem::Vector<dim>::Unit(axis);
+  }
+  for (dem::Wall<dim>& wall : slab.specimen.walls) {
+    dem::stop_wall(wall);
+    wall.control = dem::WallControl::none;
+  }
+  const bool is_cut = cell.periodic[dim - 1];
+  const bool has_floor = slab.is_held_at(floor_face<dim>);
+  const bool has_lid = slab.is_held_at(roof_face<dim>);
+  const bool buried = place == LoadPlace::buried;
   dem::open_cell_along<dim>(dem::Vector<dim>::Unit(dim - 1), slab.specimen);
   const double layer = 2 * specimen.largest_radius();
-  const double top = specimen.cell.edges(dim - 1, dim - 1);
-  const bool buried = place == LoadPlace::buried;
+  const double top = cell.edges(dim - 1, dim - 1);
   for (dem::GrainIndex i = 0; i < specimen.grains.size(); ++i) {
     dem::Grain<dim>& grain = slab.specimen.grains[i];
     const double height = height_of(slab.specimen, i);
-    grain.fixed = grain.fixed || height < layer || (buried && height > top - layer);
+    grain.fixed =
+        grain.fixed || (!has_floor && height < layer) || (is_cut && buried && height > top - layer);
   }
-  const dem::Network<dim> network = dem::find_network(slab.specimen);
-  // The cut leaves grains that hang by too few contacts to stand a dead load.
-  const int steady = dem::resists_spins(network) ? dim : dim + 1;
-  slab.network = dem::linearise(slab.specimen, network, buried ? 2 : steady);
-  std::vector<dem::GrainIndex> candidates =
-      buried ? middle_grains(slab) : surface_grains(slab, periodic);
+  dem::Network<dim> network = dem::find_network(slab.specimen);
+  std::vector<dem::GrainIndex> candidates;
+  if (buried) {
+    candidates = middle_grains(slab);
+  } else if (is_cut) {
+    candidates = grains_under_cut(slab, whole);
+  } else {
+    candidates = has_lid ? lift_lid(slab.specimen, network) : uncovered_grains(slab, network);
+  }
+  // A cut or a lifted lid leaves grains that hang by too few contacts to stand a dead load, and a
+  // free surface has some that swing between theirs.
+  const int steady = dem::resists_spins(network) || !(is_cut || has_lid) ? dim : dim + 1;
+  const bool is_closed = buried && specimen.cell.fully_periodic();
+  slab.network = dem::linearise(slab.specimen, network, is_closed ? 2 : (buried ? dim : steady));
   dem::Vector<dim> middle = dem::Vector<dim>::Constant(0.5);
   if (!buried) middle[dim - 1] = 1;
-  middle = specimen.cell.origin + specimen.cell.edges * middle;
+  middle = cell.origin + cell.edges * middle;
   std::erase_if(candidates, [&](dem::GrainIndex grain) {
     return (slab.specimen.grains[grain].position - middle).norm() > reach;
   });
@@ -122,10 +211,50 @@ GrainSlab<dim> cut_slab(const dem::Specimen<dim>& specimen, const dem::Network<d
   for (const dem::GrainIndex source : slab.sources) {
     source_height += height_of(slab.specimen, source) / slab.sources.size();
   }
-  slab.floor_depth = source_height - support_height(slab, false);
-  if (buried) slab.roof_height = support_height(slab, true) - source_height;
-  slab.free_depth = height_of(slab.specimen, slab.sources.front()) - layer;
+  const auto bearings =
+      find_bearings(slab.specimen, slab.network.springs, slab.network.wall_springs);
+  const double floor = support_height(slab, bearings, floor_face<dim>);
+  slab.level = cell.origin[dim - 1] + source_height;
+  slab.floor_depth = source_height - floor;
+  if (buried) {
+    // A free surface lies where the grains would end if they were level.
+    const double roof = is_cut || has_lid ? support_height(slab, bearings, roof_face<dim>)
+                                          : 2 * mean_height(slab.specimen);
+    slab.roof_height = std::max(roof - source_height, layer);
+  }
+  const bool on_wall = std::ranges::all_of(bearings, [](const Bearing<dim>& bearing) {
+    return bearing.face != floor_face<dim> || bearing.on_wall;
+  });
+  const double lowest_free = has_floor ? floor + (on_wall ? 0 : layer / 2) : layer;
+  slab.free_depth = height_of(slab.specimen, slab.sources.front()) - lowest_free;
   return slab;
+}
+
+template <int dim>
+double GrainSlab<dim>::brace_share() const {
+  if (braces == 0) return 0;
+  const std::size_t contacts = network.springs.size() - braces;
+  const double sum = dem::ordered_sum(
+      contacts, 0.0, [&](std::size_t s) { return network.springs[s].normal_stiffness; });
+  return network.springs.back().normal_stiffness * contacts / sum;
+}
+
+template <int dim>
+double GrainSlab<dim>::profile_reach(double width) const {
+  if (specimen.cell.periodic[0]) return HUGE_VAL;
+  double variance = width * width;
+  for (const dem::GrainIndex source : sources)
+    variance +=
+        std::pow(specimen.grains[source].position[0] - vessel.middle()[0], 2) / sources.size();
+  return std::max(vessel.sizes[0] / 2 - 1.75 * std::sqrt(variance), width);
+}
+
+template <int dim>
+double GrainSlab<dim>::smoothed_share(dem::GrainIndex source, double width) const {
+  if (dim == 2 || specimen.cell.periodic[1]) return 1;
+  const double over_low = specimen.grains[source].position[1] - vessel.low[1];
+  const double scale = std::numbers::sqrt2 * width;
+  return (std::erf(over_low / scale) + std::erf((vessel.sizes[1] - over_low) / scale)) / 2;
 }
 
 template <int dim>
@@ -137,8 +266,9 @@ void GrainSlab<dim>::brace_surface(double strength) {
   for (const dem::Spring<dim>& spring : springs)
     stiffness += strength * std::abs(spring.prestress_stiffness) / contacts;
   const double diameter = specimen.mean_diameter();
+  const double top = specimen.cell.edges(dim - 1, dim - 1);
   const double lowest =
-      specimen.cell.edges(dim - 1, dim - 1) - 3 * diameter - 2 * specimen.largest_radius();
+      vessel.is_periodic() ? top - 3 * diameter - 2 * specimen.largest_radius() : -HUGE_VAL;
   for (const dem::NearPair<dim>& pair : dem::find_near_pairs(specimen, diameter / 2)) {
     const double first_radius = specimen.grains[pair.first].radius;
     const double second_radius = specimen.grains[pair.second].radius;
@@ -151,29 +281,6 @@ void GrainSlab<dim>::brace_surface(double strength) {
                        -stiffness, 0, arm, first_radius, second_radius});
   }
   braces = springs.size() - contacts;
-}
-
-template <int dim>
-continuum::SlabProblem<dim> GrainSlab<dim>::as_continuum(
-    const continuum::ElasticTensor<dim>& elasticity, const dem::Vector<dim>& force,
-    double width) const {
-  // The continuum's last axis points down.
-  continuum::Voigt<dim> signs;
-  for (int component = 0; component < signs.size(); ++component) {
-    const auto [i, j] = continuum::voigt_axes<dim>(component);
-    signs[component] = (i == dim - 1) == (j == dim - 1) ? 1 : -1;
-  }
-  continuum::SlabProblem<dim> problem;
-  problem.elasticity.voigt = signs.asDiagonal() * elasticity.voigt * signs.asDiagonal();
-  problem.periods = specimen.cell.edges.diagonal().template head<dim - 1>();
-  if (dim == 3) problem.skew = specimen.cell.edges(0, 1);
-  problem.roof_height = roof_height;
-  problem.floor_depth = floor_depth;
-  problem.roof = roof_height > 0 ? continuum::Support::rough : continuum::Support::free;
-  problem.force = force / specimen.thickness();
-  problem.force[dim - 1] *= -1;
-  problem.width = width;
-  return problem;
 }
 
 template struct GrainSlab<2>;

@@ -1,10 +1,32 @@
 #include "dem/stiffness/linear_network.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "dem/parallel/loops.hpp"
 
 namespace arenite::dem {
+namespace {
+
+template <int dim>
+Spring<dim> spring_of(const Contact<dim>& contact, double first_radius, double second_radius) {
+  const double length = contact.branch.norm();
+  return {.first = contact.first,
+          .second = contact.second,
+          .branch = contact.branch,
+          .force = contact.force,
+          .normal = contact.branch / length,
+          .normal_stiffness = contact.normal_stiffness,
+          .tangential_stiffness = contact.tangential_stiffness,
+          .prestress_stiffness = contact.normal_force / length,
+          .rolling_stiffness = contact.rolling_stiffness,
+          .arm = length / (first_radius + second_radius),
+          .first_radius = first_radius,
+          .second_radius = second_radius,
+          .twist_stiffness = contact.twist_stiffness};
+}
+
+}  // namespace
 
 template <int dim>
 typename Spring<dim>::Answer Spring<dim>::answer(const Motion<dim>& first_move,
@@ -58,15 +80,21 @@ LinearNetwork<dim> linearise(const Specimen<dim>& specimen, const Network<dim>& 
       ordered_collect<Spring<dim>>(network.contacts.size(), [&](std::size_t c, auto& springs) {
         const Contact<dim>& contact = network.contacts[c];
         if (rattler[contact.first] || rattler[contact.second]) return;
-        const double length = contact.branch.norm();
-        const double first_radius = grains[contact.first].radius;
-        const double second_radius = grains[contact.second].radius;
-        const bool held = !swings[contact.first] && !swings[contact.second];
-        springs.push_back({contact.first, contact.second, contact.branch, contact.force,
-                           contact.branch / length, contact.normal_stiffness,
-                           contact.tangential_stiffness, held ? contact.normal_force / length : 0,
-                           contact.rolling_stiffness, length / (first_radius + second_radius),
-                           first_radius, second_radius, contact.twist_stiffness});
+        springs.push_back(
+            spring_of(contact, grains[contact.first].radius, grains[contact.second].radius));
+        if (swings[contact.first] || swings[contact.second]) springs.back().prestress_stiffness = 0;
+      });
+  linear.wall_springs =
+      ordered_collect<Spring<dim>>(network.wall_contacts.size(), [&](std::size_t c, auto& springs) {
+        const Contact<dim>& contact = network.wall_contacts[c];
+        if (!linear.free[contact.first]) return;
+        Spring<dim>& spring =
+            springs.emplace_back(spring_of(contact, grains[contact.first].radius, 0));
+        // A wall is locally flat, so its normal does not turn as the grain moves along it.
+        spring.second_radius = HUGE_VAL;
+        spring.prestress_stiffness = 0;
+        // Grains that do not grip each other roll freely along it.
+        if (!linear.has_spins) spring.tangential_stiffness = 0;
       });
   return linear;
 }

@@ -42,6 +42,8 @@ struct LinearNetwork {
   std::vector<Spring<dim>> springs;
   std::vector<bool> free;  ///< by grain: neither fixed nor a rattler
   bool has_spins = false;  ///< whether any contact resists sliding or rolling
+  /// Their `second` is a wall, which stays where it is whatever its control.
+  std::vector<Spring<dim>> wall_springs = {};
 };
 
 /// Whether any contact has a tangential or rolling stiffness.
@@ -49,7 +51,7 @@ template <int dim>
 bool resists_spins(const Network<dim>& network);
 
 /// Leaves out the grains with under `least_contacts`. The default, 2, drops only grains that
-/// cannot carry any force. Walls are left out too.
+/// cannot carry any force.
 template <int dim>
 LinearNetwork<dim> linearise(const Specimen<dim>& specimen, const Network<dim>& network,
                              int least_contacts = 2);

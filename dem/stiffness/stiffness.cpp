@@ -73,6 +73,11 @@ BlockMatrix assemble_stiffness(const LinearNetwork<dim>& network,
                         column == no_row ? nullptr : matrix.block(entry));
     }
   });
+  for (const Spring<dim>& spring : network.wall_springs) {
+    const std::uint32_t row = row_of[spring.first];
+    if (row != no_row)
+      add_spring_blocks(spring, true, size, matrix.block(matrix.starts[row]), nullptr);
+  }
   return matrix;
 }
 

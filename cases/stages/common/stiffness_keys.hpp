@@ -1,6 +1,9 @@
 #pragma once
 
+#include <fmt/format.h>
+
 #include "cases/runner/stage.hpp"
+#include "cases/stages/common/layer_record.hpp"
 #include "coupling/moduli/elastic_moduli.hpp"
 #include "postproc/results/specimen_results.hpp"
 
@@ -11,6 +14,7 @@ template <int dim>
 struct StiffnessKeys {
   dem::SolverKind solver = dem::SolverKind::automatic;
   double rest_tolerance = 1e-3;
+  int layers = 0;
 
   void declare(Keys& keys) {
     keys.add("solver", solver,
@@ -18,7 +22,16 @@ struct StiffnessKeys {
         .choices({"automatic", "direct", "iterative"});
     keys.add("rest_tolerance", rest_tolerance,
              "Refuses a packing whose unbalanced forces pass this share of the mean contact force.")
-        .positive();
+        .positive()
+        .by_default("0.001 in a periodic packing, and else 0.02");
+  }
+
+  /// For the stages that take any specimen.
+  void declare_layers(Keys& keys) {
+    keys.add("layers", layers,
+             "Level layers in which the moduli are measured, unless the packing is periodic.")
+        .between(1, 100)
+        .by_default("up to 12, of at least 2.5 diameters and 400 grains");
   }
 
   [[nodiscard]] double memory(const Plan& plan) const {
@@ -26,18 +39,31 @@ struct StiffnessKeys {
   }
 
   /// The contacts of a specimen at rest, whose basic results go into the record.
-  dem::Network<dim> resting_network(Context<dim>& context) const {
-    dem::Network<dim> network = dem::find_network(context.specimen());
-    coupling::require_rest(context.specimen(), network, rest_tolerance);
-    postproc::add_specimen_results(context.record(), context.specimen(), network);
+  dem::Network<dim> resting_network(Context<dim>& context, bool must_be_periodic = true) const {
+    const dem::Specimen<dim>& specimen = context.specimen();
+    dem::Network<dim> network = dem::find_network(specimen);
+    if (must_be_periodic || coupling::is_periodic_packing(specimen)) {
+      coupling::require_rest(specimen, network, rest_tolerance);
+    } else {
+      // Twice the tolerance to which `fill` settles a bed.
+      constexpr double settled = 0.02;
+      coupling::require_balance(specimen, network,
+                                context.keys().given("rest_tolerance") ? rest_tolerance : settled);
+    }
+    postproc::add_specimen_results(context.record(), specimen, network);
     return network;
   }
 
-  /// Also records the isotropic part of the relaxed tensor.
+  /// Also records the isotropic part of the relaxed tensor, and any layers.
   coupling::PackingModuli<dim> moduli(Context<dim>& context,
                                       const dem::Network<dim>& network) const {
     context.progress(-1, "moduli");
-    auto moduli = coupling::packing_moduli(context.specimen(), network, solver);
+    coupling::PackingModuli<dim> moduli;
+    try {
+      moduli = coupling::packing_moduli(context.specimen(), network, solver, layers);
+    } catch (const std::invalid_argument& error) {
+      context.keys().fail(layers > 0 ? "layers" : "", error.what());
+    }
     const auto [bulk, shear] = moduli.relaxed.isotropic_part();
     auto& results = context.record().results;
     results.push_back(
@@ -46,6 +72,21 @@ struct StiffnessKeys {
     results.push_back({"shear_relaxed", shear, "Pa", "With the grains in balance"});
     results.push_back({"anisotropy", moduli.relaxed.anisotropy(), "",
                        "The relaxed tensor's distance from isotropy, over its norm"});
+    if (moduli.layers.empty()) {
+      if (layers > 1) context.warn("`layers` is not used, as a periodic packing is measured whole");
+      return moduli;
+    }
+    add_layer_record(context.record(), moduli);
+    if (moduli.lacks_prestress) {
+      context.warn(
+          "some grains would buckle under the forces that they bear, so the moduli leave out the "
+          "softening by those forces. That matters only for grains that are very soft or have no "
+          "friction");
+    }
+    if (moduli.state.grains < 200) {
+      context.warn(fmt::format("only {} grains lie clear of the surface, so the moduli are rough",
+                               moduli.state.grains));
+    }
     return moduli;
   }
 };

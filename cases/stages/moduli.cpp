@@ -113,6 +113,8 @@ class ModuliStage final : public Stage<dim> {
     plan.require_soft_grains(keys);
     if (strain_step_ && keys.given("relaxation") && !relaxation_)
       keys.fail("strain_step", "needs relaxation = true");
+    const KnownSpecimen& known = plan.keep_specimen();
+    if (relaxation_ || strain_step_) known.require_periodic_packing(keys, step_key());
     plan.memory = stiffness_.memory(plan);
   }
 

@@ -119,6 +119,7 @@ class ResponseStage final : public Stage<dim> {
       keys.fail("finite_forces", "needs load = \"buried\"");
     }
     measured_.check(keys, dim);
+    plan.keep_specimen();
     plan.memory = stiffness_.memory(plan);
   }
 

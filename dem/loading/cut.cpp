@@ -11,20 +11,12 @@
 #include "dem/neighbours/bounds.hpp"
 #include "dem/specimen/editing.hpp"
 #include "dem/specimen/removal.hpp"
+#include "dem/specimen/sauter.hpp"
 #include "dem/specimen/tiling.hpp"
 #include "dem/walls/shapes.hpp"
 
 namespace arenite::dem {
 namespace {
-
-template <int dim>
-double sauter_diameter(const Specimen<dim>& specimen) {
-  const auto moment = [&](int power) {
-    return ordered_sum(specimen.grains.size(), 0.0,
-                       [&](std::size_t i) { return std::pow(specimen.grains[i].radius, power); });
-  };
-  return 2 * moment(dim) / moment(dim - 1);
-}
 
 /// The cell along its periodic axes, and the grains' extent along the others.
 template <int dim>

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <fstream>
 #include <map>
 #include <stdexcept>
 #include <unordered_map>
@@ -300,11 +299,9 @@ class GmshReader {
 }  // namespace
 
 GmshFile read_gmsh(const std::filesystem::path& file) {
-  require_readable(file);
-  std::string start(64, '\0');
-  std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start));
-  return parse_gmsh(is_binary_gmsh(start) ? read_bytes(file, bulk_file_limit) : read_text(file),
-                    file.string());
+  std::string bytes = read_bytes(file, bulk_file_limit);
+  if (!is_binary_gmsh(bytes)) bytes = decode_file(bytes, file.string());
+  return parse_gmsh(bytes, file.string());
 }
 
 GmshFile parse_gmsh(std::string_view text, const std::string& file) {

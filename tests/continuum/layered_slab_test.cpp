@@ -23,9 +23,10 @@ BOOST_AUTO_TEST_CASE(a_modulus_that_rises_with_depth_gives_froehlichs_stresses) 
   constexpr double power = 0.5;
   auto problem = inclined_slab<2>(1600, 0, 400);
   problem.force[0] = 0;
-  for (int k = 0; k < 16; ++k) {
-    const double bottom = 400 * std::pow(1.5, k - 15);
-    const double shear = std::pow(bottom / std::sqrt(1.5), power);
+  const double growth = std::cbrt(1.5);
+  for (int k = 0; k < 60; ++k) {
+    const double bottom = 400 * std::pow(growth, k - 59);
+    const double shear = std::pow(bottom / std::sqrt(growth), power);
     problem.layers.push_back({bottom, ElasticTensor<2>::isotropic(shear * (1 + 2 / power), shear)});
   }
   const auto points = profiles<2>({12.75, 19.1});
@@ -56,7 +57,7 @@ BOOST_AUTO_TEST_CASE(froehlichs_field_carries_an_inclined_force) {
                  1e-9);
 }
 
-BOOST_AUTO_TEST_CASE(smooth_side_walls_mirror_a_vertical_load_and_rough_ones_bear_it) {
+BOOST_AUTO_TEST_CASE(smooth_side_walls_mirror_a_vertical_load) {
   auto periodic = inclined_slab<2>(30, 0, 60);
   periodic.force[0] = 0;
   auto walled = periodic;
@@ -65,8 +66,18 @@ BOOST_AUTO_TEST_CASE(smooth_side_walls_mirror_a_vertical_load_and_rough_ones_bea
   BOOST_CHECK_LT(misfit(SlabElements<2>(walled).stresses(points), slab_series(periodic, points)),
                  1e-3);
   walled.sides = {Support::rough};
-  BOOST_CHECK_LT(SlabElements<2>(walled).stresses({{0, 58}})[0](1, 1), 0.1 / 30);
   BOOST_CHECK_THROW(slab_series(walled, points), std::invalid_argument);
+}
+
+// The slowest mode of a clamped strip decays as exp(-x z / width), with x = (3 - 4 nu) sin x.
+BOOST_AUTO_TEST_CASE(between_rough_walls_the_stress_dies_away_as_in_a_clamped_strip) {
+  auto problem = inclined_slab<2>(30, 0, 150);
+  problem.force[0] = 0;
+  problem.sides = {Support::rough};
+  problem.elasticity = ElasticTensor<2>::isotropic(2, 1);  // nu = 1/4
+  constexpr double root = 1.895494;
+  const auto stresses = SlabElements<2>(problem).stresses({{0, 45}, {0, 75}});
+  BOOST_CHECK_CLOSE(stresses[1](1, 1) / stresses[0](1, 1), std::exp(-root), 2);
 }
 
 BOOST_AUTO_TEST_CASE(far_down_a_cylinder_the_stress_is_uniform) {

@@ -52,7 +52,8 @@ Outcome run_plain(const Case& whole, const std::filesystem::path& folder, const 
                                  const Uninterrupted saving;
                                  write_summary(folder, facts, so_far);
                                  finished = summarised(so_far);
-                               }};
+                               },
+                               [&](const std::string& text) { console.line(text); }};
   return run_chain(whole.chain, folder, listener);
 }
 

@@ -115,10 +115,11 @@ void run_and_save(ChainState<dim>& state, const Step<Stage<dim>>& step, RunningS
   if (use == SpecimenUse::loads) {
     state.chain.impose_solver(state.specimen.materials);
     state.specimen.rigid = state.chain.rigid.settings;
-    // These say what was assumed of the file.
-    for (const std::string& note : stage.record().notes) {
-      if (!note.starts_with(warning_prefix)) state.listener.news(step.name + ": " + note);
-    }
+  }
+  // The stages that start from files are those that need no specimen.
+  for (const std::string& note : stage.record().notes) {
+    if (use != SpecimenUse::needs && !note.starts_with(warning_prefix))
+      state.listener.assumption(step.name + ": " + note);
   }
   if (use == SpecimenUse::makes || use == SpecimenUse::loads) {
     for (const auto& doubt : doubt_new_grains(tree, index, state.specimen)) stage.warn(doubt);

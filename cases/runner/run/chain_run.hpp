@@ -17,6 +17,8 @@ struct ChainListener {
   std::function<void(const std::string&)> warning;
   /// Before each stage that has to run, with all that is finished.
   std::function<void(const Outcome&)> milestone;
+  /// What a stage took for granted of a user's file.
+  std::function<void(const std::string&)> assumption = [](const std::string&) {};
 };
 
 /// Runs the stages that the folder does not hold yet, and saves each. A failure or a signal ends

@@ -72,7 +72,8 @@ std::optional<Outcome> run_member_chain(const SweepPlace& place, const Member& m
       [&](const Outcome&) {
         if (!may_work) throw HasWork();
         std::filesystem::remove(folder.path() / summary_file_name);
-      }};
+      },
+      [&](const std::string& text) { place.console.line_once("", text); }};
   Outcome outcome;
   try {
     outcome = run_chain(chain, folder.path(), listener);

@@ -136,9 +136,7 @@ void PlotSettings::declare(Keys& keys) {
 }
 
 std::vector<const Member*> PlotSettings::select(const Ensemble& ensemble) const {
-  std::vector<const Member*> members = ensemble.select(where);
-  if (members.empty()) throw std::runtime_error("no finished member matches " + where.to_toml());
-  return members;
+  return ensemble.select_some(where);
 }
 
 void MeanCurve::add(double position, const std::vector<double>& values) {
@@ -177,21 +175,26 @@ std::string curve_suffix(std::size_t index, std::size_t count) {
   return count > 1 ? fmt::format("_{}", index + 1) : "";
 }
 
+void add_curve_result(postproc::Record& record, const MeanCurve& curve, const ResultList& list,
+                      const std::string& ending, double value) {
+  const postproc::Result result = list.described({"KEY" + ending, value, curve.y.unit});
+  record.results.push_back(
+      {curve.name + ending, value, result.unit, curve.label + ": " + result.meaning});
+}
+
 void add_curve_results(postproc::Record& record, const MeanCurve& curve) {
   const std::vector<double>& means = curve.y.values;
-  const auto add = [&](const char* ending, double value, const std::string& unit,
-                       const char* what) {
-    if (!std::isfinite(value)) return;
-    record.results.push_back({curve.name + ending, value, unit, curve.label + ": " + what});
+  const auto add = [&](const char* ending, double value) {
+    if (std::isfinite(value)) add_curve_result(record, curve, curve_results, ending, value);
   };
-  add("_first", means.front(), curve.y.unit, "at the first point");
-  add("_last", means.back(), curve.y.unit, "at the last point");
-  add("_change", means.back() - means.front(), curve.y.unit, "last less first");
-  if (means.front() != 0) add("_ratio", means.back() / means.front(), "", "last over first");
+  add("_first", means.front());
+  add("_last", means.back());
+  add("_change", means.back() - means.front());
+  if (means.front() != 0) add("_ratio", means.back() / means.front());
   CurveSpan span;
   span.include(means, false);
-  add("_min", span.low, curve.y.unit, "least");
-  add("_max", span.high, curve.y.unit, "greatest");
+  add("_min", span.low);
+  add("_max", span.high);
 }
 
 }  // namespace arenite::cases

@@ -57,7 +57,16 @@ void plot_curves(postproc::Record& record, const PlotSettings& plot,
 /// "" for a lone group, or else "_1", "_2" and so on.
 std::string curve_suffix(std::size_t index, std::size_t count);
 
-/// Adds NAME_first, _last, _ratio, _min and _max.
+inline const ResultList curve_results{{"KEY_first", "varies", "at the first point"},
+                                      {"KEY_last", "varies", "at the last point"},
+                                      {"KEY_change", "varies", "last less first"},
+                                      {"KEY_ratio", "", "last over first"},
+                                      {"KEY_min", "varies", "least"},
+                                      {"KEY_max", "varies", "greatest"}};
+
+/// Adds what `list` declares as KEY with this ending, under the curve's name and label.
+void add_curve_result(postproc::Record& record, const MeanCurve& curve, const ResultList& list,
+                      const std::string& ending, double value);
 void add_curve_results(postproc::Record& record, const MeanCurve& curve);
 
 }  // namespace arenite::cases

@@ -95,30 +95,22 @@ void record_law_strength(postproc::Record& record, const continuum::DamageLaw& l
   }
   const coupling::Envelope peak = coupling::fit_envelope(peaks);
   const coupling::Envelope residual = coupling::fit_envelope(residuals);
-  record.results.insert(record.results.end(),
-                        {{"friction_angle", peak.friction_angle / postproc::degree, "deg",
-                          "Of a line through the peaks"},
-                         {"cohesion", peak.cohesion, "Pa", "Of that line"},
-                         {"residual_friction_angle", residual.friction_angle / postproc::degree,
-                          "deg", "Of a line through the ends of the curves"},
-                         {"residual_cohesion", residual.cohesion, "Pa", "Of that line"},
-                         {"stiffness_loss_at_peak", stiffness_loss, "",
-                          "Share of the shear modulus, as a mean over the pressures"}});
+  record.add({{"friction_angle", peak.friction_angle / postproc::degree},
+              {"cohesion", peak.cohesion},
+              {"residual_friction_angle", residual.friction_angle / postproc::degree},
+              {"residual_cohesion", residual.cohesion},
+              {"stiffness_loss_at_peak", stiffness_loss}});
 }
 
 void record_law_scatter(postproc::Record& record, const coupling::DamageFit& fit) {
   using Kind = postproc::Layer::Kind;
   const continuum::DamageLaw& law = fit.law;
-  record.results.insert(
-      record.results.end(),
-      {{"internal_length", law.internal_length, "m", "The side of the largest packings"},
-       {"scatter", law.scatter, "", "Standard deviation over mean of their strength"},
-       {"scatter_exponent", law.scatter_exponent, "", "It falls as the volume to minus this"}});
+  record.add({{"internal_length", law.internal_length},
+              {"scatter", law.scatter},
+              {"scatter_exponent", law.scatter_exponent}});
   if (std::isfinite(fit.measured_exponent)) {
-    record.results.insert(
-        record.results.end(),
-        {{"measured_exponent", fit.measured_exponent, "", "The best fit of that power"},
-         {"measured_exponent_error", fit.exponent_error, "", "Its standard error"}});
+    record.add({{"measured_exponent", fit.measured_exponent},
+                {"measured_exponent_error", fit.exponent_error}});
   }
   for (const coupling::SizeScatter& size : fit.sizes) {
     postproc::TableRow(record, "sizes")
@@ -183,9 +175,9 @@ class DamageLawAnalysis final : public Analysis {
         file, fit.law,
         fmt::format("A damage law from {} tests on cemented packings of up to {} grains.",
                     tests.size(), most));
-    record.results = {{"tests", static_cast<double>(tests.size()), "", "That the law comes from"},
-                      {"most_grains", most, "", "In any of them"},
-                      {"pressures", static_cast<double>(fit.law.curves.size()), "", "Of the law"}};
+    record.results = {{"tests", static_cast<double>(tests.size())},
+                      {"most_grains", most},
+                      {"pressures", static_cast<double>(fit.law.curves.size())}};
     record_law_strength(record, fit.law);
     draw_law_curves(record, fit, tests);
     record_law_scatter(record, fit);
@@ -202,8 +194,7 @@ class DamageLawAnalysis final : public Analysis {
 
  private:
   [[nodiscard]] std::vector<coupling::CementedTest> read_tests(const Ensemble& ensemble) const {
-    const std::vector<const Member*> members = ensemble.select(where_);
-    if (members.empty()) throw std::runtime_error("no finished member matches `where`");
+    const std::vector<const Member*> members = ensemble.select_some(where_);
     std::vector<coupling::CementedTest> tests;
     for (const Member* member : members) {
       try {
@@ -252,8 +243,21 @@ class DamageLawAnalysis final : public Analysis {
 const RegisterAnalysis<DamageLawAnalysis> damage_law_analysis(
     "damage_law",
     "Derives a continuum's damage law from drained `triaxial` tests on cemented packings, at "
-    "several pressures, sizes and seeds, and saves it as NAME.law in the run's folder. "
-    "[Upscaling](upscaling.md) lists its results.");
+    "several pressures, sizes and seeds, and saves it as NAME.law in the run's folder. See "
+    "[Upscaling](upscaling.md).",
+    {{"friction_angle", "deg", "Of a line through the peaks"},
+     {"cohesion", "Pa", "Of that line"},
+     {"residual_friction_angle", "deg", "Of a line through the ends of the curves"},
+     {"residual_cohesion", "Pa", "Of that line"},
+     {"stiffness_loss_at_peak", "", "Share of the shear modulus, as a mean over the pressures"},
+     {"internal_length", "m", "The side of the largest packings"},
+     {"scatter", "", "Standard deviation over mean of their strength"},
+     {"scatter_exponent", "", "It falls as the volume to minus this"},
+     {"measured_exponent", "", "The best fit of that power"},
+     {"measured_exponent_error", "", "Its standard error"},
+     {"tests", "", "That the law comes from"},
+     {"most_grains", "", "In any of them"},
+     {"pressures", "", "Of the law"}});
 
 }  // namespace
 }  // namespace arenite::cases

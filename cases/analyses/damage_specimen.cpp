@@ -228,26 +228,22 @@ class DamageSpecimenAnalysis final : public Analysis {
           .add("peak_strain", "", strains.back());
     }
     const SampleMean strength = sample_mean(peaks);
-    record.results = {
-        {"realisations", static_cast<double>(realisations_), "", "Random fields tested"},
-        {"strength_mean", strength.mean, "Pa", "Of their peak deviators"},
-        {"peak_strain", sample_mean(strains).mean, "", "Their mean axial strain at the peak"},
-        {"unknowns", runs_.front().unknowns, "", "Displacements solved for in each"}};
+    record.results = {{"realisations", static_cast<double>(realisations_)},
+                      {"strength_mean", strength.mean},
+                      {"peak_strain", sample_mean(strains).mean},
+                      {"unknowns", runs_.front().unknowns}};
     if (realisations_ > 1) {
       const double deviation = strength.error * std::sqrt(realisations_);
-      record.results.insert(
-          record.results.end(),
-          {{"strength_deviation", deviation, "Pa", "Standard deviation of the peak deviators"},
-           {"strength_spread", deviation / strength.mean, "", "The same over their mean"},
-           {"strength_least", std::ranges::min(peaks), "Pa", "The lowest of them"},
-           {"strength_most", std::ranges::max(peaks), "Pa", "The highest of them"}});
+      record.add({{"strength_deviation", deviation},
+                  {"strength_spread", deviation / strength.mean},
+                  {"strength_least", std::ranges::min(peaks)},
+                  {"strength_most", std::ranges::max(peaks)}});
     }
     if (std::ssize(runs_) > realisations_) {
       const Realisation& first = runs_.front();
       const Realisation& second = runs_.back();
       const double finer = (first.cells > second.cells ? first : second).peak();
-      record.results.push_back({"mesh_sensitivity", std::abs(first.peak() - second.peak()) / finer,
-                                "", "Relative change of the peak deviator between the two meshes"});
+      record.add("mesh_sensitivity", std::abs(first.peak() - second.peak()) / finer);
     }
     return strength.mean;
   }
@@ -282,15 +278,12 @@ class DamageSpecimenAnalysis final : public Analysis {
     std::ranges::transform(std::span(runs_).first(realisations_), curves.begin(),
                            &Realisation::curve);
     const double grains = tested_grains(member, stage_);
-    record.results.insert(
-        record.results.end(),
-        {{"direct_grains", grains, "", "Free grains of the member that the law has not seen"},
-         {"direct_strength", peak, "Pa", "Its peak deviator"},
-         {"direct_peak_strain", member.result(stage_ + ".peak_strain").value, "", "Axial"},
-         {"peak_error", std::abs(strength / peak - 1), "", "Relative miss of that peak deviator"},
-         {"stress_error",
-          coupling::compare_curves(direct, coupling::mean_curve(curves), 1).stress_error, "",
-          "Root mean square gap of the deviators, over that peak"}});
+    record.add({{"direct_grains", grains},
+                {"direct_strength", peak},
+                {"direct_peak_strain", member.result(stage_ + ".peak_strain").value},
+                {"peak_error", std::abs(strength / peak - 1)},
+                {"stress_error",
+                 coupling::compare_curves(direct, coupling::mean_curve(curves), 1).stress_error}});
     if (direct.axial_stress.back() - direct.lateral_stress.back() > 0.99 * peak) {
       record.notes.push_back(
           fmt::format("{}{} may have ended before its peak.", warning_prefix, member.name));
@@ -352,7 +345,22 @@ class DamageSpecimenAnalysis final : public Analysis {
 const RegisterAnalysis<DamageSpecimenAnalysis> damage_specimen_analysis(
     "damage_specimen",
     "Tests a specimen of a damage law in deal.II, with several random fields and on two meshes. It "
-    "may predict a held-out member. [Upscaling](upscaling.md) lists its results.");
+    "may predict a held-out member. See [Upscaling](upscaling.md).",
+    {{"realisations", "", "Random fields tested"},
+     {"strength_mean", "Pa", "Of their peak deviators"},
+     {"peak_strain", "", "Their mean axial strain at the peak"},
+     {"unknowns", "", "Displacements solved for in each"},
+     {"strength_deviation", "Pa", "Standard deviation of the peak deviators"},
+     {"strength_spread", "", "The same over their mean"},
+     {"strength_least", "Pa", "The lowest of them"},
+     {"strength_most", "Pa", "The highest of them"},
+     {"mesh_sensitivity", "", "Relative change of the peak deviator between the two meshes"},
+     {"direct_grains", "", "Free grains of the member that the law has not seen"},
+     {"direct_strength", "Pa", "Its peak deviator"},
+     {"direct_peak_strain", "", "Axial"},
+     {"peak_error", "", "Relative miss of that peak deviator"},
+     {"stress_error", "", "Root mean square gap of the deviators, over that peak"},
+     survey_results});
 
 }  // namespace
 }  // namespace arenite::cases

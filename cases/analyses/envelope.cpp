@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "cases/runner/analysis.hpp"
+#include "cases/shared/tested_specimen.hpp"
 #include "cases/shared/triaxial_curves.hpp"
 #include "coupling/strength/failure_states.hpp"
 #include "postproc/formats/units.hpp"
@@ -35,9 +36,7 @@ struct EnvelopeSeries {
 double cement_result(const Member& member, const std::string& key) {
   double stress = 0;
   for (const StageRecord& stage : member.stages) {
-    for (const postproc::Result& result : stage.record.results) {
-      if (stage.kind == "cement" && result.key == key) stress = result.value;
-    }
+    if (stage.kind == "cement") stress = result_or_zero(stage, key);
   }
   return stress;
 }
@@ -101,8 +100,7 @@ class EnvelopeAnalysis final : public Analysis {
   void run(const Ensemble& ensemble, postproc::Record& record) override {
     std::vector<std::string> keys = ensemble.swept_keys;
     std::erase_if(keys, [](const std::string& key) { return key.ends_with("pressure"); });
-    const std::vector<MemberGroup> groups = group_members(ensemble.select(where_), keys);
-    if (groups.empty()) throw std::runtime_error("no finished member matches `where`");
+    const std::vector<MemberGroup> groups = group_members(ensemble.select_some(where_), keys);
     std::vector<EnvelopeSeries> all(groups.size());
     std::ranges::transform(groups, all.begin(),
                            [&](const MemberGroup& group) { return fit(group); });
@@ -185,12 +183,10 @@ class EnvelopeAnalysis final : public Analysis {
     for (const postproc::Column& column : std::span(columns).subspan(1)) {
       const double mean = sample_mean(column.values).mean;
       if (!std::isfinite(mean)) continue;
-      record.results.push_back({column.name, mean, column.unit,
-                                all.size() > 1 ? "Mean of the series" : "Of the series"});
+      record.add(column.name, mean);
       if (all.size() == 1) continue;
       const auto [least, most] = std::ranges::minmax(column.values);
-      record.results.push_back(
-          {column.name + "_spread", most - least, column.unit, "The greatest less the least"});
+      record.add(column.name + "_spread", most - least);
     }
     double products = 0;
     double squares = 0;
@@ -199,8 +195,7 @@ class EnvelopeAnalysis final : public Analysis {
       squares += series.adhesion * series.adhesion;
     }
     if (!std::isfinite(products / squares)) return;
-    record.results.push_back(
-        {"intercept_over_adhesion", products / squares, "", "Slope of a line through the origin"});
+    record.add("intercept_over_adhesion", products / squares);
   }
 
   static void add_figures(postproc::Record& record, const std::vector<EnvelopeSeries>& all,
@@ -241,8 +236,20 @@ class EnvelopeAnalysis final : public Analysis {
 const RegisterAnalysis<EnvelopeAnalysis> envelope_analysis(
     "envelope",
     "Fits peak and residual Mohr-Coulomb envelopes to drained `triaxial` tests of soft or rigid "
-    "grains, one pair for each series of members that differ only in pressure and seed. [Rigid "
-    "grains](rigid.md#envelopes) lists its results.");
+    "grains, one pair for each series of members that differ only in pressure and seed. Each "
+    "result is the mean over the series. See [Rigid grains](rigid.md#envelopes).",
+    {ResultList{
+         {"friction_angle_{peak,residual}", "deg", "Of that envelope"},
+         {"dilatancy_angle", "deg", "Round the peak"},
+         {"geometric_part", "deg", "The friction angle of frictionless grains"},
+         {"frictional_part", "deg", "The residual angle less that"},
+         {"dilatant_part", "deg", "The peak angle less the residual one"},
+         {"cohesion_{peak,residual}", "Pa", "Of that envelope"},
+         {"tensile_intercept", "Pa", "The tension at which the peak envelope meets the axis"},
+         {"{adhesion_stress,adhesive_pressure}", "Pa", "As the stage cement gives it"}}
+         .and_each("_spread", "The greatest of the series less the least"),
+     {"intercept_over_adhesion", "",
+      "Slope of the intercepts against the adhesions, through the origin"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -45,7 +45,7 @@ class MapAnalysis final : public Analysis {
 
   void check(const Keys& keys, const Ensemble& ensemble) override {
     for (const std::string& path : results_) {
-      ensemble.check_stage_path(keys, "results", path);
+      ensemble.check_result(keys, "results", path);
       if (std::ranges::count(results_, path) > 1) keys.fail("results", "has " + path + " twice");
     }
     ensemble.check_where(where_);
@@ -71,10 +71,15 @@ class MapAnalysis final : public Analysis {
     }
   }
 
+  [[nodiscard]] Placeholders placeholders() const override {
+    Placeholders known;
+    for (const std::string& path : results_) known["KEY"].insert(name_of(path));
+    return known;
+  }
+
   void run(const Ensemble& ensemble, postproc::Record& record) override {
     const std::vector<MemberGroup> points =
-        group_members(ensemble.select(where_), ensemble.swept_keys);
-    if (points.empty()) throw std::runtime_error("no finished member matches `where`");
+        group_members(ensemble.select_some(where_), ensemble.swept_keys);
     postproc::Table table{"points", {}};
     for (const std::string& axis : axes_) table.columns.push_back(means_of(points, axis));
     postproc::Figure figure{
@@ -91,17 +96,19 @@ class MapAnalysis final : public Analysis {
   }
 
  private:
+  [[nodiscard]] std::string name_of(std::string path) const {
+    const auto key_of = [](const std::string& other) { return other.substr(other.find('.') + 1); };
+    std::string key = key_of(path);
+    if (std::ranges::count(results_, key, key_of) + std::ranges::count(axes_, key, key_of) < 2)
+      return key;
+    std::ranges::replace(path, '.', '_');
+    return path;
+  }
+
   /// NaN at points that lack a result, such as a moment's exponent without rolling friction.
   [[nodiscard]] postproc::Column means_of(const std::vector<MemberGroup>& points,
                                           const std::string& path) const {
-    const auto key_of = [](const std::string& other) { return other.substr(other.find('.') + 1); };
-    postproc::Column column{key_of(path), "", {}};
-    if (std::ranges::count(results_, column.name, key_of) +
-            std::ranges::count(axes_, column.name, key_of) >
-        1) {
-      column.name = path;
-      std::ranges::replace(column.name, '.', '_');
-    }
+    postproc::Column column{name_of(path), "", {}};
     std::string lack;
     for (const MemberGroup& point : points) {
       std::vector<double> values;
@@ -143,15 +150,12 @@ class MapAnalysis final : public Analysis {
       least = std::fmin(least, shown.values[k]);
       most = std::fmax(most, shown.values[k]);
     }
-    record.results.push_back({shown.name + "_min", least, shown.unit, "The least of any point"});
-    record.results.push_back({shown.name + "_max", most, shown.unit, "The greatest"});
+    record.add({{shown.name + "_min", least, shown.unit}});
+    record.add({{shown.name + "_max", most, shown.unit}});
     for (const bool along_x : {true, false}) {
       const double levelling = levelling_along(map, along_x);
       if (!std::isfinite(levelling)) continue;
-      record.results.push_back({shown.name + (along_x ? "_levelling_x" : "_levelling_y"), levelling,
-                                "",
-                                "The steepest last slope along " + (along_x ? x : y).name +
-                                    ", over the steepest of all"});
+      record.add(shown.name + (along_x ? "_levelling_x" : "_levelling_y"), levelling);
     }
     const auto axis = [](const postproc::Column& column, const std::vector<double>& places) {
       return postproc::scaled_axis(postproc::spaced_words(column.name), column.unit,
@@ -176,10 +180,13 @@ class MapAnalysis final : public Analysis {
 
 const RegisterAnalysis<MapAnalysis> map_analysis(
     "map",
-    "Means of results over the seeds, as maps over two swept keys and as the table `points`. For a "
-    "result KEY it gives `KEY_min`, `KEY_max`, and `KEY_levelling_x` and `KEY_levelling_y`: the "
-    "steepest last slope of any line along that axis, over the steepest slope anywhere along it. "
-    "They are near 0 where the result levels off, and 1 where it does not.");
+    "Means of results over the seeds, as maps over two swept keys and as the table `points`. KEY "
+    "is each of `results`. Its levelling is near 0 where the result levels off, and 1 where it "
+    "does not.",
+    {{"KEY_min", "varies", "The least of any point"},
+     {"KEY_max", "varies", "The greatest"},
+     {"KEY_levelling_{x,y}", "",
+      "The steepest last slope along that axis, over the steepest of all"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -12,6 +12,12 @@
 namespace arenite::cases {
 namespace {
 
+const ResultList mean_results{{"KEY", "varies", "the mean, at a single point"},
+                              {"KEY_error", "varies", "its standard error"},
+                              curve_results,
+                              {"KEY_exponent", "", "fitted power"},
+                              {"KEY_exponent_error", "", "standard error of the fitted power"}};
+
 std::string key_of_path(const std::string& path) {
   return path.substr(path.find('.') + 1);
 }
@@ -35,11 +41,10 @@ bool add_power_law(postproc::Record& record, const MeanCurve& curve, MeanCurve& 
     spread += std::pow(x[i] - centre, 2);
     fitted.y.values[i] = std::exp(intercept + slope * x[i]);
   }
-  record.results.push_back({curve.name + "_exponent", slope, "", curve.label + ": fitted power"});
+  add_curve_result(record, curve, mean_results, "_exponent", slope);
   if (x.size() > 2) {
-    record.results.push_back({curve.name + "_exponent_error",
-                              std::sqrt(residual / spread / static_cast<double>(x.size() - 2)), "",
-                              curve.label + ": standard error of the fitted power"});
+    add_curve_result(record, curve, mean_results, "_exponent_error",
+                     std::sqrt(residual / spread / static_cast<double>(x.size() - 2)));
   }
   fitted.label = fmt::format("power {:.3g}", slope);
   return true;
@@ -74,10 +79,10 @@ class MeanAnalysis final : public Analysis {
 
   void check(const Keys& keys, const Ensemble& ensemble) override {
     for (const std::string& path : results_) {
-      ensemble.check_stage_path(keys, "results", path);
+      ensemble.check_result(keys, "results", path);
       if (std::ranges::count(results_, path) > 1) keys.fail("results", "has " + path + " twice");
     }
-    if (keys.given("divide_by")) ensemble.check_stage_path(keys, "divide_by", divide_by_);
+    if (keys.given("divide_by")) ensemble.check_result(keys, "divide_by", divide_by_);
     ensemble.check_where(plot_.where);
     if (keys.given("along") && !ensemble.sweeps(along_)) {
       keys.fail("along", along_ + " is not swept; " + suggest(along_, ensemble.swept_keys));
@@ -93,10 +98,17 @@ class MeanAnalysis final : public Analysis {
     if (against_.empty()) {
       if (is_number(along_)) against_ = along_;
     } else if (!ensemble.sweeps(against_)) {
-      ensemble.check_stage_path(keys, "against", against_);
+      ensemble.check_result(keys, "against", against_);
     } else if (!is_number(against_)) {
       keys.fail("against", "the swept values are not single numbers; take a result instead");
     }
+  }
+
+  [[nodiscard]] Placeholders placeholders() const override {
+    Placeholders known;
+    for (const std::string& path : results_)
+      known["KEY"].insert({name_of(path), name_of(path) + "_#"});
+    return known;
   }
 
   void run(const Ensemble& ensemble, postproc::Record& record) override {
@@ -123,9 +135,8 @@ class MeanAnalysis final : public Analysis {
     }
     for (const MeanCurve& curve : curves) {
       if (curve.y.values.size() == 1) {
-        record.results.push_back({curve.name, curve.y.values[0], curve.y.unit, curve.label});
-        record.results.push_back({curve.name + "_error", curve.error[0], curve.y.unit,
-                                  curve.label + ": standard error"});
+        add_curve_result(record, curve, mean_results, "", curve.y.values[0]);
+        add_curve_result(record, curve, mean_results, "_error", curve.error[0]);
       }
       add_curve_results(record, curve);
     }
@@ -160,11 +171,16 @@ class MeanAnalysis final : public Analysis {
     return keys;
   }
 
+  [[nodiscard]] std::string name_of(const std::string& path) const {
+    std::string name = key_of_path(path);
+    if (std::ranges::count(results_, name, key_of_path) > 1)
+      name = path.substr(0, path.find('.')) + "_" + name;
+    return divide_by_.empty() ? name : name + "_over_" + key_of_path(divide_by_);
+  }
+
   [[nodiscard]] postproc::Result sample(const Member& member, const std::string& path) const {
     postproc::Result result = member.number(path);
-    if (std::ranges::count(results_, result.key, key_of_path) > 1) {
-      result.key = path.substr(0, path.find('.')) + "_" + result.key;
-    }
+    result.key = name_of(path);
     if (divide_by_.empty()) return result;
     const postproc::Result base = member.number(divide_by_);
     if (base.unit == result.unit) {
@@ -172,7 +188,7 @@ class MeanAnalysis final : public Analysis {
     } else if (!base.unit.empty()) {
       result.unit += (result.unit.empty() ? "1/" : "/") + base.unit;
     }
-    return {result.key + "_over_" + base.key, result.value / base.value, result.unit, ""};
+    return {result.key, result.value / base.value, result.unit, ""};
   }
 
   [[nodiscard]] MeanCurve average(const std::string& path, const MemberGroup& group,
@@ -209,15 +225,11 @@ class MeanAnalysis final : public Analysis {
 const RegisterAnalysis<MeanAnalysis> mean_analysis(
     "mean",
     "Means of results over the seeds, with standard errors, against a swept key or another result. "
-    "Each value of the other swept keys has a curve of its own.\n\n"
-    "For a result KEY it gives `KEY_first` and `KEY_last` (in the sweep's order), `KEY_change` "
-    "(last less first), `KEY_ratio` "
-    "(last "
-    "over first), `KEY_min` and `KEY_max`; with a power law, `KEY_exponent` and "
-    "`KEY_exponent_error`; and for a single point, `KEY` and `KEY_error`. With several curves KEY "
-    "becomes KEY_1, KEY_2 and so on, with divide_by it becomes KEY_over_OTHER, and where two "
-    "stages "
-    "give the same key it becomes STAGE_KEY.");
+    "Each value of the other swept keys has a curve of its own.\n\nKEY is each of `results`, and "
+    "points are in the sweep's order. With several curves KEY becomes KEY_1, KEY_2 and so on, with "
+    "divide_by it becomes KEY_over_OTHER, and where two stages give the same key it becomes "
+    "STAGE_KEY.",
+    mean_results);
 
 }  // namespace
 }  // namespace arenite::cases

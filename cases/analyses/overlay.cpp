@@ -59,6 +59,12 @@ class OverlayAnalysis final : public Analysis {
     ensemble.check_where(plot_.where);
   }
 
+  [[nodiscard]] Placeholders placeholders() const override {
+    Placeholders known;
+    for (const std::string& column : y_) known["KEY"].insert({column, column + "_#"});
+    return known;
+  }
+
   void run(const Ensemble& ensemble, postproc::Record& record) override {
     const std::vector<MemberGroup> groups =
         group_members(plot_.select(ensemble), ensemble.swept_keys);
@@ -104,12 +110,10 @@ class OverlayAnalysis final : public Analysis {
 const RegisterAnalysis<OverlayAnalysis> overlay_analysis(
     "overlay",
     "Draws one curve of a stage for each point of the sweep, averaged over the seeds. Where x "
-    "rises "
-    "throughout, the seeds are interpolated over the range that they share; other curves are "
-    "averaged row by row.\n\n"
-    "For a column Y it gives `Y_first`, `Y_last`, `Y_change`, `Y_ratio`, `Y_min` and `Y_max`. With "
-    "several "
-    "curves Y becomes Y_1, Y_2 and so on.");
+    "rises throughout, the seeds are interpolated over the range that they share; other curves are "
+    "averaged row by row.\n\nKEY is each column of `y`. With several curves it becomes KEY_1, "
+    "KEY_2 and so on.",
+    curve_results);
 
 }  // namespace
 }  // namespace arenite::cases

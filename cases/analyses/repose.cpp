@@ -73,25 +73,16 @@ std::string describe_repose(const ReposePoint& point) {
 }
 
 void record_repose_angles(postproc::Record& record, const std::vector<ReposePoint>& points) {
-  std::vector<postproc::Result>& results = record.results;
   const ReposePoint& first = points.front();
   const ReposePoint& last = points.back();
   if (last.angle) {
-    results.insert(results.end(), {{"repose_angle", *last.angle, "deg",
-                                    "Mean over the seeds that flowed, at the sweep's last point"},
-                                   {"repose_angle_spread", last.spread, "deg",
-                                    "The largest less the smallest of those"}});
+    record.add({{"repose_angle", *last.angle}, {"repose_angle_spread", last.spread}});
   }
   if (points.size() == 1 || !first.angle) return;
-  results.insert(results.end(), {{"control_angle", *first.angle, "deg",
-                                  "Mean over the seeds that flowed, at the sweep's first point"},
-                                 {"control_angle_spread", first.spread, "deg",
-                                  "The largest less the smallest of those"}});
+  record.add({{"control_angle", *first.angle}, {"control_angle_spread", first.spread}});
   if (!last.angle) return;
   const double gain = *last.angle - *first.angle;
-  results.insert(results.end(), {{"angle_gain", gain, "deg", "repose_angle less control_angle"},
-                                 {"gain_beyond_spread", gain - first.spread - last.spread, "deg",
-                                  "That gain less both spreads"}});
+  record.add({{"angle_gain", gain}, {"gain_beyond_spread", gain - first.spread - last.spread}});
 }
 
 /// Counts the beds without an angle, and brackets the Bond number from which they stand.
@@ -117,15 +108,12 @@ void record_standing_beds(postproc::Record& record, const std::vector<ReposePoin
     record.notes.push_back(fmt::format("{}{} of the piles are too low to have an angle of repose.",
                                        warning_prefix, too_low));
   }
-  record.results.push_back({"standing", static_cast<double>(standing.size()), "",
-                            "Members whose bed is a block, and has no angle of repose"});
+  record.add("standing", standing.size());
   if (flowing > 0) {
-    record.results.push_back(
-        {"flowing_bond_number", flowing, "", "The largest at which a bed flowed"});
+    record.add("flowing_bond_number", flowing);
   }
   if (!standing.empty() && std::ranges::min(standing) > 0) {
-    record.results.push_back({"standing_bond_number", std::ranges::min(standing), "",
-                              "The least at which a bed stands"});
+    record.add("standing_bond_number", std::ranges::min(standing));
   }
 }
 
@@ -279,11 +267,16 @@ class ReposeAnalysis final : public Analysis {
 const RegisterAnalysis<ReposeAnalysis> repose_analysis(
     "repose",
     "Draws the outlines of [piles](pile.md) and their angles against the Bond number, and compares "
-    "the angles with the spread between seeds. A standing bed has no angle. Results: "
-    "`repose_angle` and `repose_angle_spread`, of the sweep's last point; with several points, "
-    "`control_angle` and `control_angle_spread` of the first, `angle_gain` and "
-    "`gain_beyond_spread`; `standing`, the number of members that stand; and for wet grains "
-    "`flowing_bond_number` and `standing_bond_number`.");
+    "the angles with the spread between seeds. A standing bed has no angle.",
+    {{"repose_angle", "deg", "Mean over the seeds that flowed, at the sweep's last point"},
+     {"repose_angle_spread", "deg", "The largest less the smallest of those"},
+     {"control_angle", "deg", "Mean over the seeds that flowed, at the sweep's first point"},
+     {"control_angle_spread", "deg", "The largest less the smallest of those"},
+     {"angle_gain", "deg", "repose_angle less control_angle"},
+     {"gain_beyond_spread", "deg", "That gain less both spreads"},
+     {"standing", "", "Members whose bed is a block, and has no angle of repose"},
+     {"flowing_bond_number", "", "The largest at which a bed flowed"},
+     {"standing_bond_number", "", "The least at which a bed stands"}});
 
 }  // namespace
 }  // namespace arenite::cases

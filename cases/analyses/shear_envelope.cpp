@@ -1,6 +1,7 @@
 #include <map>
 
 #include "cases/analyses/curves.hpp"
+#include "cases/shared/triaxial_curves.hpp"
 #include "coupling/strength/least_squares.hpp"
 #include "postproc/formats/units.hpp"
 
@@ -10,19 +11,12 @@ namespace {
 class ShearEnvelopeAnalysis final : public Analysis {
  public:
   void declare(Keys& keys) override {
-    keys.add("stage", stage_, "The name of the test.").by_default("the last `direct_shear`");
+    declare_test_stage(keys, stage_, "direct_shear");
     plot_.declare(keys);
   }
 
   void check(const Keys& keys, const Ensemble& ensemble) override {
-    for (const StageName& stage : ensemble.stages) {
-      if (!keys.given("stage") && stage.kind == "direct_shear") stage_ = stage.name;
-    }
-    if (std::ranges::none_of(ensemble.stages, [&](const StageName& stage) {
-          return stage.kind == "direct_shear" && stage.name == stage_;
-        })) {
-      keys.fail("stage", "must name a stage of kind \"direct_shear\"");
-    }
+    check_test_stage(keys, ensemble.stages, stage_, "direct_shear");
     ensemble.check_where(plot_.where);
   }
 
@@ -60,20 +54,15 @@ class ShearEnvelopeAnalysis final : public Analysis {
     const Eigen::Map<const Eigen::ArrayXd> normal(curve.x.values.data(),
                                                   std::ssize(curve.x.values));
     const Eigen::Map<const Eigen::ArrayXd> shear(curve.y.values.data(), normal.size());
-    const double ratio = (normal * shear).sum() / normal.square().sum();
-    const std::array<double, 2> line =
-        coupling::pressures_differ(normal)
-            ? coupling::weighted_line(normal, shear, Eigen::ArrayXd::Ones(normal.size()))
-            : std::array<double, 2>{ratio, 0};
-    record.results.insert(
-        record.results.end(),
-        {{"friction_angle_" + curve.name, std::atan(line[0]) / postproc::degree, "deg",
-          "Of the straight line"},
-         {"cohesion_" + curve.name, line[1], "Pa", "Its intercept"},
-         {"stress_ratio_" + curve.name, ratio, "", "The slope of the line through the origin"},
-         {"envelope_error_" + curve.name,
-          ((line[1] + line[0] * normal) / shear - 1).abs().maxCoeff(), "",
-          "The straight line's worst miss, over the strength"}});
+    const double ratio =
+        coupling::slope_through_origin(normal, shear, Eigen::ArrayXd::Ones(normal.size()));
+    const std::array line =
+        coupling::strength_line(normal, shear, coupling::StrengthErrors::absolute);
+    record.add({{"friction_angle_" + curve.name, std::atan(line[0]) / postproc::degree},
+                {"cohesion_" + curve.name, line[1]},
+                {"stress_ratio_" + curve.name, ratio},
+                {"envelope_error_" + curve.name,
+                 ((line[1] + line[0] * normal) / shear - 1).abs().maxCoeff()}});
     return line;
   }
 
@@ -84,8 +73,11 @@ class ShearEnvelopeAnalysis final : public Analysis {
 const RegisterAnalysis<ShearEnvelopeAnalysis> shear_envelope_analysis(
     "shear_envelope",
     "Fits Coulomb's line to direct shear tests over their normal stress, by least squares on the "
-    "means over the seeds. A single stress gives no cohesion. Results: `friction_angle_peak`, "
-    "`cohesion_peak`, `stress_ratio_peak`, `envelope_error_peak`, and the same with `final`.");
+    "means over the seeds. A single stress gives no cohesion.",
+    {{"friction_angle_{peak,final}", "deg", "Of the straight line"},
+     {"cohesion_{peak,final}", "Pa", "Its intercept"},
+     {"stress_ratio_{peak,final}", "", "The slope of the line through the origin"},
+     {"envelope_error_{peak,final}", "", "The straight line's worst miss, over the strength"}});
 
 }  // namespace
 }  // namespace arenite::cases

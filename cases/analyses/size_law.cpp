@@ -55,11 +55,9 @@ class SizeLawAnalysis final : public Analysis {
     const std::vector<SpecimenSize> sizes = sizes_of(ensemble);
     const coupling::SizeLaw law = fit(sizes, loads_);
     record.results = {
-        {"strain_scale", law.scale * std::pow(law.thresholds.high, 1 / law.exponent), "",
-         "Fitted strain at which the mean load would reach threshold_high"},
-        {"strain_scale_error", law.scale_error, "", "Half its confidence interval, as a share"},
-        {"first_break_ratio", sizes.back().first_break.mean / sizes.front().first_break.mean, "",
-         "Mean strain at the first break, largest size over smallest"}};
+        {"strain_scale", law.scale * std::pow(law.thresholds.high, 1 / law.exponent)},
+        {"strain_scale_error", law.scale_error},
+        {"first_break_ratio", sizes.back().first_break.mean / sizes.front().first_break.mean}};
     if (sizes.size() > 1) record_prediction(record, sizes);
     for (const double bonds : extend_to_) {
       std::string name = fmt::format("{:g}", bonds);
@@ -67,8 +65,7 @@ class SizeLawAnalysis final : public Analysis {
         name.erase(sign, name[sign + 1] == '0' ? 2 : 1);
       }
       std::ranges::replace(name, '.', '_');
-      record.results.push_back({"first_break_strain_" + name, law.mean_first_break(bonds), "",
-                                fmt::format("By the law, for {:g} bonds", bonds)});
+      record.add("first_break_strain_" + name, law.mean_first_break(bonds));
     }
     tabulate(record, sizes, law);
     record.figures.push_back(
@@ -159,23 +156,18 @@ class SizeLawAnalysis final : public Analysis {
     for (std::size_t k = 1; k < sizes.size(); ++k) {
       rise = std::max(rise, sizes[k].first_break.mean / sizes[k - 1].first_break.mean);
     }
-    record.results.push_back({"largest_step_ratio", rise, "",
-                              "Largest ratio of that strain to the next smaller size's; under 1 if "
-                              "it falls throughout"});
+    record.add("largest_step_ratio", rise);
     const SpecimenSize largest = sizes.back();
     sizes.pop_back();
     if (sizes.size() == 1 && sizes[0].members.size() == 1) return;
     for (const std::string kind : {"measured", "exponential", "gaussian"}) {
       const double predicted = fit(sizes, kind).mean_first_break(largest.bonds);
       const double error = std::abs(predicted / largest.first_break.mean - 1);
-      record.results.push_back({"prediction_error_" + kind, error, "", "With " + kind + " loads"});
+      record.add("prediction_error_" + kind, error);
       if (kind != loads_) continue;
-      record.results.insert(
-          record.results.end(),
-          {{"predicted_strain", predicted, "",
-            "First break of the largest size, by the law fitted without it"},
-           {"measured_strain", largest.first_break.mean, "", "Its mean over the seeds"},
-           {"prediction_error", error, "", "Relative difference of the two"}});
+      record.add({{"predicted_strain", predicted},
+                  {"measured_strain", largest.first_break.mean},
+                  {"prediction_error", error}});
     }
   }
 
@@ -281,12 +273,18 @@ class SizeLawAnalysis final : public Analysis {
 const RegisterAnalysis<SizeLawAnalysis> size_law_analysis(
     "size_law",
     "Fits criterion I to the strains at the first break of cemented specimens of several sizes, "
-    "and "
-    "extends it to any number of bonds: see [Cemented grains](cement.md). Results: `strain_scale`, "
-    "`strain_scale_error`, `first_break_ratio`, `largest_step_ratio`, `predicted_strain`, "
-    "`measured_strain`, "
-    "`prediction_error`, the same for each kind of loads as `prediction_error_gaussian` and so on, "
-    "and `first_break_strain_1e12` and the like.");
+    "and extends it to any number of bonds: see [Cemented grains](cement.md).",
+    {{"strain_scale", "", "Fitted strain at which the mean load would reach threshold_high"},
+     {"strain_scale_error", "", "Half its confidence interval, as a share"},
+     {"first_break_ratio", "", "Mean strain at the first break, largest size over smallest"},
+     {"first_break_strain_BONDS", "",
+      "By the law, for each count of extend_to, written as 1e12 or 2_5e6"},
+     {"largest_step_ratio", "",
+      "Largest ratio of that strain to the next smaller size's; under 1 if it falls throughout"},
+     {"prediction_error_{measured,exponential,gaussian}", "", "With that kind of loads"},
+     {"predicted_strain", "", "First break of the largest size, by the law fitted without it"},
+     {"measured_strain", "", "Its mean over the seeds"},
+     {"prediction_error", "", "Relative difference of the two"}});
 
 }  // namespace
 }  // namespace arenite::cases

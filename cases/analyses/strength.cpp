@@ -91,8 +91,8 @@ class StrengthAnalysis final : public Analysis {
   }
 
   void run(const Ensemble& ensemble, postproc::Record& record) override {
-    std::vector<MemberGroup> groups = group_members(ensemble.select(where_), ensemble.swept_keys);
-    if (groups.empty()) throw std::runtime_error("no finished member matches `where`");
+    std::vector<MemberGroup> groups =
+        group_members(ensemble.select_some(where_), ensemble.swept_keys);
     std::ranges::sort(groups, {},
                       [&](const auto& group) { return mean_result(group, "confining_pressure"); });
     const int dimension = dimension_of_test(groups[0].members[0]->table(stage_ + ".curve"));
@@ -202,19 +202,16 @@ class StrengthAnalysis final : public Analysis {
   void record_fit(postproc::Record& record, const coupling::StrengthFit& fit,
                   const std::vector<PressureLevel>& levels) const {
     const auto fitted = std::ranges::count(levels, false, &PressureLevel::is_predicted);
-    record.results = {
-        {"fitted_pressures", static_cast<double>(fitted), "", "Confining pressures in the fit"},
-        {"young_modulus", fit.young_modulus.value, "Pa", "At the reference pressure"},
-        {"reference_pressure", fit.young_modulus.reference, "Pa", "Their geometric mean"},
-        {"modulus_exponent", fit.young_modulus.exponent, "", "Of that modulus against pressure"},
-        {"poisson_ratio", fit.poisson_ratio, "", "Mean of the tests"},
-        {"friction_angle", fit.peak.friction_angle / postproc::degree, "deg",
-         "Of the straight envelope of the peaks"},
-        {"cohesion", fit.peak.cohesion, "Pa", "Of that envelope"},
-        {"dilatancy_angle", fit.dilatancy_angle / postproc::degree, "deg", "Mean, at the peak"},
-        {"residual_friction_angle", fit.residual.friction_angle / postproc::degree, "deg",
-         "Of the straight envelope over the last fifth of each test"},
-        {"residual_cohesion", fit.residual.cohesion, "Pa", "Of that envelope"}};
+    record.results = {{"fitted_pressures", static_cast<double>(fitted)},
+                      {"young_modulus", fit.young_modulus.value},
+                      {"reference_pressure", fit.young_modulus.reference},
+                      {"modulus_exponent", fit.young_modulus.exponent},
+                      {"poisson_ratio", fit.poisson_ratio},
+                      {"friction_angle", fit.peak.friction_angle / postproc::degree},
+                      {"cohesion", fit.peak.cohesion},
+                      {"dilatancy_angle", fit.dilatancy_angle / postproc::degree},
+                      {"residual_friction_angle", fit.residual.friction_angle / postproc::degree},
+                      {"residual_cohesion", fit.residual.cohesion}};
     if (fitted < (is_curved() ? 3 : 2)) {
       record.notes.push_back(fmt::format("{}Too few pressures are fitted to give {}.",
                                          warning_prefix,
@@ -232,13 +229,10 @@ class StrengthAnalysis final : public Analysis {
     const auto tangent_angle = [&](const PressureLevel& level) {
       return fit.curved.tangent(level.pressure).friction_angle / postproc::degree;
     };
-    record.results.insert(
-        record.results.end(),
-        {{"envelope_exponent", fit.curved.exponent, "", "Of the curved envelope; 1 is straight"},
-         {"unconfined_strength", fit.curved.deviator(0), "Pa", "Its deviator without confinement"},
-         {"friction_angle_first", tangent_angle(levels.front()), "deg",
-          "Of its tangent at the lowest pressure"},
-         {"friction_angle_last", tangent_angle(levels.back()), "deg", "And at the highest"}});
+    record.add({{"envelope_exponent", fit.curved.exponent},
+                {"unconfined_strength", fit.curved.deviator(0)},
+                {"friction_angle_first", tangent_angle(levels.front())},
+                {"friction_angle_last", tangent_angle(levels.back())}});
   }
 
   void record_levels(postproc::Record& record, const coupling::StrengthFit& fit,
@@ -269,31 +263,22 @@ class StrengthAnalysis final : public Analysis {
   /// Each is the worst over the pressures that it applies to.
   void record_errors(postproc::Record& record, const coupling::StrengthFit& fit,
                      const std::vector<PressureLevel>& levels) const {
-    const auto worst = [&](const char* key, double error, const char* meaning) {
+    const auto worst = [&](const char* key, double error) {
       const auto known = std::ranges::find(record.results, key, &postproc::Result::key);
       if (known == record.results.end()) {
-        record.results.push_back({key, std::abs(error), "", meaning});
+        record.add(key, std::abs(error));
       } else {
         known->value = std::max(known->value, std::abs(error));
       }
     };
     for (const PressureLevel& level : levels) {
       const double miss = line_at(fit, level.pressure).deviator(level.pressure) / level.peak - 1;
-      if (level.is_predicted) {
-        worst("envelope_prediction_error", miss,
-              "Worst relative miss of the envelope at a peak deviator left out of the fit");
-      } else {
-        worst("envelope_error", miss, "Worst relative miss of the envelope at a fitted one");
-      }
+      worst(level.is_predicted ? "envelope_prediction_error" : "envelope_error", miss);
       if (!solve_) continue;
       // A solution that never started misses all.
       const double peak = level.continuum ? coupling::peak_deviator(*level.continuum) : 0;
-      if (level.is_predicted) {
-        worst("peak_error", peak / level.peak - 1,
-              "Worst relative miss of the deal.II peak deviator at a pressure left out of the fit");
-      }
-      worst("stress_error", level.continuum ? level.gap.stress_error : 1,
-            "Worst root mean square gap of the deal.II deviator, over the grains' peak");
+      if (level.is_predicted) worst("peak_error", peak / level.peak - 1);
+      worst("stress_error", level.continuum ? level.gap.stress_error : 1);
     }
   }
 
@@ -314,7 +299,29 @@ class StrengthAnalysis final : public Analysis {
 const RegisterAnalysis<StrengthAnalysis> strength_analysis(
     "strength",
     "Fits Mohr-Coulomb to drained `triaxial` tests at several confining pressures, solves the same "
-    "specimen in deal.II, and overlays the two. [Strength](strength.md) lists its results.");
+    "specimen in deal.II, and overlays the two. See [Strength](strength.md).",
+    {{"fitted_pressures", "", "Confining pressures in the fit"},
+     {"young_modulus", "Pa", "At the reference pressure"},
+     {"reference_pressure", "Pa", "Their geometric mean"},
+     {"modulus_exponent", "", "Of that modulus against pressure"},
+     {"poisson_ratio", "", "Mean of the tests"},
+     {"friction_angle", "deg", "Of the straight envelope of the peaks"},
+     {"cohesion", "Pa", "Of that envelope"},
+     {"dilatancy_angle", "deg", "Mean, at the peak"},
+     {"residual_friction_angle", "deg",
+      "Of the straight envelope over the last fifth of each test"},
+     {"residual_cohesion", "Pa", "Of that envelope"},
+     {"envelope_exponent", "", "Of the curved envelope; 1 is straight"},
+     {"unconfined_strength", "Pa", "Its deviator without confinement"},
+     {"friction_angle_first", "deg", "Of its tangent at the lowest pressure"},
+     {"friction_angle_last", "deg", "And at the highest"},
+     {"envelope_prediction_error", "",
+      "Worst relative miss of the envelope at a peak deviator left out of the fit"},
+     {"envelope_error", "", "Worst relative miss of the envelope at a fitted one"},
+     {"peak_error", "",
+      "Worst relative miss of the deal.II peak deviator at a pressure left out of the fit"},
+     {"stress_error", "",
+      "Worst root mean square gap of the deal.II deviator, over the grains' peak"}});
 
 }  // namespace
 }  // namespace arenite::cases

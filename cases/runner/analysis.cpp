@@ -131,6 +131,17 @@ void Ensemble::check_stage_path(const Keys& keys, const std::string& key,
   }
 }
 
+void Ensemble::check_result(const Keys& keys, const std::string& key,
+                            const std::string& path) const {
+  check_stage_path(keys, key, path);
+  const StageName& stage = *std::ranges::find(stages, stage_part(path), &StageName::name);
+  if (sweeps(path) || stage.results.find(name_part(path)) != nullptr) return;
+  std::vector<std::string> names;
+  for (const postproc::Result& result : stage.results.items()) names.push_back(result.key);
+  keys.fail(key, fmt::format("{} has no result \"{}\"; {}", stage.name, name_part(path),
+                             suggest(name_part(path), names)));
+}
+
 void Ensemble::check_where(const Value& where) const {
   const Value flat = flatten_table(where);
   for (const Value& wanted : flat.items) {
@@ -145,6 +156,12 @@ std::vector<const Member*> Ensemble::select(const Value& where) const {
   for (const Member& member : members) {
     if (member.matches(where)) chosen.push_back(&member);
   }
+  return chosen;
+}
+
+std::vector<const Member*> Ensemble::select_some(const Value& where) const {
+  std::vector<const Member*> chosen = select(where);
+  if (chosen.empty()) throw std::runtime_error("no finished member matches " + where.to_toml());
   return chosen;
 }
 

@@ -50,9 +50,13 @@ struct Ensemble {
   [[nodiscard]] bool sweeps(const std::string& path) const;
   /// Fails at `key` unless the path starts with the name of a stage.
   void check_stage_path(const Keys& keys, const std::string& key, const std::string& path) const;
+  /// Fails at `key` unless the path is a swept key, or a result that its stage declares.
+  void check_result(const Keys& keys, const std::string& key, const std::string& path) const;
   /// Fails unless `where` names only swept keys. It may match no member, as in a shrunk sweep.
   void check_where(const Value& where) const;
   [[nodiscard]] std::vector<const Member*> select(const Value& where) const;
+  /// The same, but it throws std::runtime_error if there is none.
+  [[nodiscard]] std::vector<const Member*> select_some(const Value& where) const;
 };
 
 /// Members that agree on some swept keys.
@@ -89,11 +93,14 @@ class Analysis {
   virtual void check(const Keys& /*keys*/, const Ensemble& /*ensemble*/) {}
   /// Throws std::runtime_error for a failure, which spares the other analyses.
   virtual void run(const Ensemble& ensemble, postproc::Record& record) = 0;
+  /// After check(): what the capitals in the keys of its results stand for.
+  [[nodiscard]] virtual Placeholders placeholders() const { return {}; }
 };
 
 struct AnalysisKind {
-  std::string manual;  ///< Markdown: what the analysis does, and its results
+  std::string manual;  ///< Markdown: what the analysis does
   std::unique_ptr<Analysis> (*make)() = nullptr;
+  ResultList results = any_result;
 };
 
 /// All kinds of analysis, by name.
@@ -105,9 +112,10 @@ inline std::map<std::string, AnalysisKind>& analysis_kinds() {
 /// A constant of this type, at the end of an analysis' file, makes the analysis known.
 template <class Kind>
 struct RegisterAnalysis {
-  RegisterAnalysis(const std::string& kind, const std::string& manual) {
+  RegisterAnalysis(const std::string& kind, const std::string& manual,
+                   const ResultList& results = any_result) {
     analysis_kinds()[kind] = {
-        manual, []() -> std::unique_ptr<Analysis> { return std::make_unique<Kind>(); }};
+        manual, []() -> std::unique_ptr<Analysis> { return std::make_unique<Kind>(); }, results};
   }
 };
 

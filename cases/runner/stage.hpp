@@ -13,7 +13,7 @@
 #include "cases/runner/input/keys.hpp"
 #include "cases/runner/input/known_specimen.hpp"
 #include "dem/specimen/specimen.hpp"
-#include "postproc/results/record.hpp"
+#include "postproc/results/result_list.hpp"
 
 namespace arenite::cases {
 
@@ -25,9 +25,16 @@ enum class SpecimenUse {
   ignores  ///< has no use for grains
 };
 
+using postproc::Placeholders;
+using postproc::ResultList;
+
+/// Stands for the results of a stage or an analysis that declares none, so that none is refused.
+inline const ResultList any_result{"NAME", "varies", ""};
+
 struct StageName {
   std::string name;
   std::string kind;
+  ResultList results = any_result;  ///< as declared, and spelt out for this case
 };
 
 /// What is known of a run before it starts. Each stage's check sees it in turn, and updates it.
@@ -115,14 +122,18 @@ class Stage {
   virtual void check(const Keys& /*keys*/, Plan& /*plan*/) {}
   /// Throws std::invalid_argument for bad input and std::runtime_error for a failure.
   virtual void run(Context<dim>& context) = 0;
+  /// After check(): what the capitals in the keys of its results stand for. The runner knows the
+  /// axes I and IJ, the axes of rotation K, and WALL.
+  [[nodiscard]] virtual Placeholders placeholders() const { return {}; }
 };
 
 struct StageKind {
   std::string kind;
   SpecimenUse use = SpecimenUse::needs;
-  std::string manual;  ///< Markdown: what the stage does, and its results
+  std::string manual;  ///< Markdown: what the stage does
   std::unique_ptr<Stage<2>> (*make_2d)() = nullptr;
   std::unique_ptr<Stage<3>> (*make_3d)() = nullptr;
+  ResultList results = any_result;
 
   template <int dim>
   [[nodiscard]] std::unique_ptr<Stage<dim>> make() const {
@@ -143,8 +154,9 @@ inline std::map<std::string, StageKind>& stage_kinds() {
 /// A constant of this type, at the end of a stage's file, makes the stage known.
 template <template <int> class Kind>
 struct RegisterStage {
-  RegisterStage(const std::string& kind, SpecimenUse use, const std::string& manual) {
-    stage_kinds()[kind] = {kind, use, manual, &make<2>, &make<3>};
+  RegisterStage(const std::string& kind, SpecimenUse use, const std::string& manual,
+                const ResultList& results = any_result) {
+    stage_kinds()[kind] = {kind, use, manual, &make<2>, &make<3>, results};
   }
 
  private:

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <cctype>
+#include <span>
 
 #include "cases/shared/body_meshes.hpp"
 #include "continuum/body/fields.hpp"
+#include "postproc/deformation/deformation_maps.hpp"
 #include "postproc/deformation/shear_band.hpp"
 #include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
@@ -85,15 +87,13 @@ void record_specimen_curve(const continuum::Body<dim>& body, const BodyKeys<dim>
     peak_strain = strain;
   }
   const auto last = [&](int column) { return record.tables.back().columns[column].values.back(); };
-  record.results.insert(
-      record.results.end(),
-      {{"confining_pressure", pressure, "Pa", "On the sides"},
-       {"peak_stress", pressure + peak_deviator, "Pa", "Axial stress at the peak"},
-       {"peak_deviator_stress", peak_deviator, "Pa", "Axial less lateral stress at the peak"},
-       {"peak_strain", peak_strain, "", "Axial strain at the peak"},
-       {"axial_strain", last(0), "", "At the end"},
-       {"axial_stress", last(1), "Pa", "At the end"},
-       {"volumetric_strain", last(3), "", "At the end; dilation is negative"}});
+  history_results.add(record, {{"confining_pressure", pressure},
+                               {"peak_stress", pressure + peak_deviator},
+                               {"peak_deviator_stress", peak_deviator},
+                               {"peak_strain", peak_strain},
+                               {"axial_strain", last(0)},
+                               {"axial_stress", last(1)},
+                               {"volumetric_strain", last(3)}});
   postproc::Figure figure{
       "curve", "The specimen's curves", "The axial force acts on the mean cross-section.", {}, 2};
   for (const char* column : {"deviator_stress", "volumetric_strain"}) {
@@ -113,15 +113,13 @@ void record_boundaries(const std::vector<continuum::LoadStep<dim>>& history,
       "load", "Load against displacement", "Means over each loaded boundary.", {}};
   for (const WatchedBoundary& boundary : boundaries) {
     const postproc::Table& curve = record.tables.emplace_back(boundary_curve(history, boundary));
-    for (std::size_t i = 1; i < curve.columns.size(); ++i) {
-      const postproc::Column& column = curve.columns[i];
-      record.results.push_back(
-          {boundary.label + "_" + column.name, column.values.back(), column.unit,
-           fmt::format("Last {} of this boundary", i == 1 ? "inward displacement" : column.name)});
-    }
-    record.results.push_back({boundary.label + "_peak_pressure",
-                              peak_pressure(history, boundary.condition), "Pa",
-                              "Largest mean pressure on this boundary"});
+    const auto add = [&](const std::string& name, double value, const std::string& unit) {
+      boundary_results.add(record, {{"LABEL_" + name, value, unit}});
+      record.results.back().key = boundary.label + "_" + name;
+    };
+    for (const postproc::Column& column : std::span(curve.columns).subspan(1))
+      add(column.name, column.values.back(), column.unit);
+    add("peak_pressure", peak_pressure(history, boundary.condition), "Pa");
     if (!boundary.is_loaded) continue;
     figure.panels.push_back(
         boundary_panel(history.back().boundaries[boundary.condition], boundary.label));
@@ -159,13 +157,11 @@ void record_history(const continuum::Body<dim>& body, const BodyKeys<dim>& keys,
                     postproc::Record& record) {
   if (keys.axial_strain) record_specimen_curve(body, keys, record);
   record_boundaries(body.history(), keys.watched, record);
-  record.results.insert(
-      record.results.end(),
-      {{"load_factor", body.history().back().factor, "", "Of the last equilibrium"},
-       {"residual", body.residual(), "", "Largest relative unbalance of any step"},
-       {"unknowns", static_cast<double>(body.unknowns()), "", "Displacements solved for"},
-       {"iterations", static_cast<double>(body.iterations()), "", "Iterations in all"},
-       {"cut_steps", static_cast<double>(body.cut_steps()), "", "Steps that had to be halved"}});
+  history_results.add(record, {{"load_factor", body.history().back().factor},
+                               {"residual", body.residual()},
+                               {"unknowns", static_cast<double>(body.unknowns())},
+                               {"iterations", static_cast<double>(body.iterations())},
+                               {"cut_steps", static_cast<double>(body.cut_steps())}});
 }
 
 template <int dim>
@@ -204,16 +200,13 @@ void record_band(const continuum::Body<dim>& body, postproc::Record& record) {
     gradients.push_back(point.deformation);
   }
   const postproc::ShearBand<dim> band = postproc::find_shear_band(points, gradients);
-  record.results.push_back(
-      {"band_contrast", band.contrast, "", "Shear strain in the best slab, over that outside it"});
+  postproc::band_results.add(record, "band_contrast", band.contrast);
   if (!band.stands_out()) {
     record.notes.emplace_back("No one shear band stands out.");
     return;
   }
-  record.results.insert(record.results.end(),
-                        {{"band_angle", band.angle() / postproc::degree, "deg",
-                          "Of the shear band, from the horizontal"},
-                         {"band_thickness", band.thickness, "m", "Of the shear band"}});
+  postproc::band_results.add(record, {{"band_angle", band.angle() / postproc::degree},
+                                      {"band_thickness", band.thickness}});
 }
 
 template <int dim>
@@ -222,8 +215,7 @@ void record_body(const continuum::Body<dim>& body, const BodyKeys<dim>& keys,
   if (body.history().empty()) return;
   record_history(body, keys, record);
   const auto [plastic, volume] = continuum::plastic_and_total_volume(body);
-  record.results.push_back(
-      {"plastic_fraction", plastic / volume, "", "Share of the volume that has yielded"});
+  body_results.add(record, "plastic_fraction", plastic / volume);
   double largest = 0;
   for (const auto& point : body.points())
     largest = std::max(largest, point.stress.cwiseAbs().maxCoeff());

@@ -4,6 +4,7 @@
 
 #include "cases/shared/body_keys.hpp"
 #include "continuum/body/body.hpp"
+#include "postproc/results/result_list.hpp"
 
 namespace arenite::cases {
 
@@ -12,6 +13,37 @@ namespace arenite::cases {
 template <int dim>
 void solve_body(continuum::Body<dim>& body, Context<dim>& context, const SavedState& kept = {},
                 const std::function<void()>& stepped = {});
+
+inline const postproc::ResultList boundary_results{
+    {"LABEL_displacement", "m", "Of this boundary at the end, inwards"},
+    {"LABEL_displacement_I", "m", "Likewise, along an axis"},
+    {"LABEL_force_I", "varies", "On it at the end, in N, or in 2D in N/m"},
+    {"LABEL_pressure", "Pa", "Its mean pressure at the end"},
+    {"LABEL_peak_pressure", "Pa", "The largest"}};
+
+inline const postproc::ResultList history_results{
+    {"confining_pressure", "Pa", "On the sides"},
+    {"peak_stress", "Pa", "Axial stress at the peak"},
+    {"peak_deviator_stress", "Pa", "Axial less lateral stress at the peak"},
+    {"peak_strain", "", "Axial strain at the peak"},
+    {"axial_strain", "", "At the end"},
+    {"axial_stress", "Pa", "At the end"},
+    {"volumetric_strain", "", "At the end; dilation is negative"},
+    {"load_factor", "", "Of the last equilibrium"},
+    {"residual", "", "Largest relative unbalance of any step"},
+    {"unknowns", "", "Displacements solved for"},
+    {"iterations", "", "Iterations in all"},
+    {"cut_steps", "", "Steps that had to be halved"},
+    boundary_results};
+
+inline const postproc::ResultList body_results{
+    history_results, {"plastic_fraction", "", "Share of the volume that has yielded"}};
+
+inline Placeholders boundary_labels(const std::vector<WatchedBoundary>& boundaries) {
+  Placeholders known{{"LABEL", {}}};
+  for (const WatchedBoundary& boundary : boundaries) known["LABEL"].insert(boundary.label);
+  return known;
+}
 
 /// Each watched boundary's curve and results, and the figure "load".
 template <int dim>

@@ -46,17 +46,13 @@ continuum::DamageLaw DamageKeys::read(const Keys& keys, int dimension) const {
 std::vector<std::string> record_survey(const continuum::DamageSurvey& survey,
                                        const continuum::DamageLaw& law, int dimension,
                                        postproc::Record& record) {
-  record.results.insert(
-      record.results.end(),
-      {{"damage", survey.mean_damage, "", "Mean share of broken bonds, at the end"},
-       {"largest_damage", survey.largest_damage, "", "The same at the worst point"},
-       {"softened_fraction", survey.softened_share, "",
-        "Share of the volume that has lost a tenth of its strength"},
-       {"internal_length", law.internal_length, "m", "The width of the law's bands"},
-       {"band_width", survey.band_width, "m", "The width that the mesh lets them have"}});
+  survey_results.add(record, {{"damage", survey.mean_damage},
+                              {"largest_damage", survey.largest_damage},
+                              {"softened_fraction", survey.softened_share},
+                              {"internal_length", law.internal_length},
+                              {"band_width", survey.band_width}});
   if (dimension == law.dimension) {
-    record.results.push_back({"equivalent_grains", std::round(survey.volume / law.grain_volume), "",
-                              "Grains that would fill the mesh"});
+    survey_results.add(record, "equivalent_grains", std::round(survey.volume / law.grain_volume));
   }
   std::vector<std::string> warnings;
   if (survey.softened_share > 0 && survey.band_width > 1.05 * law.internal_length) {

@@ -7,6 +7,14 @@
 
 namespace arenite::cases {
 
+inline const ResultList survey_results{
+    {"damage", "", "Mean share of broken bonds, at the end"},
+    {"largest_damage", "", "The same at the worst point"},
+    {"softened_fraction", "", "Share of the volume that has lost a tenth of its strength"},
+    {"internal_length", "m", "The width of the law's bands"},
+    {"band_width", "m", "The width that the mesh lets them have"},
+    {"equivalent_grains", "", "Grains that would fill the mesh"}};
+
 /// A law's file, and the keys that change it.
 struct DamageKeys {
   std::optional<std::filesystem::path> file;

@@ -10,20 +10,21 @@
 
 namespace arenite::cases {
 
-void declare_test_stage(Keys& keys, std::string& name) {
-  keys.add("stage", name, "The name of the grains' test.").by_default("the last `triaxial`");
+void declare_test_stage(Keys& keys, std::string& name, const std::string& kind) {
+  keys.add("stage", name, "The name of the grains' test.").by_default("the last `" + kind + "`");
 }
 
-void check_test_stage(const Keys& keys, const std::vector<StageName>& stages, std::string& name) {
+void check_test_stage(const Keys& keys, const std::vector<StageName>& stages, std::string& name,
+                      const std::string& kind) {
   std::vector<std::string> tests;
   for (const StageName& stage : stages) {
-    if (stage.kind == "triaxial") tests.push_back(stage.name);
+    if (stage.kind == kind) tests.push_back(stage.name);
   }
-  if (tests.empty()) keys.fail("", "needs an earlier stage of kind \"triaxial\"");
+  if (tests.empty()) keys.fail("", "needs an earlier stage of kind \"" + kind + "\"");
   if (name.empty()) name = tests.back();
   if (std::ranges::count(tests, name) == 0) {
     keys.fail("stage",
-              fmt::format("no triaxial test is named \"{}\"; {}", name, suggest(name, tests)));
+              fmt::format("no {} test is named \"{}\"; {}", kind, name, suggest(name, tests)));
   }
 }
 

@@ -46,9 +46,10 @@ struct LaboratoryCurve {
 };
 
 /// The key `stage`.
-void declare_test_stage(Keys& keys, std::string& name);
-/// Fails unless it names a stage of kind `triaxial`; if it is empty, it becomes the last such.
-void check_test_stage(const Keys& keys, const std::vector<StageName>& stages, std::string& name);
+void declare_test_stage(Keys& keys, std::string& name, const std::string& kind = "triaxial");
+/// Fails unless it names a stage of this kind; if it is empty, it becomes the last such.
+void check_test_stage(const Keys& keys, const std::vector<StageName>& stages, std::string& name,
+                      const std::string& kind = "triaxial");
 coupling::TriaxialCurve stage_curve(const std::vector<StageRecord>& stages,
                                     const std::string& name);
 

@@ -61,9 +61,8 @@ class CementStage final : public Stage<dim> {
     cementing_.scales_with_length = !stiffness_ && !specimen.is_rigid();
     const auto laid = static_cast<double>(dem::lay_cement(cementing_, context.seed(), specimen));
     postproc::Record& record = context.record();
-    record.results = {{"bonds", laid, "", "Bonds laid by this stage"},
-                      {"bonds_per_grain", 2.0 * specimen.bonds.size() / specimen.grains.size(), "",
-                       "Earlier ones included"}};
+    record.results = {{"bonds", laid},
+                      {"bonds_per_grain", 2.0 * specimen.bonds.size() / specimen.grains.size()}};
     if (laid > 0) {
       record_cement(record, specimen);
       postproc::add_bond_picture(record, specimen);
@@ -193,25 +192,19 @@ class CementStage final : public Stage<dim> {
     const dem::Cement& cement = specimen.cements.back();
     if (cement.failure == dem::Cement::Failure::drift) {
       const double length = dim == 2 ? specimen.thickness() : specimen.mean_diameter();
-      record.results.push_back({"adhesion_stress", cementing_.adhesion / length, "Pa",
-                                "The adhesion over the discs' length, or else the mean diameter"});
-      record.results.push_back({"adhesive_pressure", dem::adhesive_pressure(specimen), "Pa",
-                                "What whole bonds add to the confining pressure"});
+      record.add("adhesion_stress", cementing_.adhesion / length);
+      record.add("adhesive_pressure", dem::adhesive_pressure(specimen));
       return;
     }
     const dem::Thresholds& thresholds = cementing_.thresholds;
     const std::string unit = is_glue() ? "" : "J";
-    record.results.insert(
-        record.results.end(),
-        {{"stiffness", cement.tension_stiffness, "N/m",
-          "In tension; of a rod, one mean diameter long"},
-         {"shear_stiffness", cement.shear_stiffness, "N/m", "Likewise, in shear"},
-         {"bending_stiffness", cement.bending_stiffness, "N m/rad", "Likewise, in bending"},
-         {"fade_time", cement.fade_time, "s", "In which a broken bond's force falls to nothing"},
-         {"threshold_low", thresholds.low, unit,
-          "The least threshold or factor, or Weibull's scale"},
-         {"threshold_high", thresholds.high, unit, "The largest, or Weibull's scale"},
-         {"weibull_modulus", thresholds.weibull_modulus, "", "0 for a uniform law"}});
+    record.add({{"stiffness", cement.tension_stiffness},
+                {"shear_stiffness", cement.shear_stiffness},
+                {"bending_stiffness", cement.bending_stiffness},
+                {"fade_time", cement.fade_time},
+                {"threshold_low", thresholds.low, unit},
+                {"threshold_high", thresholds.high, unit},
+                {"weibull_modulus", thresholds.weibull_modulus}});
   }
 
   dem::CementingSettings cementing_;
@@ -230,11 +223,19 @@ class CementStage final : public Stage<dim> {
 
 const RegisterStage<CementStage> cement_stage(
     "cement", SpecimenUse::needs,
-    "Bonds grains that touch and have no bond yet, without changing any force: see "
-    "[Cemented grains](cement.md). Results: `bonds`, `bonds_per_grain`, `stiffness`, "
-    "`shear_stiffness`, `bending_stiffness`, `fade_time`, `threshold_low`, `threshold_high`, "
-    "`weibull_modulus`; for rigid grains, the first two, `adhesion_stress` and "
-    "`adhesive_pressure`.");
+    "Bonds grains that touch and have no bond yet, without changing any force: see [Cemented "
+    "grains](cement.md).",
+    {{"bonds", "", "Bonds laid by this stage"},
+     {"bonds_per_grain", "", "Earlier ones included"},
+     {"adhesion_stress", "Pa", "The adhesion over the discs' length, or else the mean diameter"},
+     {"adhesive_pressure", "Pa", "What whole bonds add to the confining pressure"},
+     {"stiffness", "N/m", "In tension; of a rod, one mean diameter long"},
+     {"shear_stiffness", "N/m", "Likewise, in shear"},
+     {"bending_stiffness", "N m/rad", "Likewise, in bending"},
+     {"fade_time", "s", "In which a broken bond's force falls to nothing"},
+     {"threshold_low", "varies", "The least threshold (J) or factor, or Weibull's scale"},
+     {"threshold_high", "varies", "The largest, or Weibull's scale"},
+     {"weibull_modulus", "", "0 for a uniform law"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -115,6 +115,10 @@ class ContinuumStage final : public Stage<dim> {
     set_initial_state();
   }
 
+  [[nodiscard]] Placeholders placeholders() const override {
+    return boundary_labels(body_.watched);
+  }
+
   void run(Context<dim>& context) override {
     body_.warn(context);
     if (damage_law_) {
@@ -194,14 +198,10 @@ class ContinuumStage final : public Stage<dim> {
     const auto footing = std::ranges::find(body_.watched, "footing", &WatchedBoundary::label);
     const double cohesion = solid_.law.strength.front().cohesion;
     if (footing != body_.watched.end() && cohesion > 0) {
-      record.results.push_back({"bearing_factor",
-                                peak_pressure(body.history(), footing->condition) / cohesion, "",
-                                "Largest pressure under the footing, over the cohesion"});
+      record.add("bearing_factor", peak_pressure(body.history(), footing->condition) / cohesion);
     }
     if (body_.geometry.shape == "cavity") {
-      record.results.push_back({"plastic_radius",
-                                continuum::plastic_radius(body, body_.geometry.radius), "m",
-                                "Radius of a ring as large as the yielded zone"});
+      record.add("plastic_radius", continuum::plastic_radius(body, body_.geometry.radius));
     }
   }
 
@@ -218,12 +218,12 @@ class ContinuumStage final : public Stage<dim> {
 const RegisterStage<ContinuumStage> continuum_stage(
     "continuum", SpecimenUse::ignores,
     "Loads an elastic, elastoplastic or [damaging](upscaling.md) body in deal.II, without grains; "
-    "2D is plane strain. "
-    "Results for each boundary: `LABEL_pressure`, `LABEL_peak_pressure`, `LABEL_displacement` "
-    "(inwards), and `LABEL_displacement_x`, `LABEL_force_x` and so on. With `axial_strain`, "
-    "`peak_stress` and the table `curve`. Also `bearing_factor` for the "
-    "label `footing`, `plastic_radius` round a cavity, `plastic_fraction`, `load_factor`, "
-    "`residual`, `unknowns`, `iterations` and `cut_steps`. See docs/continuum.md.");
+    "2D is plane strain. With `axial_strain` it gives the table `curve`. See "
+    "[Continuum](continuum.md).",
+    {body_results,
+     {"bearing_factor", "", "Largest pressure under the footing, over the cohesion"},
+     {"plastic_radius", "m", "Radius of a ring as large as the yielded zone"},
+     survey_results});
 
 }  // namespace
 }  // namespace arenite::cases

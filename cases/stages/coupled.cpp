@@ -117,6 +117,8 @@ class CoupledStage final : public Stage<dim> {
     if (plan.memory <= usable_memory()) check_boundaries(keys);
   }
 
+  [[nodiscard]] Placeholders placeholders() const override { return boundary_labels(watched_); }
+
   void run(Context<dim>& context) override {
     for (const std::string& text : mesh_warnings_) context.warn(text);
     const dem::Specimen<dim>& packing = context.specimen();
@@ -302,9 +304,9 @@ class CoupledStage final : public Stage<dim> {
 const RegisterStage<CoupledStage> coupled_stage(
     "coupled", SpecimenUse::needs,
     "Loads an elastic body in deal.II, some zones of which are the grains of a periodic packing at "
-    "rest; the specimen is left as it is. [Grains inside a continuum](coupled.md) has the method "
-    "and the results. Curves: `steps`, `events`, one for each boundary, and round a hole `kirsch` "
-    "and `breakout`.");
+    "rest; the specimen is left as it is. [Grains inside a continuum](coupled.md) has the method. "
+    "Curves: `steps`, `events`, one for each boundary, and round a hole `kirsch` and `breakout`.",
+    {stiffness_results, coupled_results});
 
 }  // namespace
 }  // namespace arenite::cases

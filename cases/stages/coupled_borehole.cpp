@@ -29,10 +29,8 @@ void set_kirsch_table(const std::vector<coupling::StressRing>& rings, double fac
   }
   const double misfit = coupling::misfit_away_from_wall(rings);
   if (std::isnan(misfit)) return;
-  record.results.push_back({"misfit_kirsch", misfit, "",
-                            "Of the stress, on the worst ring over three diameters from the wall"});
-  record.results.push_back(
-      {"kirsch_factor", factor, "", "Load factor of that, the last with no bond broken"});
+  coupled_results.add(record, "misfit_kirsch", misfit);
+  coupled_results.add(record, "kirsch_factor", factor);
 }
 
 postproc::Figure kirsch_figure(const continuum::KirschHole& hole) {
@@ -139,16 +137,11 @@ void finish_borehole(const coupling::CoupledBody<dim>& body, double radius,
   const std::vector<dem::Vector<2>> places = coupling::break_places(body);
   if (places.empty()) return;
   const coupling::Breakout breakout = coupling::measure_breakout(body, hole);
-  record.results.insert(
-      record.results.end(),
-      {{"breakout_direction", breakout.direction / postproc::degree, "deg",
-        "Mean axis of the broken bonds, from x towards y"},
-       {"breakout_angle", breakout.angle / postproc::degree, "deg",
-        "Between that axis and the smaller far stress"},
-       {"breakout_alignment", breakout.alignment, "", "1 if all lie on that axis, 0 without one"},
-       {"breakout_depth", breakout.depth, "m", "From the wall, holding nine tenths of them"},
-       {"breakout_width", breakout.width / postproc::degree, "deg",
-        "That nine tenths of them span, on each side"}});
+  coupled_results.add(record, {{"breakout_direction", breakout.direction / postproc::degree},
+                               {"breakout_angle", breakout.angle / postproc::degree},
+                               {"breakout_alignment", breakout.alignment},
+                               {"breakout_depth", breakout.depth},
+                               {"breakout_width", breakout.width / postproc::degree}});
   add_breakout_figure(places, body.break_factors(), radius, record);
 }
 

@@ -6,7 +6,6 @@
 
 #include "cases/shared/body_meshes.hpp"
 #include "cases/shared/body_record.hpp"
-#include "postproc/damage/catalogue.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 
@@ -48,26 +47,20 @@ void add_coupled_results(const coupling::CoupledBody<dim>& body,
     largest_move = std::max(largest_move, grain_displacement(body, i).norm());
   }
   const auto& tally = body.tally();
-  record.results.insert(
-      record.results.end(),
-      {{"coupled_grains", static_cast<double>(grains.size()), "", "In the core and the overlap"},
-       {"core_grains", core, "", "Grains that have all the energy of their place"},
-       {"unknowns", static_cast<double>(body.unknowns()), "", "Of the linear system"},
-       {"load_factor", tally.factor, "", "Of the last equilibrium"},
-       {"largest_move", largest_move, "m", "Of any grain of the core"}});
+  coupled_results.add(record, {{"coupled_grains", static_cast<double>(grains.size())},
+                               {"core_grains", core},
+                               {"unknowns", static_cast<double>(body.unknowns())},
+                               {"load_factor", tally.factor},
+                               {"largest_move", largest_move}});
   const auto change = field.core_change();
   for (int component = 0; change && component < continuum::voigt_size<dim>; ++component) {
     const auto [i, j] = continuum::voigt_axes<dim>(component);
-    record.results.push_back({"core_stress_change_" + stress_suffix(i, j), (*change)(i, j), "Pa",
-                              "Mean over the core's grains, since the rest"});
+    coupled_results.add(record, "core_stress_change_" + stress_suffix(i, j), (*change)(i, j));
   }
   if (body.problem().linear) return;
-  record.results.insert(
-      record.results.end(),
-      {{"residual", tally.largest_residual, "",
-        "Largest unbalance of any step, over the mean contact force"},
-       {"iterations", tally.iterations, "", "Solves of the linear system"},
-       {"grain_steps", tally.grain_steps, "", "Steps that the grains took towards their rest"}});
+  coupled_results.add(record, {{"residual", tally.largest_residual},
+                               {"iterations", tally.iterations},
+                               {"grain_steps", tally.grain_steps}});
 }
 
 template <int dim>
@@ -227,14 +220,11 @@ void add_coupled_damage(const coupling::CoupledBody<dim>& body, postproc::Record
   const auto& breaks = body.grains().breaks;
   postproc::add_event_catalogue<dim>(record, std::span(breaks).first(body.break_factors().size()),
                                      {{"load_factor", "", body.break_factors()}});
-  record.results.insert(record.results.end(),
-                        {{"bonds", damage.bonds, "", "Whole at the start, and able to break"},
-                         {"damage", breaks.size() / damage.bonds, "", "Their broken share"},
-                         {"damage_at_overlap", damage.near_overlap, "",
-                          "The same within three diameters of the overlap, where none can break"}});
+  coupled_results.add(record, {{"bonds", damage.bonds},
+                               {"damage", breaks.size() / damage.bonds},
+                               {"damage_at_overlap", damage.near_overlap}});
   if (body.break_factors().empty()) return;
-  record.results.push_back(
-      {"first_break_factor", body.break_factors().front(), "", "Load factor of the first break"});
+  coupled_results.add(record, "first_break_factor", body.break_factors().front());
 }
 
 }  // namespace
@@ -289,8 +279,7 @@ void CoupledLog<dim>::finish() {
        std::ranges::find(record.tables, "steps", &postproc::Table::name)->columns) {
     if (!column.name.starts_with("point_")) continue;
     points.push_back(column.name);
-    record.results.push_back(
-        {column.name, column.values.back(), "m", "Of the loaded grain, along its force"});
+    coupled_results.add(record, column.name, column.values.back());
   }
   if (points.empty()) return;
   record.figures.push_back(

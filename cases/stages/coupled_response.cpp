@@ -53,7 +53,6 @@ template <int dim>
 void add_coupled_misfits(Context<dim>& context, const ResponseAxes& axes,
                          const coupling::GrainSlab<dim>& slab, const coupling::GrainResponse& full,
                          const coupling::CoupledResponse<dim>& coupled) {
-  auto& results = context.record().results;
   const std::vector<coupling::Section>& profiles = coupled.response.profiles;
   double worst = coupling::worst_misfit(profiles, full.profiles);
   for (const auto part : {coupling::SlabPart::core, coupling::SlabPart::continuum}) {
@@ -66,19 +65,15 @@ void add_coupled_misfits(Context<dim>& context, const ResponseAxes& axes,
     }
     const double misfit = coupling::worst_misfit(
         coupling::profiles_within(part, profiles, slab, coupled.blend), expected);
-    results.push_back({inside ? "misfit_full_dem_inside" : "misfit_full_dem_beyond", misfit, "",
-                       fmt::format("Of the vertical stress {}, to grains alone", words)});
+    context.record().add(inside ? "misfit_full_dem_inside" : "misfit_full_dem_beyond", misfit);
     worst = std::max(worst, misfit);
   }
-  results.push_back(
-      {"misfit_full_dem", worst, "", "The worst of those parts and of whole profiles"});
+  context.record().add("misfit_full_dem", worst);
   for (const int component : {coupling::horizontal_stress, coupling::shear_stress}) {
-    results.push_back({"misfit_full_dem_" + axes.name(component),
-                       coupling::worst_misfit(profiles, full.profiles, component), "",
-                       "Of σ" + axes.name(component) + " on whole profiles, at the worst depth"});
+    context.record().add("misfit_full_dem_" + axes.name(component),
+                         coupling::worst_misfit(profiles, full.profiles, component));
   }
-  results.push_back({"displacement_ratio", coupled.response.shown_move / full.shown_move, "",
-                     "One source's displacement, over that in grains alone"});
+  context.record().add("displacement_ratio", coupled.response.shown_move / full.shown_move);
 }
 
 template <int dim>
@@ -138,13 +133,10 @@ class CoupledResponseStage final : public Stage<dim> {
     context.timing("coupled_seconds", clock.seconds() - alone);
     if (!coupled.is_stable) overlap_.warn_of_buckling(context);
 
-    auto& results = context.record().results;
-    results.insert(results.end(),
-                   {{"coupled_grains", coupled.grains, "", "In the core and the overlap"},
-                    {"grain_fraction", coupled.grains / specimen.grains.size(), "",
-                     "Their share of the whole specimen"},
-                    {"unknowns", coupled.unknowns, "", "Of the coupled system"},
-                    {"sources", static_cast<double>(slab.sources.size()), "", "Grains loaded"}});
+    context.record().add({{"coupled_grains", coupled.grains},
+                          {"grain_fraction", coupled.grains / specimen.grains.size()},
+                          {"unknowns", coupled.unknowns},
+                          {"sources", static_cast<double>(slab.sources.size())}});
     add_coupled_misfits(context, axes, slab, full, coupled);
     add_coupled_profiles(context.record(), axes, full, coupled.response);
   }
@@ -161,11 +153,18 @@ class CoupledResponseStage final : public Stage<dim> {
 const RegisterStage<CoupledResponseStage> coupled_response_stage(
     "coupled_response", SpecimenUse::needs,
     "Solves the slab of `response` twice: in grains alone, and with a continuum in place of all "
-    "but "
-    "a ball of them. The specimen is left as it is. See [Grains inside a continuum](coupled.md). "
-    "Results: `grain_fraction`, `misfit_full_dem` (also `_inside`, `_beyond`, `_xx` and the "
-    "shear's), `displacement_ratio`, `coupled_grains`, `unknowns`, `sources`. Curves: "
-    "`profile_DEPTH`.");
+    "but a ball of them. The specimen is left as it is. See [Grains inside a "
+    "continuum](coupled.md). Curves: `profile_DEPTH`.",
+    {stiffness_results,
+     {"misfit_full_dem_inside", "", "Of the vertical stress inside the core, to grains alone"},
+     {"misfit_full_dem_beyond", "", "The same beyond the overlap"},
+     {"misfit_full_dem", "", "The worst of those parts and of whole profiles"},
+     {"misfit_full_dem_IJ", "", "Of σxx or the shear on whole profiles, at the worst depth"},
+     {"displacement_ratio", "", "One source's displacement, over that in grains alone"},
+     {"coupled_grains", "", "In the core and the overlap"},
+     {"grain_fraction", "", "Their share of the whole specimen"},
+     {"unknowns", "", "Of the coupled system"},
+     {"sources", "", "Grains loaded"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -43,9 +43,8 @@ class DepositStage final : public Stage<dim> {
                           [&](double share) { context.progress(share, "laying grains"); });
       postproc::Record& record = context.record();
       postproc::add_specimen_results(record, specimen);
-      record.results.push_back({"width", specimen.cell.edges(0, 0), "m", "Of the floor"});
-      record.results.push_back(
-          {"height", specimen.cell.edges(1, 1), "m", "Mean level of the surface"});
+      record.add("width", specimen.cell.edges(0, 0));
+      record.add("height", specimen.cell.edges(1, 1));
       postproc::add_grain_picture(record, specimen);
       sizes_.record(context, settings_.grains);
     }
@@ -60,8 +59,11 @@ class DepositStage final : public Stage<dim> {
 const RegisterStage<DepositStage> deposit_stage(
     "deposit", SpecimenUse::makes,
     "In 2D, lays grains on a wall named `floor`, each at the lowest place of the surface. The "
-    "packing is dense, and its grains touch without force: see [Simple shear](simple-shear.md). "
-    "Results: `grains`, `mean_diameter`, `solid_fraction`, `width`, `height`.");
+    "packing is dense, and its grains touch without force: see [Simple shear](simple-shear.md).",
+    {postproc::specimen_results,
+     {"width", "m", "Of the floor"},
+     {"height", "m", "Mean level of the surface"},
+     grading_results});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -43,7 +43,7 @@ class FixStage final : public Stage<dim> {
       fixed += grain.fixed ? 1 : 0;
     }
     if (chosen == 0) context.keys().fail("below", "no grain lies within the bounds");
-    context.record().results.push_back({"fixed_grains", fixed, "", "Grains that are fixed now"});
+    context.record().add("fixed_grains", fixed);
   }
 
  private:
@@ -65,7 +65,8 @@ class FixStage final : public Stage<dim> {
 const RegisterStage<FixStage> fix_stage(
     "fix", SpecimenUse::needs,
     "Fixes the grains in a box: they keep a set velocity whatever the forces, and so make a rough "
-    "floor or a driven plate. Result: `fixed_grains`.");
+    "floor or a driven plate.",
+    {{"fixed_grains", "", "Grains that are fixed now"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -59,34 +59,25 @@ void add_strength_results(postproc::Record& record, const coupling::TriaxialCurv
       sine = std::fmax(sine,
                        std::abs(deviator(i)) / (curve.axial_stress[i] + curve.lateral_stress[i]));
   }
-  record.results.insert(
-      record.results.end(),
-      {{"confining_pressure", curve.lateral_stress[0], "Pa",
-        "The laboratory's effective one, at the start"},
-       {"peak_deviator", deviator(peak), "Pa",
-        "The laboratory's largest axial less lateral stress; in extension, the least"},
-       {"peak_strain", curve.axial_strain[peak], "", "The axial strain there"},
-       {"last_mean_stress",
-        curve.lateral_stress.back() + deviator(curve.axial_strain.size() - 1) / 3, "Pa",
-        "Effective, at the end"}});
+  record.add({{"confining_pressure", curve.lateral_stress[0]},
+              {"peak_deviator", deviator(peak)},
+              {"peak_strain", curve.axial_strain[peak]},
+              {"last_mean_stress",
+               curve.lateral_stress.back() + deviator(curve.axial_strain.size() - 1) / 3}});
   if (!std::isnan(sine)) {
-    record.results.push_back({"friction_angle_peak", std::asin(sine) / postproc::degree, "deg",
-                              "At the largest ratio of the effective stresses, without cohesion"});
+    record.add("friction_angle_peak", std::asin(sine) / postproc::degree);
   }
 }
 
 void add_laboratory_results(postproc::Record& record, const LaboratoryCurve& test) {
   const coupling::TriaxialCurve& curve = test.curve;
-  record.results = {{"rows", static_cast<double>(test.rows), "", "Read from the file"}};
+  record.results = {{"rows", static_cast<double>(test.rows)}};
   if (!test.is_oedometric) add_strength_results(record, curve);
-  record.results.push_back({"peak_stress", std::ranges::max(curve.axial_stress), "Pa",
-                            "The largest effective axial stress"});
-  record.results.push_back({"last_axial_strain", curve.axial_strain.back(), "", "At the end"});
+  record.add("peak_stress", std::ranges::max(curve.axial_stress));
+  record.add("last_axial_strain", curve.axial_strain.back());
   if (!std::isnan(curve.volumetric_strain.back()))
-    record.results.push_back({"last_volumetric_strain", curve.volumetric_strain.back(), "",
-                              "At the end; contraction is positive"});
-  if (test.void_ratio)
-    record.results.push_back({"void_ratio", *test.void_ratio, "", "At the start"});
+    record.add("last_volumetric_strain", curve.volumetric_strain.back());
+  if (test.void_ratio) record.add("void_ratio", *test.void_ratio);
 }
 
 void add_laboratory_figure(postproc::Record& record, const LaboratoryCurve& test,
@@ -162,15 +153,11 @@ class LaboratoryStage final : public Stage<dim> {
     }
     const coupling::TriaxialCurve measured = as_compression(laboratory_.curve);
     const coupling::TriaxialCurve own = as_compression(grains);
-    std::vector<postproc::Result>& results = context.record().results;
     if (coupling::peak_deviator(coupling::first_loading(measured)) > 0) {
-      results.push_back(
-          {"peak_error",
-           std::abs(coupling::peak_deviator(own) / coupling::peak_deviator(measured) - 1), "",
-           "Miss of the grains' peak deviator, over the laboratory's"});
-      results.push_back({"stress_error", coupling::compare_curves(measured, own, 1).stress_error,
-                         "",
-                         "Root mean square gap of the deviators on first loading, over that peak"});
+      context.record().add(
+          "peak_error",
+          std::abs(coupling::peak_deviator(own) / coupling::peak_deviator(measured) - 1));
+      context.record().add("stress_error", coupling::compare_curves(measured, own, 1).stress_error);
     }
     const double pressure = measured.lateral_stress.front();
     if (std::abs(pressure / grains.lateral_stress.front() - 1) > 0.1) {
@@ -187,7 +174,22 @@ class LaboratoryStage final : public Stage<dim> {
 const RegisterStage<LaboratoryStage> laboratory_stage(
     "laboratory", SpecimenUse::ignores,
     "Reads a laboratory's triaxial or oedometer test and draws it, over the curve of an earlier "
-    "`triaxial` stage if there is one. [A laboratory's test](laboratory.md) lists its results.");
+    "`triaxial` stage if there is one. See [A laboratory's test](laboratory.md).",
+    {{"confining_pressure", "Pa", "The laboratory's effective one, at the start"},
+     {"peak_deviator", "Pa",
+      "The laboratory's largest axial less lateral stress; in extension, the least"},
+     {"peak_strain", "", "The axial strain there"},
+     {"last_mean_stress", "Pa", "Effective, at the end"},
+     {"friction_angle_peak", "deg",
+      "At the largest ratio of the effective stresses, without cohesion"},
+     {"rows", "", "Read from the file"},
+     {"peak_stress", "Pa", "The largest effective axial stress"},
+     {"last_axial_strain", "", "At the end"},
+     {"last_volumetric_strain", "", "At the end; contraction is positive"},
+     {"void_ratio", "", "At the start"},
+     {"peak_error", "", "Miss of the grains' peak deviator, over the laboratory's"},
+     {"stress_error", "",
+      "Root mean square gap of the deviators on first loading, over that peak"}});
 
 }  // namespace
 }  // namespace arenite::cases

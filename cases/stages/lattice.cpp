@@ -81,9 +81,8 @@ class LatticeStage final : public Stage<dim> {
 };
 
 const RegisterStage<LatticeStage> lattice_stage(
-    "lattice", SpecimenUse::makes,
-    "Sets equal grains on a lattice, with chosen ones left out. Results: `grains`, "
-    "`mean_diameter`, `solid_fraction`, `contacts`, `coordination`, `pressure`.");
+    "lattice", SpecimenUse::makes, "Sets equal grains on a lattice, with chosen ones left out.",
+    postproc::specimen_results);
 
 }  // namespace
 }  // namespace arenite::cases

@@ -57,8 +57,8 @@ class LoadStage final : public Stage<dim> {
 const RegisterStage<LoadStage> load_stage(
     "load", SpecimenUse::loads,
     "Takes the specimen from a file: [Loading grains](loading.md) has the formats. The case's "
-    "materials and density win over the file's. Results: `grains`, `mean_diameter`, "
-    "`solid_fraction`, `contacts`, `coordination`, `pressure`.");
+    "materials and density win over the file's.",
+    postproc::specimen_results);
 
 }  // namespace
 }  // namespace arenite::cases

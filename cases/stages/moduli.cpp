@@ -56,23 +56,17 @@ void add_effective_medium(postproc::Record& record, const dem::Specimen<dim>& sp
       dem::LawTable(specimen.materials, specimen.interfaces).between(material, material),
       specimen.mean_diameter() / 2, specimen.thickness(), state.stress.trace() / dim};
   if (!(medium.pressure > 0)) return;
-  const auto add = [&](const std::string& key, const std::string& meaning) {
-    record.results.push_back({"bulk_" + key, medium.moduli().bulk, "Pa", meaning});
-    record.results.push_back({"shear_" + key, medium.moduli().shear, "Pa", meaning});
-  };
-  add("medium_plain", fmt::format("Effective medium with coordination {} and solid fraction {}",
-                                  medium.coordination, medium.solid_fraction));
+  record.add(
+      {{"bulk_medium_plain", medium.moduli().bulk}, {"shear_medium_plain", medium.moduli().shear}});
   medium.coordination = state.coordination;
   medium.solid_fraction = state.solid_fraction;
-  add("medium", "Effective medium with the measured coordination and solid fraction");
+  record.add({{"bulk_medium", medium.moduli().bulk}, {"shear_medium", medium.moduli().shear}});
 }
 
 void add_relaxation(postproc::Record& record, const coupling::RelaxationCurve& curve, double bulk,
                     double shear) {
-  record.results.push_back(
-      {"bulk_stepped", curve.bulk.back(), "Pa", "After a strain step and relaxation in time"});
-  record.results.push_back(
-      {"shear_stepped", curve.shear.back(), "Pa", "After a strain step and relaxation in time"});
+  record.add("bulk_stepped", curve.bulk.back());
+  record.add("shear_stepped", curve.shear.back());
   const std::size_t count = curve.time.size();
   record.tables.push_back({"relaxation",
                            {{"time", "s", curve.time},
@@ -129,16 +123,13 @@ class ModuliStage final : public Stage<dim> {
     const continuum::IsotropicModuli<dim> affine = moduli.affine.isotropic_part();
     const continuum::IsotropicModuli<dim> relaxed = moduli.relaxed.isotropic_part();
     const coupling::WaveSpeeds speeds = coupling::wave_speeds(relaxed, moduli.state.density);
-    record.results.insert(
-        record.results.end(),
-        {{"bulk_affine", affine.bulk, "Pa", "With every grain following the strain"},
-         {"shear_affine", affine.shear, "Pa", "With every grain following the strain"},
-         {"bulk_over_shear", relaxed.bulk / relaxed.shear, "", "Of the relaxed moduli"},
-         {"poisson_ratio", relaxed.poisson_ratio(), "",
-          dim == 2 ? "Relaxed, as in plane strain" : "Relaxed"},
-         {"p_speed", speeds.pressure, "m/s", "Of pressure waves, from the relaxed moduli"},
-         {"s_speed", speeds.shear, "m/s", "Of shear waves, from the relaxed moduli"},
-         {"mean_normal_force", dem::mean_normal_force(network), "N", "Over all contacts"}});
+    record.add({{"bulk_affine", affine.bulk},
+                {"shear_affine", affine.shear},
+                {"bulk_over_shear", relaxed.bulk / relaxed.shear},
+                {"poisson_ratio", relaxed.poisson_ratio()},
+                {"p_speed", speeds.pressure},
+                {"s_speed", speeds.shear},
+                {"mean_normal_force", dem::mean_normal_force(network)}});
     add_effective_medium(record, specimen, moduli.state);
     add_moduli_tensors(record, moduli);
     if (!steps) return;
@@ -162,12 +153,18 @@ const RegisterStage<ModuliStage> moduli_stage(
     "moduli", SpecimenUse::needs,
     "The elastic tensor of any specimen at rest, from its stiffness matrix; the specimen is left "
     "as it is. One that is not periodic is measured [layer by layer](models.md#moduli-in-layers). "
-    "Results: `contacts`, `coordination`, `solid_fraction`, `pressure`, `mean_normal_force`, "
-    "`bulk_affine`, `shear_affine`, `bulk_relaxed`, `shear_relaxed`, `bulk_over_shear`, "
-    "`poisson_ratio`, `anisotropy`, `p_speed`, `s_speed`, the effective medium's `bulk_medium`, "
-    "`shear_medium`, `bulk_medium_plain`, `shear_medium_plain`, with relaxation `bulk_stepped`, "
-    "`shear_stepped`, and in layers `layers`, `measured_grains`, `stiffness_exponent`. Curves: "
-    "`tensor_affine`, `tensor_relaxed`, `directions`, `relaxation`, `layers`.");
+    "Curves: `tensor_affine`, `tensor_relaxed`, `directions`, `relaxation`, `layers`.",
+    {stiffness_results,
+     {"{bulk,shear}_affine", "Pa", "With every grain following the strain"},
+     {"bulk_over_shear", "", "Of the relaxed moduli"},
+     {"poisson_ratio", "", "Relaxed; in 2D, as in plane strain"},
+     {"p_speed", "m/s", "Of pressure waves, from the relaxed moduli"},
+     {"s_speed", "m/s", "Of shear waves, from the relaxed moduli"},
+     {"mean_normal_force", "N", "Over all contacts"},
+     {"{bulk,shear}_medium", "Pa",
+      "Effective medium with the measured coordination and solid fraction"},
+     {"{bulk,shear}_medium_plain", "Pa", "The same with those of frictionless grains at jamming"},
+     {"{bulk,shear}_stepped", "Pa", "After a strain step and relaxation in time"}});
 
 }  // namespace
 }  // namespace arenite::cases

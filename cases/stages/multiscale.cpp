@@ -72,6 +72,10 @@ class MultiscaleStage final : public Stage<dim> {
     plan.memory += 4 * points * plan.grains * (dim == 2 ? 300 : 1000);
   }
 
+  [[nodiscard]] Placeholders placeholders() const override {
+    return boundary_labels(body_.watched);
+  }
+
   void run(Context<dim>& context) override {
     const coupling::PointPacking<dim> first = prepare(context);
     body_.warn(context);
@@ -135,12 +139,10 @@ class MultiscaleStage final : public Stage<dim> {
     const auto packings = static_cast<double>(body.points().size());
     const double grains = packings * static_cast<double>(context.specimen().grains.size());
     record_multiscale(body, body_, record);
-    record.results.insert(
-        record.results.end(),
-        {{"packings", packings, "", "One for each Gauss point"},
-         {"grains", grains, "", "Of all packings"},
-         {"advances", material.advances() / packings, "", "Times that a mean packing was run"},
-         {"steps", material.steps() / packings, "", "Of a mean packing, rejected tries included"}});
+    record.add({{"packings", packings},
+                {"grains", grains},
+                {"advances", material.advances() / packings},
+                {"steps", material.steps() / packings}});
     record_probes(body, material, probes_, record);
     if (all_grains_.value_or(grains <= 2e6)) record_all_grains(body, material, record);
     if (body.unconverged_steps() == 0) return;
@@ -158,8 +160,12 @@ class MultiscaleStage final : public Stage<dim> {
 const RegisterStage<MultiscaleStage> multiscale_stage(
     "multiscale", SpecimenUse::needs,
     "Loads a body whose every Gauss point holds a copy of the periodic specimen (FEM × DEM), under "
-    "large strains. The specimen itself stays as it is. [Packings in elements](multiscale.md) "
-    "lists the results.");
+    "large strains. The specimen itself stays as it is. See [Packings in elements](multiscale.md).",
+    {multiscale_results,
+     {"packings", "", "One for each Gauss point"},
+     {"grains", "", "Of all packings"},
+     {"advances", "", "Times that a mean packing was run"},
+     {"steps", "", "Of a mean packing, rejected tries included"}});
 
 }  // namespace
 }  // namespace arenite::cases

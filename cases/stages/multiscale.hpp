@@ -4,8 +4,23 @@
 
 #include "cases/shared/body_record.hpp"
 #include "coupling/multiscale/packing_material.hpp"
+#include "postproc/deformation/deformation_maps.hpp"
+#include "postproc/results/result_list.hpp"
 
 namespace arenite::cases {
+
+inline const postproc::ResultList multiscale_results{
+    history_results,
+    {"unconverged_steps", "", "Steps that missed the tolerance after all cuts"},
+    {"localisation", "",
+     "Share of the shear strain in the most sheared fifth; 0.2 if it is uniform"},
+    {"largest_shear_strain", "", "Of any packing"},
+    {"damage", "", "Mean share of broken bonds"},
+    {"largest_damage", "", "Of any packing"},
+    {"single_peak_stress", "Pa", "Of the packing tested alone"},
+    {"single_peak_strain", "", "Axial strain at that peak"},
+    {"single_misfit", "", "Largest relative gap in axial stress up to that peak"},
+    postproc::band_results};
 
 /// Adds the last step's row to the table "convergence", with the means of the packings.
 template <int dim>

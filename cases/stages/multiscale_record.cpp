@@ -96,18 +96,13 @@ void record_multiscale(const continuum::Body<dim>& body, const BodyKeys<dim>& ke
   record_history(body, keys, record);
   const std::vector<continuum::PointField> fields = body.material().fields();
   const std::vector<double>& shears = multiscale_item(fields, "shear_strain")->values;
-  record.results.insert(
-      record.results.end(),
-      {{"unconverged_steps", static_cast<double>(body.unconverged_steps()), "",
-        "Steps that missed the tolerance after all cuts"},
-       {"localisation", shear_localisation(body, shears), "",
-        "Share of the shear strain in the most sheared fifth; 0.2 if it is uniform"},
-       {"largest_shear_strain", std::ranges::max(shears), "", "Of any packing"}});
+  multiscale_results.add(record,
+                         {{"unconverged_steps", static_cast<double>(body.unconverged_steps())},
+                          {"localisation", shear_localisation(body, shears)},
+                          {"largest_shear_strain", std::ranges::max(shears)}});
   if (const continuum::PointField* damage = multiscale_item(fields, "damage")) {
-    record.results.insert(
-        record.results.end(),
-        {{"damage", mean_over_points(body, damage->values), "", "Mean share of broken bonds"},
-         {"largest_damage", std::ranges::max(damage->values), "", "Of any packing"}});
+    multiscale_results.add(record, {{"damage", mean_over_points(body, damage->values)},
+                                    {"largest_damage", std::ranges::max(damage->values)}});
   }
   record_band(body, record);
   record_point_maps(body, fields, keys.plane, record);
@@ -143,11 +138,9 @@ void record_single_packing(const coupling::SinglePackingCurve& single, postproc:
     const double scale = std::max(std::abs(single.axial_stress[i]), pressure);
     misfit = std::max(misfit, std::abs(stresses[i] - single.axial_stress[i]) / scale);
   }
-  record.results.insert(
-      record.results.end(),
-      {{"single_peak_stress", single.axial_stress[peak], "Pa", "Of the packing tested alone"},
-       {"single_peak_strain", strains[peak], "", "Axial strain at that peak"},
-       {"single_misfit", misfit, "", "Largest relative gap in axial stress up to that peak"}});
+  multiscale_results.add(record, {{"single_peak_stress", single.axial_stress[peak]},
+                                  {"single_peak_strain", strains[peak]},
+                                  {"single_misfit", misfit}});
   if (single.axial_stress.size() < strains.size()) {
     record.notes.emplace_back("The packing alone found no rest beyond the end of its curve.");
   }

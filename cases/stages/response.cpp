@@ -13,14 +13,11 @@ void add_misfits(postproc::Record& record, const ResponseAxes& axes,
   std::vector<std::pair<double, const coupling::Theory*>> misfits;
   for (const coupling::Theory& theory : theories.all) {
     misfits.emplace_back(coupling::worst_misfit(grains.profiles, theory.profiles), &theory);
-    record.results.push_back({"misfit_" + theory.key, misfits.back().first, "",
-                              "Of the vertical stress at the worst depth, to " + theory.name});
+    record.add("misfit_" + theory.key, misfits.back().first);
   }
   for (const int component : {coupling::horizontal_stress, coupling::shear_stress}) {
-    record.results.push_back(
-        {"misfit_fem_" + axes.name(component),
-         coupling::worst_misfit(grains.profiles, theories.all[0].profiles, component), "",
-         "Likewise of σ" + axes.name(component) + ", to deal.II"});
+    record.add("misfit_fem_" + axes.name(component),
+               coupling::worst_misfit(grains.profiles, theories.all[0].profiles, component));
   }
   std::ranges::stable_sort(misfits, {}, [](const auto& entry) { return entry.first; });
   for (const auto& [misfit, theory] : misfits) {
@@ -35,8 +32,7 @@ void add_misfits(postproc::Record& record, const ResponseAxes& axes,
   record.notes.push_back(verdict + ". Misfits: " + ranking + ".");
   const auto& isotropic = theories.all[1].profiles;
   const double gap = coupling::worst_misfit(isotropic, theories.all[0].profiles);
-  record.results.push_back({"isotropic_gap", gap, "",
-                            "Misfit of the uniform isotropic solid to deal.II, free of noise"});
+  record.add("isotropic_gap", gap);
   record.notes.push_back(fmt::format(
       "A uniform isotropic solid is {:.1f} % off the grains, and {:.1f} % off deal.II with the "
       "specimen's own moduli.",
@@ -151,18 +147,12 @@ class ResponseStage final : public Stage<dim> {
       carried += coupling::carried_share(profile, load.force) / grains.profiles.size();
     }
     const continuum::OrthotropicConstants constants = problem.elasticity.orthotropic_constants();
-    record.results.insert(
-        record.results.end(),
-        {{"orthotropy_t", constants.t(), "", "Horizontal over vertical Young's modulus"},
-         {"orthotropy_r", constants.r(), "",
-          "1 when isotropic; the response has two peaks below 0"},
-         {"sources", static_cast<double>(slab.sources.size()), "", "Grains loaded"},
-         {"carried_fraction", carried, "",
-          "Share of the force that passes down through the depths"},
-         {"width_slope", coupling::width_slope(grains.map, load.depths), "",
-          "Full width at half height over depth"},
-         {"width_slope_fem", coupling::width_slope(theories.map, load.depths), "",
-          "The same from deal.II"}});
+    record.add({{"orthotropy_t", constants.t()},
+                {"orthotropy_r", constants.r()},
+                {"sources", static_cast<double>(slab.sources.size())},
+                {"carried_fraction", carried},
+                {"width_slope", coupling::width_slope(grains.map, load.depths)},
+                {"width_slope_fem", coupling::width_slope(theories.map, load.depths)}});
     add_misfits(record, axes, grains, theories);
     if (load.shows_floor) record_floor(context, axes, grains, theories, load);
     add_response_figures(record, axes, grains, theories);
@@ -244,9 +234,7 @@ class ResponseStage final : public Stage<dim> {
                                    context.specimen().thickness()};
     if (measured_.is_given() && !measured_.assumptions(bed).empty())
       context.warn("the measured profile is taken to be for " + measured_.assumptions(bed));
-    context.record().results.push_back({"floor_fraction",
-                                        coupling::carried_share(grains.floor, load.force), "",
-                                        "Share of the force that the floor bears"});
+    context.record().add("floor_fraction", coupling::carried_share(grains.floor, load.force));
     add_floor_record(context.record(), axes, grains, theories, measured_.scaled_to(bed));
   }
 
@@ -267,9 +255,7 @@ class ResponseStage final : public Stage<dim> {
       context.record().notes.emplace_back(
           "The finite forces all lie on one side of the linear limit.");
     } else {
-      context.record().results.push_back(
-          {"linear_limit", limit, "",
-           "Force, in mean contact forces, at which the profiles leave the linear ones by 5 %"});
+      context.record().add("linear_limit", limit);
     }
   }
 
@@ -286,15 +272,23 @@ const RegisterStage<ResponseStage> response_stage(
     "response", SpecimenUse::needs,
     "The linear response of any specimen at rest to a point force, beside deal.II with the "
     "specimen's own moduli and beside closed forms; the specimen is left as it is. [Response to a "
-    "point force](response.md) has the method. Results: `carried_fraction`, `width_slope`, "
-    "`width_slope_fem`, `misfit_fem` (also `misfit_fem_xx` and the shear's), `misfit_isotropic`, "
-    "`isotropic_gap`, `misfit_closed_form`, `misfit_froehlich`, `misfit_orthotropic` (2D surface), "
-    "`misfit_hyperbolic`, `misfit_diffusive`, `sources`, `linear_limit`, `coordination`, "
-    "`solid_fraction`, `bulk_relaxed`, `shear_relaxed`, `anisotropy`, `orthotropy_t`, "
-    "`orthotropy_r`. On a floor of its own also `floor_depth`, `floor_fraction`, `floor_peak`, "
-    "`floor_misfit_fem` and those of the other elastic theories, `floor_misfit_measured`, and the "
-    "layers' results as for `moduli`. Curves: `profile_DEPTH`, `floor`, `measured`, `layers`, "
-    "`widths`, `linearity`.");
+    "point force](response.md) has the method. Curves: `profile_DEPTH`, `floor`, `measured`, "
+    "`layers`, `widths`, `linearity`.",
+    {stiffness_results,
+     {"misfit_{fem,isotropic,closed_form,froehlich,orthotropic,hyperbolic,diffusive}", "",
+      "Of the vertical stress at the worst depth, to that theory; fem is deal.II"},
+     {"misfit_fem_IJ", "", "Likewise of σxx or the shear, to deal.II"},
+     {"isotropic_gap", "", "Misfit of the uniform isotropic solid to deal.II, free of noise"},
+     {"orthotropy_t", "", "Horizontal over vertical Young's modulus"},
+     {"orthotropy_r", "", "1 when isotropic; the response has two peaks below 0"},
+     {"sources", "", "Grains loaded"},
+     {"carried_fraction", "", "Share of the force that passes down through the depths"},
+     {"width_slope", "", "Full width at half height over depth"},
+     {"width_slope_fem", "", "The same from deal.II"},
+     {"floor_fraction", "", "Share of the force that the floor bears"},
+     {"linear_limit", "",
+      "Force, in mean contact forces, at which the profiles leave the linear ones by 5 %"},
+     floor_results});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -33,11 +33,8 @@ void add_floor_record(postproc::Record& record, const ResponseAxes& axes,
   const coupling::Section& floor = grains.floor;
   const double depth = floor.depth[0];
   const double unit = axes.unit_stress * std::pow(axes.diameter / depth, axes.dimension - 1);
-  record.results.push_back({"floor_depth", depth, "m", "From the sources' centres to the floor"});
-  record.results.push_back({"floor_peak", floor.stress[normal][floor.x.size() / 2] / unit, "",
-                            axes.dimension == 2
-                                ? "Pressure under the load, times depth and thickness over force"
-                                : "Pressure under the load, times depth squared over force"});
+  floor_results.add(record, "floor_depth", depth);
+  floor_results.add(record, "floor_peak", floor.stress[normal][floor.x.size() / 2] / unit);
   postproc::Table table{"floor",
                         {{"x", "m", floor.x},
                          {"grains", "Pa", floor.stress[normal]},
@@ -62,9 +59,8 @@ void add_floor_record(postproc::Record& record, const ResponseAxes& axes,
   for (int k = 0; k < std::ssize(theories.all); ++k) {
     const coupling::Theory& theory = theories.all[k];
     if (theory.floor.x.empty()) continue;
-    record.results.push_back({"floor_misfit_" + theory.key,
-                              coupling::worst_misfit({floor}, {theory.floor}), "",
-                              "Of the pressure on the floor, to " + theory.name});
+    floor_results.add(record, "floor_misfit_" + theory.key,
+                      coupling::worst_misfit({floor}, {theory.floor}));
     table.columns.push_back({theory.key, "Pa", theory.floor.stress[normal]});
     const bool has_floor = theory.key == "fem" || theory.key == "isotropic";
     figure.panels[has_floor ? 0 : 1].layers.push_back({Kind::line,
@@ -84,8 +80,7 @@ void add_floor_record(postproc::Record& record, const ResponseAxes& axes,
     }
     const auto [own, theirs] = floor_beside_measured(floor, measured);
     if (!own.stress[normal].empty()) {
-      record.results.push_back({"floor_misfit_measured", coupling::worst_misfit({own}, {theirs}),
-                                "", "Of the pressure on the floor, to the measured profile"});
+      floor_results.add(record, "floor_misfit_measured", coupling::worst_misfit({own}, {theirs}));
     }
   }
   record.figures.push_back(figure);

@@ -3,6 +3,7 @@
 #include "cases/runner/stage.hpp"
 #include "postproc/results/specimen_results.hpp"
 #include "postproc/structure/coordination.hpp"
+#include "postproc/structure/sharing.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -72,10 +73,10 @@ class StructureStage final : public Stage<dim> {
 
 const RegisterStage<StructureStage> structure_stage(
     "structure", SpecimenUse::needs,
-    "Measures the specimen's geometry and forces, and leaves it as it is. Results include "
-    "`coordination`, `porosity`, `porosity_corrected`, `solid_fraction`, `rattler_fraction`, "
-    "`fabric_anisotropy`, `psi6_global`, `psi6_local` and `q6`; [Structure](structure.md) defines "
-    "them all.");
+    "Measures the specimen's geometry and forces, and leaves it as it is. "
+    "[Structure](structure.md) defines the measures.",
+    {postproc::specimen_results, geometry_results, force_results, postproc::sharing_results,
+     postproc::force_level_results});
 
 }  // namespace
 

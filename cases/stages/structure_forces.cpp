@@ -16,18 +16,14 @@ namespace arenite::cases {
 namespace {
 
 void record_force_laws(postproc::Record& record, const postproc::ForceLaws& laws) {
-  auto& results = record.results;
   if (laws.weak_exponent) {
-    results.push_back(
-        {"weak_exponent", *laws.weak_exponent, "", "α of P(f) ∝ f^α below the mean force"});
+    force_results.add(record, "weak_exponent", *laws.weak_exponent);
   }
   if (!laws.exponential) return;
-  results.push_back(
-      {"tail_decay", laws.exponential->decay, "", "β of P(f) ∝ exp(−β f) above the mean force"});
+  force_results.add(record, "tail_decay", laws.exponential->decay);
   if (laws.gaussian) {
-    results.push_back({"tail_curvature", laws.gaussian->curvature, "",
-                       "k² of P(f) ∝ exp(−k² (f − f0)²) above the mean force"});
-    results.push_back({"tail_centre", laws.gaussian->centre, "", "f0 of that Gaussian"});
+    force_results.add(record, "tail_curvature", laws.gaussian->curvature);
+    force_results.add(record, "tail_centre", laws.gaussian->centre);
   }
   record.notes.emplace_back(
       laws.gaussian_wins
@@ -38,15 +34,11 @@ void record_force_laws(postproc::Record& record, const postproc::ForceLaws& laws
 postproc::Panel record_force_distribution(postproc::Record& record,
                                           const postproc::ForceDistribution& forces) {
   using Kind = postproc::Layer::Kind;
-  record.results.insert(
-      record.results.end(),
-      {{"mean_normal_force", forces.mean, "N", "Mean size of the normal force between grains"},
-       {"force_deviation", forces.deviation, "",
-        "Standard deviation of f, the normal force over its mean"},
-       {"force_ratio_largest", forces.largest, "", "Largest f"},
-       {"tension_fraction", forces.tension_fraction, "", "Share of the contacts that pull"},
-       {"sliding_fraction", forces.sliding_fraction, "",
-        "Share of frictional contacts at the Coulomb limit"}});
+  force_results.add(record, {{"mean_normal_force", forces.mean},
+                             {"force_deviation", forces.deviation},
+                             {"force_ratio_largest", forces.largest},
+                             {"tension_fraction", forces.tension_fraction},
+                             {"sliding_fraction", forces.sliding_fraction}});
   const postproc::ForceLaws& laws = forces.laws;
   record_force_laws(record, laws);
 
@@ -82,18 +74,13 @@ postproc::Panel record_strong_and_weak(postproc::Record& record, const dem::Netw
   const postproc::SplitNetwork<dim> split = postproc::split_network(network.contacts);
   const auto& strong = split.strong.contacts;
   const auto& weak = split.weak.contacts;
-  record.results.insert(
-      record.results.end(),
-      {{"strong_fraction", static_cast<double>(strong.size()) / network.contacts.size(), "",
-        "Share of contacts at or above the mean force"},
-       {"strong_pressure_share", split.pressure_share, "", "Share of the pressure that they carry"},
-       {"strong_anisotropy", postproc::measure_fabric(strong).anisotropy, "",
-        "Fabric anisotropy of the strong contacts"},
-       {"weak_anisotropy", postproc::measure_fabric(weak).anisotropy, "",
-        "Fabric anisotropy of the weak contacts"}});
+  force_results.add(
+      record, {{"strong_fraction", static_cast<double>(strong.size()) / network.contacts.size()},
+               {"strong_pressure_share", split.pressure_share},
+               {"strong_anisotropy", postproc::measure_fabric(strong).anisotropy},
+               {"weak_anisotropy", postproc::measure_fabric(weak).anisotropy}});
   if (split.deviator_share) {
-    record.results.push_back({"strong_deviator_share", *split.deviator_share, "",
-                              "Share of the deviatoric stress that strong contacts carry"});
+    force_results.add(record, "strong_deviator_share", *split.deviator_share);
   }
   const postproc::Histogram rose = postproc::contact_rose(strong, bins);
   record.tables.push_back({"network_roses",
@@ -109,12 +96,9 @@ postproc::Panel record_strong_and_weak(postproc::Record& record, const dem::Netw
 }
 
 postproc::Panel record_chain_lengths(postproc::Record& record, const postproc::Chains& chains) {
-  record.results.insert(
-      record.results.end(),
-      {{"chain_length_mean", chains.mean_length, "", "Mean contacts in a chain of 3 or more"},
-       {"chain_length_longest", static_cast<double>(chains.counts.size()), "",
-        "Contacts in the longest chain"},
-       {"chain_fraction", chains.share, "", "Share of contacts in chains of 3 or more"}});
+  force_results.add(record, {{"chain_length_mean", chains.mean_length},
+                             {"chain_length_longest", static_cast<double>(chains.counts.size())},
+                             {"chain_fraction", chains.share}});
   postproc::Table table{"chain_lengths", {{"contacts", "", {}}, {"chains", "", {}}}};
   for (std::size_t i = 0; i < chains.counts.size(); ++i) table.add_row({i + 1.0, chains.counts[i]});
   record.tables.push_back(table);
@@ -170,8 +154,7 @@ void record_forces(postproc::Record& record, const dem::Specimen<dim>& specimen,
   const double diameter = specimen.mean_diameter();
   const postproc::ForceCorrelation correlation = postproc::force_correlation(
       specimen, network, settings.range * diameter, 5 * settings.bin_width * diameter);
-  record.results.push_back({"force_correlation_length", correlation.length, "m",
-                            "Last distance at which normal forces are clearly correlated"});
+  force_results.add(record, "force_correlation_length", correlation.length);
   panels.push_back(radial_panel(record, "force_correlation", correlation.function, diameter,
                                 "Correlation", "K(r)"));
   panels.push_back(record_strong_and_weak(record, network, settings.rose_bins));

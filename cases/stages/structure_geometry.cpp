@@ -16,15 +16,11 @@ void record_porosity(postproc::Record& record, const dem::Specimen<dim>& specime
                      const dem::Network<dim>& network) {
   const double porosity = 1 - specimen.solid_fraction();
   const double overlaps = postproc::overlap_measure(specimen, network) / specimen.cell.measure();
-  record.results.push_back(
-      {"porosity", porosity, "", "1 − solid fraction: overlaps counted twice"});
-  record.results.push_back(
-      {"porosity_corrected", porosity + overlaps, "", "Porosity with overlaps counted once"});
+  geometry_results.add(record, "porosity", porosity);
+  geometry_results.add(record, "porosity_corrected", porosity + overlaps);
   if (specimen.cell.fully_periodic()) return;
-  record.results.push_back(
-      {"porosity_envelope",
-       1 - specimen.solid_measure() / postproc::envelope_of(specimen).measure(), "",
-       "Porosity of the smallest box that holds the grains"});
+  geometry_results.add(record, "porosity_envelope",
+                       1 - specimen.solid_measure() / postproc::envelope_of(specimen).measure());
   record.notes.emplace_back(
       "The cell has open sides, so porosity counts any empty space in it, and grains at the "
       "surface lower the coordination.");
@@ -58,15 +54,10 @@ postproc::Panel contact_count_panel(postproc::Record& record, const std::vector<
 }
 
 void record_coordination(postproc::Record& record, const postproc::Coordination& coordination) {
-  record.results.insert(
-      record.results.end(),
-      {{"coordination_backbone", coordination.backbone, "", "Coordination without the rattlers"},
-       {"coordination_small", coordination.classes.front().coordination, "",
-        "Contacts per grain of the smallest class"},
-       {"coordination_large", coordination.classes.back().coordination, "",
-        "Contacts per grain of the largest class"},
-       {"rattler_fraction", coordination.rattler_fraction, "",
-        "Share of grains with too few contacts to be held"}});
+  geometry_results.add(record, {{"coordination_backbone", coordination.backbone},
+                                {"coordination_small", coordination.classes.front().coordination},
+                                {"coordination_large", coordination.classes.back().coordination},
+                                {"rattler_fraction", coordination.rattler_fraction}});
 }
 
 template <int dim>
@@ -75,15 +66,12 @@ postproc::Panel record_fabric(postproc::Record& record, const dem::Network<dim>&
   const postproc::Fabric<dim> fabric = postproc::measure_fabric(network.contacts);
   for (int row = 0; row < dim; ++row) {
     for (int column = row; column < dim; ++column) {
-      record.results.push_back(
-          {fmt::format("fabric_{}{}", "xyz"[row], "xyz"[column]), fabric.tensor(row, column), "",
-           fmt::format("Mean of n{} n{} over the contact normals", "xyz"[row], "xyz"[column])});
+      geometry_results.add(record, fmt::format("fabric_{}{}", "xyz"[row], "xyz"[column]),
+                           fabric.tensor(row, column));
     }
   }
-  record.results.push_back({"fabric_anisotropy", fabric.anisotropy, "",
-                            "Largest less smallest eigenvalue of the fabric"});
-  record.results.push_back({"fabric_angle", fabric.angle / postproc::degree, "deg",
-                            "Main direction of the fabric, from the horizontal"});
+  geometry_results.add(record, "fabric_anisotropy", fabric.anisotropy);
+  geometry_results.add(record, "fabric_angle", fabric.angle / postproc::degree);
   const postproc::Histogram rose = postproc::contact_rose(network.contacts, bins);
   record.tables.push_back(
       {"rose", {{"angle", "rad", rose.centres}, {"density", "1/rad", rose.density}}});
@@ -98,18 +86,13 @@ template <int dim>
 postproc::BondOrder record_order(postproc::Record& record, const dem::Specimen<dim>& specimen,
                                  const dem::Network<dim>& network) {
   postproc::BondOrder order = postproc::measure_order(specimen, network, postproc::Harmonics::q6);
-  record.results.push_back({"q6", order.global, "",
-                            dim == 2 ? "Q6 of all contacts; 0.741 in a hexagonal layer"
-                                     : "Q6 of all contacts; 0.575 in an FCC crystal"});
-  record.results.push_back({"q6_local", order.local, "", "Mean Q6 of a grain's own contacts"});
+  geometry_results.add(record, "q6", order.global);
+  geometry_results.add(record, "q6_local", order.local);
   if (dim == 3) return order;
   order = postproc::measure_order(specimen, network, postproc::Harmonics::psi6);
-  record.results.insert(
-      record.results.end(),
-      {{"psi6_global", order.global, "", "Six-fold order of all contacts; 1 in one crystal"},
-       {"psi6_local", order.local, "", "Mean six-fold order of a grain's own contacts"},
-       {"psi6_local_close_packed", order.local_close_packed, "",
-        "The same, over six contacts for every grain"}});
+  geometry_results.add(record, {{"psi6_global", order.global},
+                                {"psi6_local", order.local},
+                                {"psi6_local_close_packed", order.local_close_packed}});
   return order;
 }
 

@@ -39,11 +39,10 @@ class TileStage final : public Stage<dim> {
   std::array<int, dim> counts_{};
 };
 
-const RegisterStage<TileStage> tile_stage(
-    "tile", SpecimenUse::needs,
-    "Repeats a periodic specimen with the history of its contacts, so that one at rest stays at "
-    "rest. Results: `grains`, `mean_diameter`, `solid_fraction`, `contacts`, `coordination`, "
-    "`pressure`.");
+const RegisterStage<TileStage> tile_stage("tile", SpecimenUse::needs,
+                                          "Repeats a periodic specimen with the history of its "
+                                          "contacts, so that one at rest stays at rest.",
+                                          postproc::specimen_results);
 
 }  // namespace
 }  // namespace arenite::cases

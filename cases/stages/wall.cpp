@@ -50,15 +50,10 @@ class WallStage final : public Stage<dim> {
     const std::size_t grains = specimen.grains.size();
     make_room(context, wall);
     motion_.apply(context.keys(), specimen, wall);
-    std::vector<postproc::Result>& results = context.record().results;
-    results.push_back(
-        {"position", wall.normal.dot(wall.point), "m", "Of its point, along its normal"});
-    if (!wall.facets.empty())
-      results.push_back(
-          {"facets", static_cast<double>(wall.facets.size()), "", "Triangles or segments"});
+    context.record().add("position", wall.normal.dot(wall.point));
+    if (!wall.facets.empty()) context.record().add("facets", wall.facets.size());
     if (removal_ != Removal::none) {
-      results.push_back({"removed_grains", static_cast<double>(grains - specimen.grains.size()), "",
-                         "To make room for it"});
+      context.record().add("removed_grains", grains - specimen.grains.size());
     }
     specimen.walls.push_back(std::move(wall));
   }
@@ -174,17 +169,19 @@ class RemoveWallStage final : public NamedWallsStage<dim> {
 };
 
 const RegisterStage<WallStage> wall_stage(
-    "wall", SpecimenUse::needs,
-    "Adds a wall, named as this stage: see [Walls](walls.md). Results: `position`, `facets`, "
-    "`removed_grains`.");
+    "wall", SpecimenUse::needs, "Adds a wall, named as this stage: see [Walls](walls.md).",
+    {{"position", "m", "Of its point, along its normal"},
+     {"facets", "", "Triangles or segments"},
+     {"removed_grains", "", "To make room for it"}});
 
 const RegisterStage<SetWallStage> set_wall_stage(
     "set_wall", SpecimenUse::needs,
-    "Changes the motion or the control of walls. What is left out stays as it was, except that "
-    "a new shaking or schedule replaces both.");
+    "Changes the motion or the control of walls. What is left out stays as it was, except that a "
+    "new shaking or schedule replaces both.",
+    {});
 
 const RegisterStage<RemoveWallStage> remove_wall_stage("remove_wall", SpecimenUse::needs,
-                                                       "Takes walls away.");
+                                                       "Takes walls away.", {});
 
 }  // namespace
 }  // namespace arenite::cases

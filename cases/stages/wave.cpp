@@ -122,12 +122,9 @@ class WaveStage final : public Stage<dim> {
 
     postproc::Record& record = context.record();
     const double shallowest = std::min(load.depths.front(), load.depths.back() / 2);
-    record.results.insert(
-        record.results.end(),
-        {{"force", force, "N", "On each source"},
-         {"front_speed", wave.front_speed(shallowest, load.depths.back()), "m/s",
-          "Depth against arrival time"},
-         {"moduli_speed", speed, "m/s", "Of a vertical pressure wave, from the relaxed tensor"}});
+    record.add({{"force", force},
+                {"front_speed", wave.front_speed(shallowest, load.depths.back())},
+                {"moduli_speed", speed}});
     add_wave_maps(record, axes, wave);
     add_wave_traces(record, axes, wave, load.depths, speed);
     add_first_arrivals(record, axes, wave, coupling::grain_response(slab, load, stiffness_.solver),
@@ -152,9 +149,11 @@ class WaveStage final : public Stage<dim> {
 const RegisterStage<WaveStage> wave_stage(
     "wave", SpecimenUse::needs,
     "The response in time to a step force on a buried grain, by explicit steps with the material's "
-    "own damping; the specimen is left as it is. Results: `front_speed`, `moduli_speed`, `force`, "
-    "and "
-    "the packing's as for `response`. Curves: `traces`, `arrivals`, `profile_DEPTH`.");
+    "own damping; the specimen is left as it is. Curves: `traces`, `arrivals`, `profile_DEPTH`.",
+    {stiffness_results,
+     {"force", "N", "On each source"},
+     {"front_speed", "m/s", "Depth against arrival time"},
+     {"moduli_speed", "m/s", "Of a vertical pressure wave, from the relaxed tensor"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -75,12 +75,9 @@ class WetStage final : public Stage<dim> {
     const dem::BridgeLaw law =
         dem::BridgeTable(liquid, specimen.materials).between(material, material);
     const double pendular_share = liquid.bridge_volume / dem::pendular_volume(radius);
-    std::vector<postproc::Result>& results = context.record().results;
-    results.insert(results.end(), {{"bridge_volume", liquid.bridge_volume, "m^3", "Of each bridge"},
-                                   {"rupture_distance", law.rupture_distance, "m",
-                                    "Between two grains of the first one's material"},
-                                   {"pendular_share", pendular_share, "",
-                                    "That volume over the one at which bridges merge"}});
+    context.record().add({{"bridge_volume", liquid.bridge_volume},
+                          {"rupture_distance", law.rupture_distance},
+                          {"pendular_share", pendular_share}});
     postproc::record_bond_number(context.record(), specimen);
     if (pendular_share <= 1) return;
     context.warn(fmt::format(
@@ -96,9 +93,11 @@ class WetStage final : public Stage<dim> {
 const RegisterStage<WetStage> wet_stage(
     "wet", SpecimenUse::needs,
     "Wets the grains: in all later stages, pairs that touch form a liquid bridge and keep it until "
-    "it ruptures. See [Capillary bridges](capillary.md). Results: `bridges`, `stretched_share`, "
-    "`bridge_force`, `water_content`, `bridge_volume`, `rupture_distance`, `pendular_share`, "
-    "`bond_number`.");
+    "it ruptures. See [Capillary bridges](capillary.md).",
+    {postproc::bridge_results,
+     {"bridge_volume", "m^3", "Of each bridge"},
+     {"rupture_distance", "m", "Between two grains of the first one's material"},
+     {"pendular_share", "", "That volume over the one at which bridges merge"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -6,20 +6,6 @@
 #include "coupling/strength/least_squares.hpp"
 
 namespace arenite::coupling {
-namespace {
-
-/// Least relative errors of y, with no negative slope or intercept.
-std::array<double, 2> rising_line(const Eigen::ArrayXd& x, const Eigen::ArrayXd& y,
-                                  bool has_intercept) {
-  const Eigen::ArrayXd weights = y.square().inverse();
-  std::array<double, 2> line = {0, -1};
-  if (has_intercept) line = weighted_line(x, y, weights);
-  if (line[1] < 0) line = {(weights * x * y).sum() / (weights * x.square()).sum(), 0};
-  if (line[0] < 0) line = {0, (weights * y).sum() / weights.sum()};
-  return line;
-}
-
-}  // namespace
 
 double Envelope::deviator(double confining_pressure) const {
   const double sine = std::sin(friction_angle);
@@ -41,8 +27,8 @@ Envelope fit_envelope(const std::vector<MohrCircle>& circles) {
   const Eigen::ArrayXd pressures = measure_of_each(circles, &MohrCircle::confining_pressure);
   continuum::require(pressures.maxCoeff() > 0,
                      "a friction angle needs a test under confining pressure");
-  const auto [slope, intercept] = rising_line(
-      pressures, measure_of_each(circles, &MohrCircle::deviator), pressures_differ(pressures));
+  const auto [slope, intercept] = strength_line(
+      pressures, measure_of_each(circles, &MohrCircle::deviator), StrengthErrors::relative);
   return CurvedEnvelope{1, intercept, slope, 1}.tangent(0);
 }
 
@@ -56,9 +42,9 @@ CurvedEnvelope fit_curved_envelope(const std::vector<MohrCircle>& circles) {
   double least = INFINITY;
   for (int hundredths = 100; hundredths >= (can_curve ? 20 : 100); --hundredths) {
     const double exponent = hundredths / 100.0;
-    const auto [slope, intercept] = rising_line(
-        pressures / scale, (deviators / scale).pow(1 / exponent), pressures_differ(pressures));
-    const CurvedEnvelope trial{scale, intercept, slope, exponent};
+    const auto [slope, intercept] =
+        strength_line(pressures, (deviators / scale).pow(1 / exponent), StrengthErrors::relative);
+    const CurvedEnvelope trial{scale, intercept, slope * scale, exponent};
     double squares = 0;
     for (const MohrCircle& circle : circles)
       squares += std::pow(trial.deviator(circle.confining_pressure) / circle.deviator - 1, 2);

@@ -22,7 +22,7 @@ class KickStage final : public Stage<dim> {
       grain.velocity += velocity_;
       ++kicked;
     }
-    context.record().results.push_back({"kicked", kicked, "", "Grains that were kicked"});
+    context.record().add("kicked", kicked);
   }
 
  private:
@@ -30,8 +30,8 @@ class KickStage final : public Stage<dim> {
   std::optional<int> material_;
 };
 
-const RegisterStage<KickStage> kick_stage("kick", SpecimenUse::needs,
-                                          "Adds a velocity to grains. Result: `kicked`.");
+const RegisterStage<KickStage> kick_stage("kick", SpecimenUse::needs, "Adds a velocity to grains.",
+                                          {{"kicked", "", "Grains that were kicked"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -34,11 +34,10 @@ void add_event_catalogue(Record& record, std::span<const dem::BondBreak<dim>> br
     ++counts[static_cast<int>(event.mode)];
   }
   const auto total = static_cast<double>(breaks.size());
-  record.results.push_back({"broken_bonds", total, "", "Bonds that broke in this stage"});
-  record.results.push_back({"released_energy", energy, "J", "That they held as they broke"});
+  break_results.add(record, "broken_bonds", total);
+  break_results.add(record, "released_energy", energy);
   for (std::size_t mode = 0; mode < modes.size() && total > 0; ++mode) {
-    record.results.push_back({std::string(modes[mode]) + "_breaks", counts[mode] / total, "",
-                              "Share of the breaks that this load did most to cause"});
+    break_results.add(record, std::string(modes[mode]) + "_breaks", counts[mode] / total);
   }
 }
 

@@ -16,15 +16,14 @@ namespace {
 
 template <int dim>
 void add_band_results(Record& record, const ShearBand<dim>& band, double diameter) {
-  record.results.push_back(
-      {"band_contrast", band.contrast, "", "Local shear in the best slab, over that outside it"});
+  band_results.add(record, "band_contrast", band.contrast);
   if (!band.stands_out()) {
     record.notes.emplace_back("The strain is diffuse: no one shear band stands out.");
     return;
   }
   const double angle = band.angle() / degree;
-  record.results.push_back({"band_angle", angle, "deg", "Of the shear band, from the horizontal"});
-  record.results.push_back({"band_thickness", band.thickness, "m", "Of the shear band"});
+  band_results.add(record, "band_angle", angle);
+  band_results.add(record, "band_thickness", band.thickness);
   record.notes.push_back(
       fmt::format("A shear band {:.0f} diameters thick lies at {:.0f}° to the horizontal.",
                   band.thickness / diameter, angle));

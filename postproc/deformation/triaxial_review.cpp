@@ -102,18 +102,13 @@ void record_pore_pressure(Record& record, const dem::TriaxialSettings& test,
   columns.insert(columns.end(), {pressure, ratio});
   if (is_cyclic(test)) columns.push_back({"cycles", "", cycles_so_far(record, test)});
 
-  record.results.insert(
-      record.results.end(),
-      {{"pore_pressure_ratio", ratio.values.back(), "",
-        "Excess pore pressure over the confining pressure, at the end"},
-       {"peak_pore_pressure_ratio", std::ranges::max(ratio.values), "", "The largest"},
-       {"liquefied", liquefaction.happened() ? 1.0 : 0.0, "", "1 if the specimen liquefied"}});
+  pore_pressure_results.add(record, {{"pore_pressure_ratio", ratio.values.back()},
+                                     {"peak_pore_pressure_ratio", std::ranges::max(ratio.values)},
+                                     {"liquefied", liquefaction.happened() ? 1.0 : 0.0}});
   if (!liquefaction.happened()) return;
-  record.results.insert(
-      record.results.end(),
-      {{"cycles_to_liquefaction", static_cast<double>(test.cycle_of(liquefaction.branch)), "",
-        "The cycle in which it did, counted from 1"},
-       {"strain_at_liquefaction", liquefaction.axial_strain, "", "Axial"}});
+  pore_pressure_results.add(
+      record, {{"cycles_to_liquefaction", static_cast<double>(test.cycle_of(liquefaction.branch))},
+               {"strain_at_liquefaction", liquefaction.axial_strain}});
 }
 
 std::string describe_liquefaction(const dem::TriaxialSettings& test,

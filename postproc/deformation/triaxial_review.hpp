@@ -7,9 +7,16 @@
 #include <vector>
 
 #include "dem/loading/triaxial.hpp"
-#include "postproc/results/record.hpp"
+#include "postproc/results/result_list.hpp"
 
 namespace arenite::postproc {
+
+inline const ResultList pore_pressure_results{
+    {"pore_pressure_ratio", "", "Excess pore pressure over the confining pressure, at the end"},
+    {"peak_pore_pressure_ratio", "", "The largest"},
+    {"liquefied", "", "1 if the specimen liquefied"},
+    {"cycles_to_liquefaction", "", "The cycle in which it did, counted from 1"},
+    {"strain_at_liquefaction", "", "Axial"}};
 
 /// A warning for each thing that the test did not hold: the volume, the lateral stress, or the
 /// stresses among its targets. `membrane_stress` is the lateral stress in Pa that a membrane calls

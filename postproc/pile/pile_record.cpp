@@ -30,7 +30,7 @@ bool has_flowed(const PileShape<dim>& shape, const PileSector& sector) {
 /// Adds KEY, and KEY_left and KEY_right or else KEY_min and KEY_max, of the sectors that flowed.
 template <int dim, class Angle>
 void add_pile_angles(Record& record, const PileShape<dim>& shape, const std::string& key,
-                     const std::string& meaning, const Angle& angle_of) {
+                     const Angle& angle_of) {
   std::vector<double> angles;
   double sum = 0;
   for (const PileSector& sector : shape.sectors) {
@@ -39,23 +39,22 @@ void add_pile_angles(Record& record, const PileShape<dim>& shape, const std::str
     sum += angle_of(sector);
   }
   if (angles.empty()) return;
-  std::vector<Result>& results = record.results;
-  results.push_back({key, sum / static_cast<double>(angles.size()) / degree, "deg", meaning});
+  pile_results.add(record, key, sum / static_cast<double>(angles.size()) / degree);
   if (dim == 3) {
-    results.push_back({key + "_min", std::ranges::min(angles), "deg", "Of the flattest sector"});
-    results.push_back({key + "_max", std::ranges::max(angles), "deg", "Of the steepest sector"});
+    pile_results.add(record, key + "_min", std::ranges::min(angles));
+    pile_results.add(record, key + "_max", std::ranges::max(angles));
     return;
   }
   if (has_flowed(shape, shape.sectors.front()))
-    results.push_back({key + "_left", angles.front(), "deg", "Of the left half"});
+    pile_results.add(record, key + "_left", angles.front());
   if (has_flowed(shape, shape.sectors.back()))
-    results.push_back({key + "_right", angles.back(), "deg", "Of the right half"});
+    pile_results.add(record, key + "_right", angles.back());
 }
 
 template <int dim>
 void add_flank_results(Record& record, const dem::Specimen<dim>& specimen,
                        const PileShape<dim>& shape) {
-  add_pile_angles(record, shape, "repose_angle", "Of lines fitted to the flanks",
+  add_pile_angles(record, shape, "repose_angle",
                   [](const PileSector& one) { return one.flank.value().angle(); });
   const auto reach_at = [&](double height) {
     return mean_over_sectors(
@@ -63,12 +62,9 @@ void add_flank_results(Record& record, const dem::Specimen<dim>& specimen,
   };
   const double misfit =
       mean_over_sectors(shape, [](const PileSector& one) { return one.flank.value().misfit; });
-  record.results.insert(record.results.end(),
-                        {{"flank_misfit", misfit / specimen.mean_diameter(), "",
-                          "Median distance of the outline from those lines, in mean diameters"},
-                         {"base_radius", reach_at(0), "m", "Where they meet the floor"},
-                         {"top_share", std::max(reach_at(shape.height) / reach_at(0), 0.0), "",
-                          "Their radius at the top over that: 0 for a cone, 1 for a block"}});
+  pile_results.add(record, {{"flank_misfit", misfit / specimen.mean_diameter()},
+                            {"base_radius", reach_at(0)},
+                            {"top_share", std::max(reach_at(shape.height) / reach_at(0), 0.0)}});
   for (std::size_t k = 0; k < shape.sectors.size(); ++k) {
     const PileSector& sector = shape.sectors[k];
     const bool flowed = has_flowed(shape, sector);
@@ -82,11 +78,8 @@ void add_flank_results(Record& record, const dem::Specimen<dim>& specimen,
   if (!shape.solid_fraction) return;
   const double solid_density =
       specimen.total_mass() / (specimen.solid_measure() * specimen.thickness());
-  record.results.insert(
-      record.results.end(),
-      {{"solid_fraction", *shape.solid_fraction, "", "Of the pile's core; in 2D, by area"},
-       {"bulk_density", *shape.solid_fraction * solid_density, "kg/m^3",
-        "Of the core, without liquid"}});
+  pile_results.add(record, {{"solid_fraction", *shape.solid_fraction},
+                            {"bulk_density", *shape.solid_fraction * solid_density}});
 }
 
 template <int dim>
@@ -97,13 +90,9 @@ void add_pile_fabric(Record& record, const dem::Network<dim>& network,
                 [&](const auto& one) { return one.stretched || !shape.in_pile[one.first]; });
   const Fabric<dim> fabric = measure_fabric(contacts);
   const auto grains = static_cast<double>(std::ranges::count(shape.in_pile, true));
-  record.results.insert(record.results.end(),
-                        {{"coordination", 2 * static_cast<double>(contacts.size()) / grains, "",
-                          "Contacts per grain of the pile"},
-                         {"fabric_anisotropy", fabric.anisotropy, "",
-                          "Largest less smallest eigenvalue of the fabric"},
-                         {"fabric_angle", fabric.angle / degree, "deg",
-                          "Main direction of the fabric, from the horizontal"}});
+  pile_results.add(record, {{"coordination", 2 * static_cast<double>(contacts.size()) / grains},
+                            {"fabric_anisotropy", fabric.anisotropy},
+                            {"fabric_angle", fabric.angle / degree}});
   const Histogram rose = contact_rose(contacts);
   record.tables.push_back(
       {"rose", {{"angle", "rad", rose.centres}, {"density", "1/rad", rose.density}}});
@@ -164,22 +153,15 @@ template <int dim>
 void record_pile(Record& record, const dem::Specimen<dim>& specimen,
                  const dem::Network<dim>& network, const PileShape<dim>& shape,
                  std::optional<double> reference_angle) {
-  record.results.insert(
-      record.results.end(),
-      {{"standing", shape.standing ? 1.0 : 0.0, "",
-        "1 if the bed is a block, and has no angle of repose"},
-       {"upright_share", shape.upright_share(), "", "Of the sectors, those with an upright face"}});
+  pile_results.add(
+      record, {{"standing", shape.standing ? 1.0 : 0.0}, {"upright_share", shape.upright_share()}});
   if (shape.has_flanks()) add_flank_results(record, specimen, shape);
   add_pile_angles(record, shape, "extreme_angle",
-                  "From the outermost grain of the pile to its apex",
                   [](const PileSector& one) { return one.extreme_angle; });
   const double run_out =
       mean_over_sectors(shape, [](const PileSector& one) { return one.run_out; });
-  record.results.insert(
-      record.results.end(),
-      {{"height", shape.height, "m", "Of the pile's top over the floor"},
-       {"run_out", run_out, "m", "From the axis to its outermost grains"},
-       {"stray_share", shape.stray_share, "", "Of the mass on the table, what lies apart"}});
+  pile_results.add(
+      record, {{"height", shape.height}, {"run_out", run_out}, {"stray_share", shape.stray_share}});
   for (std::size_t k = 0; k < shape.levels.size(); ++k) {
     TableRow(record, "outline")
         .add("radius", "m",
@@ -203,8 +185,7 @@ void record_pile(Record& record, const dem::Specimen<dim>& specimen,
 template <int dim>
 void record_bond_number(Record& record, const dem::Specimen<dim>& specimen) {
   if (const std::optional<double> number = dem::bond_number(specimen)) {
-    record.results.push_back(
-        {"bond_number", *number, "", "The pull between two mean grains over the mean weight"});
+    bridge_results.add(record, "bond_number", *number);
   }
 }
 
@@ -212,14 +193,10 @@ template <int dim>
 void record_bridges(Record& record, const dem::Specimen<dim>& specimen,
                     const dem::Network<dim>& network) {
   const dem::BridgeCensus census = dem::count_bridges(specimen, network);
-  record.results.insert(
-      record.results.end(),
-      {{"bridges", census.bridges, "", "Pairs with a bridge, those on walls included"},
-       {"stretched_share", census.stretched / std::max(census.bridges, 1.0), "",
-        "Of those, the ones that do not touch"},
-       {"bridge_force", census.mean_force, "N", "Their mean pull"},
-       {"water_content", census.water_content, "",
-        "The mass in the bridges over that of the grains"}});
+  bridge_results.add(record, {{"bridges", census.bridges},
+                              {"stretched_share", census.stretched / std::max(census.bridges, 1.0)},
+                              {"bridge_force", census.mean_force},
+                              {"water_content", census.water_content}});
   if (census.bridges == 0) return;
   std::vector<double> pulls;
   pulls.reserve(network.contacts.size());

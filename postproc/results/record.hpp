@@ -102,6 +102,10 @@ struct Record {
   std::vector<Figure> figures;
   std::vector<std::string> notes;  ///< sentences for the report: verdicts and warnings
   std::vector<Mesh> meshes = {};
+
+  /// The runner gives results the units and meanings that their stage or analysis declares.
+  void add(const std::string& key, double value) { results.push_back({key, value}); }
+  void add(std::initializer_list<Result> more) { results.insert(results.end(), more); }
 };
 
 }  // namespace arenite::postproc

@@ -7,12 +7,9 @@ namespace {
 
 template <int dim>
 void add_grain_results(Record& record, const dem::Specimen<dim>& specimen) {
-  auto& results = record.results;
-  results.push_back(
-      {"grains", static_cast<double>(specimen.grains.size()), "", "Number of grains"});
-  results.push_back({"mean_diameter", specimen.mean_diameter(), "m", "Mean diameter, by number"});
-  results.push_back({"solid_fraction", specimen.solid_fraction(), "",
-                     "Share of the cell that grains fill, overlaps counted twice"});
+  specimen_results.add(record, "grains", specimen.grains.size());
+  specimen_results.add(record, "mean_diameter", specimen.mean_diameter());
+  specimen_results.add(record, "solid_fraction", specimen.solid_fraction());
 }
 
 }  // namespace
@@ -27,15 +24,14 @@ template <int dim, class Contacts>
 void add_specimen_results(Record& record, const dem::Specimen<dim>& specimen,
                           const dem::Network<dim, Contacts>& network) {
   add_grain_results(record, specimen);
-  auto& results = record.results;
   const double contacts = dem::ordered_sum(network.contacts.size(), 0.0, [&](std::size_t c) {
     return specimen.liquid.exists() && network.contacts[c].stretched ? 0.0 : 1.0;
   });
-  results.push_back({"contacts", contacts, "", "Pairs of grains that touch"});
-  results.push_back({"coordination", 2 * contacts / static_cast<double>(specimen.grains.size()), "",
-                     "Contacts per grain, every grain counted"});
-  results.push_back({"pressure", dem::mean_stress(network, specimen.volume()).trace() / dim, "Pa",
-                     "Mean stress of the contacts, over the cell"});
+  specimen_results.add(record, "contacts", contacts);
+  specimen_results.add(record, "coordination",
+                       2 * contacts / static_cast<double>(specimen.grains.size()));
+  specimen_results.add(record, "pressure",
+                       dem::mean_stress(network, specimen.volume()).trace() / dim);
 }
 
 template void add_specimen_results(Record&, const dem::Specimen<2>&);

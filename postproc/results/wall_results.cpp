@@ -21,24 +21,20 @@ double area_to_report(const dem::Specimen<dim>& specimen, const dem::Wall<dim>& 
 template <int dim>
 std::vector<Result> readings_of_wall(const dem::Wall<dim>& wall,
                                      const dem::WallForces<dim>& on_grains, double area) {
-  std::vector<Result> readings{{wall.name + "_force", on_grains.push, "N",
-                                wall.radial ? "Of this wall, towards its axis"
-                                            : "Of this wall on the grains, along its normal"}};
-  for (int axis = 0; axis < dim; ++axis) {
-    readings.push_back({wall.name + "_force_" + "xyz"[axis], 0 - on_grains.force[axis], "N",
-                        "Of the grains on this wall"});
-  }
-  for (int axis = 0; axis < dem::spin_size<dim>; ++axis) {
-    readings.push_back({wall.name + "_torque_" + "xyz"[dim == 2 ? 2 : axis],
-                        0 - on_grains.torque[axis], "N m", "Likewise, about the wall's point"});
-  }
-  for (int axis = 0; axis < dim; ++axis)
-    readings.push_back({wall.name + "_" + "xyz"[axis], wall.point[axis], "m", "The wall's point"});
-  if (wall.radial) readings.push_back({wall.name + "_radius", wall.radius, "m", "Of the cylinder"});
-  if (area > 0) {
-    readings.push_back({wall.name + "_area", area, "m2", "With which it presses on the grains"});
-    readings.push_back({wall.name + "_stress", on_grains.push / area, "Pa", "Its force over that"});
-  }
+  std::vector<Result> readings;
+  const auto add = [&](const std::string& ending, double value) {
+    readings.emplace_back(wall_results.described({"WALL_" + ending, value})).key =
+        wall.name + "_" + ending;
+  };
+  const std::array<std::string, 3> axes{"x", "y", "z"};
+  add("force", on_grains.push);
+  for (int axis = 0; axis < dim; ++axis) add("force_" + axes[axis], 0 - on_grains.force[axis]);
+  for (int axis = 0; axis < dem::spin_size<dim>; ++axis)
+    add("torque_" + axes[dim == 2 ? 2 : axis], 0 - on_grains.torque[axis]);
+  for (int axis = 0; axis < dim; ++axis) add(axes[axis], wall.point[axis]);
+  if (wall.radial) add("radius", wall.radius);
+  if (area > 0) add("area", area);
+  if (area > 0) add("stress", on_grains.push / area);
   return readings;
 }
 

@@ -61,17 +61,14 @@ double skeleton_fraction(const dem::Specimen<dim>& specimen, const dem::Network<
 
 /// Adds the exponents of the loads' two laws to the results, and the loads to their levels.
 void add_load_laws(std::vector<double> loads, double least_mean, ForceLevels::Field field,
-                   const std::string& prefix, const std::string& what, ForceLevels& levels,
-                   std::vector<Result>& results) {
+                   const std::string& prefix, ForceLevels& levels, std::vector<Result>& results) {
   double mean = 0;
   for (const double load : loads) mean += std::abs(load) / static_cast<double>(loads.size());
   if (!(mean > least_mean)) loads.clear();
   for (double& load : loads) levels.add(field, load /= mean);
   const ForceLaws laws = fit_force_laws(loads);
-  results.push_back({prefix + "tail_decay", laws.exponential ? laws.exponential->decay : NAN, "",
-                     "β of P(f) ∝ exp(−β f) above the mean " + what});
-  results.push_back({prefix + "weak_exponent", laws.weak_exponent.value_or(NAN), "",
-                     "α of P(f) ∝ f^α below the mean " + what});
+  results.push_back({prefix + "tail_decay", laws.exponential ? laws.exponential->decay : NAN});
+  results.push_back({prefix + "weak_exponent", laws.weak_exponent.value_or(NAN)});
 }
 
 }  // namespace
@@ -124,16 +121,12 @@ void ForceLevels::add_to(Record& record) const {
              at(normal, bin) >= fewest ? at(anisotropy, bin) / at(normal, bin) : NAN)
         .add("strength", "", at(strength, bin) / (sums_.back() * width));
   }
-  for (const Result& result : std::vector<Result>{
-           {"support_level", support_level(), "",
-            "Force over the mean, under which contacts lie across the load and prop the chains"},
-           {"strong_force_exponent", strong_exponent(normal), "",
-            "Slope of −ln P(f) above the mean normal force"},
-           {"strong_tangential_exponent", strong_exponent(tangential), "",
-            "The same of tangential forces"},
-           {"strong_moment_exponent", strong_exponent(moment), "",
-            "The same of rolling moments"}}) {
-    if (!std::isnan(result.value)) record.results.push_back(result);
+  for (const Result& result :
+       std::vector<Result>{{"support_level", support_level()},
+                           {"strong_force_exponent", strong_exponent(normal)},
+                           {"strong_tangential_exponent", strong_exponent(tangential)},
+                           {"strong_moment_exponent", strong_exponent(moment)}}) {
+    if (!std::isnan(result.value)) force_level_results.add(record, {result});
   }
   const auto points = [&](const char* column, const char* label = "") {
     return Layer{Layer::Kind::points, name, {{"x", "level"}, {"y", column}}, label};
@@ -185,18 +178,17 @@ std::vector<Result> measure_sharing(const dem::Specimen<dim>& specimen,
     moments[c] = contact.rolling_moment.norm();
   }
   levels.end_state();
-  std::vector<Result> results{
-      {"strength_locked", modes[0], "", "Strength carried by contacts that neither slide nor roll"},
-      {"strength_sliding", modes[1], "", "By those that only slide"},
-      {"strength_rolling", modes[2], "", "By those that only roll"},
-      {"strength_sliding_rolling", modes[3], "", "By those that do both"},
-      {"signed_anisotropy", anisotropy, "", "Of the contact normals, along the major stress"},
-      {"skeleton_fraction", skeleton_fraction(specimen, bearing), "",
-       "Solid fraction of the grains that bear load"}};
-  add_load_laws(forces, 0, ForceLevels::normal, "", "normal force", levels, results);
+  std::vector<Result> results{{"strength_locked", modes[0]},
+                              {"strength_sliding", modes[1]},
+                              {"strength_rolling", modes[2]},
+                              {"strength_sliding_rolling", modes[3]},
+                              {"signed_anisotropy", anisotropy},
+                              {"skeleton_fraction", skeleton_fraction(specimen, bearing)}};
+  add_load_laws(forces, 0, ForceLevels::normal, "", levels, results);
   add_load_laws(tangential, 1e-9 * dem::mean_normal_force(bearing), ForceLevels::tangential,
-                "tangential_", "tangential force", levels, results);
-  add_load_laws(moments, 0, ForceLevels::moment, "moment_", "moment", levels, results);
+                "tangential_", levels, results);
+  add_load_laws(moments, 0, ForceLevels::moment, "moment_", levels, results);
+  for (Result& result : results) result = sharing_results.described(result);
   return results;
 }
 

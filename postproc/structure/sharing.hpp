@@ -5,10 +5,17 @@
 
 #include <vector>
 
-#include "postproc/results/record.hpp"
+#include "postproc/results/result_list.hpp"
 #include "postproc/structure/fabric.hpp"
 
 namespace arenite::postproc {
+
+inline const ResultList force_level_results{
+    {"support_level", "",
+     "Force over the mean, under which contacts lie across the load and prop the chains"},
+    {"strong_force_exponent", "", "Slope of −ln P(f) above the mean normal force"},
+    {"strong_tangential_exponent", "", "The same of tangential forces"},
+    {"strong_moment_exponent", "", "The same of rolling moments"}};
 
 /// Sums over the contacts of any number of states, by their load over its mean in that state.
 class ForceLevels {
@@ -36,6 +43,16 @@ class ForceLevels {
 
   std::vector<double> sums_;  ///< each field's bins and the rest; last, the number of states
 };
+
+inline const ResultList sharing_results{
+    {"strength_locked", "", "Strength carried by contacts that neither slide nor roll"},
+    {"strength_sliding", "", "By those that only slide"},
+    {"strength_rolling", "", "By those that only roll"},
+    {"strength_sliding_rolling", "", "By those that do both"},
+    {"signed_anisotropy", "", "Of the contact normals, along the major stress"},
+    {"skeleton_fraction", "", "Solid fraction of the grains that bear load"},
+    {"{,tangential_,moment_}tail_decay", "", "β of P(f) ∝ exp(−β f) above the mean load"},
+    {"{,tangential_,moment_}weak_exponent", "", "α of P(f) ∝ f^α below the mean load"}};
 
 /// Always the same results in the same order, with NaN for what this state does not have. It also
 /// adds the state to `levels`.

@@ -63,8 +63,13 @@ Run Process::wait() const {
   int status = 0;
   if (waitpid(id, &status, 0) != id) throw std::runtime_error("the program was lost");
   const std::filesystem::path summary = folder / "summary.json";
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), file_bytes(log), folder,
+  Run run{WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), file_bytes(log), folder,
           std::filesystem::exists(summary) ? file_bytes(summary) : ""};
+  if (const auto at = run.summary.find(" is an undeclared result"); at != std::string::npos) {
+    const auto start = run.summary.rfind('"', at) + 1;
+    throw std::logic_error(run.summary.substr(start, run.summary.find('"', at) - start));
+  }
+  return run;
 }
 
 Workspace::Workspace(Program program) : program_(program) {

@@ -61,6 +61,7 @@ struct Process {
   std::filesystem::path log;
   std::filesystem::path folder;
 
+  /// Throws std::logic_error if a stage or an analysis recorded a result that it does not declare.
   [[nodiscard]] Run wait() const;
 };
 

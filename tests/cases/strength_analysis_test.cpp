@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "tests/cases/harness.hpp"
+#include "tests/cases/drills.hpp"
 
 namespace arenite::tests {
 namespace {
@@ -35,6 +35,37 @@ const std::string laboratory_case = "dimension = 2" + glass_for_strength + R"(
 }  // namespace
 
 BOOST_FIXTURE_TEST_SUITE(strength_analysis, Workspace)
+
+BOOST_FIXTURE_TEST_CASE(the_three_envelopes_agree_on_the_same_states, Drill) {
+  const auto fit = [&](const std::string& bend) {
+    Run run = run_text(R"(dimension = 3
+      stage = [{kind = "triaxial"}, {kind = "direct_shear"}]
+      analysis = [{kind = "strength", solve = false}, {kind = "envelope"}, {kind = "shear_envelope"}]
+      sweep.points = [{triaxial.pressure = 1e5, direct_shear.pressure = 1e5},
+                      {triaxial.pressure = 2e5, direct_shear.pressure = 2e5},
+                      {triaxial.pressure = 4e5, direct_shear.pressure = 4e5}])",
+                       {"triaxial.bend=" + bend, "direct_shear.bend=" + bend});
+    BOOST_TEST_REQUIRE(run.status == 0, run.output);
+    return run;
+  };
+  const auto close = boost::test_tools::tolerance(1e-9);
+  const Run straight = fit("0");
+  for (const char* angle : {"strength.friction_angle", "envelope.friction_angle_peak",
+                            "shear_envelope.friction_angle_peak"})
+    BOOST_TEST(straight.result(angle) == 30.0, close);
+  for (const char* cohesion :
+       {"strength.cohesion", "envelope.cohesion_peak", "shear_envelope.cohesion_peak"})
+    BOOST_TEST(straight.result(cohesion) == 2e4, close);
+
+  // Strengths that curve upwards call for a negative cohesion, which only the shear box reports.
+  const Run bent = fit("1");
+  BOOST_TEST(bent.result("strength.friction_angle") == bent.result("envelope.friction_angle_peak"),
+             close);
+  BOOST_TEST(bent.result("strength.cohesion") == 0);
+  BOOST_TEST(bent.result("envelope.cohesion_peak") == 0);
+  // The plain least-squares line through p²/100 kPa at these pressures meets the axis at −500 kPa.
+  BOOST_TEST(bent.result("shear_envelope.cohesion_peak") == 2e4 - 5e5, close);
+}
 
 BOOST_AUTO_TEST_CASE(the_tutorials_sand_is_stronger_than_its_grains_are_rough) {
   const Run run =

@@ -24,7 +24,21 @@ struct Topic {
   std::string heading;
   std::string manual;
   std::vector<KeyManual> keys;
+  ResultList results = {};
 };
+
+/// Neighbours of one unit and meaning share a row.
+std::vector<postproc::Result> result_rows(const Topic& topic, const char* separator) {
+  std::vector<postproc::Result> rows;
+  for (const postproc::Result& item : topic.results.items()) {
+    if (!rows.empty() && rows.back().unit == item.unit && rows.back().meaning == item.meaning) {
+      rows.back().key += separator + item.key;
+    } else if (!item.meaning.empty()) {
+      rows.push_back(item);
+    }
+  }
+  return rows;
+}
 
 /// One row for what a key is in 2D and in 3D.
 KeyManual merge_rows(KeyManual plane, const KeyManual& space) {
@@ -73,16 +87,20 @@ std::vector<Topic> reference_topics() {
       {"rigid", "`[rigid]`", "How closely [rigid grains](rigid.md) are followed.",
        manual_of(RigidKeys())},
       {"output", "`[output]`", "", manual_of(OutputSettings())},
-      {"expect", "`[[expect]]`", "A result's range. A miss does not change the exit status.",
+      {"expect", "`[[expect]]`",
+       "A result's range. A miss does not change the exit status. Each stage and analysis lists "
+       "the results that it may give. There, I and J stand for axes, K for an axis of rotation, # "
+       "for a number, and other capitals for names in the case.",
        manual_of(Expectation())},
       {"sweep", "`[sweep]`", "Runs the stages once for each point and seed.", sweep_manual()},
       {"stage", "`[[stage]]`", "Stages run in order, and hand one specimen along.", step_keys}};
   for (const auto& [name, kind] : stage_kinds()) {
-    topics.push_back({name, "Stage `" + name + "`", kind.manual, stage_manual(kind)});
+    topics.push_back({name, "Stage `" + name + "`", kind.manual, stage_manual(kind), kind.results});
   }
   topics.push_back({"analysis", "`[[analysis]]`", "Compares the members of a sweep.", step_keys});
   for (const auto& [name, kind] : analysis_kinds()) {
-    topics.push_back({name, "Analysis `" + name + "`", kind.manual, manual_of(*kind.make())});
+    topics.push_back(
+        {name, "Analysis `" + name + "`", kind.manual, manual_of(*kind.make()), kind.results});
   }
   return topics;
 }
@@ -116,12 +134,16 @@ std::string markdown_cell(const std::string& text) {
 std::string topic_markdown(const Topic& topic) {
   std::string text = fmt::format("\n## {}\n", topic.heading);
   if (!topic.manual.empty()) text += "\n" + wrap_text(topic.manual, "");
-  if (topic.keys.empty()) return text;
-  text += "\n| key | type | unit | range | default | meaning |\n|---|---|---|---|---|---|\n";
+  if (!topic.keys.empty())
+    text += "\n| key | type | unit | range | default | meaning |\n|---|---|---|---|---|---|\n";
   for (const KeyManual& key : topic.keys) {
     text += fmt::format("| `{}` | {} | {} | {} | {} | {} |\n", key.name, key.type, key.unit,
                         key.range, markdown_cell(key.default_value), markdown_cell(key.meaning));
   }
+  const std::vector<postproc::Result> rows = result_rows(topic, "`, `");
+  if (!rows.empty()) text += "\n| result | unit | meaning |\n|---|---|---|\n";
+  for (const postproc::Result& row : rows)
+    text += fmt::format("| `{}` | {} | {} |\n", row.key, row.unit, markdown_cell(row.meaning));
   return text;
 }
 
@@ -139,6 +161,12 @@ std::string topic_plain(const Topic& topic) {
           (key.default_value.starts_with("required") ? "; " : "; default: ") + key.default_value;
     }
     text += wrap_text(facts, "  ") + wrap_text(key.meaning, "      ");
+  }
+  const std::vector<postproc::Result> rows = result_rows(topic, ", ");
+  if (!rows.empty()) text += "\nResults:\n";
+  for (const auto& [key, value, unit, meaning] : rows) {
+    text += wrap_text(unit.empty() ? key : fmt::format("{} ({})", key, unit), "  ") +
+            wrap_text(meaning, "      ");
   }
   return text + "\n";
 }

@@ -37,7 +37,8 @@ Case read_case(const std::filesystem::path& file, const std::vector<std::string>
     step.worker->check(*step.keys, ensemble);
     if (const Value* where = table->find("where"); where && ensemble.select(*where).empty())
       step.keys->fail("where", "no member of the sweep has these values");
-    ensemble.analyses.push_back({step.name, step.kind});
+    ensemble.analyses.push_back(
+        {step.name, step.kind, kind.results.with(step.worker->placeholders())});
   }
   whole.expectations = read_expectations(whole.tree, ensemble, ensemble.analyses);
   return whole;

@@ -67,6 +67,17 @@ void check_stage(const Step<Stage<dim>>& step, const Value& table, Plan& plan) {
 }
 
 template <int dim>
+ResultList results_in_case(const Step<Stage<dim>>& step, const KnownSpecimen& specimen) {
+  Placeholders known = step.worker->placeholders();
+  known.merge(dim == 2 ? Placeholders{{"I", {"x", "y"}}, {"IJ", {"xx", "yy", "xy"}}, {"K", {"z"}}}
+                       : Placeholders{{"I", {"x", "y", "z"}},
+                                      {"IJ", {"xx", "yy", "zz", "xy", "xz", "yz"}},
+                                      {"K", {"x", "y", "z"}}});
+  if (specimen.wall_names) known.emplace("WALL", *specimen.wall_names);
+  return stage_kinds().at(step.kind).results.with(known);
+}
+
+template <int dim>
 void check_stages(Chain& chain, const StageSteps<dim>& steps) {
   const std::vector<Value*> tables = tables_of(chain.tree, "stage");
   Plan plan;
@@ -103,7 +114,7 @@ void check_stages(Chain& chain, const StageSteps<dim>& steps) {
     if (use == SpecimenUse::loads) require_material();
     chain.impose_solver(plan.materials);
     has_specimen = has_specimen || use != SpecimenUse::ignores;
-    plan.earlier.push_back({step.name, step.kind});
+    plan.earlier.push_back({step.name, step.kind, results_in_case(step, plan.specimen)});
     chain.grains = std::max(chain.grains, plan.grains);
     chain.memory = std::max(chain.memory, plan.memory + plan.grains * bytes_per_stored_grain<dim>);
   }

@@ -88,10 +88,9 @@ std::vector<Expectation> read_expectations(Value& root, const Ensemble& ensemble
     Keys keys("expect");
     expectation.declare(keys);
     keys.read(*table);
-    everything.check_stage_path(keys, "result", expectation.result);
-    if (keys.given("relative_to")) {
-      everything.check_stage_path(keys, "relative_to", expectation.relative_to);
-    }
+    everything.check_result(keys, "result", expectation.result);
+    if (keys.given("relative_to"))
+      everything.check_result(keys, "relative_to", expectation.relative_to);
     if (keys.given("where")) {
       if (ensemble.members.empty()) keys.fail("where", "applies only in a [sweep]");
       for (const StageName& analysis : analyses) {

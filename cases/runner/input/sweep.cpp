@@ -124,6 +124,11 @@ Chain read_point(Value& root, const std::filesystem::path& case_folder, Value& v
   values = read;
   const bool agrees = sweep.memory.empty() || sweep.ensemble.dimension == chain.heading.dimension;
   sweep.ensemble.dimension = agrees ? chain.heading.dimension : 0;
+  // A result counts if any point has it.
+  std::vector<StageName>& stages = sweep.ensemble.stages;
+  if (stages.empty()) stages = chain.names;
+  for (std::size_t i = 0; i < std::min(stages.size(), chain.names.size()); ++i)
+    stages[i].results = {stages[i].results, chain.names[i].results};
   sweep.memory.push_back(chain.memory);
   return chain;
 }
@@ -174,7 +179,6 @@ Sweep read_sweep(Value& root, const std::filesystem::path& case_folder, Chain& f
     }
   }
   read_held_out(root, case_folder, std::ranges::max(seeds), sweep);
-  sweep.ensemble.stages = first.names;
   for (const Value& value : points[0].items) sweep.ensemble.swept_keys.push_back(value.key);
   return sweep;
 }

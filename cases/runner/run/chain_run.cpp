@@ -87,6 +87,7 @@ bool is_finite(const dem::Specimen<dim>& specimen) {
 template <int dim>
 void save_failed_stage(ChainState<dim>& state) {
   StageRecord& stage = state.outcome.stages.back();
+  describe_results(state.chain.names[state.outcome.stages.size() - 1].results, stage.record);
   try {
     postproc::draw_unfinished_curves(stage.record);
     postproc::save_stage(state.folder, stage.name, stage.kind, stage.record);
@@ -112,6 +113,7 @@ void run_and_save(ChainState<dim>& state, const Step<Stage<dim>>& step, RunningS
   const std::size_t index = state.outcome.stages.size();
   for (const std::string& doubt : doubt_stage_keys(tree, index)) stage.warn(doubt);
   stage.run();
+  describe_results(state.chain.names[index].results, stage.record());
   if (use == SpecimenUse::loads) {
     state.chain.impose_solver(state.specimen.materials);
     state.specimen.rigid = state.chain.rigid.settings;

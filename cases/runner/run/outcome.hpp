@@ -14,6 +14,16 @@ namespace arenite::cases {
 /// How a note of a record begins if it is a warning.
 inline constexpr std::string_view warning_prefix = "Warning: ";
 
+/// Gives a record's results their units and meanings. One that is not declared is kept.
+inline void describe_results(const ResultList& declared, postproc::Record& record) {
+  for (postproc::Result& result : record.results) {
+    result = declared.described(result);
+    if (declared.find(result.key) != nullptr) continue;
+    record.notes.push_back(std::string(warning_prefix) + result.key +
+                           " is an undeclared result, so a case cannot name it");
+  }
+}
+
 enum class Status { running, done, failed, refused, interrupted };
 
 using Timings = std::map<std::string, double>;

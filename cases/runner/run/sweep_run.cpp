@@ -15,6 +15,8 @@ void run_analyses(const SweepPlace& state, SweepOutcome& sweep) {
   const LastWords summary(
       [&] { write_abandoned_summary(state.folder, state.facts, sweep.outcome, sweep.members); });
   for (const Step<Analysis>& step : state.whole.analyses) {
+    const ResultList& declared =
+        state.whole.sweep->ensemble.analyses[sweep.outcome.stages.size()].results;
     const Stopwatch clock;
     postproc::Record record;
     if (left_out > 0) {
@@ -28,12 +30,14 @@ void run_analyses(const SweepPlace& state, SweepOutcome& sweep) {
     std::string failure;
     try {
       step.worker->run(sweep.finished, record);
+      describe_results(declared, record);
       postproc::save_stage(state.folder, step.name, step.kind, record);
     } catch (const Interrupted&) {
       const Uninterrupted noting;
       sweep.outcome.status = Status::interrupted;
       return;
     } catch (const std::exception& error) {
+      describe_results(declared, record);
       failure =
           fmt::format("{}{}: {}", sweep.outcome.error.empty() ? "" : "\n", step.name, error.what());
     }

@@ -74,8 +74,7 @@ template <int dim>
 void add_stress_results(postproc::Record& record, const dem::Tensor<dim>& stress) {
   for (int component = 0; component < continuum::voigt_size<dim>; ++component) {
     const auto [i, j] = continuum::voigt_axes<dim>(component);
-    record.results.push_back({"stress_" + component_name<dim>(component), stress(i, j), "Pa",
-                              "Of the contacts, over the cell"});
+    stress_results.add(record, "stress_" + component_name<dim>(component), stress(i, j));
   }
 }
 

@@ -12,6 +12,8 @@
 
 namespace arenite::cases {
 
+inline const ResultList stress_results{{"stress_IJ", "Pa", "Of the contacts, over the cell"}};
+
 using Components = std::vector<std::optional<double>>;
 
 inline const std::string component_order =

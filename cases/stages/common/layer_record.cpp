@@ -53,13 +53,10 @@ postproc::Panel panel_against_height(const postproc::Record& record, const std::
 
 template <int dim>
 void add_layer_record(postproc::Record& record, const coupling::PackingModuli<dim>& moduli) {
-  record.results.push_back({"layers", static_cast<double>(moduli.layers.size()), "",
-                            "In which the moduli were measured"});
-  record.results.push_back(
-      {"measured_grains", moduli.state.grains, "", "In those layers, clear of the surface"});
+  layer_results.add(record, "layers", moduli.layers.size());
+  layer_results.add(record, "measured_grains", moduli.state.grains);
   if (const auto exponent = coupling::stiffness_exponent(moduli.layers)) {
-    record.results.push_back({"stiffness_exponent", *exponent, "",
-                              "The vertical modulus rises as this power of the vertical stress"});
+    layer_results.add(record, "stiffness_exponent", *exponent);
   }
   for (const coupling::LayerModuli<dim>& layer : moduli.layers) add_layer_row(record, layer);
   if (moduli.layers.size() < 2) return;

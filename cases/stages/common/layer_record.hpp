@@ -1,9 +1,14 @@
 #pragma once
 
 #include "coupling/moduli/elastic_moduli.hpp"
-#include "postproc/results/record.hpp"
+#include "postproc/results/result_list.hpp"
 
 namespace arenite::cases {
+
+inline const postproc::ResultList layer_results{
+    {"layers", "", "In which the moduli were measured"},
+    {"measured_grains", "", "In those layers, clear of the surface"},
+    {"stiffness_exponent", "", "The vertical modulus rises as this power of the vertical stress"}};
 
 /// The results, the curve `layers` and the figure of moduli that were measured layer by layer.
 template <int dim>

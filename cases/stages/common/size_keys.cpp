@@ -157,12 +157,10 @@ std::vector<std::string> SizeKeys::add_grading(postproc::Record& record, std::si
   if (sizes_.kind == SizeKind::two || sizes_.kind == SizeKind::uniform || grains == 0) return {};
   const dem::Grading made = sizes_.grading_of(grains);
   for (const int percent : {10, 30, 50, 60, 90}) {
-    record.results.push_back({fmt::format("d{}", percent), 2 * made.radius_passing(percent / 100.0),
-                              "m",
-                              fmt::format("Diameter below which {} % of the mass lies", percent)});
+    grading_results.add(record, fmt::format("d{}", percent),
+                        2 * made.radius_passing(percent / 100.0));
   }
-  record.results.push_back(
-      {"uniformity", made.radius_passing(0.6) / made.radius_passing(0.1), "", "D60 over D10"});
+  grading_results.add(record, "uniformity", made.radius_passing(0.6) / made.radius_passing(0.1));
   record.notes.insert(record.notes.end(), measured_.notes.begin(), measured_.notes.end());
   add_grading_figure(record, made, measured_.sieves);
   std::vector<std::string> warnings = measured_.warnings;
@@ -174,8 +172,7 @@ std::vector<std::string> SizeKeys::add_grading(postproc::Record& record, std::si
           std::max(misfit, std::abs(made.passing_at(radius) - sizes_.grading.passing_at(radius)));
     }
   }
-  record.results.push_back({"grading_misfit", misfit, "",
-                            "Largest gap between the grains' sieve curve and the one asked for"});
+  grading_results.add(record, "grading_misfit", misfit);
   if (misfit > largest_quiet_misfit) {
     warnings.push_back(
         fmt::format("{} grains miss the sieve curve by up to {:.2g} % of the mass, as too few of "

@@ -5,6 +5,11 @@
 
 namespace arenite::cases {
 
+inline const ResultList grading_results{
+    {"d{10,30,50,60,90}", "m", "Diameter below which that many per cent of the mass lie"},
+    {"uniformity", "", "D60 over D10"},
+    {"grading_misfit", "", "Largest gap between the grains' sieve curve and the one asked for"}};
+
 /// The keys that give grains their sizes, for any stage that makes grains.
 class SizeKeys {
  public:

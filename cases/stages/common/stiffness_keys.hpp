@@ -9,6 +9,12 @@
 
 namespace arenite::cases {
 
+inline const ResultList stiffness_results{
+    postproc::specimen_results,
+    {"{bulk,shear}_relaxed", "Pa", "With the grains in balance; in 2D the bulk modulus is λ + μ"},
+    {"anisotropy", "", "The relaxed tensor's distance from isotropy, over its norm"},
+    layer_results};
+
 /// What the stages that work from the stiffness matrix have in common.
 template <int dim>
 struct StiffnessKeys {
@@ -65,13 +71,9 @@ struct StiffnessKeys {
       context.keys().fail(layers > 0 ? "layers" : "", error.what());
     }
     const auto [bulk, shear] = moduli.relaxed.isotropic_part();
-    auto& results = context.record().results;
-    results.push_back(
-        {"bulk_relaxed", bulk, "Pa",
-         dim == 2 ? "λ + μ, with the grains in balance" : "With the grains in balance"});
-    results.push_back({"shear_relaxed", shear, "Pa", "With the grains in balance"});
-    results.push_back({"anisotropy", moduli.relaxed.anisotropy(), "",
-                       "The relaxed tensor's distance from isotropy, over its norm"});
+    stiffness_results.add(context.record(), "bulk_relaxed", bulk);
+    stiffness_results.add(context.record(), "shear_relaxed", shear);
+    stiffness_results.add(context.record(), "anisotropy", moduli.relaxed.anisotropy());
     if (moduli.layers.empty()) {
       if (layers > 1) context.warn("`layers` is not used, as a periodic packing is measured whole");
       return moduli;

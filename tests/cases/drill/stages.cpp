@@ -15,6 +15,7 @@
 #include "cases/runner/stage.hpp"
 #include "dem/parallel/loops.hpp"
 #include "dem/parallel/random.hpp"
+#include "postproc/results/tables.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -148,6 +149,49 @@ class FormulaStage final : public Stage<dim> {
   std::filesystem::path file_;
 };
 
+/// Fails by Mohr and Coulomb, at 30° and 20 kPa, as a triaxial or a direct shear test would tell.
+template <int dim>
+class CoulombStage final : public Stage<dim> {
+ public:
+  void declare(Keys& keys) override {
+    keys.add("pressure", pressure_, "Lateral, or on the shear plane.").unit("Pa");
+    keys.add("bend", bend_, "Adds this many times pressure² / 100 kPa to the strength.");
+    keys.add("extra", extra_, "The key of one more result.");
+  }
+
+  void run(Context<dim>& context) override {
+    postproc::Record& record = context.record();
+    const double shear = 2e4 + pressure_ / std::sqrt(3.0) + bend_ * pressure_ * pressure_ / 1e5;
+    record.add({{"confining_pressure", pressure_},
+                {"normal_stress", pressure_},
+                {"peak_shear_stress", shear},
+                {"final_shear_stress", shear}});
+    if (!extra_.empty()) record.add(extra_, 1);
+    for (int row = 0; row <= 100; ++row) {
+      const double deviator = 2 * std::sqrt(3.0) * shear * std::min(row / 20.0, 1.0);
+      postproc::TableRow(record, "curve")
+          .add("axial_strain", "", row * 1e-3)
+          .add("axial_stress", "Pa", pressure_ + deviator)
+          .add("lateral_stress", "Pa", pressure_)
+          .add("deviator_stress", "Pa", deviator)
+          .add("mean_stress", "Pa", pressure_ + deviator / dim)
+          .add("volumetric_strain", "", std::min(row, 20) * 5e-4);
+    }
+  }
+
+ private:
+  double pressure_ = 1e5;
+  double bend_ = 0;
+  std::string extra_;
+};
+
+const ResultList coulomb_results{
+    {"{confining_pressure,normal_stress}", "Pa", "The one that was set"},
+    {"{peak,final}_shear_stress", "Pa", "By Coulomb"}};
+const RegisterStage<CoulombStage> triaxial_stage("triaxial", SpecimenUse::ignores, "An ideal one.",
+                                                 coulomb_results);
+const RegisterStage<CoulombStage> direct_shear_stage("direct_shear", SpecimenUse::ignores,
+                                                     "An ideal one.", coulomb_results);
 const RegisterStage<RowStage> row_stage("row", SpecimenUse::makes, "A row of grains.");
 const RegisterStage<WalkStage> walk_stage("walk", SpecimenUse::needs, "Kicks them at random.");
 const RegisterStage<FormulaStage> formula_stage("formula", SpecimenUse::ignores, "A known curve.");

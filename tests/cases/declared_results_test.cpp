@@ -50,15 +50,16 @@ BOOST_AUTO_TEST_CASE(the_case_decides_which_of_a_family_there_are) {
   for (const char* key : {"flor_force", "floor_force_z", "stress_zz", "spin_x"})
     BOOST_TEST(!accepts(families_case, std::string("evolve.") + key), key);
 
-  const std::string cell = R"(material = {shear_modulus = "30 GPa", poisson_ratio = 0.2, density = 2500}
+  const std::string cell =
+      R"(material = {shear_modulus = "30 GPa", poisson_ratio = 0.2, density = 2500}
     stage = [{kind = "pack", grains = 100, radius = "1 mm", pressure = "1 MPa"}]
     sweep.dimension = )";
   BOOST_TEST(accepts(cell + "[2, 3]\n", "pack.stress_zz"));
   BOOST_TEST(!accepts(cell + "[2]\n", "pack.stress_zz"));
 
   const std::string footing = file_bytes(source_path("cases/footing.toml"));
-  BOOST_TEST(accepts(footing, "NAME.footing_force_y"));
-  BOOST_TEST(!accepts(footing, "NAME.foting_force_y"));
+  BOOST_TEST(accepts(footing, "undrained.footing_force_y"));
+  BOOST_TEST(!accepts(footing, "undrained.foting_force_y"));
 }
 
 BOOST_FIXTURE_TEST_CASE(a_result_takes_its_unit_from_its_declaration, Drill) {

@@ -1,11 +1,12 @@
 #include <fmt/format.h>
 
 #include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/supervisor.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "continuum/materials/voigt.hpp"
 #include "dem/packing/gas.hpp"
 #include "dem/parallel/loops.hpp"
-#include "dem/step/evolution.hpp"
+#include "dem/simulation/evolution.hpp"
 #include "postproc/damage/catalogue.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/specimen_results.hpp"
@@ -143,30 +144,26 @@ class EvolveStage final : public Stage<dim> {
       cell.largest_rate = inertial_number_ / dem::inertial_time(specimen, held) +
                           3 * cell.strain_rate.cwiseAbs().sum();
     }
-    dem::Evolution<dim> evolution(settings_);
-    if (const SavedState* saved = context.resumed()) {
-      evolution.restore(saved->at("evolution"));
-    } else {
-      set_going(specimen, context.seed());
-    }
+    StageSupervisor supervisor(context);
+    dem::Simulation<dim> simulation(specimen, &supervisor, "stepping");
+    if (!simulation.is_resumed()) set_going(specimen, context.seed());
+    const auto add_row = [&] {
+      add_history_row(context, simulation.sample(), simulation.state().budget);
+      context.progress(dem::evolution_progress(simulation, settings_), "stepping");
+    };
     const dem::Stopwatch clock;
-    const double first_step = evolution.state().steps;
-    while (evolution.progress() < 1) {
-      evolution.advance(specimen, {[&](const dem::Sample<dim>& sample) {
-                                     add_history_row(context, sample, evolution.state().budget);
-                                     context.progress(evolution.progress(), "stepping");
-                                   },
-                                   [&] { context.write_frame(); }});
-      context.offer_checkpoint([&] { return SavedState{{"evolution", evolution.to_numbers()}}; });
+    const double first_step = simulation.steps();
+    dem::evolve(simulation, settings_,
+                {.observers = {dem::at_even_marks(simulation, settings_, settings_.samples, add_row),
+                               dem::at_even_marks(simulation, settings_, settings_.frames,
+                                                  [&] { write_frame(context, simulation); })}});
+    if (simulation.steps() > first_step) {
+      context.timing("grain_steps_per_second",
+                     (simulation.steps() - first_step) * specimen.grains.size() / clock.seconds());
+      context.timing("list_builds", simulation.state().list_builds);
     }
-
-    if (evolution.state().steps > first_step) {
-      context.timing("grain_steps_per_second", (evolution.state().steps - first_step) *
-                                                   specimen.grains.size() / clock.seconds());
-      context.timing("list_builds", evolution.state().list_builds);
-    }
-    record_results(context, evolution);
-    warn_of_few_steps(context, evolution.state().steps);
+    record_results(context, simulation);
+    warn_of_few_steps(context, simulation.steps());
   }
 
  private:
@@ -189,11 +186,11 @@ class EvolveStage final : public Stage<dim> {
     if (random_velocity_ > 0) dem::add_random_velocities(random_velocity_, seed, specimen);
   }
 
-  static void record_results(Context<dim>& context, const dem::Evolution<dim>& evolution) {
+  static void record_results(Context<dim>& context, const dem::Simulation<dim>& simulation) {
     postproc::Record& record = context.record();
     const dem::Specimen<dim>& specimen = context.specimen();
     const dem::LazyNetwork<dim> network = dem::find_lazy_network(specimen);
-    const dem::StepperState<dim>& state = evolution.state();
+    const dem::StepperState<dim>& state = simulation.state();
     postproc::add_specimen_results(record, specimen, network);
     add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
     add_motion_results(record, specimen);
@@ -208,9 +205,9 @@ class EvolveStage final : public Stage<dim> {
     if (state.steps == 0) return;
     record.results.insert(
         record.results.end(),
-        {{"duration", evolution.elapsed(), "s", "Simulated time"},
-         {"time_step", evolution.time_step(), "s", "Of the last steps"},
-         {"energy_error", evolution.energy_error(), "",
+        {{"duration", simulation.elapsed(), "s", "Simulated time"},
+         {"time_step", simulation.time_step(), "s", "Of the last steps"},
+         {"energy_error", simulation.energy_error(), "",
           "Energy unaccounted for, over the largest in play"},
          {"dissipated_energy", state.budget.losses(), "J", "By impacts, friction, drag and breaks"},
          {"peak_overlap", state.extremes.overlap, "m", "Of any contact at any time"},

@@ -83,6 +83,34 @@ struct StepperState {
   static StepperState from_numbers(const std::vector<double>& numbers);
 };
 
+/// Calls visit(name, value) on each. The order is that of to_numbers(), so new ones go last.
+template <class State, class Visit>
+void visit_state(State& state, const Visit& visit) {
+  visit("steps", state.steps);
+  visit("list_builds", state.list_builds);
+  visit("skin", state.skin);
+  visit("downhill_steps", state.downhill_steps);
+  visit("steering", state.steering);
+  visit("work", state.budget.work);
+  visit("viscous_loss", state.budget.viscous_loss);
+  visit("slip_loss", state.budget.slip_loss);
+  visit("drag_loss", state.budget.drag_loss);
+  visit("largest_overlap", state.extremes.overlap);
+  visit("largest_force", state.extremes.force);
+  visit("touching_time", state.extremes.touching_time);
+  visit("fracture_loss", state.budget.fracture_loss);
+  visit("broken_bonds", state.broken_bonds);
+  visit("cell_strain", state.strain);
+  visit("cell_strain_rate", state.strain_rate);
+  visit("solves", state.tally.solves);
+  visit("sweeps", state.tally.sweeps);
+  visit("contact_updates", state.tally.updates);
+  visit("solver_residuals", state.tally.residuals);
+  visit("largest_solver_residual", state.tally.largest_residual);
+  visit("unconverged_solves", state.tally.unconverged);
+  visit("unexplained_loss", state.tally.unexplained_loss);
+}
+
 /// The state at the time of a step's forces.
 template <int dim>
 struct Sample {

@@ -76,6 +76,7 @@ Vessel<dim> find_vessel(const dem::Specimen<dim>& specimen, const dem::Network<d
     });
   }
   fit_vessel_section(specimen, in_body, vessel);
+  vessel.fits = vessel.fits && !specimen.membrane.hollow;
 
   const auto bearings = find_bearings(specimen, network.contacts, network.wall_contacts);
   const dem::Vector<dim> grains_along = vessel.sizes / dem::sauter_diameter(specimen);

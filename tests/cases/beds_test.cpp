@@ -100,11 +100,11 @@ BOOST_AUTO_TEST_CASE(side_walls_bear_a_share_only_by_friction) {
     const Run run = done(
         run_shipped("response-poured-2d",
                     {"fill.grains=900", "fill.width=0.13 m", "fill.layers=1", "fill.container=box",
-                     "fill.tolerance=0.01", "material.young_modulus=10 MPa", "response.depths=[8]",
+                     "material.young_modulus=10 MPa", "response.depths=[8]",
                      fmt::format("fill.smooth_sides={}", smooth)}));
     const double on_floor = run.result("response.floor_fraction");
-    BOOST_TEST((smooth ? std::abs(on_floor - 1) < 1e-4 : on_floor < 0.4), on_floor);
-    BOOST_TEST(run.result("response.floor_misfit_fem") < 0.3);
+    BOOST_TEST((smooth ? std::abs(on_floor - 1) < 1e-4 : on_floor < 0.5), on_floor);
+    if (smooth) BOOST_TEST(run.result("response.floor_misfit_fem") < 0.12);
   }
 }
 

@@ -14,13 +14,13 @@ namespace {
 
 using boost::test_tools::tolerance;
 
-constexpr double bead_diameter = 2 * bead_radius;
+constexpr double bed_bead_diameter = 2 * bead_radius;
 
 /// Its contacts are those of the periodic packing, so the same moduli are due.
 template <int dim>
 dem::Specimen<dim> cut_from_beads(dem::CutSettings settings, double width, double height) {
-  settings.width = width * bead_diameter;
-  settings.height = height * bead_diameter;
+  settings.width = width * bed_bead_diameter;
+  settings.height = height * bed_bead_diameter;
   return dem::cut_specimen(resting_beads<dim>(), settings);
 }
 
@@ -58,7 +58,7 @@ void check_response_between_walls() {
   const dem::Network<dim> network = dem::find_network(pressed);
   const auto lidless = coupling::cut_slab(pressed, network, coupling::LoadPlace::surface, 3, 1);
   const coupling::PointLoad<dim> load{
-      coupling::leaning_force<dim>(2, 0.4), {2 * bead_diameter}, 1.5 * bead_diameter, true};
+      coupling::leaning_force<dim>(2, 0.4), {2 * bed_bead_diameter}, 1.5 * bed_bead_diameter, true};
   const coupling::Section floor = coupling::grain_response(lidless, load, {}).floor;
   BOOST_TEST(floor.carried[0][0] == 2 * std::sin(0.4), tolerance(1e-5));
   BOOST_TEST(floor.carried[0][1] == 2 * std::cos(0.4), tolerance(1e-5));
@@ -124,10 +124,11 @@ BOOST_AUTO_TEST_CASE(the_outline_of_a_tube_leaves_out_its_bore) {
   const dem::Network<3> network = dem::find_network(tube);
   const coupling::Outline<3> outline(tube, network);
   const coupling::Vessel<3> vessel = coupling::find_vessel(tube, network);
-  const auto row = outline.row_of(vessel.middle() + dem::Vector<3>(8.4 * bead_diameter, 0, 0), 0);
+  const auto row =
+      outline.row_of(vessel.middle() + dem::Vector<3>(8.4 * bed_bead_diameter, 0, 0), 0);
   BOOST_TEST_REQUIRE(row.has_value());
   const double area = outline.measure(*row, 0) / (outline.level(1) - outline.level(0));
-  BOOST_TEST(area == std::numbers::pi * (144 - 4.8 * 4.8) * bead_diameter * bead_diameter,
+  BOOST_TEST(area == std::numbers::pi * (144 - 4.8 * 4.8) * bed_bead_diameter * bed_bead_diameter,
              tolerance(0.12));
   BOOST_TEST(outline.depth_at(vessel.middle()) < 0);
   BOOST_TEST(!vessel.fits);
@@ -140,7 +141,7 @@ BOOST_AUTO_TEST_CASE(a_specimens_shape_and_supports_are_found) {
     const coupling::Vessel<3> vessel = coupling::find_vessel(cut, dem::find_network(cut));
     BOOST_TEST(vessel.round == (shape == dem::CutShape::cylinder));
     BOOST_TEST(vessel.fits);
-    BOOST_TEST(vessel.sizes[0] == 12 * bead_diameter, tolerance(0.02));
+    BOOST_TEST(vessel.sizes[0] == 12 * bed_bead_diameter, tolerance(0.02));
     BOOST_CHECK((vessel.supports == std::array{Support::free, Support::free, Support::free,
                                                Support::free, Support::rough, Support::rough}));
   }

@@ -80,7 +80,7 @@ BOOST_AUTO_TEST_CASE(short_rows_do_not_outgrow_the_memory) {
     tests::check_refused([&] { parse_packing(head + rows, "a", {}); }, {"memory"});
   }
   tests::check_refused([&] { parse_packing(dump + "1 1 1 1\n", "a", {}); }, {"only 1 of"});
-  tests::check_refused([&] { parse_gmsh("$MeshFormat\n" + rows, "a"); }, {"memory"});
+  tests::check_refused([&] { parse_gmsh("$MeshFormat\n2.2 0 8\n" + rows, "a"); }, {"memory"});
   const std::string line(longest_line_bytes + 1, '1');
   tests::check_refused([&] { parse_packing(line, "a", {}); }, {"a:1:", "1 MiB"});
   tests::check_refused([&] { TextTable(line, "a"); }, {"a:1:", "1 MiB"});

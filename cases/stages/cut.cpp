@@ -4,6 +4,7 @@
 
 #include "cases/stages/common/consolidating.hpp"
 #include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/supervisor.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "dem/loading/gauges.hpp"
 #include "postproc/pictures/pictures.hpp"
@@ -83,13 +84,16 @@ class CutStage final : public Stage<dim> {
 
   void run(Context<dim>& context) override {
     dem::Specimen<dim>& specimen = context.specimen();
-    const SavedState* saved = context.resumed();
-    rest_.pressure = saved != nullptr ? saved->at("pressure").at(0) : pressure_for(context);
-    if (saved == nullptr || saved->contains("packing")) {
+    StageSupervisor supervisor(context);
+    const bool resumes = context.resumed() != nullptr;
+    if (!resumes) rest_.pressure = pressure_for(context);
+    supervisor.keep("pressure", rest_.pressure);
+    if (!supervisor.state.resumes("consolidating")) {
       // A large change of pressure is far gentler in the periodic cell.
       if (specimen.cell.fully_periodic() && specimen.walls.empty() && cuts() &&
-          (saved != nullptr || std::abs(pressure_of(specimen) / rest_.pressure - 1) > 0.02)) {
-        consolidate(context, {rest_.pressure, 0.01, rest_.step_limit}, "packing");
+          (resumes || std::abs(pressure_of(specimen) / rest_.pressure - 1) > 0.02)) {
+        dem::Simulation<dim> packing(specimen, &supervisor, "packing");
+        dem::consolidate(packing, {rest_.pressure, 0.01, rest_.step_limit});
       }
       cut_.pressure = rest_.pressure;
       try {
@@ -98,9 +102,10 @@ class CutStage final : public Stage<dim> {
         context.keys().fail("", error.what());
       }
     }
-    const dem::Consolidation<dim> consolidation = consolidate(context, rest_, "specimen");
-    record(context.record(), specimen, consolidation);
-    add_sweep_results(context, consolidation.state());
+    dem::Simulation<dim> simulation(specimen, &supervisor, "consolidating");
+    const dem::ApparatusState apparatus = dem::consolidate(simulation, rest_);
+    record(context.record(), specimen, apparatus, simulation.steps());
+    add_sweep_results(context, simulation.state());
   }
 
  private:
@@ -137,7 +142,7 @@ class CutStage final : public Stage<dim> {
   }
 
   void record(postproc::Record& record, const dem::Specimen<dim>& specimen,
-              const dem::Consolidation<dim>& consolidation) const {
+              const dem::ApparatusState& apparatus, double steps) const {
     const dem::Network<dim> network = dem::find_network(specimen);
     const double fixed = std::ranges::count_if(specimen.grains, &dem::Grain<dim>::fixed);
     const double lateral =
@@ -155,11 +160,11 @@ class CutStage final : public Stage<dim> {
          "Contacts of a grain that is in no platen or membrane"},
         {"confinement_error", std::abs(dem::core_lateral_stress(specimen, network) / lateral - 1),
          "", "Miss of the core's lateral stress, over the set pressure"},
-        {"escaped_grains", consolidation.apparatus().escaped_grains, "",
+        {"escaped_grains", apparatus.escaped_grains, "",
          "Times that a grain was found wholly outside the membrane"},
         {"residual", dem::force_residual(specimen, network), "",
          "Unbalanced forces over the mean contact force"},
-        {"steps", consolidation.steps(), "", "Steps taken"}};
+        {"steps", steps, "", "Steps taken"}};
     std::erase_if(record.results, [](const auto& result) { return std::isnan(result.value); });
     postproc::add_force_chains(record, specimen, network);
   }

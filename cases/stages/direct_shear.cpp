@@ -79,40 +79,34 @@ class DirectShearStage final : public Stage<dim> {
   }
 
   void run(Context<dim>& context) override {
-    const SavedState start = resumes(context, "shearing") ? *context.resumed() : prepare(context);
-    const double height = start.at("start").at(0);
-    test_.speed = start.at("start").at(1);
-    test_.lid_mass = start.at("start").at(2);
-    if (strain_ != 0) test_.displacement = strain_ * height;
     dem::Specimen<dim>& specimen = context.specimen();
-    dem::DirectShear<dim> test(test_, [&](const dem::ShearRow& row, double rows_before,
-                                          double rows) {
-      postproc::add_shear_row(context.record(), row, height);
-      if (std::floor(frames_ * rows / test_.rows) == std::floor(frames_ * rows_before / test_.rows))
-        return;
-      test.store();
-      context.write_frame();
-    });
+    StageSupervisor supervisor(context);
+    if (!supervisor.state.resumes("shearing")) prepare(context, supervisor);
+    supervisor.keep("height", height_).keep("places", places_);
+    supervisor.keep("speed", test_.speed).keep("lid_mass", test_.lid_mass);
+    if (strain_ != 0) test_.displacement = strain_ * height_;
+    dem::Simulation<dim> simulation(specimen, &supervisor, "shearing");
+    const auto add_row = [&](const dem::ShearRow& row, double rows_before, double rows) {
+      postproc::add_shear_row(context.record(), row, height_);
+      if (std::floor(frames_ * rows / test_.rows) > std::floor(frames_ * rows_before / test_.rows))
+        write_frame(context, simulation);
+    };
     run_and_review(
-        context,
-        [&] {
-          run_procedure(context, test, "shearing",
-                        {{"start", start.at("start")}, {"places", start.at("places")}});
-        },
+        context, [&] { dem::shear_box(simulation, test_, add_row); },
         [&] { return postproc::shear_box_lapses(context.record(), lid_remedy()); });
     dem::scale_density(specimen, 1 / density_scale_);
     postproc::Record& record = context.record();
     postproc::finish_shear_record(record, references_);
     record.results.push_back(
-        {"energy_error", test.energy_error(), "", "Energy unaccounted for, over the work"});
-    record.results.push_back({"steps", test.steps(), "", "Steps of shearing"});
-    add_sweep_results(context, test.stepper_state());
-    add_pictures(record, specimen, start.at("places"));
+        {"energy_error", simulation.energy_error(), "", "Energy unaccounted for, over the work"});
+    record.results.push_back({"steps", simulation.steps(), "", "Steps of shearing"});
+    add_sweep_results(context, simulation.state());
+    add_pictures(record, specimen, places_);
   }
 
  private:
-  /// Brings the grains to rest under the lid in a split box, and returns what the test starts from.
-  SavedState prepare(Context<dim>& context) const {
+  /// Brings the grains to rest under the lid in a split box.
+  void prepare(Context<dim>& context, StageSupervisor& supervisor) {
     dem::Specimen<dim>& specimen = context.specimen();
     const dem::PressingSettings pressing{.stresses = {test_.normal_stress}, .rest = rest_};
     if (context.resumed() == nullptr) {
@@ -120,14 +114,14 @@ class DirectShearStage final : public Stage<dim> {
       check_box(context);
     }
     if (!dem::is_split(specimen)) {
-      dem::Pressing<dim> whole(pressing);
-      run_procedure(context, whole, "pressing");
+      dem::Simulation<dim> whole(specimen, &supervisor, "pressing");
+      dem::press(whole, pressing);
       dem::split_box(specimen, split_, std::abs(travel(specimen)));
     }
-    dem::Pressing<dim> halves(pressing);
-    run_procedure(context, halves, "seating");
+    dem::Simulation<dim> halves(specimen, &supervisor, "seating");
+    dem::press(halves, pressing);
     dem::scale_density(specimen, density_scale_);
-    return record_start(context);
+    record_start(context);
   }
 
   [[nodiscard]] double travel(const dem::Specimen<dim>& specimen) const {
@@ -161,7 +155,7 @@ class DirectShearStage final : public Stage<dim> {
     }
   }
 
-  SavedState record_start(Context<dim>& context) const {
+  void record_start(Context<dim>& context) {
     const dem::Specimen<dim>& specimen = context.specimen();
     const double height = dem::bed_height(specimen);
     const double load =
@@ -189,11 +183,11 @@ class DirectShearStage final : public Stage<dim> {
         context.record(),
         {.normal_stress = test_.normal_stress, .plane_stress = NAN, .coordination = NAN}, height);
     if (frames_ > 0) context.write_frame();
-    SavedState start{{"start", {height, speed, density_scale_ * lid_mass_.value_or(load / 9.81)}}};
-    std::vector<double>& places = start["places"];
-    places.reserve(specimen.grains.size());
-    for (const dem::Grain<dim>& grain : specimen.grains) places.push_back(grain.position[0]);
-    return start;
+    height_ = height;
+    test_.speed = speed;
+    test_.lid_mass = density_scale_ * lid_mass_.value_or(load / 9.81);
+    places_.reserve(specimen.grains.size());
+    for (const dem::Grain<dim>& grain : specimen.grains) places_.push_back(grain.position[0]);
   }
 
   [[nodiscard]] const char* lid_remedy() const {
@@ -214,6 +208,8 @@ class DirectShearStage final : public Stage<dim> {
   }
 
   dem::ShearSettings test_;
+  double height_ = 0;           ///< m, at the start
+  std::vector<double> places_;  ///< m along x, likewise
   dem::BoxSplit split_;
   dem::RestSettings rest_;
   double strain_ = 0;

@@ -87,9 +87,10 @@ class PourStage : public SettlingStage<dim> {
     }
     pouring_.seed = context.seed();
     this->settings.rounds = pouring_.layers;
-    dem::Settling<dim> settling(this->settings, pouring_, [](int) { return false; });
-    run_procedure(context, settling, "settling");
-    record_bed(context, dem::adopt_walls(specimen), settling.stepper_state());
+    StageSupervisor supervisor(context);
+    dem::Simulation<dim> simulation(specimen, &supervisor, "settling");
+    dem::settle(simulation, this->settings, pouring_);
+    record_bed(context, dem::adopt_walls(specimen), simulation.state());
     postproc::add_grain_picture(context.record(), specimen);
   }
 
@@ -236,8 +237,9 @@ class TapStage final : public SettlingStage<dim> {
     dem::Specimen<dim>& specimen = context.specimen();
     if (specimen.walls.empty()) context.keys().fail("", "there are no walls to tap");
     const bool fresh = context.resumed() == nullptr;
-    const bool contained =
-        fresh ? dem::adopt_walls(specimen) : context.resumed()->at("contained").at(0) != 0;
+    bool contained = fresh && dem::adopt_walls(specimen);
+    StageSupervisor supervisor(context);
+    supervisor.keep("contained", contained).keep("taps", this->settings.rounds);
     if (void_ratio_ && !contained)
       context.keys().fail("void_ratio", "needs a level floor with upright sides");
     this->set_gravity(specimen);
@@ -249,11 +251,9 @@ class TapStage final : public SettlingStage<dim> {
       return void_ratio_ && dem::void_ratio(specimen) <= *void_ratio_;
     };
     if (fresh && observe(0)) this->settings.rounds = 0;
-    if (!fresh) this->settings.rounds = static_cast<int>(context.resumed()->at("contained").at(1));
-    dem::Settling<dim> settling(this->settings, tapping_, observe);
-    run_procedure(context, settling, "tapping",
-                  {{"contained", {contained ? 1.0 : 0.0, 1.0 * this->settings.rounds}}});
-    record(context, contained, settling.stepper_state());
+    dem::Simulation<dim> simulation(specimen, &supervisor, "tapping");
+    dem::settle(simulation, this->settings, tapping_, observe);
+    record(context, contained, simulation.state());
   }
 
  private:

@@ -9,32 +9,6 @@
 namespace arenite::cases {
 namespace {
 
-/// A lift that notes each leg in the record.
-template <int dim>
-class LoggedLifting : public dem::Lifting<dim> {
- public:
-  LoggedLifting(const dem::LiftingSettings& settings, Context<dim>& context, double frame_interval)
-      : dem::Lifting<dim>(settings), context_(context), frame_interval_(frame_interval) {}
-
-  bool advance(dem::Specimen<dim>& specimen) {
-    const double before = specimen.time - this->state().start_time;
-    const bool done = dem::Lifting<dim>::advance(specimen);
-    const double time = specimen.time - this->state().start_time;
-    postproc::TableRow(context_.record(), "history")
-        .add("time", "s", time)
-        .add("height", "m", this->height(specimen))
-        .add("kinetic_energy", "J", specimen.kinetic_energy());
-    if (frame_interval_ > 0 &&
-        std::ceil(time / frame_interval_) > std::ceil(before / frame_interval_))
-      context_.write_frame();
-    return done;
-  }
-
- private:
-  Context<dim>& context_;
-  double frame_interval_;
-};
-
 template <int dim>
 class PileStage final : public Stage<dim> {
  public:
@@ -69,47 +43,51 @@ class PileStage final : public Stage<dim> {
 
   void run(Context<dim>& context) override {
     dem::Specimen<dim>& specimen = context.specimen();
-    LoggedLifting<dim> lifting(settings_, context, frame_interval_);
-    try {
-      if (context.resumed() == nullptr) lifting.start(specimen);
-    } catch (const std::invalid_argument& error) {
-      context.keys().fail("", error.what());
-    }
-    const SavedState bed = measure_bed(context, lifting.state());
-    run_procedure(context, lifting, "lifting", bed);
-
     postproc::Record& record = context.record();
+    StageSupervisor supervisor(context);
+    dem::Simulation<dim> simulation(specimen, &supervisor, "lifting");
+    dem::LiftingState state;
+    double bed_height = 0;
+    double bed_reach = 0;
+    if (!simulation.is_resumed()) {
+      try {
+        state = dem::start_lift(specimen, settings_);
+      } catch (const std::invalid_argument& error) {
+        context.keys().fail("", error.what());
+      }
+      // A grain may still be in the air, so the highest one is not the bed's top.
+      const postproc::PileShape<dim> bed = postproc::measure_pile(specimen, state.floor, sectors_);
+      bed_height = bed.height;
+      bed_reach = bed.farthest_reach();
+    }
+    supervisor.keep("bed_height", bed_height).keep("bed_reach", bed_reach);
+    const auto time = [&] { return specimen.time - state.start_time; };
+    const auto add_row = [&] {
+      postproc::TableRow(record, "history")
+          .add("time", "s", time())
+          .add("height", "m", dem::height_over(state.floor, specimen))
+          .add("kinetic_energy", "J", specimen.kinetic_energy());
+    };
+    dem::lift(simulation, settings_, state,
+              {{.end_leg = add_row}, frames_every(context, simulation, frame_interval_, time)});
+
     const dem::Network<dim> network = dem::find_network(specimen);
-    postproc::PileShape<dim> shape =
-        postproc::measure_pile(specimen, lifting.state().floor, sectors_);
+    postproc::PileShape<dim> shape = postproc::measure_pile(specimen, state.floor, sectors_);
     // A bed that is too low to show its faces stands if no grain has left it.
-    if (!shape.has_flanks() && shape.stray_share < 1e-9 && lifting.state().lost_mass == 0 &&
-        shape.farthest_reach() < bed.at("bed_reach").at(0) + specimen.mean_diameter() / 2)
+    if (!shape.has_flanks() && shape.stray_share < 1e-9 && state.lost_mass == 0 &&
+        shape.farthest_reach() < bed_reach + specimen.mean_diameter() / 2)
       shape.standing = true;
     postproc::record_pile(record, specimen, network, shape, reference_angle_);
     postproc::record_bridges(record, specimen, network);
     postproc::record_bond_number(record, specimen);
-    record_lift(context, lifting, 1 - shape.height / bed.at("bed").at(0));
-    judge(context, lifting.state(), shape);
+    record_lift(context, simulation, state, 1 - shape.height / bed_height);
+    judge(context, state, shape);
   }
 
  private:
-  /// Its height and reach before the lift, as checkpoints keep them.
-  SavedState measure_bed(Context<dim>& context, const dem::LiftingState& state) const {
-    if (const SavedState* saved = context.resumed()) {
-      return {{"bed", saved->at("bed")},
-              {"bed_reach", resumes(context, "bed_reach") ? saved->at("bed_reach")
-                                                          : std::vector{state.tube_radius}}};
-    }
-    // A grain may still be in the air, so the highest one is not the bed's top.
-    const postproc::PileShape<dim> shape =
-        postproc::measure_pile(context.specimen(), state.floor, sectors_);
-    return {{"bed", {shape.height}}, {"bed_reach", {shape.farthest_reach()}}};
-  }
-
-  static void record_lift(Context<dim>& context, const dem::Lifting<dim>& lifting, double slump) {
+  static void record_lift(Context<dim>& context, const dem::Simulation<dim>& simulation,
+                          const dem::LiftingState& state, double slump) {
     const dem::Specimen<dim>& specimen = context.specimen();
-    const dem::LiftingState& state = lifting.state();
     postproc::Record& record = context.record();
     record.results.insert(
         record.results.end(),
@@ -121,10 +99,10 @@ class PileStage final : public Stage<dim> {
          {"lift_time", state.lift_time, "s", "Until the tube was clear"},
          {"duration", specimen.time - state.start_time, "s", "Until the pile was measured"},
          {"at_rest", state.at_rest, "", "1 if it had come to rest by then"},
-         {"steps", lifting.steps(), "", "Steps taken"}});
+         {"steps", simulation.steps(), "", "Steps taken"}});
     if (!specimen.is_rigid())
-      record.results.push_back(overlap_result(specimen, lifting.stepper_state()));
-    add_sweep_results(context, lifting.stepper_state());
+      record.results.push_back(overlap_result(specimen, simulation.state()));
+    add_sweep_results(context, simulation.state());
     record.figures.push_back(
         {"history",
          "The lift",
@@ -162,7 +140,7 @@ class PileStage final : public Stage<dim> {
   dem::LiftingSettings settings_;
   int sectors_ = 8;
   std::optional<double> reference_angle_;
-  double frame_interval_ = 0;
+  std::optional<double> frame_interval_;
 };
 
 const RegisterStage<PileStage> pile_stage(

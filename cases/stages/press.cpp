@@ -36,19 +36,20 @@ class PressStage final : public Stage<dim> {
     dem::Specimen<dim>& specimen = context.specimen();
     postproc::Record& record = context.record();
     if (context.resumed() == nullptr) close_container_of(context);
-    dem::Pressing<dim> pressing(settings_, [&](double stress) {
+    StageSupervisor supervisor(context);
+    dem::Simulation<dim> simulation(specimen, &supervisor, "pressing");
+    const double least_friction_share = dem::press(simulation, settings_, [&](double stress) {
       postproc::TableRow(record, "curve")
           .add("stress", "Pa", stress)
           .add("void_ratio", "", dem::void_ratio(specimen))
           .add("height", "m", dem::bed_height(specimen));
     });
-    run_procedure(context, pressing, "pressing");
     dem::set_stress(specimen.walls[specimen.platens[1].wall], settings_.stresses.back(),
                     dem::lid_area(specimen));
     record.results.push_back({"stress", settings_.stresses.back(), "Pa", "On the lid, at the end"});
-    record_bed(context, true, pressing.stepper_state());
+    record_bed(context, true, simulation.state());
     postproc::add_wall_results(record, specimen, dem::find_lazy_network(specimen).wall_contacts);
-    if (settings_.void_ratio) record_compaction(context, pressing.least_friction_share());
+    if (settings_.void_ratio) record_compaction(context, least_friction_share);
     if (record.tables.front().columns.front().values.size() < 3) return;
     postproc::Panel panel =
         postproc::curve_panel(record, "curve", "stress", "void ratio", {"void_ratio"});

@@ -2,8 +2,9 @@
 
 #include "cases/stages/common/held_controls.hpp"
 #include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/supervisor.hpp"
 #include "cases/stages/common/sweep_results.hpp"
-#include "postproc/deformation/shear_log.hpp"
+#include "postproc/deformation/shear_observer.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -60,38 +61,18 @@ class SimpleShearStage final : public Stage<dim> {
 
   void run(Context<dim>& context) override {
     dem::Specimen<dim>& specimen = context.specimen();
-    const SavedState* saved = context.resumed();
-    if (saved == nullptr) begin(context);
+    if (context.resumed() == nullptr) begin(context);
     test_.shear_rate =
         shear_rate_.value_or(inertial_number_ / dem::inertial_time(specimen, test_.normal_stress));
-    const auto mover = dem::make_mover<dim>();
-    dem::SimpleShearTest<dim> test(test_);
-    postproc::ShearLog<dim> log(context.record(), specimen, test_, log_);
-    if (saved != nullptr) {
-      mover->restore(saved->at("mover"));
-      test.restore(saved->at("test"));
-      log.restore(*saved);
-    }
-    const auto frame = [&] { return frame_every_ ? std::floor(test.strain() / *frame_every_) : 0; };
+    StageSupervisor supervisor(context);
+    dem::Simulation<dim> simulation(specimen, &supervisor, "shearing");
+    postproc::ShearObserver<dim> log(context.record(), specimen, test_, log_);
+    double strain = 0;
     const auto shear = [&] {
-      while (true) {
-        const double last_frame = frame();
-        log.begin_leg();
-        const bool done = test.advance(
-            specimen, *mover,
-            [&](const dem::Sample<dim>& sample, double strain) { log.add_stride(sample, strain); });
-        log.end_leg(test.strain());
-        if (frame() > last_frame) context.write_frame();
-        if (done) break;
-        context.offer_checkpoint([&] {
-          SavedState state{{"mover", mover->to_numbers()}, {"test", test.to_numbers()}};
-          log.save(state);
-          return state;
-        });
-        context.progress(
-            test.strain() / test_.shear_strain,
-            test.strain() > 0 ? fmt::format("strain {:.3f}", test.strain()) : "pressing");
-      }
+      dem::shear_between_walls(
+          simulation, test_, strain,
+          {log.observer(simulation, strain),
+           frames_every(context, simulation, frame_every_, [&] { return strain; })});
     };
     run_and_review(context, shear, [&] { return log.lapses(); });
     for (const std::string& warning : log.finish()) context.warn(warning);
@@ -100,9 +81,9 @@ class SimpleShearStage final : public Stage<dim> {
         results.end(),
         {{"grains", static_cast<double>(specimen.grains.size()), "", "Between the walls"},
          {"shear_rate", test_.shear_rate, "1/s", "The walls' relative speed over their distance"},
-         {"steps", mover->steps(), "", "Steps taken"}});
-    if (!specimen.is_rigid()) results.push_back(overlap_result(specimen, mover->state()));
-    add_sweep_results(context, mover->state());
+         {"steps", simulation.steps(), "", "Steps taken"}});
+    if (!specimen.is_rigid()) results.push_back(overlap_result(specimen, simulation.state()));
+    add_sweep_results(context, simulation.state());
   }
 
  private:
@@ -112,7 +93,6 @@ class SimpleShearStage final : public Stage<dim> {
     } catch (const std::invalid_argument& error) {
       context.keys().fail("", error.what());
     }
-    if (frame_every_) context.write_frame();
   }
 
   dem::SimpleShearSettings test_;

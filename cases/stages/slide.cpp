@@ -92,28 +92,29 @@ class SlideStage final : public Stage<dim> {
   }
 
   void run(Context<dim>& context) override {
-    const dem::Specimen<dim>& specimen = context.specimen();
+    dem::Specimen<dim>& specimen = context.specimen();
     if (specimen.gravity.isZero(0)) context.keys().fail("", no_gravity_to_slide);
     find_boundaries(context.keys(), specimen);
     // Erosion changes the mean diameter, so a resumed stage takes the first.
-    const double diameter =
-        context.resumed() ? context.resumed()->at("diameter").at(0) : specimen.mean_diameter();
+    double diameter = specimen.mean_diameter();
+    StageSupervisor supervisor(context);
+    supervisor.keep("diameter", diameter);
     const double speed = std::sqrt(specimen.gravity.norm() * diameter);
     settings_.water.rate = water_rate_.value_or(0.02 * speed);
     settings_.erosion.speed = erosion_speed_.value_or(0.05 * speed);
     settings_.rest_speed = rest_speed_.value_or(0.005 * speed);
     settings_.onset_distance = onset_distance_.value_or(diameter);
-    if (frame_interval_ && !context.resumed()) context.write_frame();
-    dem::Slide<dim> slide(
-        settings_, [&](const dem::Slide<dim>& now, const dem::SlideLeg<dim>& leg) {
-          postproc::log_slide_leg(context.record(), specimen, settings_, now, leg);
-          const double interval = frame_interval_.value_or(HUGE_VAL);
-          if (std::fmod(now.state().time, interval) < leg.duration && now.state().time >= interval)
-            context.write_frame();
-        });
-    run_procedure(context, slide, "sliding", {{"diameter", {diameter}}});
-    postproc::finish_slide_log(context.record(), specimen, settings_, slide);
-    add_sweep_results(context, slide.stepper_state());
+    dem::Simulation<dim> simulation(specimen, &supervisor, "sliding");
+    dem::SlideCourse<dim> slide{settings_};
+    const auto add_row = [&] {
+      postproc::log_slide_leg(context.record(), specimen, slide, simulation.state());
+    };
+    dem::run_slide(simulation, slide,
+                   {{.end_leg = add_row}, frames_every(context, simulation, frame_interval_, [&] {
+                      return slide.state.time;
+                    })});
+    postproc::finish_slide_log(context.record(), specimen, slide, simulation.state());
+    add_sweep_results(context, simulation.state());
     warn_of_the_end(context, slide);
   }
 
@@ -256,8 +257,8 @@ class SlideStage final : public Stage<dim> {
     std::ranges::stable_sort(settings_.weakenings, {}, &dem::Weakening::slip);
   }
 
-  void warn_of_the_end(Context<dim>& context, const dem::Slide<dim>& slide) const {
-    const dem::SlideState& state = slide.state();
+  void warn_of_the_end(Context<dim>& context, const dem::SlideCourse<dim>& slide) const {
+    const dem::SlideState& state = slide.state;
     if (state.emptied != 0) {
       context.warn("the stage ended early, as no grain would have been left");
     } else if (settings_.stops_at_onset && state.failed != 0) {

@@ -144,21 +144,22 @@ class SlopeStage final : public Stage<dim> {
   void run(Context<dim>& context) override {
     dem::Specimen<dim>& specimen = context.specimen();
     postproc::Record& record = context.record();
-    if (!resumes(context, "settling")) {
-      dem::Moulding<dim> moulding(settings_.mould, context.seed());
-      run_procedure(context, moulding, "packing");
+    StageSupervisor supervisor(context);
+    if (!supervisor.state.resumes("settling")) {
+      dem::Simulation<dim> packing(specimen, &supervisor, "packing");
+      const double size_factor = dem::mould_grains(packing, settings_.mould, context.seed());
       dem::furnish_slope(settings_, specimen);
-      record_packing(context, moulding.size_factor());
+      record_packing(context, size_factor);
     }
-    dem::SlopeSettling<dim> settling(settings_, context.seed());
-    run_procedure(context, settling, "settling");
+    dem::Simulation<dim> simulation(specimen, &supervisor, "settling");
+    const double settlement = dem::settle_slope(simulation, settings_, context.seed());
     const dem::Network<dim> network = dem::find_network(specimen);
-    const dem::StepperState<dim>& state = settling.stepper_state();
+    const dem::StepperState<dim>& state = simulation.state();
     record.results.insert(
         record.results.end(),
         {{"bonds", static_cast<double>(specimen.bonds.size()), "", "That are left at rest"},
          {"broken_bonds", state.broken_bonds, "", "In settling"},
-         {"settlement", settling.settlement(), "m", "How far the centre of mass moved in that"},
+         {"settlement", settlement, "m", "How far the centre of mass moved in that"},
          {"steps", state.steps, "", "Steps taken in that"}});
     std::vector<dem::Vector<dim>> forces = dem::WallAdhesion<dim>(specimen).totals;
     for (const auto& contact : network.wall_contacts) forces[contact.second] += contact.force;

@@ -5,13 +5,14 @@
 #include "cases/stages/common/consolidating.hpp"
 #include "cases/stages/common/held_controls.hpp"
 #include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/supervisor.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "dem/cement/cementing.hpp"
 #include "dem/loading/cut.hpp"
 #include "dem/loading/gauges.hpp"
 #include "dem/parallel/clock.hpp"
-#include "postproc/damage/damage_log.hpp"
-#include "postproc/deformation/triaxial_log.hpp"
+#include "postproc/damage/damage_observer.hpp"
+#include "postproc/deformation/triaxial_observer.hpp"
 #include "postproc/deformation/triaxial_review.hpp"
 
 namespace arenite::cases {
@@ -120,27 +121,39 @@ class TriaxialStage final : public Stage<dim> {
   }
 
   void run(Context<dim>& context) override {
-    const SavedState* saved = context.resumed();
-    const bool under_way = saved != nullptr && saved->contains("test");
-    test_.confining_pressure = under_way ? saved->at("pressure").at(0) : confine(context);
-    if (test_.confining_pressure == 0) refuse_constant_volume(context.keys());
-    const double inertial_time =
-        under_way ? saved->at("pressure").at(1) : inertial_time_of(context);
-    test_.strain_rate = strain_rate_.value_or(inertial_number_ / inertial_time);
-    if (!under_way) record_start(context, inertial_time);
-    if (under_way) {
-      test_.most_breaks = saved->at("pressure").at(2);
-    } else if (stop_at_damage_) {
-      if (breakable_bonds(context) == 0) context.keys().fail("stop_at_damage", needs_cement);
-      test_.most_breaks = std::ceil(*stop_at_damage_ * breakable_bonds(context));
-    }
-    load(context, under_way ? saved : nullptr, inertial_time);
+    StageSupervisor supervisor(context);
+    if (!supervisor.state.resumes("shearing")) prepare(context, supervisor);
+    supervisor.keep("confining_pressure", test_.confining_pressure);
+    supervisor.keep("inertial_time", inertial_time_).keep("most_breaks", test_.most_breaks);
+    test_.strain_rate = strain_rate();
+    load(context, supervisor);
   }
 
  private:
   static constexpr const char* needs_cement =
       "needs a cemented specimen: add a stage of kind \"cement\"";
   static constexpr const char* sides_are_bare = "must be 0, as the specimen's sides are bare";
+
+  [[nodiscard]] double strain_rate() const {
+    return strain_rate_.value_or(inertial_number_ / inertial_time_);
+  }
+
+  void prepare(Context<dim>& context, StageSupervisor& supervisor) {
+    test_.confining_pressure = confine(context, supervisor);
+    if (test_.confining_pressure == 0) refuse_constant_volume(context.keys());
+    inertial_time_ = inertial_time_of(context);
+    record_start(context);
+    if (!stop_at_damage_) return;
+    if (breakable_bonds(context) == 0) context.keys().fail("stop_at_damage", needs_cement);
+    test_.most_breaks = std::ceil(*stop_at_damage_ * breakable_bonds(context));
+  }
+
+  /// A resumed run keeps the pressure that it set out for.
+  void consolidate(Context<dim>& context, StageSupervisor& supervisor) {
+    dem::Simulation<dim> simulation(context.specimen(), &supervisor, "consolidating");
+    supervisor.keep("pressure", rest_.pressure);
+    dem::consolidate(simulation, rest_);
+  }
 
   /// In an unconfined test.
   void refuse_constant_volume(const Keys& keys) const {
@@ -217,14 +230,12 @@ class TriaxialStage final : public Stage<dim> {
   }
 
   /// A membrane is all but let down before it goes, or its loss would be a blow.
-  void unconfine(Context<dim>& context) {
+  void unconfine(Context<dim>& context, StageSupervisor& supervisor) {
     dem::Specimen<dim>& specimen = context.specimen();
     if (specimen.membrane.exists() && !specimen.bonds.empty()) {
-      const SavedState* saved = context.resumed();
-      rest_.pressure =
-          saved != nullptr ? saved->at("pressure").at(0) : specimen.membrane.pressure / 20;
+      rest_.pressure = specimen.membrane.pressure / 20;
       rest_.tolerance = std::max(rest_.tolerance, 0.01);
-      consolidate(context, rest_, "consolidation");
+      consolidate(context, supervisor);
     }
     width_before_baring_ = measured_width(context);
     try {
@@ -236,12 +247,12 @@ class TriaxialStage final : public Stage<dim> {
   }
 
   /// Returns the confining pressure, once the specimen is under it.
-  double confine(Context<dim>& context) {
+  double confine(Context<dim>& context, StageSupervisor& supervisor) {
     dem::Specimen<dim>& specimen = context.specimen();
     if (!specimen.walls.empty()) dem::adopt_walls(specimen);
     const bool bare = dem::is_unconfined(specimen);
     if (pressure_ ? *pressure_ == 0 : bare && !specimen.bonds.empty()) {
-      unconfine(context);
+      unconfine(context, supervisor);
       return 0;
     }
     if (bare && !specimen.platens.empty()) {
@@ -258,12 +269,12 @@ class TriaxialStage final : public Stage<dim> {
       context.keys().fail("confining_pressure", "is needed, as the specimen has no stress");
     }
     if (context.resumed() != nullptr || std::abs(present / rest_.pressure - 1) > 0.01) {
-      consolidate(context, rest_, "consolidation");
+      consolidate(context, supervisor);
     }
     return rest_.pressure;
   }
 
-  void record_start(Context<dim>& context, double inertial_time) const {
+  void record_start(Context<dim>& context) const {
     const dem::Specimen<dim>& specimen = context.specimen();
     context.record().results = {
         {"confining_pressure", test_.confining_pressure, "Pa", "At the start"},
@@ -272,58 +283,35 @@ class TriaxialStage final : public Stage<dim> {
          "Mean width or diameter, at the start"},
         {"section", dem::measure_of(specimen) * specimen.thickness() / dem::height_of(specimen),
          "m2", "Mean area that bears the axial force, at the start"},
-        {"strain_rate", test_.strain_rate, "1/s", "Axial, of true strain"},
-        {"inertial_number", test_.strain_rate * inertial_time, "", "At the confining pressure"}};
+        {"strain_rate", strain_rate(), "1/s", "Axial, of true strain"},
+        {"inertial_number", strain_rate() * inertial_time_, "", "At the confining pressure"}};
   }
 
-  void load(Context<dim>& context, const SavedState* saved, double inertial_time) const {
+  void load(Context<dim>& context, StageSupervisor& supervisor) const {
     dem::Specimen<dim>& specimen = context.specimen();
-    const auto mover = dem::make_mover<dim>(drag_);
-    dem::TriaxialTest<dim> test(test_, specimen);
+    postproc::Record& record = context.record();
+    dem::Simulation<dim> simulation(specimen, &supervisor, "shearing");
+    dem::TriaxialCourse test = dem::TriaxialCourse::begin(test_, specimen);
     const double cycle = test.planned_travel(1);
-    postproc::TriaxialLog<dim> log(context.record(), specimen, *mover, test,
-                                   record_every_.value_or(cycle > 0 ? cycle / 200 : 5e-4));
-    std::optional<postproc::DamageLog<dim>> damage;
-    if (saved != nullptr ? saved->contains("damage") : breakable_bonds(context) > 0) {
-      damage.emplace(context.record(), specimen, *mover, test);
+    postproc::TriaxialObserver<dim> log(record, specimen, simulation.state().budget, test,
+                                        record_every_.value_or(cycle > 0 ? cycle / 200 : 5e-4));
+    std::optional<postproc::DamageObserver<dim>> damage;
+    if (simulation.is_resumed() ? context.resumed()->contains("shearing.bonds")
+                                : breakable_bonds(context) > 0) {
+      damage.emplace(
+          record, specimen, [&] { simulation.current_specimen(); }, test);
     }
-    double frame = 0;
-    if (saved != nullptr) {
-      mover->restore(saved->at("mover"));
-      test.restore(saved->at("test"));
-      log.restore(*saved);
-      if (damage) damage->restore(*saved);
-      frame = saved->at("frame").at(0);
-    } else {
-      log.start();
-      if (damage) damage->start();
-      if (frame_every_) context.write_frame();
-    }
-    const auto observe = [&](const dem::Reading& now, bool at_target) {
-      const double frame_now = frame_every_ ? std::floor(test.travel() / *frame_every_ + 1e-6) : 0;
-      // A brittle peak is sharp, and comes with a break.
-      const bool may_be_peak = damage && damage->follow(now) && log.passes_peak(now);
-      const bool row_is_due = at_target || may_be_peak || log.row_is_due(now);
-      if (row_is_due || frame_now > frame) mover->store();
-      if (row_is_due) log.add_row(now);
-      if (frame_now > std::exchange(frame, frame_now)) context.write_frame();
-    };
+    if (!simulation.is_resumed()) log.start();
+    if (!simulation.is_resumed() && damage) damage->start();
     const dem::Stopwatch clock;
-    const double first_step = mover->steps();
+    const double first_step = simulation.steps();
     const auto shear = [&] {
-      while (!test.advance(specimen, *mover, observe)) {
-        context.offer_checkpoint([&] {
-          SavedState state{
-              {"pressure", {test_.confining_pressure, inertial_time, test_.most_breaks}},
-              {"mover", mover->to_numbers()},
-              {"test", test.to_numbers()},
-              {"frame", {frame}}};
-          log.save(state);
-          if (damage) damage->save(state);
-          return state;
-        });
-        context.progress(test.progress(), fmt::format("{:.2f} % of strain", 100 * test.travel()));
-      }
+      dem::run_triaxial(
+          simulation, test,
+          {.pace = {.drag = drag_},
+           .observers = {
+               damage ? damage->observer() : dem::Observer(), log.observer(simulation),
+               frames_every(context, simulation, frame_every_, [&] { return test.travel; })}});
     };
     try {
       run_and_review(context, shear, [&] {
@@ -338,20 +326,20 @@ class TriaxialStage final : public Stage<dim> {
     }
     const double took = clock.seconds();
     context.timing("grain_steps_per_second",
-                   (mover->steps() - first_step) * specimen.grains.size() / took);
+                   (simulation.steps() - first_step) * specimen.grains.size() / took);
     log.finish();
     if (test_.constant_volume) report_liquefaction(context, test);
     if (damage) damage->finish(log.peak_time());
-    context.record().results.push_back({"steps", mover->steps(), "", "Steps taken"});
-    add_sweep_results(context, mover->state());
-    if (specimen.membrane.exists()) report_membrane(context, test.apparatus(), took);
+    context.record().results.push_back({"steps", simulation.steps(), "", "Steps taken"});
+    add_sweep_results(context, simulation.state());
+    if (specimen.membrane.exists()) report_membrane(context, test.apparatus, took);
   }
 
-  void report_liquefaction(Context<dim>& context, const dem::TriaxialTest<dim>& test) const {
-    if (!test.liquefaction().happened()) return;
-    const std::string event = postproc::describe_liquefaction(test_, test.liquefaction());
+  void report_liquefaction(Context<dim>& context, const dem::TriaxialCourse& test) const {
+    if (!test.liquefaction.happened()) return;
+    const std::string event = postproc::describe_liquefaction(test_, test.liquefaction);
     context.record().notes.push_back("The specimen " + event + ".");
-    if (test.was_cut_short())
+    if (test.cut_short)
       context.warn("the test ended before its last target, as the specimen " + event);
   }
 
@@ -375,6 +363,7 @@ class TriaxialStage final : public Stage<dim> {
   std::string drainage_ = "drained";
   double inertial_number_ = dim == 2 ? 2e-4 : 1e-3;
   std::optional<double> strain_rate_;
+  double inertial_time_ = 0;  ///< s
   double drag_ = 0;
   std::string plates_ = "frictional";
   std::optional<double> stop_at_damage_;

@@ -3,7 +3,7 @@
 #include <numbers>
 #include <stdexcept>
 
-#include "dem/step/stepper.hpp"
+#include "dem/simulation/controls.hpp"
 #include "dem/step/time_step.hpp"
 
 namespace arenite::coupling {
@@ -36,33 +36,45 @@ std::int64_t sampled_step(std::size_t k) {
 template <int dim>
 void strain_at_once(const dem::Tensor<dim>& strain, double time_step,
                     dem::Specimen<dim>& specimen) {
-  dem::StepperState<dim> state;
-  dem::Stepper<dim> stepper(
-      specimen, state, {.time_step = time_step, .cell = {strain / time_step}, .minimise = true});
-  stepper.advance(1);
-  stepper.store();
+  dem::Simulation<dim> simulation(specimen);
+  const dem::CellControl<dim> cell{strain / time_step};
+  simulation.run({.pace = {.to_rest = true, .time_step = time_step, .leg_steps = 1},
+                  .controls = {dem::cell_control(simulation, cell)},
+                  .stops = {dem::after_one_leg()}});
 }
 
 /// The mode's own stress over its strain, until that stops changing.
 template <int dim>
-std::vector<double> relax_mode(dem::Specimen<dim> specimen, const dem::Drive<dim>& drive,
+std::vector<double> relax_mode(dem::Specimen<dim> specimen, double time_step, double drag,
                                const dem::Tensor<dim>& mode, double strain) {
   const dem::Tensor<dim> start = dem::mean_stress(dem::find_network(specimen), specimen.volume());
-  strain_at_once<dim>(strain * mode, 1e-3 * drive.time_step, specimen);
-  dem::StepperState<dim> state;
-  dem::Stepper<dim> stepper(specimen, state, drive);
-  constexpr std::size_t doubling = 8;  // points over which the time more than doubles
+  strain_at_once<dim>(strain * mode, 1e-3 * time_step, specimen);
+  dem::Simulation<dim> simulation(specimen);
   std::vector<double> moduli;
-  for (std::int64_t step = 0; step < 10000000; step = sampled_step(moduli.size() - 1)) {
-    const dem::Tensor<dim> stress = stepper.advance(sampled_step(moduli.size()) - step).stress;
-    moduli.push_back((stress - start).cwiseProduct(mode).sum() / strain);
-    if (moduli.size() <= doubling || step * drive.time_step * drive.drag < 4) continue;
+  const auto to_next_point = [&] {
+    simulation.set_stride(sampled_step(moduli.size()) - simulation.steps_in_leg());
+  };
+  const auto has_settled = [&] {
+    constexpr std::size_t doubling = 8;  // points over which the time more than doubles
+    moduli.push_back((simulation.sample().stress - start).cwiseProduct(mode).sum() / strain);
+    if (moduli.size() <= doubling || sampled_step(moduli.size() - 2) * time_step * drag < 4)
+      return false;
     const auto [low, high] = std::minmax_element(moduli.end() - doubling, moduli.end());
-    if (*high - *low < 1e-3 * std::abs(*high) + 1e-5 * moduli.front()) return moduli;
-  }
-  throw std::runtime_error(
-      "the stress did not settle after the strain step: relax the packing to a smaller tolerance "
-      "first");
+    return *high - *low < 1e-3 * std::abs(*high) + 1e-5 * moduli.front();
+  };
+  const auto give_up = []() -> bool {
+    throw std::runtime_error(
+        "the stress did not settle after the strain step: relax the packing to a smaller "
+        "tolerance first");
+  };
+  simulation.run({.pace = {.drag = drag,
+                           .time_step = time_step,
+                           .leg_steps = 10000000,
+                           .tracks_rotation = false,
+                           .keeps_budget = false},
+                  .controls = {{.act = to_next_point}},
+                  .stops = {{.after_stride = has_settled, .after_leg = give_up}}});
+  return moduli;
 }
 
 }  // namespace
@@ -71,16 +83,15 @@ template <int dim>
 RelaxationCurve relax_after_strain_step(const dem::Specimen<dim>& specimen, double strain,
                                         const continuum::IsotropicModuli<dim>& expected,
                                         const std::function<void(double)>& report) {
-  dem::Drive<dim> drive;
-  drive.time_step = dem::safe_time_step(specimen, {.strain = strain});
+  const double time_step = dem::safe_time_step(specimen, {.strain = strain});
   const double shear_speed = wave_speeds(expected, specimen.bulk_density()).shear;
-  drive.drag = 4 * std::numbers::pi * shear_speed / specimen.cell.widths().maxCoeff();
+  const double drag = 4 * std::numbers::pi * shear_speed / specimen.cell.widths().maxCoeff();
 
   const std::vector<dem::Tensor<dim>> modes = strain_modes<dim>();
   std::vector<std::vector<double>> curves;
   std::size_t length = 0;
   for (const dem::Tensor<dim>& mode : modes) {
-    curves.push_back(relax_mode(specimen, drive, mode, strain));
+    curves.push_back(relax_mode(specimen, time_step, drag, mode, strain));
     length = std::max(length, curves.back().size());
     if (report) report(static_cast<double>(curves.size()) / static_cast<double>(modes.size()));
   }
@@ -91,7 +102,7 @@ RelaxationCurve relax_after_strain_step(const dem::Specimen<dim>& specimen, doub
     };
     double shear = 0;
     for (std::size_t mode = 1; mode < modes.size(); ++mode) shear += at(mode);
-    curve.time.push_back(static_cast<double>(sampled_step(k)) * drive.time_step);
+    curve.time.push_back(static_cast<double>(sampled_step(k)) * time_step);
     curve.bulk.push_back(at(0) / dim);
     curve.shear.push_back(shear / (2 * static_cast<double>(modes.size() - 1)));
   }

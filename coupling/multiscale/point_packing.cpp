@@ -11,9 +11,9 @@
 #include "dem/cement/cementing.hpp"
 #include "dem/packing/equilibration.hpp"
 #include "dem/parallel/jobs.hpp"
+#include "dem/simulation/controls.hpp"
 #include "dem/specimen/editing.hpp"
 #include "dem/specimen/numbers.hpp"
-#include "dem/step/stepper.hpp"
 #include "dem/step/time_step.hpp"
 
 namespace arenite::coupling {
@@ -54,26 +54,6 @@ void renew_packing_step(PointPacking<dim>& packing, double strain, double stress
       packing.specimen, {.stress = 1.5 * stress, .strain = squeeze, .damped = false});
 }
 
-/// Steps until the forces and the held stresses are in balance, and no bond is fading.
-template <int dim>
-const dem::Sample<dim>& rest_packing(dem::Stepper<dim>& stepper, const dem::Specimen<dim>& specimen,
-                                     const PackingPace& pace) {
-  constexpr int steps_between_looks = 20;
-  const dem::CellControl<dim>& cell = stepper.drive().cell;
-  const double least_force =
-      pace.least_stress * std::pow(specimen.mean_diameter(), dim - 1) * specimen.thickness();
-  for (int steps = 0; steps < pace.step_limit; steps += steps_between_looks) {
-    const dem::Sample<dim>& now = stepper.advance(steps_between_looks);
-    const double unbalance = now.residual * std::min(now.mean_normal_force / least_force, 1.0);
-    const double miss =
-        cell.holds_stress.select((now.stress - cell.stress).cwiseAbs(), 0).maxCoeff() /
-        std::max(cell.stress.maxCoeff(), pace.least_stress);
-    if (now.fading_bonds == 0 && std::max(unbalance, 3 * miss) < pace.rest_tolerance) return now;
-  }
-  throw std::runtime_error(fmt::format(
-      "it is not at rest after {} steps: raise step_limit or rest_tolerance", pace.step_limit));
-}
-
 /// `strain` is a true strain on the packing's own axes, entry by entry as the cell's rate. FIRE
 /// drives the grains throughout, so they follow the cell closely and nothing rings afterwards.
 template <int dim>
@@ -89,19 +69,37 @@ void drive_packing(PointPacking<dim>& packing, const dem::Tensor<dim>& strain,
   if (held.holds_stress.any()) packing.safe_strain = 0;
   renew_packing_step(packing, size, stress);
 
-  dem::Drive<dim> drive{packing.time_step, held};
-  drive.minimise = drive.track_rotation = true;
-  drive.cell.largest_rate = 3 * rate;
-  dem::StepperState<dim> state;
-  state.skin = std::min(0.04 + 12 * size, 0.25);
-  dem::Stepper<dim> stepper(specimen, state, drive);
-  if (const double steps = std::ceil(size / (rate * drive.time_step)); steps > 0) {
-    stepper.drive().cell.strain_rate = strain / (steps * drive.time_step);
-    stepper.advance(std::llround(steps));
-    stepper.drive().cell.strain_rate.setZero();
-  }
-  const dem::Sample<dim>& rest = rest_packing(stepper, specimen, pace);
-  stepper.finish();
+  dem::Simulation<dim> simulation(specimen);
+  simulation.state().skin = std::min(0.04 + 12 * size, 0.25);
+  dem::CellControl<dim> cell = held;
+  cell.largest_rate = 3 * rate;
+  const std::int64_t loading_steps = std::llround(std::ceil(size / (rate * packing.time_step)));
+  const auto strain_then_rest = [&] {
+    const bool loads = simulation.steps_in_leg() < loading_steps;
+    simulation.set_stride(loads ? loading_steps : 20);
+    cell.strain_rate.setZero();
+    if (loads) cell.strain_rate = strain / (loading_steps * packing.time_step);
+  };
+  const auto rests = [&] {
+    const std::int64_t steps = simulation.steps_in_leg() - loading_steps;
+    if (steps > 0 && dem::is_at_rest(simulation, pace.rest_tolerance)) return true;
+    if (steps < pace.step_limit) return false;
+    throw std::runtime_error(fmt::format(
+        "it is not at rest after {} steps: raise step_limit or rest_tolerance", pace.step_limit));
+  };
+  const double area = std::pow(specimen.mean_diameter(), dim - 1) * specimen.thickness();
+  // The body feels a miss of the held stresses directly, so these must be three times closer.
+  const double stress_scale = std::max(held.stress.maxCoeff(), pace.least_stress) / 3;
+  simulation.run(
+      {.pace = {.to_rest = true,
+                .least_force = pace.least_stress * area,
+                .time_step = packing.time_step,
+                .leg_steps = dem::one_leg,
+                .tracks_rotation = true},
+       .controls = {{.act = strain_then_rest}, dem::cell_control(simulation, cell, stress_scale)},
+       .stops = {{.after_stride = rests}}});
+  const dem::Sample<dim>& rest = simulation.sample();
+  const dem::StepperState<dim>& state = simulation.state();
   dem::stop_free_grains(specimen);
   specimen.breaks.clear();
 

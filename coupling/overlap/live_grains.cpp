@@ -4,22 +4,11 @@
 #include <stdexcept>
 #include <utility>
 
-#include "dem/packing/equilibration.hpp"
-#include "dem/step/stepper.hpp"
+#include "dem/simulation/controls.hpp"
+#include "dem/simulation/rest.hpp"
 #include "dem/step/time_step.hpp"
 
 namespace arenite::coupling {
-namespace {
-
-template <int dim>
-dem::Drive<dim> minimising_drive(const dem::Specimen<dim>& specimen) {
-  dem::Drive<dim> drive;
-  drive.minimise = true;
-  drive.time_step = dem::safe_time_step(specimen, {.strain = 1e-3, .damped = false});
-  return drive;
-}
-
-}  // namespace
 
 template <int dim>
 dem::Network<dim> live_network(const dem::Specimen<dim>& specimen) {
@@ -59,21 +48,20 @@ void carry_grains(dem::Specimen<dim>& specimen, const std::vector<dem::Motion<di
         "the grains move by hundreds of diameters in one step: lower the loads or take more steps");
   }
   // Fixed grains need no stable step, and in so short a one no bond fades.
-  dem::Drive<dim> drive;
-  drive.minimise = true;
-  drive.time_step = 1e-13;
+  constexpr double time_step = 1e-13;
   std::vector<bool> was_fixed(moves.size());
   for (std::size_t i = 0; i < moves.size(); ++i) {
     dem::Grain<dim>& grain = specimen.grains[i];
-    const dem::Motion<dim> speed = moves[i] / (steps * drive.time_step);
+    const dem::Motion<dim> speed = moves[i] / (steps * time_step);
     was_fixed[i] = std::exchange(grain.fixed, true);
     grain.velocity = speed.template head<dim>();
     grain.spin = speed.template tail<dem::spin_size<dim>>() / grain.radius;
   }
-  dem::StepperState<dim> state;
-  dem::Stepper<dim> stepper(specimen, state, drive);
-  stepper.advance(std::llround(steps));
-  stepper.store();
+  dem::Simulation<dim>(specimen).run({.pace = {.to_rest = true,
+                                               .time_step = time_step,
+                                               .stride_steps = dem::one_leg,
+                                               .leg_steps = std::llround(steps)},
+                                      .stops = {dem::after_one_leg()}});
   for (std::size_t i = 0; i < moves.size(); ++i) {
     specimen.grains[i].fixed = was_fixed[i];
     specimen.grains[i].velocity.setZero();
@@ -84,30 +72,27 @@ void carry_grains(dem::Specimen<dim>& specimen, const std::vector<dem::Motion<di
 template <int dim>
 Settling settle_grains(const std::vector<dem::AppliedForce<dim>>& forces, double tolerance,
                        dem::Specimen<dim>& specimen) {
-  constexpr int most_steps = 600;
-  constexpr int steps_between_looks = 20;
   std::vector<dem::Vector<dim>> starts;
   starts.reserve(forces.size());
   for (const auto& applied : forces) starts.push_back(specimen.grains[applied.grain].position);
   const double leash = specimen.mean_diameter() / 2;
-  const dem::Drive<dim> drive = minimising_drive(specimen);
-  dem::StepperState<dim> state;
-  dem::Stepper<dim> stepper(specimen, state, drive);
-  stepper.set_applied_forces(forces);
+  dem::Simulation<dim> simulation(specimen);
   Settling settling;
-  while (state.steps < most_steps && settling.runaways.empty()) {
-    const dem::Sample<dim>& sample = stepper.advance(steps_between_looks);
+  const auto is_over = [&] {
     for (std::size_t k = 0; k < forces.size(); ++k) {
-      if ((stepper.position(forces[k].grain) - starts[k]).norm() <= leash) continue;
+      if ((simulation.position(forces[k].grain) - starts[k]).norm() <= leash) continue;
       settling.runaways.push_back(forces[k].grain);
     }
-    if (sample.residual <= tolerance && sample.fading_bonds == 0) break;
-  }
-  stepper.store();
+    return !settling.runaways.empty() || dem::is_at_rest(simulation, tolerance);
+  };
+  const double time_step = dem::safe_time_step(specimen, {.strain = 1e-3, .damped = false});
+  simulation.run({.pace = {.to_rest = true, .time_step = time_step, .leg_steps = 600},
+                  .controls = {dem::steady_forces(simulation, forces)},
+                  .stops = {{.after_stride = is_over}, dem::after_one_leg()}});
   dem::stop_free_grains(specimen);
   // The clock stands still while minimising, and this keeps the breaks in their order.
-  specimen.time += state.steps * drive.time_step;
-  settling.steps = state.steps;
+  specimen.time += simulation.elapsed();
+  settling.steps = simulation.steps();
   return settling;
 }
 

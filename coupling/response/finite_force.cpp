@@ -5,8 +5,8 @@
 #include <stdexcept>
 
 #include "coupling/response/comparison.hpp"
-#include "dem/step/stepper.hpp"
-#include "dem/step/time_step.hpp"
+#include "dem/simulation/controls.hpp"
+#include "dem/simulation/rest.hpp"
 
 namespace arenite::coupling {
 namespace {
@@ -18,27 +18,28 @@ std::optional<dem::Vector<dim>> settle_under(const dem::AppliedForce<dim>& force
                                              dem::Specimen<dim>& specimen) {
   const double diameter = specimen.mean_diameter();
   const double area = diameter * (dim == 2 ? specimen.thickness() : diameter);
-  dem::Drive<dim> drive;
-  drive.minimise = true;
-  drive.time_step =
-      dem::safe_time_step(specimen, {.stress = force.force.norm() / area, .damped = false});
-  dem::StepperState<dim> state;
-  dem::Stepper<dim> stepper(specimen, state, drive);
-  stepper.set_applied_forces({force});
-  const dem::Vector<dim> start = stepper.position(force.grain);
-  while (state.steps < 2e6) {
-    const dem::Sample<dim>& sample = stepper.advance(100);
-    const dem::Vector<dim> move =
-        dem::Periodicity<dim>(specimen.cell).nearest(stepper.position(force.grain) - start);
-    if (move.norm() > diameter) return std::nullopt;
+  dem::Simulation<dim> simulation(specimen);
+  const std::vector forces{force};
+  const dem::Vector<dim> start = specimen.grains[force.grain].position;
+  dem::Vector<dim> move;
+  const auto is_over = [&] {
+    move = dem::Periodicity<dim>(specimen.cell).nearest(simulation.position(force.grain) - start);
+    const double each = tolerance / std::sqrt(specimen.grains.size());
     // Below the second bound, rounding is all that is left.
-    if (sample.residual >
-        std::max(tolerance / sample.mean_normal_force / std::sqrt(specimen.grains.size()), 1e-9))
-      continue;
-    stepper.store();
-    return move;
-  }
-  throw std::runtime_error("the packing did not come to rest under the finite force");
+    return move.norm() > diameter ||
+           dem::is_at_rest(simulation,
+                           std::max(each / simulation.sample().mean_normal_force, 1e-9));
+  };
+  const auto give_up = []() -> bool {
+    throw std::runtime_error("the packing did not come to rest under the finite force");
+  };
+  simulation.run({.pace = {.stress = force.force.norm() / area,
+                           .to_rest = true,
+                           .stride_steps = 100,
+                           .leg_steps = 2000000},
+                  .controls = {dem::steady_forces(simulation, forces)},
+                  .stops = {{.after_stride = is_over, .after_leg = give_up}}});
+  return move.norm() > diameter ? std::nullopt : std::optional(move);
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include <stdexcept>
 
 #include "coupling/response/finite_force.hpp"
-#include "dem/step/stepper.hpp"
+#include "dem/simulation/controls.hpp"
 #include "dem/step/time_step.hpp"
 
 namespace arenite::coupling {
@@ -80,9 +80,10 @@ Wave follow_wave(const GrainSlab<dim>& slab, const PointLoad<dim>& load, double 
   const double interval = path / speed / snapshots;
   const double safe_step = dem::safe_time_step(slab.specimen, {});
   const auto steps = static_cast<std::int64_t>(std::ceil(interval / safe_step));
-  dem::Drive<dim> drive;
-  drive.time_step = interval / static_cast<double>(steps);
-  drive.track_rotation = true;
+  const dem::Pace pace{.time_step = interval / static_cast<double>(steps),
+                       .stride_steps = steps,
+                       .leg_steps = steps * snapshots,
+                       .keeps_budget = false};
 
   const CoarseGrainer<dim> grainer(slab.specimen, load.width);
   const double rows = std::floor(std::min(2 * deepest, slab.free_depth) / diameter);
@@ -99,22 +100,25 @@ Wave follow_wave(const GrainSlab<dim>& slab, const PointLoad<dim>& load, double 
     const dem::Vector<dim> origin = specimen.grains[slab.sources[number]].position;
     const Section before =
         stress_section(specimen, slab.specimen, grainer, origin, blank).within(reach);
-    dem::StepperState<dim> state;
-    dem::Stepper<dim> stepper(specimen, state, drive);
-    stepper.set_applied_forces({{slab.sources[number], load.force}});
-    for (int k = 1; k <= snapshots; ++k) {
-      stepper.advance(steps);
-      stepper.store();
+    dem::Simulation<dim> simulation(specimen);
+    const auto take_snapshot = [&] {
+      const std::int64_t k = simulation.steps_in_leg() / steps;
+      simulation.current_specimen();
       wave.maps[k].add(
           stress_section(specimen, slab.specimen, grainer, origin, blank).within(reach), share);
       wave.maps[k].add(before, -share);
       if (report)
         report(share * (static_cast<double>(number) + static_cast<double>(k) / snapshots));
-      if (number > 0 || k != snapshots / 2) continue;
+      if (number > 0 || k != snapshots / 2) return;
       for (const dem::Grain<dim>& grain : specimen.grains) {
         wave.rotations.push_back(dim == 2 ? grain.rotation[0] : -grain.rotation[dim - 2]);
       }
-    }
+    };
+    const std::vector<dem::AppliedForce<dim>> forces{{slab.sources[number], load.force}};
+    simulation.run({pace,
+                    {dem::steady_forces(simulation, forces)},
+                    {dem::after_one_leg()},
+                    {{.observe = take_snapshot}}});
   }
   return wave;
 }

@@ -27,81 +27,34 @@ void set_cell_to(const Bounds<dim>& box, Specimen<dim>& specimen) {
   specimen.cell.edges = (box.high - box.low).asDiagonal();
 }
 
-}  // namespace
-
+/// s in which a grain falls through the first height.
 template <int dim>
-Vector<dim> Lifting<dim>::foot() const {
-  Vector<dim> point;
-  point[0] = state().axis_x;
-  point[1] = state().axis_y;
-  point[dim - 1] = state().floor;
-  return point;
-}
-
-template <int dim>
-double Lifting<dim>::height(const Specimen<dim>& specimen) const {
-  return parallel_max(specimen.grains.size(), [&](std::size_t i) {
-    return specimen.grains[i].position[dim - 1] + specimen.grains[i].radius - state().floor;
-  });
-}
-
-template <int dim>
-double Lifting<dim>::fall_time(const Specimen<dim>& specimen) const {
-  return std::sqrt(2 * state().first_height / specimen.gravity.norm());
-}
-
-template <int dim>
-void Lifting<dim>::start(Specimen<dim>& specimen) {
-  if (std::ranges::count(specimen.cell.periodic, true) > 0 || !adopt_walls(specimen)) {
-    throw std::invalid_argument(
-        "the grains must lie on a level floor with upright walls all round: use `fill` with "
-        "container = \"cylinder\" or \"box\"");
-  }
-  if (!specimen.platens.empty())
-    throw std::invalid_argument("the container has a lid: remove it with a `remove_wall` stage");
-  if (!(specimen.gravity[dim - 1] < 0)) throw std::invalid_argument("gravity must point downwards");
-  const Section<dim> section = section_of(specimen);
-  LiftingState& own = this->state_;
-  own.floor = specimen.walls[level_wall(specimen, 1).value()].point[dim - 1];
-  own.axis_x = (section.low[0] + section.high[0]) / 2;
-  own.axis_y = (section.low[dim - 2] + section.high[dim - 2]) / 2;
-  own.tube_radius = (section.high - section.low).minCoeff() / 2;
-  own.first_height = height(specimen);
-  own.first_mass = specimen.total_mass();
-  own.start_time = specimen.time;
-  const double corner = section.round ? own.tube_radius : (section.high - section.low).norm() / 2;
-  own.table_radius =
-      settings_.table_radius > 0 ? settings_.table_radius : 2 * corner + 5 * own.first_height;
-  if (own.table_radius < corner)
-    throw std::invalid_argument("table_radius lies inside the container");
-  make_tube(specimen);
-  Bounds<dim> table{foot().array() - own.table_radius, foot().array() + own.table_radius};
-  table.low[dim - 1] = own.floor;
-  table.high[dim - 1] = own.floor + own.first_height;
-  set_cell_to(table, specimen);
+double fall_time(const Specimen<dim>& specimen, const LiftingState& own) {
+  return std::sqrt(2 * own.first_height / specimen.gravity.norm());
 }
 
 /// Endless sides are cut off at the floor and above the grains. Each keeps its contacts.
 template <int dim>
-void Lifting<dim>::make_tube(Specimen<dim>& specimen) const {
+void make_tube(Specimen<dim>& specimen, const LiftingState& own, double speed) {
   const Section<dim> section = section_of(specimen);
   const Vector<dim> up = Vector<dim>::Unit(dim - 1);
-  const double length = state().first_height + 4 * specimen.largest_radius();
+  const double length = own.first_height + 4 * specimen.largest_radius();
   for (Wall<dim>& wall : specimen.walls) {
     stop_wall(wall);
     wall.control = WallControl::none;
     wall.advance = 0;
     if (!wall.side) continue;
-    wall.velocity = settings_.speed * up;
+    wall.velocity = speed * up;
     wall.radial = false;
     if (!is_endless(wall)) continue;
     if (wall.shape == WallShape::cylinder) {
-      wall.point = foot();
+      wall.point = own.foot<dim>();
       wall.normal = up;
       wall.length = length;
       continue;
     }
-    wall.point = foot() + wall.normal.dot(wall.point - foot()) * wall.normal + length / 2 * up;
+    wall.point = own.foot<dim>() + wall.normal.dot(wall.point - own.foot<dim>()) * wall.normal +
+                 length / 2 * up;
     Eigen::Matrix<double, dim, dim - 1> sides;
     if constexpr (dim == 3) {
       const int along = std::abs(wall.normal[0]) > 0.5 ? 1 : 0;
@@ -117,11 +70,10 @@ void Lifting<dim>::make_tube(Specimen<dim>& specimen) const {
 
 /// It goes by the shape and not by the kinetic energy, as a block of soft grains rings for long.
 template <int dim>
-void Lifting<dim>::watch_for_rest(const Specimen<dim>& specimen) {
-  LiftingState& own = this->state_;
+void watch_shape(const Specimen<dim>& specimen, LiftingState& own) {
   const Vector<2> sums =
       ordered_sum<Vector<2>>(specimen.grains.size(), Vector<2>::Zero(), [&](std::size_t i) {
-        const Vector<dim> offset = specimen.grains[i].position - foot();
+        const Vector<dim> offset = specimen.grains[i].position - own.foot<dim>();
         return Vector<2>(specimen.grains[i].mass *
                          Vector<2>(offset[dim - 1], offset.template head<dim - 1>().norm()));
       });
@@ -132,29 +84,26 @@ void Lifting<dim>::watch_for_rest(const Specimen<dim>& specimen) {
     own.mean_reach = means[1];
     own.last_stir = specimen.time;
   }
-  own.at_rest = specimen.time - own.last_stir > 2 * fall_time(specimen) ? 1 : 0;
+  own.at_rest = specimen.time - own.last_stir > 2 * fall_time(specimen, own) ? 1 : 0;
 }
 
 /// Spheres roll a long way, and a floor may have an edge.
 template <int dim>
-void Lifting<dim>::clear_table(Specimen<dim>& specimen) {
+void clear_table(Specimen<dim>& specimen, LiftingState& own) {
   const double depth = 4 * specimen.largest_radius();
-  this->state_.lost_mass += take_grains_away(specimen, [&](const Grain<dim>& grain) {
-    const Vector<dim> offset = grain.position - foot();
-    return offset.template head<dim - 1>().norm() > state().table_radius ||
-           offset[dim - 1] < -depth;
+  own.lost_mass += take_grains_away(specimen, [&](const Grain<dim>& grain) {
+    const Vector<dim> offset = grain.position - own.foot<dim>();
+    return offset.template head<dim - 1>().norm() > own.table_radius || offset[dim - 1] < -depth;
   });
 }
 
 template <int dim>
-void Lifting<dim>::end_lift_if_clear(Specimen<dim>& specimen) {
-  LiftingState& own = this->state_;
-  const double lift = settings_.speed * (specimen.time - own.start_time);
-  const double top = height(specimen);
-  progress_ = 0.9 * std::min(lift / top, 1.0);
-  if (lift < std::min(top, 1.5 * own.first_height)) return;
+void end_lift_if_clear(Specimen<dim>& specimen, LiftingState& own, double speed) {
+  const double rise = speed * (specimen.time - own.start_time);
+  const double top = height_over(own.floor, specimen);
+  if (rise < std::min(top, 1.5 * own.first_height)) return;
   own.carried_mass = take_grains_away(specimen, [&](const Grain<dim>& grain) {
-    return grain.position[dim - 1] > own.floor + own.first_height && top > lift;
+    return grain.position[dim - 1] > own.floor + own.first_height && top > rise;
   });
   for (std::size_t wall = specimen.walls.size(); wall-- > 0;) {
     if (specimen.walls[wall].side) remove_wall(specimen, wall);
@@ -164,38 +113,100 @@ void Lifting<dim>::end_lift_if_clear(Specimen<dim>& specimen) {
   own.last_stir = specimen.time;
 }
 
+}  // namespace
+
+void LiftingState::keep(Kept& kept) {
+  kept.add("floor", floor).add("axis_x", axis_x).add("axis_y", axis_y);
+  kept.add("tube_radius", tube_radius).add("table_radius", table_radius);
+  kept.add("first_height", first_height).add("first_mass", first_mass);
+  kept.add("start_time", start_time).add("lifted", lifted).add("lift_time", lift_time);
+  kept.add("lost_mass", lost_mass).add("carried_mass", carried_mass).add("at_rest", at_rest);
+  kept.add("last_stir", last_stir).add("mean_height", mean_height).add("mean_reach", mean_reach);
+}
+
 template <int dim>
-bool Lifting<dim>::advance(Specimen<dim>& specimen) {
-  LiftingState& own = this->state_;
-  const int strides = this->mover_->begin_leg(specimen, {}).strides;
-  for (int stride = 0; stride < strides; ++stride) this->mover_->stride();
-  this->mover_->end_leg();
-  clear_table(specimen);
-  if (own.lifted == 0) end_lift_if_clear(specimen);
-  if (specimen.grains.empty()) {
+double height_over(double floor, const Specimen<dim>& specimen) {
+  return parallel_max(specimen.grains.size(), [&](std::size_t i) {
+    return specimen.grains[i].position[dim - 1] + specimen.grains[i].radius - floor;
+  });
+}
+
+template <int dim>
+LiftingState start_lift(Specimen<dim>& specimen, const LiftingSettings& settings) {
+  if (std::ranges::count(specimen.cell.periodic, true) > 0 || !adopt_walls(specimen)) {
+    throw std::invalid_argument(
+        "the grains must lie on a level floor with upright walls all round: use `fill` with "
+        "container = \"cylinder\" or \"box\"");
+  }
+  if (!specimen.platens.empty())
+    throw std::invalid_argument("the container has a lid: remove it with a `remove_wall` stage");
+  if (!(specimen.gravity[dim - 1] < 0)) throw std::invalid_argument("gravity must point downwards");
+  const Section<dim> section = section_of(specimen);
+  LiftingState own;
+  own.floor = specimen.walls[level_wall(specimen, 1).value()].point[dim - 1];
+  own.axis_x = (section.low[0] + section.high[0]) / 2;
+  own.axis_y = (section.low[dim - 2] + section.high[dim - 2]) / 2;
+  own.tube_radius = (section.high - section.low).minCoeff() / 2;
+  own.first_height = height_over(own.floor, specimen);
+  own.first_mass = specimen.total_mass();
+  own.start_time = specimen.time;
+  const double corner = section.round ? own.tube_radius : (section.high - section.low).norm() / 2;
+  own.table_radius =
+      settings.table_radius > 0 ? settings.table_radius : 2 * corner + 5 * own.first_height;
+  if (own.table_radius < corner)
+    throw std::invalid_argument("table_radius lies inside the container");
+  make_tube(specimen, own, settings.speed);
+  Bounds<dim> table{own.foot<dim>().array() - own.table_radius,
+                    own.foot<dim>().array() + own.table_radius};
+  table.low[dim - 1] = own.floor;
+  table.high[dim - 1] = own.floor + own.first_height;
+  set_cell_to(table, specimen);
+  return own;
+}
+
+template <int dim>
+void lift(Simulation<dim>& simulation, const LiftingSettings& settings, LiftingState& state,
+          const std::vector<Observer>& observers) {
+  Specimen<dim>& specimen = simulation.specimen();
+  const auto clear = [&] {
+    clear_table(specimen, state);
+    if (state.lifted == 0) end_lift_if_clear(specimen, state, settings.speed);
+    if (!specimen.grains.empty()) return;
     throw std::runtime_error(
-        own.carried_mass > 0
+        state.carried_mass > 0
             ? "all grains stuck in the tube: fill it with smooth_sides = true, or make it wider"
             : "all grains have left the table");
-  }
-  if (own.lifted == 0) return false;
-  progress_ = 0.9;
-  const double fall = fall_time(specimen);
-  watch_for_rest(specimen);
-  const double waited = specimen.time - own.start_time - own.lift_time;
-  if (own.at_rest == 0 &&
-      waited < (settings_.longest_wait > 0 ? settings_.longest_wait : 50 * fall))
-    return false;
+  };
+  const auto stands = [&] {
+    if (state.lifted == 0) return false;
+    watch_shape(specimen, state);
+    const double longest =
+        settings.longest_wait > 0 ? settings.longest_wait : 50 * fall_time(specimen, state);
+    return state.at_rest != 0 || specimen.time - state.start_time - state.lift_time >= longest;
+  };
+  const auto progress = [&] {
+    const double rise = settings.speed * (specimen.time - state.start_time);
+    return 0.9 * std::clamp(rise / height_over(state.floor, specimen), state.lifted, 1.0);
+  };
+  simulation.run({.stops = {{.after_leg = stands}},
+                  .observers = observers,
+                  .edits = {{.after_leg = clear, .keep = [&](Kept& kept) { state.keep(kept); }}},
+                  .progress = progress});
   Bounds<dim> box;
   for (const Grain<dim>& grain : specimen.grains) {
     box.add(grain.position.array() - grain.radius);
     box.add(grain.position.array() + grain.radius);
   }
   set_cell_to(box, specimen);
-  return true;
 }
 
-template class Lifting<2>;
-template class Lifting<3>;
+template double height_over(double, const Specimen<2>&);
+template double height_over(double, const Specimen<3>&);
+template LiftingState start_lift(Specimen<2>&, const LiftingSettings&);
+template LiftingState start_lift(Specimen<3>&, const LiftingSettings&);
+template void lift(Simulation<2>&, const LiftingSettings&, LiftingState&,
+                   const std::vector<Observer>&);
+template void lift(Simulation<3>&, const LiftingSettings&, LiftingState&,
+                   const std::vector<Observer>&);
 
 }  // namespace arenite::dem

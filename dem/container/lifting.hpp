@@ -2,7 +2,7 @@
 
 // The pile test: the sides of a container rise as a tube, and the grains flow out under it.
 
-#include "dem/container/procedure.hpp"
+#include "dem/simulation/simulation.hpp"
 
 namespace arenite::dem {
 
@@ -30,37 +30,30 @@ struct LiftingState {
   double at_rest = 0;
   double mean_height = 0;  ///< of the grains' mass at last_stir
   double mean_reach = 0;   ///< from the axis, likewise
-};
 
-template <int dim>
-class Lifting : public Procedure<dim, LiftingState> {
- public:
-  explicit Lifting(const LiftingSettings& settings) : settings_(settings) {}
-
-  /// Sets the sides going. Throws std::invalid_argument unless the grains lie under gravity in an
-  /// open container with walls all round.
-  void start(Specimen<dim>& specimen);
-  /// Runs one leg. Returns whether the tube is gone and the grains have come to rest or have had
-  /// their time; the cell then fits round them.
-  bool advance(Specimen<dim>& specimen);
-
-  [[nodiscard]] const LiftingState& state() const { return this->state_; }
   /// The middle of the tube's foot, where it stood.
-  [[nodiscard]] Vector<dim> foot() const;
-  /// m, of the highest grain's top over the floor.
-  [[nodiscard]] double height(const Specimen<dim>& specimen) const;
-  [[nodiscard]] double progress() const { return progress_; }
-
- private:
-  void make_tube(Specimen<dim>& specimen) const;
-  void watch_for_rest(const Specimen<dim>& specimen);
-  void clear_table(Specimen<dim>& specimen);
-  void end_lift_if_clear(Specimen<dim>& specimen);
-  /// s in which a grain falls through the first height.
-  [[nodiscard]] double fall_time(const Specimen<dim>& specimen) const;
-
-  LiftingSettings settings_;
-  double progress_ = 0;
+  template <int dim>
+  [[nodiscard]] Vector<dim> foot() const {
+    Vector<dim> point = Vector<3>(axis_x, axis_y, floor).head<dim>();
+    point[dim - 1] = floor;
+    return point;
+  }
+  void keep(Kept& kept);
 };
+
+/// m, of the highest grain's top over the floor's level.
+template <int dim>
+double height_over(double floor, const Specimen<dim>& specimen);
+
+/// Sets the sides going. Throws std::invalid_argument unless the grains lie under gravity in an
+/// open container with walls all round.
+template <int dim>
+LiftingState start_lift(Specimen<dim>& specimen, const LiftingSettings& settings);
+
+/// Runs until the tube is gone and the pile has kept its shape or has had its time. The cell then
+/// fits round it. A resumed run needs no start_lift.
+template <int dim>
+void lift(Simulation<dim>& simulation, const LiftingSettings& settings, LiftingState& state,
+          const std::vector<Observer>& observers = {});
 
 }  // namespace arenite::dem

@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "dem/container/procedure.hpp"
+#include "dem/simulation/rest.hpp"
 
 namespace arenite::dem {
 
@@ -28,35 +28,11 @@ double lid_area(const Specimen<dim>& specimen);
 
 /// Takes the lid of a closed container through a row of stresses. Only states of rest count, so the
 /// grains are minimised, and the stress changes by a few percent whenever they are nearly at rest.
+/// `observe` gets the stress in Pa at each such state, with the walls up to date. In the end the
+/// lid goes on holding the last stress. Returns the least share of friction that the grains had.
+/// Throws std::runtime_error at the step limit, or if the void ratio is out of reach.
 template <int dim>
-class Pressing : public Procedure<dim, PressingState> {
- public:
-  /// Called with the stress in Pa at each state near rest. The walls are up to date.
-  using Observer = std::function<void(double stress)>;
-
-  explicit Pressing(PressingSettings settings, Observer observe = {})
-      : settings_(std::move(settings)), observe_(std::move(observe)) {}
-
-  /// Runs one leg, and returns whether it is done; the lid then goes on holding the last stress.
-  /// Throws std::runtime_error at the step limit, or if the void ratio is out of reach.
-  bool advance(Specimen<dim>& specimen);
-
-  [[nodiscard]] double progress() const {
-    return this->state_.reached / static_cast<double>(settings_.stresses.size() + 1);
-  }
-  /// The least share of friction that the grains have had.
-  [[nodiscard]] double least_friction_share() const { return this->state_.friction_share; }
-
- private:
-  [[nodiscard]] bool compacts() const;
-  [[nodiscard]] double target() const;
-  void start(const Specimen<dim>& specimen);
-  /// Returns the last residual.
-  double run_leg(Specimen<dim>& specimen, double tolerance);
-  void compact(Specimen<dim>& specimen);
-
-  PressingSettings settings_;
-  Observer observe_;
-};
+double press(Simulation<dim>& simulation, const PressingSettings& settings,
+             const std::function<void(double)>& observe = {});
 
 }  // namespace arenite::dem

@@ -5,7 +5,6 @@
 #include "dem/contact/friction_share.hpp"
 #include "dem/container/container.hpp"
 #include "dem/container/scattering.hpp"
-#include "dem/packing/equilibration.hpp"
 #include "dem/walls/shapes.hpp"
 
 namespace arenite::dem {
@@ -59,70 +58,82 @@ Bounds<dim> region_above_bed(const Specimen<dim>& specimen, const std::vector<do
   return region;
 }
 
+template <int dim>
+Phase under_gravity(Specimen<dim>& specimen, double scale, const SettlingSettings& settings,
+                    const SettlingState& state) {
+  return {.controls = {during_each_leg<HeavierGrains<dim>>(specimen, scale),
+                       during_each_leg<FrictionShare<dim>>(specimen, settings.friction_share)},
+          .progress = [&] { return state.rounds / (settings.rounds + 1); }};
+}
+
+template <int dim>
+void run_round(Simulation<dim>& simulation, const SettlingSettings& settings, SettlingState& state,
+               const Disturbance<dim>& disturb) {
+  Specimen<dim>& specimen = simulation.specimen();
+  double calm = 0;
+  const auto begin_leg = [&](Pace&) {
+    if (std::exchange(state.under_way, 1) == 0) {
+      state.earliest_end = specimen.time + disturb(specimen, static_cast<int>(state.rounds));
+      // Grains that lose no energy would bounce or roll for ever.
+      state.latest_end = state.earliest_end + 6 * falling_time(specimen);
+    }
+    // Enough to lift every grain by a hundredth of its size.
+    calm = 0.01 * specimen.total_mass() * specimen.gravity.norm() * specimen.mean_diameter();
+  };
+  const auto is_calm = [&] {
+    return specimen.time >
+           (simulation.sample().translation_energy < calm ? state.earliest_end : state.latest_end);
+  };
+  const auto check_steps = [&] {
+    if (simulation.steps() < settings.rest.step_limit) return false;
+    throw std::runtime_error(
+        "the grains are still settling at the step limit: raise gravity_scale or step_limit");
+  };
+  Phase phase = under_gravity(specimen, settings.gravity_scale, settings, state);
+  phase.controls.push_back({.begin_leg = begin_leg});
+  phase.stops = {{.after_stride = is_calm, .after_leg = check_steps}};
+  simulation.run(phase);
+  state.under_way = 0;
+}
+
+/// Lowers gravity to its own by thirds, with a rough rest at each.
+template <int dim>
+void ease_gravity(Simulation<dim>& simulation, const SettlingSettings& settings,
+                  SettlingState& state, double last_tolerance) {
+  for (double scale = HUGE_VAL; scale > 1; ++state.easings) {
+    scale = std::max(settings.gravity_scale / std::pow(3.0, state.easings), 1.0);
+    Phase phase = under_gravity(simulation.specimen(), scale, settings, state);
+    phase.pace.to_rest = true;
+    phase.stops = {at_rest(
+        simulation, {scale > 1 ? roughly_at_rest : last_tolerance, settings.rest.step_limit})};
+    simulation.run(phase);
+    stop_free_grains(simulation.specimen());
+  }
+}
+
 }  // namespace
 
 template <int dim>
-bool Settling<dim>::advance(Specimen<dim>& specimen) {
-  SettlingState& state = this->state_;
-  if (state.rounds >= settings_.rounds) return come_to_rest(specimen, settings_.rest.tolerance);
-  if (state.easing == 0) {
-    go_on_with_round(specimen);
-    if (state.under_way != 0) return false;
-    state.easings = 0;
-    state.easing = settings_.eases_each_round && settings_.gravity_scale > 1 ? 1 : 0;
+void settle(Simulation<dim>& simulation, const SettlingSettings& settings,
+            const std::type_identity_t<Disturbance<dim>>& disturb,
+            const std::function<bool(int rounds)>& is_enough) {
+  SettlingState state;
+  Kept kept = simulation.keep();
+  kept.add("rounds", state.rounds).add("under_way", state.under_way);
+  kept.add("earliest_end", state.earliest_end).add("latest_end", state.latest_end);
+  kept.add("easings", state.easings).add("easing", state.easing);
+  while (state.rounds < settings.rounds) {
+    if (state.easing == 0) {
+      run_round<dim>(simulation, settings, state, disturb);
+      state.easings = 0;
+      state.easing = settings.eases_each_round && settings.gravity_scale > 1 ? 1 : 0;
+    }
+    if (state.easing != 0) ease_gravity(simulation, settings, state, roughly_at_rest);
+    state.easing = 0;
+    ++state.rounds;
+    if (is_enough && is_enough(static_cast<int>(state.rounds))) state.rounds = settings.rounds;
   }
-  if (state.easing != 0 && !come_to_rest(specimen, roughly_at_rest)) return false;
-  state.easing = 0;
-  if (observe_(static_cast<int>(++state.rounds))) state.rounds = settings_.rounds;
-  return false;
-}
-
-template <int dim>
-void Settling<dim>::go_on_with_round(Specimen<dim>& specimen) {
-  SettlingState& state = this->state_;
-  const HeavierGrains<dim> heavier(specimen, settings_.gravity_scale);
-  const FrictionShare<dim> friction(specimen, settings_.friction_share);
-  if (state.under_way == 0) {
-    state.earliest_end = specimen.time + disturb_(specimen, static_cast<int>(state.rounds));
-    // Grains that lose no energy would bounce or roll for ever.
-    state.latest_end = state.earliest_end + 6 * falling_time(specimen);
-    state.under_way = 1;
-  }
-  // Enough to lift every grain by a hundredth of its size.
-  const double calm =
-      0.01 * specimen.total_mass() * specimen.gravity.norm() * specimen.mean_diameter();
-  const int strides = this->mover_->begin_leg(specimen, {}).strides;
-  for (int stride = 0; stride < strides && state.under_way != 0; ++stride) {
-    const double energy = this->mover_->stride().translation_energy;
-    if (specimen.time > (energy < calm ? state.earliest_end : state.latest_end))
-      state.under_way = 0;
-  }
-  this->mover_->end_leg();
-  if (this->steps() < settings_.rest.step_limit) return;
-  throw std::runtime_error(
-      "the grains are still settling at the step limit: raise gravity_scale or step_limit");
-}
-
-template <int dim>
-bool Settling<dim>::come_to_rest(Specimen<dim>& specimen, double last_tolerance) {
-  SettlingState& state = this->state_;
-  const double scale = std::max(settings_.gravity_scale / std::pow(3.0, state.easings), 1.0);
-  const double tolerance = rest_tolerance(specimen, scale > 1 ? roughly_at_rest : last_tolerance);
-  const HeavierGrains<dim> heavier(specimen, scale);
-  const FrictionShare<dim> friction(specimen, settings_.friction_share);
-  const RestGauge<dim> gauge(specimen);
-  double residual = HUGE_VAL;
-  const int strides = this->mover_->begin_leg(specimen, {.to_rest = true}).strides;
-  for (int stride = 0; stride < strides && !(residual < tolerance); ++stride)
-    residual = gauge.residual(this->mover_->stride());
-  this->mover_->end_leg();
-  if (!(residual < tolerance)) {
-    settings_.rest.check_steps(this->steps(), residual);
-    return false;
-  }
-  ++state.easings;
-  stop_free_grains(specimen);
-  return scale == 1;
+  ease_gravity(simulation, settings, state, settings.rest.tolerance);
 }
 
 template <int dim>
@@ -165,8 +176,10 @@ double Tapping<dim>::operator()(Specimen<dim>& specimen, int tap) const {
   return 2 * std::numbers::pi / rate + 2 * speed / gravity;
 }
 
-template class Settling<2>;
-template class Settling<3>;
+template void settle(Simulation<2>&, const SettlingSettings&, const Disturbance<2>&,
+                     const std::function<bool(int)>&);
+template void settle(Simulation<3>&, const SettlingSettings&, const Disturbance<3>&,
+                     const std::function<bool(int)>&);
 template struct Pouring<2>;
 template struct Pouring<3>;
 template struct Tapping<2>;

@@ -5,9 +5,9 @@
 #include <functional>
 #include <optional>
 
-#include "dem/container/procedure.hpp"
 #include "dem/neighbours/bounds.hpp"
 #include "dem/packing/sizes.hpp"
+#include "dem/simulation/rest.hpp"
 
 namespace arenite::dem {
 
@@ -31,30 +31,17 @@ struct SettlingState {
   double easing = 0;   ///< whether a round waits for that
 };
 
+/// Begins a round, given its number and under the scaled gravity. Returns how long it keeps the
+/// grains from rest, in s.
 template <int dim>
-class Settling : public Procedure<dim, SettlingState> {
- public:
-  /// Begins a round, given its number and under the scaled gravity. Returns how long it keeps the
-  /// grains from rest, in s.
-  using Disturbance = std::function<double(Specimen<dim>&, int round)>;
-  /// Sees the specimen after each round, and returns whether to leave out the others.
-  using Observer = std::function<bool(int rounds)>;
+using Disturbance = std::function<double(Specimen<dim>&, int round)>;
 
-  Settling(const SettlingSettings& settings, Disturbance disturb, Observer observe)
-      : settings_(settings), disturb_(std::move(disturb)), observe_(std::move(observe)) {}
-
-  /// Runs one leg, and returns whether all rounds are over and the grains are at rest.
-  bool advance(Specimen<dim>& specimen);
-  [[nodiscard]] double progress() const { return this->state_.rounds / (settings_.rounds + 1); }
-
- private:
-  void go_on_with_round(Specimen<dim>& specimen);
-  bool come_to_rest(Specimen<dim>& specimen, double last_tolerance);
-
-  SettlingSettings settings_;
-  Disturbance disturb_;
-  Observer observe_;
-};
+/// Runs all rounds, and brings the grains to rest. `is_enough` sees the specimen after each round,
+/// and may leave out the others.
+template <int dim>
+void settle(Simulation<dim>& simulation, const SettlingSettings& settings,
+            const std::type_identity_t<Disturbance<dim>>& disturb,
+            const std::function<bool(int rounds)>& is_enough = {});
 
 template <int dim>
 struct Pouring {
@@ -66,7 +53,7 @@ struct Pouring {
   std::optional<Bounds<dim>> region;
   std::uint64_t seed = 0;
 
-  /// A Settling::Disturbance.
+  /// A Disturbance.
   double operator()(Specimen<dim>& specimen, int layer) const;
 };
 
@@ -77,7 +64,7 @@ struct Tapping {
   double intensity = 3;                 ///< the largest acceleration over gravity
   double amplitude = 0;                 ///< m, from rest to the farthest
 
-  /// A Settling::Disturbance.
+  /// A Disturbance.
   double operator()(Specimen<dim>& specimen, int tap) const;
 };
 

@@ -85,6 +85,31 @@ void carry_wall_histories(const Specimen<dim>& before, Specimen<dim>& specimen) 
   }
 }
 
+template <int dim>
+void load_lid(Wall<dim>& lid, const ShearSettings& settings, double area,
+              const Vector<dim>& gravity) {
+  lid.control = settings.lid;
+  lid.mass = settings.lid == WallControl::weight ? settings.lid_mass : 0;
+  lid.force = settings.normal_stress * area - lid.mass * gravity.dot(lid.normal);
+  lid.gains = settings.gains;
+  lid.stress = lid.advance = lid.error_integral = lid.last_error = 0;
+}
+
+template <int dim>
+void add_to_sums(ShearRow& sums, const Specimen<dim>& specimen, const Sample<dim>& sample,
+                 double time, double area, double normal_stress) {
+  const std::size_t lid = specimen.platens[1].wall;
+  Vector<dim> top = sample.wall_forces[lid];
+  for (std::size_t w = 0; w < specimen.walls.size(); ++w) {
+    if (specimen.walls[w].name == "upper_box") top += sample.wall_forces[w];
+  }
+  sums.shear_stress -= time * top[0] / area;
+  sums.plane_stress -= time * top[dim - 1] / area;
+  sums.normal_stress += time * sample.wall_pushes[lid] / area;
+  sums.worst_error =
+      std::max(sums.worst_error, sample.wall_force_errors[lid] / (normal_stress * area));
+}
+
 }  // namespace
 
 template <int dim>
@@ -126,99 +151,83 @@ void split_box(Specimen<dim>& specimen, const BoxSplit& split, double travel) {
 }
 
 template <int dim>
-void DirectShear<dim>::start(Specimen<dim>& specimen) {
+void shear_box(Simulation<dim>& simulation, const ShearSettings& settings,
+               const std::function<void(const ShearRow&, double, double)>& add_row) {
+  Specimen<dim>& specimen = simulation.specimen();
   Wall<dim>& lid = specimen.walls[specimen.platens[1].wall];
-  lid.control = settings_.lid;
-  lid.mass = settings_.lid == WallControl::weight ? settings_.lid_mass : 0;
-  lid.force = settings_.normal_stress * area_ - lid.mass * specimen.gravity.dot(lid.normal);
-  lid.stress = 0;
-  lid.gains = settings_.gains;
-  lid.advance = lid.error_integral = lid.last_error = 0;
-  this->state_.first_level = lid.point[dim - 1];
-}
+  const double area = section_of(specimen).measure() * specimen.thickness();
+  const double way = std::abs(settings.displacement);
+  double first_level = lid.point[dim - 1];
+  double elapsed = 0;
+  double travel = 0;
+  double speed = 0;
+  double rows = 0;
+  double row_time = 0;
+  ShearRow sums;
+  Kept kept = simulation.keep();
+  kept.add("first_level", first_level).add("time", elapsed).add("travel", travel);
+  kept.add("rows", rows).add("row_time", row_time).add("worst_error", sums.worst_error);
+  kept.add("shear_sum", sums.shear_stress).add("normal_sum", sums.normal_stress);
+  kept.add("plane_sum", sums.plane_stress);
+  if (simulation.steps() == 0) load_lid(lid, settings, area, specimen.gravity);
 
-template <int dim>
-void DirectShear<dim>::drive_box(Specimen<dim>& specimen, double speed) const {
-  const double velocity = std::copysign(speed, settings_.displacement);
-  specimen.walls[specimen.platens[0].wall].velocity[0] = velocity;
-  std::ranges::find(specimen.walls, "lower_box", &Wall<dim>::name)->velocity[0] = velocity;
-}
-
-/// A sudden start would send a shock through the grains, so the speed rises over the first 3 % of
-/// the way.
-template <int dim>
-double DirectShear<dim>::next_speed(double stride_time) const {
-  const double way = std::abs(settings_.displacement);
-  const double ramp = (this->state_.elapsed + stride_time / 2) * settings_.speed / (0.06 * way);
-  return std::min(settings_.speed * std::min(ramp, 1.0), (way - this->state_.travel) / stride_time);
-}
-
-template <int dim>
-void DirectShear<dim>::add_to_row(const Specimen<dim>& specimen, const Sample<dim>& sample,
-                                  double time) {
-  ShearState& state = this->state_;
-  const std::size_t lid = specimen.platens[1].wall;
-  Vector<dim> top = sample.wall_forces[lid];
-  for (std::size_t w = 0; w < specimen.walls.size(); ++w) {
-    if (specimen.walls[w].name == "upper_box") top += sample.wall_forces[w];
-  }
-  ShearRow& sums = state.sums;
-  sums.shear_stress -= time * top[0] / area_;
-  sums.plane_stress -= time * top[dim - 1] / area_;
-  sums.normal_stress += time * sample.wall_pushes[lid] / area_;
-  sums.worst_error =
-      std::max(sums.worst_error, sample.wall_force_errors[lid] / (settings_.normal_stress * area_));
-  state.row_time += time;
-  const double rows = std::floor(progress() * settings_.rows + 1e-6);
-  if (rows == state.rows) return;
-  observe_(
-      {std::copysign(state.travel, settings_.displacement),
-       specimen.walls[lid].point[dim - 1] - state.first_level, sums.shear_stress / state.row_time,
-       sums.normal_stress / state.row_time, sums.plane_stress / state.row_time, sums.worst_error,
-       2 * sample.contacts / static_cast<double>(specimen.grains.size())},
-      state.rows, rows);
-  state.rows = rows;
-  state.row_time = 0;
-  sums = {};
-}
-
-template <int dim>
-bool DirectShear<dim>::advance(Specimen<dim>& specimen) {
-  ShearState& state = this->state_;
-  area_ = section_of(specimen).measure() * specimen.thickness();
-  if (state.started == 0) start(specimen);
-  drive_box(specimen, settings_.speed);
-  const LegTiming timing = this->mover_->begin_leg(
-      specimen, {.stress = 2 * settings_.normal_stress,
-                 .strain_rate = specimen.is_rigid() ? settings_.speed / bed_height(specimen) : 0});
-  for (int stride = 0; stride < timing.strides && state.rows < settings_.rows; ++stride) {
-    const double speed = next_speed(timing.stride_time);
-    drive_box(specimen, speed);
-    const Sample<dim>& sample = this->mover_->stride();
-    state.elapsed += timing.stride_time;
-    state.travel += speed * timing.stride_time;
-    state.last_energy = sample.elastic_energy + sample.kinetic_energy();
-    if (state.started == 0) state.first_energy = state.last_energy;
-    state.started = 1;
-    add_to_row(specimen, sample, timing.stride_time);
-  }
-  this->mover_->end_leg();
-  drive_box(specimen, 0);
-  fit_cell_to_bed(specimen);
-  return state.rows >= settings_.rows;
-}
-
-template <int dim>
-double DirectShear<dim>::energy_error() const {
-  const EnergyBudget budget = this->mover_->budget();
-  const double gain = this->state_.last_energy - this->state_.first_energy;
-  return std::abs(gain + budget.losses() - budget.work) /
-         std::max({std::abs(budget.work), this->state_.first_energy, 1e-300});
+  const auto drive = [&](double size) {
+    speed = size;
+    const double velocity = std::copysign(speed, settings.displacement);
+    specimen.walls[specimen.platens[0].wall].velocity[0] = velocity;
+    std::ranges::find(specimen.walls, "lower_box", &Wall<dim>::name)->velocity[0] = velocity;
+  };
+  const Control sliding{
+      .begin_leg =
+          [&](Pace& pace) {
+            drive(settings.speed);
+            if (specimen.is_rigid()) pace.strain_rate = settings.speed / bed_height(specimen);
+          },
+      // A sudden start would send a shock through the grains, so the speed rises over the first
+      // 3 % of the way.
+      .act =
+          [&] {
+            const double time = simulation.stride_time();
+            const double ramp = (elapsed + time / 2) * settings.speed / (0.06 * way);
+            drive(std::min(settings.speed * std::min(ramp, 1.0), (way - travel) / time));
+          },
+      .follow =
+          [&] {
+            elapsed += simulation.stride_time();
+            travel += speed * simulation.stride_time();
+          },
+      .end_leg =
+          [&] {
+            drive(0);
+            fit_cell_to_bed(specimen);
+          }};
+  const auto rows_passed = [&] { return std::floor(travel / way * settings.rows + 1e-6); };
+  const auto average = [&] {
+    const Sample<dim>& sample = simulation.sample();
+    add_to_sums(sums, specimen, sample, simulation.stride_time(), area, settings.normal_stress);
+    row_time += simulation.stride_time();
+    if (rows_passed() == rows) return;
+    add_row(
+        {std::copysign(travel, settings.displacement), lid.point[dim - 1] - first_level,
+         sums.shear_stress / row_time, sums.normal_stress / row_time, sums.plane_stress / row_time,
+         sums.worst_error, 2 * sample.contacts / static_cast<double>(specimen.grains.size())},
+        rows, rows_passed());
+    rows = rows_passed();
+    row_time = 0;
+    sums = {};
+  };
+  simulation.run({.pace = {.stress = 2 * settings.normal_stress},
+                  .controls = {sliding},
+                  .stops = {{.after_stride = [&] { return rows_passed() >= settings.rows; }}},
+                  .observers = {{.observe = average}},
+                  .progress = [&] { return travel / way; }});
 }
 
 template void split_box(Specimen<2>&, const BoxSplit&, double);
 template void split_box(Specimen<3>&, const BoxSplit&, double);
-template class DirectShear<2>;
-template class DirectShear<3>;
+template void shear_box(Simulation<2>&, const ShearSettings&,
+                        const std::function<void(const ShearRow&, double, double)>&);
+template void shear_box(Simulation<3>&, const ShearSettings&,
+                        const std::function<void(const ShearRow&, double, double)>&);
 
 }  // namespace arenite::dem

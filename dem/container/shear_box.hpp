@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "dem/container/procedure.hpp"
+#include "dem/simulation/simulation.hpp"
 
 namespace arenite::dem {
 
@@ -40,47 +40,11 @@ struct ShearRow {
   double coordination = 0;
 };
 
-struct ShearState {
-  double started = 0;
-  double first_level = 0;  ///< m, of the lid
-  double first_energy = 0;
-  double last_energy = 0;
-  double elapsed = 0;  ///< s
-  double travel = 0;   ///< m
-  double rows = 0;
-  double row_time = 0;  ///< s
-  ShearRow sums;
-};
-
+/// Slides the lower half of a split box, which stands still in the end. `add_row` is told how many
+/// of the rows were passed before this one, and now.
 template <int dim>
-class DirectShear : public Procedure<dim, ShearState> {
- public:
-  /// Told how many of the rows were passed before this one, and now. It may call store().
-  using Observer = std::function<void(const ShearRow&, double rows_before, double rows)>;
-
-  DirectShear(const ShearSettings& settings, Observer observe)
-      : settings_(settings), observe_(std::move(observe)) {}
-
-  /// Runs one leg on a split box, and returns whether the test is over. The box then stands still.
-  bool advance(Specimen<dim>& specimen);
-  /// Brings the specimen's grains up to date.
-  void store() { this->mover_->store(); }
-
-  [[nodiscard]] double progress() const {
-    return this->state_.travel / std::abs(settings_.displacement);
-  }
-  /// Energy that the budget cannot account for, over the work done.
-  [[nodiscard]] double energy_error() const;
-
- private:
-  void start(Specimen<dim>& specimen);
-  void drive_box(Specimen<dim>& specimen, double speed) const;
-  [[nodiscard]] double next_speed(double stride_time) const;
-  void add_to_row(const Specimen<dim>& specimen, const Sample<dim>& sample, double time);
-
-  ShearSettings settings_;
-  Observer observe_;
-  double area_ = 0;  ///< m²
-};
+void shear_box(
+    Simulation<dim>& simulation, const ShearSettings& settings,
+    const std::function<void(const ShearRow&, double rows_before, double rows)>& add_row);
 
 }  // namespace arenite::dem

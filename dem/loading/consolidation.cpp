@@ -1,7 +1,5 @@
 #include "dem/loading/consolidation.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <stdexcept>
 
@@ -52,94 +50,85 @@ class SlipperyEnds {
   int materials_;
 };
 
-}  // namespace
-
-template <int dim>
-Consolidation<dim>::Consolidation(const ConsolidationSettings& settings)
-    : settings_(settings), periodic_(even_pressure<dim>(settings)) {
-  if (!(settings.pressure > 0)) throw std::invalid_argument("the pressure must be positive");
-}
-
-template <int dim>
-double Consolidation<dim>::stress_error(const Reading& reading) const {
-  return std::max(std::abs(reading.axial_stress / settings_.pressure - 1),
-                  std::abs(reading.lateral_stress / settings_.pressure - 1));
+double pressure_miss(const Reading& reading, double pressure) {
+  return std::max(std::abs(reading.axial_stress / pressure - 1),
+                  std::abs(reading.lateral_stress / pressure - 1));
 }
 
 /// Sides and ends each stay close to the other's stress, so that the specimen is not sheared on
 /// the way.
 template <int dim>
-Command Consolidation<dim>::command_for(const Specimen<dim>& specimen,
-                                        const Apparatus<dim>& apparatus,
-                                        double largest_rate) const {
+Command towards_pressure(double target, const TriaxialCell<dim>& cell, Simulation<dim>& simulation,
+                         double largest_rate) {
   constexpr double lead = 1.2;
-  const Reading& now = apparatus.reading();
-  const double target = settings_.pressure;
+  const Specimen<dim>& specimen = simulation.specimen();
+  const Reading& now = cell.reading();
   // Rigid grains answer a platen's speed with no stress, or with all their strength.
   if (specimen.is_rigid()) return {.lateral_stress = target, .axial_stress = target};
   const double lateral =
       std::clamp(target, now.axial_stress / lead, std::max(lead * now.axial_stress, 0.1 * target));
   const double axial = std::max(target, now.lateral_stress / lead);
-  const double rate =
-      (axial - now.axial_stress) / (4 * apparatus.modulus() * apparatus.timing().stride_time);
+  const double rate = (axial - now.axial_stress) / (4 * cell.modulus() * simulation.stride_time());
   const double before = specimen.membrane.exists() ? now.lateral_stress : lateral;
   return {std::clamp(rate, -largest_rate, largest_rate),
           std::clamp(lateral, before / 1.02, before * 1.02)};
 }
 
+}  // namespace
+
 template <int dim>
-bool Consolidation<dim>::advance(Specimen<dim>& specimen) {
-  if (specimen.platens.empty()) return periodic_.advance(specimen);
+ApparatusState consolidate(Simulation<dim>& simulation, const ConsolidationSettings& settings) {
+  const double pressure = settings.pressure;
+  if (!(pressure > 0)) throw std::invalid_argument("the pressure must be positive");
+  Specimen<dim>& specimen = simulation.specimen();
+  ApparatusState state;
+  if (specimen.platens.empty()) {
+    equilibrate(simulation, even_pressure<dim>(settings));
+    return state;
+  }
   // Each new membrane shifts a few forces, so the last one is left alone.
   constexpr int calm_remakes = 3;
-  const double largest_rate = 0.003 / inertial_time(specimen, settings_.pressure);
-  const SlipperyEnds<dim> ends(specimen, settings_.seat_platens && calm_legs_ < calm_remakes);
-  Apparatus<dim> apparatus(specimen, *mover_, apparatus_,
-                           {.stress = settings_.pressure, .to_rest = true},
-                           calm_legs_ < calm_remakes);
-  const Reading& now = apparatus.reading();
-  const double tolerance = rest_tolerance(specimen, settings_.tolerance);
-  const auto at_rest = [&] { return std::max(now.residual, stress_error(now)) < tolerance; };
-  const bool began_at_pressure = stress_error(now) < 2 * tolerance;
-  for (int stride = 0; stride < apparatus.timing().strides && !at_rest(); ++stride) {
-    apparatus.stride(command_for(specimen, apparatus, largest_rate));
-  }
-  apparatus.finish();
-  if (stress_error(now) < 0.02) ++calm_legs_;
-  if (at_rest() && began_at_pressure && calm_legs_ > calm_remakes) {
-    stop_platens(specimen);
-    stop_free_grains(specimen);
-    return true;
-  }
-  if (steps() < settings_.step_limit) return false;
-  throw std::runtime_error(fmt::format(
-      "not at rest after {} steps: the force residual is {:.2g} and the stress error {:.2g}, "
-      "against a tolerance of {:.2g}. Raise step_limit or tolerance",
-      steps(), now.residual, stress_error(now), tolerance));
+  int calm_legs = 0;  // that ended at the pressure
+  const RestSettings rest{rest_tolerance(specimen, settings.tolerance), settings.step_limit};
+  const double largest_rate = 0.003 / inertial_time(specimen, pressure);
+  TriaxialCell<dim> cell(simulation, state);
+  const auto miss = [&] { return pressure_miss(cell.reading(), pressure); };
+  bool began_at_pressure = false;
+  std::optional<SlipperyEnds<dim>> ends;
+  const Control even{
+      .begin_leg =
+          [&](Pace&) {
+            cell.remakes_membrane = calm_legs < calm_remakes;
+            ends.emplace(specimen, settings.seat_platens && calm_legs < calm_remakes);
+          },
+      .act =
+          [&] {
+            if (simulation.steps_in_leg() == 0) began_at_pressure = miss() < 2 * rest.tolerance;
+            cell.command = towards_pressure(pressure, cell, simulation, largest_rate);
+          },
+      .follow =
+          [&] {
+            if (is_at_rest(simulation, rest.tolerance)) simulation.end_leg_early();
+          },
+      .end_leg =
+          [&] {
+            ends.reset();
+            if (miss() < 0.02) ++calm_legs;
+          },
+      .miss = miss,
+      .keep = [&](Kept& kept) { kept.add("calm_legs", calm_legs); }};
+  const auto stays_at_rest = [&] {
+    return is_at_rest(simulation, rest.tolerance) && began_at_pressure && calm_legs > calm_remakes;
+  };
+  simulation.run({.pace = {.stress = pressure, .to_rest = true},
+                  .controls = {even, cell.control()},
+                  .stops = {{.after_leg = stays_at_rest}, step_limit(simulation, rest)}});
+  stop_platens(specimen);
+  stop_free_grains(specimen);
+  return state;
 }
 
-template <int dim>
-std::vector<double> Consolidation<dim>::to_numbers() const {
-  const bool periodic = mover_->steps() == 0;
-  std::vector<double> numbers = periodic ? periodic_.to_numbers() : mover_->to_numbers();
-  numbers.insert(numbers.begin(), {periodic ? 1.0 : 0.0, calm_legs_});
-  apparatus_.append_to(numbers);
-  return numbers;
-}
-
-template <int dim>
-void Consolidation<dim>::restore(std::vector<double> numbers) {
-  apparatus_.take_from(numbers);
-  calm_legs_ = numbers.at(1);
-  const std::vector<double> rest(numbers.begin() + 2, numbers.end());
-  if (numbers[0] != 0) {
-    periodic_.restore(rest);
-  } else {
-    mover_->restore(rest);
-  }
-}
-
-template class Consolidation<2>;
-template class Consolidation<3>;
+template ApparatusState consolidate(Simulation<2>&, const ConsolidationSettings&);
+template ApparatusState consolidate(Simulation<3>&, const ConsolidationSettings&);
 
 }  // namespace arenite::dem

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "dem/packing/equilibration.hpp"
+#include "dem/simulation/controls.hpp"
 #include "dem/specimen/editing.hpp"
 
 namespace arenite::dem {
@@ -89,43 +90,49 @@ void add_shear_walls(const SimpleShearSettings& settings, Specimen<dim>& specime
 }
 
 template <int dim>
-bool SimpleShearTest<dim>::advance(Specimen<dim>& specimen, Mover<dim>& mover,
-                                   const Observer& observe) {
+void shear_between_walls(Simulation<dim>& simulation, const SimpleShearSettings& settings,
+                         double& strain, const std::vector<Observer>& observers) {
   constexpr int last = dim - 1;
-  const double stress = settings_.normal_stress;
-  const double rate = is_pressed_ ? settings_.shear_rate : 0;
-  CellControl<dim> control{.largest_rate =
-                               0.01 / inertial_time(specimen, stress) + 3 * settings_.shear_rate};
-  control.holds_stress(last, last) = true;
-  control.stress(last, last) = stress;
-  drive_shear_walls(rate, specimen);
-  const LegTiming timing = mover.begin_leg(specimen, {stress, rate});
-  mover.set_cell_control(control);
-  bool carries = false;
-  for (int stride = 0; stride < timing.strides && !carries && strain_ < settings_.shear_strain;
-       ++stride) {
-    drive_shear_walls(rate, specimen);
-    const Sample<dim>& sample = mover.stride();
-    strain_ += rate * timing.stride_time;
-    if (is_pressed_) observe(sample, rate * timing.stride_time);
-    carries = !is_pressed_ && sample.stress(last, last) > 0.95 * stress;
-  }
-  mover.end_leg();
-  if (carries) add_shear_flow(settings_.shear_rate, specimen);
-  is_pressed_ = is_pressed_ || carries;
-  if (specimen.cell.edges(last, last) < 2.2 * specimen.largest_radius()) {
+  Specimen<dim>& specimen = simulation.specimen();
+  const double stress = settings.normal_stress;
+  bool is_pressed = false;
+  Kept kept = simulation.keep();
+  kept.add("shear_strain", strain).add("is_pressed", is_pressed);
+  CellControl<dim> cell{.largest_rate =
+                            0.01 / inertial_time(specimen, stress) + 3 * settings.shear_rate};
+  cell.holds_stress(last, last) = true;
+  cell.stress(last, last) = stress;
+  const auto check_gap = [&] {
+    if (specimen.cell.edges(last, last) >= 2.2 * specimen.largest_radius()) return;
     throw std::runtime_error(
         "the walls have closed in to a single grain: use more grains, or a narrower cell");
+  };
+  const auto shear = [&](double rate, const std::function<bool()>& is_over, Phase phase) {
+    phase.pace = {stress, rate};
+    phase.controls = {{.begin_leg = [&](Pace&) { drive_shear_walls(rate, specimen); },
+                       .act = [&] { drive_shear_walls(rate, specimen); },
+                       .follow = [&] { strain += rate * simulation.stride_time(); },
+                       .end_leg = check_gap},
+                      cell_control(simulation, cell)};
+    phase.stops = {{.after_stride = is_over}};
+    simulation.run(phase);
+  };
+  if (!is_pressed) {
+    shear(0, [&] { return simulation.sample().stress(last, last) > 0.95 * stress; }, {});
+    add_shear_flow(settings.shear_rate, specimen);
+    is_pressed = true;
   }
-  if (strain_ < settings_.shear_strain) return false;
-  add_shear_flow(-rate, specimen);
+  shear(settings.shear_rate, [&] { return strain >= settings.shear_strain; },
+        {.observers = observers, .progress = [&] { return strain / settings.shear_strain; }});
+  add_shear_flow(-settings.shear_rate, specimen);
   drive_shear_walls(0, specimen);
-  return true;
 }
 
 template void add_shear_walls(const SimpleShearSettings&, Specimen<2>&);
 template void add_shear_walls(const SimpleShearSettings&, Specimen<3>&);
-template class SimpleShearTest<2>;
-template class SimpleShearTest<3>;
+template void shear_between_walls(Simulation<2>&, const SimpleShearSettings&, double&,
+                                  const std::vector<Observer>&);
+template void shear_between_walls(Simulation<3>&, const SimpleShearSettings&, double&,
+                                  const std::vector<Observer>&);
 
 }  // namespace arenite::dem

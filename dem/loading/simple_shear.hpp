@@ -1,9 +1,6 @@
 #pragma once
 
-#include <functional>
-#include <vector>
-
-#include "dem/step/mover.hpp"
+#include "dem/simulation/simulation.hpp"
 
 namespace arenite::dem {
 
@@ -23,31 +20,10 @@ template <int dim>
 void add_shear_walls(const SimpleShearSettings& settings, Specimen<dim>& specimen);
 
 /// Presses a specimen between its shear walls, and then moves them apart along x (Estrada 2008,
-/// section 4.2.3). The walls follow the cell's height, which holds the normal stress.
+/// section 4.2.3). The walls follow the cell's height, which holds the normal stress. The observers
+/// see the shearing alone, and `strain` follows it from 0.
 template <int dim>
-class SimpleShearTest {
- public:
-  /// Gets each stride's sample, and the strain that it added.
-  using Observer = std::function<void(const Sample<dim>&, double)>;
-
-  explicit SimpleShearTest(const SimpleShearSettings& settings) : settings_(settings) {}
-
-  /// Runs one leg, and returns whether the test is over. Then the walls stand still.
-  bool advance(Specimen<dim>& specimen, Mover<dim>& mover, const Observer& observe);
-
-  [[nodiscard]] double strain() const { return strain_; }
-  [[nodiscard]] std::vector<double> to_numbers() const {
-    return {strain_, is_pressed_ ? 1.0 : 0.0};
-  }
-  void restore(const std::vector<double>& numbers) {
-    strain_ = numbers.at(0);
-    is_pressed_ = numbers.at(1) != 0;
-  }
-
- private:
-  SimpleShearSettings settings_;
-  double strain_ = 0;
-  bool is_pressed_ = false;
-};
+void shear_between_walls(Simulation<dim>& simulation, const SimpleShearSettings& settings,
+                         double& strain, const std::vector<Observer>& observers = {});
 
 }  // namespace arenite::dem

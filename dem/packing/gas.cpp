@@ -5,7 +5,7 @@
 
 #include "dem/parallel/loops.hpp"
 #include "dem/parallel/random.hpp"
-#include "dem/step/stepper.hpp"
+#include "dem/simulation/simulation.hpp"
 #include "dem/step/time_step.hpp"
 
 namespace arenite::dem {
@@ -38,16 +38,17 @@ void remove_overlaps(Specimen<dim>& specimen) {
     grain.mass = grain.radius;
     grain.material = 0;
   }
-  Drive<dim> drive;
-  drive.minimise = true;
-  drive.time_step = 0.3 * safe_time_step(springs, {.damped = false});
-  StepperState<dim> state;
-  state.skin = 0.5;
-  Stepper<dim> stepper(springs, state, drive);
-  while (stepper.advance(20).largest_overlap > swelling * smallest_radius) {
-    if (state.steps > 1e5) throw std::runtime_error("the grains of the gas could not be parted");
-  }
-  stepper.finish();
+  Simulation<dim> simulation(springs);
+  simulation.state().skin = 0.5;
+  const auto are_apart = [&] {
+    if (simulation.steps() > 1e5)
+      throw std::runtime_error("the grains of the gas could not be parted");
+    return simulation.sample().largest_overlap <= swelling * smallest_radius;
+  };
+  simulation.run({.pace = {.to_rest = true,
+                           .time_step = 0.3 * safe_time_step(springs, {.damped = false}),
+                           .leg_steps = one_leg},
+                  .stops = {{.after_stride = are_apart}}});
   parallel_for(specimen.grains.size(),
                [&](std::size_t i) { specimen.grains[i].position = springs.grains[i].position; });
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "dem/container/procedure.hpp"
 #include "dem/packing/sizes.hpp"
+#include "dem/simulation/rest.hpp"
 #include "dem/slope/section.hpp"
 
 namespace arenite::dem {
@@ -24,26 +24,9 @@ struct MouldingState {
 
 /// Packs grains densely into an outline, with no voids along its edges. They start spread evenly,
 /// and grow without friction or weight until they just jam, which takes a common factor on their
-/// sizes. The specimen gets a cell, grains of material 0 and unit mass, and no walls.
+/// sizes, and this returns it. The specimen gets a cell, grains of material 0 and unit mass, and no
+/// walls.
 template <int dim>
-class Moulding : public Procedure<dim, MouldingState> {
- public:
-  Moulding(Mould mould, std::uint64_t seed);
-
-  /// Runs one leg, and returns whether the grains are packed.
-  bool advance(Specimen<dim>& specimen);
-  [[nodiscard]] double progress() const;
-  [[nodiscard]] double size_factor() const { return this->state_.scale; }
-
- private:
-  void spread(Specimen<dim>& specimen) const;
-  Sample<dim> relax(Specimen<dim>& specimen, int strides);
-
-  Mould mould_;
-  std::uint64_t seed_;
-  std::vector<double> radii_;  ///< m, by grain, before the factor
-  double smallest_;
-  double largest_;
-};
+double mould_grains(Simulation<dim>& simulation, const Mould& mould, std::uint64_t seed);
 
 }  // namespace arenite::dem

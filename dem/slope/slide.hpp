@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "dem/container/procedure.hpp"
+#include "dem/simulation/simulation.hpp"
 #include "dem/slope/grip.hpp"
 #include "dem/slope/triggers.hpp"
 
@@ -57,41 +57,23 @@ struct SlideLeg {
   std::vector<Vector<dim>> wall_forces;  ///< N, on the grains, adhesion included
 };
 
+/// How far a slide has come, which is what its observers see after each leg.
+template <int dim>
+struct SlideCourse {
+  const SlideSettings<dim>& settings;
+  SlideState state = {};
+  std::vector<Vector<dim>> moves = {};  ///< m since the start, by grain
+  SlideLeg<dim> leg = {};
+
+  [[nodiscard]] bool triggers_are_over() const;
+  [[nodiscard]] bool is_at_rest() const { return state.moving_share < settings.onset_share / 10; }
+  void keep(Kept& kept);
+};
+
 /// Runs a slope under its triggers, in the frame of the ground, until it rests or time is up.
 template <int dim>
-class Slide : public Procedure<dim, SlideState> {
- public:
-  /// Called after each leg.
-  using Observer = std::function<void(const Slide&, const SlideLeg<dim>&)>;
-
-  Slide(const SlideSettings<dim>& settings, Observer observe)
-      : settings_(settings), observe_(std::move(observe)) {}
-
-  /// Runs one leg, and returns whether it was the last.
-  bool advance(Specimen<dim>& specimen);
-  [[nodiscard]] double progress() const { return this->state_.time / settings_.duration; }
-  [[nodiscard]] const SlideState& state() const { return this->state_; }
-  /// m since the start, by grain.
-  [[nodiscard]] const std::vector<Vector<dim>>& moves() const { return moves_; }
-  [[nodiscard]] bool triggers_are_over() const;
-  [[nodiscard]] bool is_at_rest() const {
-    return this->state_.moving_share < settings_.onset_share / 10;
-  }
-
-  [[nodiscard]] std::vector<double> to_numbers() const;
-  void restore(std::vector<double> numbers);
-
- private:
-  void remove_grains(Specimen<dim>& specimen);
-  [[nodiscard]] double leg_time(const Specimen<dim>& specimen) const;
-  SlideLeg<dim> run_leg(Specimen<dim>& specimen);
-  void measure(const Specimen<dim>& specimen, const std::vector<Vector<dim>>& before,
-               const SlideLeg<dim>& leg);
-
-  const SlideSettings<dim>& settings_;
-  Observer observe_;
-  std::vector<Vector<dim>> moves_;
-};
+void run_slide(Simulation<dim>& simulation, SlideCourse<dim>& course,
+               const std::vector<Observer>& observers = {});
 
 /// √(d/g) in s, for a specimen under gravity.
 template <int dim>

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "dem/cement/cementing.hpp"
-#include "dem/packing/equilibration.hpp"
+#include "dem/simulation/controls.hpp"
 #include "dem/slope/grip.hpp"
 #include "dem/slope/stepping.hpp"
 #include "dem/walls/shapes.hpp"
@@ -123,6 +123,78 @@ bool only_strays_move(const Specimen<dim>& specimen, const std::vector<Grain<dim
   return 30 * moving < std::ssize(moves);
 }
 
+template <int dim>
+void cement_layers(const SlopeSettings& settings, std::uint64_t seed, Specimen<dim>& specimen) {
+  const double range = settings.cement_range;
+  const double usual_stiffness = specimen.is_rigid() ? 0 : mean_contact_stiffness(specimen);
+  auto material = static_cast<int>(specimen.materials.size() - settings.boundaries.size() -
+                                   settings.layers.size()) -
+                  1;
+  for (const SlopeLayer& layer : settings.layers) {
+    ++material;
+    if (layer.cement == 0) continue;
+    Cement cement{
+        .failure = Cement::Failure::drift, .opening_range = range, .sliding_range = range};
+    if (!specimen.is_rigid()) {
+      add_springs(cement, layer.cement_stiffness.value_or(usual_stiffness), layer.cement,
+                  specimen.materials[material].rolling_friction, specimen.mean_diameter());
+    }
+    const auto number = static_cast<int>(specimen.cements.size());
+    lay_cement({.cement = cement, .adhesion = layer.cement}, seed, specimen);
+    std::erase_if(specimen.bonds, [&](const Bond<dim>& bond) {
+      return bond.cement == number && (specimen.grains[bond.first].material != material ||
+                                       specimen.grains[bond.second].material != material);
+    });
+  }
+  if (specimen.is_rigid()) return;
+  const double diameter = specimen.mean_diameter();
+  for (Bond<dim>& bond : specimen.bonds) {
+    bond.threshold =
+        (specimen.grains[bond.first].radius + specimen.grains[bond.second].radius) / diameter;
+  }
+}
+
+/// Each step of rigid grains leaves a noise of a few times its tolerance, so this judges rest by
+/// the means over a leg. `watch` may end the run after each leg.
+template <int dim>
+void rest_slope(Simulation<dim>& simulation, const RestSettings& rest,
+                const std::function<void()>& watch) {
+  Specimen<dim>& specimen = simulation.specimen();
+  std::vector<Grain<dim>> before;
+  std::vector<AppliedForce<dim>> pulls;
+  Vector<dim> net_force;
+  double residual = 0;
+  double swing = 0;
+  const auto begin_leg = [&](Pace& pace) {
+    pace.time_step = slope_time_step(specimen);
+    pulls = WallAdhesion<dim>(specimen).forces;
+    before = specimen.grains;
+    net_force.setZero();
+    residual = swing = 0;
+  };
+  const auto average = [&] {
+    net_force += simulation.net_force_share() / simulation.leg_strides();
+    residual += simulation.sample().residual / simulation.leg_strides();
+    swing = std::max(swing, simulation.net_force_share().norm());
+    return false;
+  };
+  double unbalance = 1;
+  const auto rests = [&] {
+    if (watch) watch();
+    const double noise = specimen.is_rigid() ? 3 * specimen.rigid.tolerance : 0;
+    unbalance = std::max(residual - noise, net_force.norm());
+    if (unbalance < rest.tolerance) return true;
+    if (swing < 10 * rest.tolerance && only_strays_move(specimen, before)) return true;
+    rest.check_steps(simulation.steps(), unbalance);
+    return false;
+  };
+  simulation.run({.pace = {.to_rest = true},
+                  .controls = {{.begin_leg = begin_leg}, steady_forces(simulation, pulls)},
+                  .stops = {{.after_stride = average, .after_leg = rests}},
+                  .progress = [&] { return std::log(unbalance) / std::log(rest.tolerance); }});
+  stop_free_grains(specimen);
+}
+
 }  // namespace
 
 template <int dim>
@@ -137,107 +209,40 @@ void furnish_slope(const SlopeSettings& settings, Specimen<dim>& specimen) {
 }
 
 template <int dim>
-void SlopeSettling<dim>::cement_layers(Specimen<dim>& specimen) const {
-  const double range = settings_.cement_range;
-  const double usual_stiffness = specimen.is_rigid() ? 0 : mean_contact_stiffness(specimen);
-  auto material = static_cast<int>(specimen.materials.size() - settings_.boundaries.size() -
-                                   settings_.layers.size()) -
-                  1;
-  for (const SlopeLayer& layer : settings_.layers) {
-    ++material;
-    if (layer.cement == 0) continue;
-    Cement cement{
-        .failure = Cement::Failure::drift, .opening_range = range, .sliding_range = range};
-    if (!specimen.is_rigid()) {
-      add_springs(cement, layer.cement_stiffness.value_or(usual_stiffness), layer.cement,
-                  specimen.materials[material].rolling_friction, specimen.mean_diameter());
-    }
-    const auto number = static_cast<int>(specimen.cements.size());
-    lay_cement({.cement = cement, .adhesion = layer.cement}, seed_, specimen);
-    std::erase_if(specimen.bonds, [&](const Bond<dim>& bond) {
-      return bond.cement == number && (specimen.grains[bond.first].material != material ||
-                                       specimen.grains[bond.second].material != material);
-    });
-  }
-  if (specimen.is_rigid()) return;
-  const double diameter = specimen.mean_diameter();
-  for (Bond<dim>& bond : specimen.bonds) {
-    bond.threshold =
-        (specimen.grains[bond.first].radius + specimen.grains[bond.second].radius) / diameter;
-  }
-}
-
-/// A grain's weight is small beside the forces deep in a slope, so the residual alone would miss a
-/// body that slides as a whole.
-template <int dim>
-bool SlopeSettling<dim>::rest_for_a_leg(Specimen<dim>& specimen) {
-  const BorrowedMaterials<dim> borrowed(specimen);
-  fit_step_to_slope(specimen);
-  const WallAdhesion<dim> adhesion(specimen);
-  const Vector<dim> weight = specimen.total_mass() * specimen.gravity;
-  const std::vector<Grain<dim>> before = specimen.grains;
-  const int strides = this->mover_->begin_leg(specimen, {.to_rest = true}).strides;
-  this->mover_->set_applied_forces(adhesion.forces);
-  Vector<dim> net_force = Vector<dim>::Zero();
-  double residual = 0;
-  double swing = 0;
-  for (int stride = 0; stride < strides; ++stride) {
-    const Sample<dim>& sample = this->mover_->stride();
-    Vector<dim> force = weight;
-    for (std::size_t wall = 0; wall < specimen.walls.size(); ++wall)
-      force += sample.wall_forces[wall] + adhesion.totals[wall];
-    net_force += force;
-    swing = std::max(swing, force.norm() / weight.norm());
-    residual += sample.residual / strides;
-  }
-  this->mover_->end_leg();
-  this->state_.imbalance = net_force.norm() / (strides * weight.norm());
-  // Each step of rigid grains leaves a noise of a few times its tolerance.
-  if (specimen.is_rigid()) residual = std::max(residual - 3 * specimen.rigid.tolerance, 0.0);
-  residual = std::max(residual, this->state_.imbalance);
-  const bool strays = swing < 10 * settings_.rest.tolerance && only_strays_move(specimen, before);
-  if (!(residual < settings_.rest.tolerance) && !strays) {
-    settings_.rest.check_steps(this->steps(), residual);
-    return false;
-  }
-  stop_free_grains(specimen);
-  return true;
-}
-
-template <int dim>
-bool SlopeSettling<dim>::advance(Specimen<dim>& specimen) {
-  SlopeState& state = this->state_;
+double settle_slope(Simulation<dim>& simulation, const SlopeSettings& settings,
+                    std::uint64_t seed) {
+  Specimen<dim>& specimen = simulation.specimen();
+  SlopeState state;
+  Kept kept = simulation.keep();
+  kept.add("released", state.released).add("start_x", state.start_x).add("start_z", state.start_z);
   if (state.released == 0) {
     if (!specimen.is_rigid()) {
-      if (!rest_for_a_leg(specimen)) return false;
+      rest_slope(simulation, settings.rest, {});
       remove_wall(specimen, specimen.walls.size() - 1);
     }
-    cement_layers(specimen);
+    cement_layers(settings, seed, specimen);
     const Vector<2> centre = centre_in_section(specimen);
     state = {.released = 1, .start_x = centre[0], .start_z = centre[1]};
-    return !settings_.settles;
   }
-  const bool rests = rest_for_a_leg(specimen);
-  state.settlement = (centre_in_section(specimen) - Vector<2>(state.start_x, state.start_z)).norm();
-  const double limit = settings_.settlement_limit.value_or(
-      2 * specimen.mean_diameter() + length_of(settings_.mould.outline.floor) / 500);
-  if (state.settlement <= limit) return rests;
-  throw std::runtime_error(fmt::format(
-      "the slope does not stand under its own weight: its centre has moved {:.3g} m. Make it "
-      "stronger, or raise settlement_limit, or set settle = false to follow its fall in a later "
-      "stage",
-      state.settlement));
-}
-
-template <int dim>
-double SlopeSettling<dim>::progress() const {
-  return std::clamp(std::log(this->state_.imbalance) / std::log(settings_.rest.tolerance), 0.0,
-                    1.0);
+  if (!settings.settles) return 0;
+  const double limit = settings.settlement_limit.value_or(
+      2 * specimen.mean_diameter() + length_of(settings.mould.outline.floor) / 500);
+  rest_slope(simulation, settings.rest, [&] {
+    state.settlement =
+        (centre_in_section(specimen) - Vector<2>(state.start_x, state.start_z)).norm();
+    if (state.settlement <= limit) return;
+    throw std::runtime_error(fmt::format(
+        "the slope does not stand under its own weight: its centre has moved {:.3g} m. Make it "
+        "stronger, or raise settlement_limit, or set settle = false to follow its fall in a later "
+        "stage",
+        state.settlement));
+  });
+  return state.settlement;
 }
 
 template void furnish_slope(const SlopeSettings&, Specimen<2>&);
 template void furnish_slope(const SlopeSettings&, Specimen<3>&);
-template class SlopeSettling<2>;
-template class SlopeSettling<3>;
+template double settle_slope(Simulation<2>&, const SlopeSettings&, std::uint64_t);
+template double settle_slope(Simulation<3>&, const SlopeSettings&, std::uint64_t);
 
 }  // namespace arenite::dem

@@ -62,25 +62,8 @@ struct SlopeState {
 
 /// Cements a furnished slope and brings it to rest. Soft grains first rest under a lid, so that
 /// their weight is on the contacts and not on the cement.
+/// Returns how far the centre of mass has moved, in m. Throws std::runtime_error if it slides.
 template <int dim>
-class SlopeSettling : public Procedure<dim, SlopeState> {
- public:
-  SlopeSettling(const SlopeSettings& settings, std::uint64_t seed)
-      : settings_(settings), seed_(seed) {}
-
-  /// Runs one leg, and returns whether the slope is at rest. Throws std::runtime_error if it
-  /// slides.
-  bool advance(Specimen<dim>& specimen);
-  [[nodiscard]] double progress() const;
-  /// m that the centre of mass has moved.
-  [[nodiscard]] double settlement() const { return this->state_.settlement; }
-
- private:
-  bool rest_for_a_leg(Specimen<dim>& specimen);
-  void cement_layers(Specimen<dim>& specimen) const;
-
-  const SlopeSettings& settings_;
-  std::uint64_t seed_;
-};
+double settle_slope(Simulation<dim>& simulation, const SlopeSettings& settings, std::uint64_t seed);
 
 }  // namespace arenite::dem

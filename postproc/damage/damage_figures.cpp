@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "postproc/damage/damage_log.hpp"
+#include "postproc/damage/damage_observer.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "dem/simulation/named_state.hpp"
 #include "dem/specimen/specimen.hpp"
 
 namespace arenite::postproc {
@@ -19,6 +20,11 @@ struct Configuration {
   /// The specimen gives the number of grains and the periodic axes.
   static Configuration from_numbers(const std::vector<double>& numbers,
                                     const dem::Specimen<dim>& specimen);
+  void keep(dem::Kept& kept, std::string_view name, const dem::Specimen<dim>& specimen) {
+    kept.add(
+        name, [this] { return to_numbers(); },
+        [&](const std::vector<double>& numbers) { *this = from_numbers(numbers, specimen); });
+  }
 };
 
 /// m, for each grain; the cell's own straining is included, and its periodic jumps are not.

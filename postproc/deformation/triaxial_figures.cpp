@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "postproc/deformation/triaxial_log.hpp"
+#include "postproc/deformation/triaxial_observer.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
 

@@ -37,23 +37,22 @@ void add_section_picture(Record& record, const dem::Specimen<dim>& specimen, Fig
 
 /// m; this share of the grains has moved less.
 template <int dim>
-double move_quantile(const dem::Slide<dim>& slide, double share) {
-  std::vector<double> sizes(slide.moves().size());
-  std::ranges::transform(slide.moves(), sizes.begin(),
-                         [](const auto& move) { return move.norm(); });
+double move_quantile(const dem::SlideCourse<dim>& slide, double share) {
+  std::vector<double> sizes(slide.moves.size());
+  std::ranges::transform(slide.moves, sizes.begin(), [](const auto& move) { return move.norm(); });
   std::ranges::sort(sizes);
   return sizes[static_cast<std::size_t>(share * static_cast<double>(sizes.size()))];
 }
 
 template <int dim>
 void add_move_picture(Record& record, const dem::Specimen<dim>& specimen,
-                      const dem::Slide<dim>& slide, const std::string& name,
+                      const dem::SlideCourse<dim>& slide, const std::string& name,
                       const std::string& title) {
   // A few grains that roll away would take up the whole scale.
   const double most = move_quantile(slide, 0.99);
   GrainColours colours{scaled_axis("displacement", "m", most)};
-  colours.values.reserve(slide.moves().size());
-  for (const auto& move : slide.moves()) colours.values.push_back(std::min(move.norm(), most));
+  colours.values.reserve(slide.moves.size());
+  for (const auto& move : slide.moves) colours.values.push_back(std::min(move.norm(), most));
   add_section_picture(record, specimen, {name, title, "How far each grain has moved."}, colours);
 }
 
@@ -72,16 +71,16 @@ dem::Vector<2> front_of(std::vector<MassPlace> places, double sense) {
 }
 
 template <int dim>
-void add_run_out(Record& record, const dem::Specimen<dim>& specimen, const dem::Slide<dim>& slide,
-                 double onset_distance) {
+void add_run_out(Record& record, const dem::Specimen<dim>& specimen,
+                 const dem::SlideCourse<dim>& slide, double onset_distance) {
   std::vector<MassPlace> starts;
   std::vector<MassPlace> ends;
   dem::Vector<2> shift = dem::Vector<2>::Zero();
   double mass = 0;
-  for (std::size_t i = 0; i < slide.moves().size(); ++i) {
-    if (slide.moves()[i].norm() <= onset_distance) continue;
+  for (std::size_t i = 0; i < slide.moves.size(); ++i) {
+    if (slide.moves[i].norm() <= onset_distance) continue;
     const dem::Grain<dim>& grain = specimen.grains[i];
-    const dem::Vector<2> move = dem::in_section<dim>(slide.moves()[i]);
+    const dem::Vector<2> move = dem::in_section<dim>(slide.moves[i]);
     ends.push_back({dem::in_section<dim>(grain.position), grain.mass});
     starts.push_back({ends.back().place - move, grain.mass});
     shift += grain.mass * move;
@@ -197,9 +196,9 @@ std::vector<Result> boundary_forces(const dem::Specimen<dim>& specimen,
 
 template <int dim>
 void log_slide_leg(Record& record, const dem::Specimen<dim>& specimen,
-                   const dem::SlideSettings<dim>& settings, const dem::Slide<dim>& slide,
-                   const dem::SlideLeg<dim>& leg) {
-  const dem::SlideState& state = slide.state();
+                   const dem::SlideCourse<dim>& slide, const dem::StepperState<dim>& stepping) {
+  const dem::SlideState& state = slide.state;
+  const dem::SlideSettings<dim>& settings = slide.settings;
   TableRow row(record, "history");
   row.add("time", "s", state.time)
       .add("speed", "m/s", state.speed)
@@ -208,11 +207,11 @@ void log_slide_leg(Record& record, const dem::Specimen<dim>& specimen,
       .add("moved_share", "", state.moved_share)
       .add("moving_share", "", state.moving_share)
       .add("kinetic_energy", "J", specimen.kinetic_energy())
-      .add("broken_bonds", "", slide.stepper_state().broken_bonds);
-  if (settings.water.base) row.add("water_height", "m", leg.water_height);
+      .add("broken_bonds", "", stepping.broken_bonds);
+  if (settings.water.base) row.add("water_height", "m", slide.leg.water_height);
   if (!settings.erosion.corners.empty())
-    row.add("erosion", "m", leg.erosion_distance).add("eroded_mass", "kg", state.eroded_mass);
-  for (const Result& force : boundary_forces(specimen, leg.wall_forces))
+    row.add("erosion", "m", slide.leg.erosion_distance).add("eroded_mass", "kg", state.eroded_mass);
+  for (const Result& force : boundary_forces(specimen, slide.leg.wall_forces))
     row.add(force.key, force.unit, force.value);
   if (state.failed == 0) return;
   if (state.onset_time == state.time) {
@@ -226,8 +225,9 @@ void log_slide_leg(Record& record, const dem::Specimen<dim>& specimen,
 
 template <int dim>
 void finish_slide_log(Record& record, const dem::Specimen<dim>& specimen,
-                      const dem::SlideSettings<dim>& settings, const dem::Slide<dim>& slide) {
-  const dem::SlideState& state = slide.state();
+                      const dem::SlideCourse<dim>& slide, const dem::StepperState<dim>& stepping) {
+  const dem::SlideState& state = slide.state;
+  const dem::SlideSettings<dim>& settings = slide.settings;
   record.results.push_back({"failed", state.failed, "", "1 if the slope began to slide"});
   if (state.failed != 0) add_onset_results(record, settings, state);
   record.results.insert(
@@ -240,10 +240,10 @@ void finish_slide_log(Record& record, const dem::Specimen<dim>& specimen,
        {"moved_share", state.moved_share, "", "Of the mass, what has moved by the onset distance"},
        {"at_rest", slide.is_at_rest() ? 1.0 : 0.0, "", "1 if the slope rests at the end"},
        {"duration", state.time, "s", "Simulated time"},
-       {"broken_bonds", slide.stepper_state().broken_bonds, "", "In this stage"},
+       {"broken_bonds", stepping.broken_bonds, "", "In this stage"},
        {"eroded_mass", state.eroded_mass, "kg", "Taken by the window"},
        {"lost_mass", state.lost_mass, "kg", "That fell off the boundaries"},
-       {"steps", slide.steps(), "", "Steps taken"}});
+       {"steps", stepping.steps, "", "Steps taken"}});
   if (state.failed != 0) add_run_out(record, specimen, slide, settings.onset_distance);
   const auto history = std::ranges::find(record.tables, "history", &Table::name);
   if (history == record.tables.end()) return;
@@ -260,15 +260,15 @@ void finish_slide_log(Record& record, const dem::Specimen<dim>& specimen,
   if (!settings.shaking.times.empty()) add_shaking_figure(record, settings.shaking);
 }
 
-#define ARENITE_SLIDE_LOG(dim)                                                                    \
-  template void add_layer_picture(Record&, const dem::Specimen<dim>&, const std::string&,         \
-                                  const std::string&);                                            \
-  template std::vector<Result> boundary_forces(const dem::Specimen<dim>&,                         \
-                                               const std::vector<dem::Vector<(dim)>>&);           \
-  template void log_slide_leg(Record&, const dem::Specimen<dim>&, const dem::SlideSettings<dim>&, \
-                              const dem::Slide<dim>&, const dem::SlideLeg<dim>&);                 \
-  template void finish_slide_log(Record&, const dem::Specimen<dim>&,                              \
-                                 const dem::SlideSettings<dim>&, const dem::Slide<dim>&);
+#define ARENITE_SLIDE_LOG(dim)                                                                     \
+  template void add_layer_picture(Record&, const dem::Specimen<dim>&, const std::string&,          \
+                                  const std::string&);                                             \
+  template std::vector<Result> boundary_forces(const dem::Specimen<dim>&,                          \
+                                               const std::vector<dem::Vector<(dim)>>&);            \
+  template void log_slide_leg(Record&, const dem::Specimen<dim>&, const dem::SlideCourse<dim>&,    \
+                              const dem::StepperState<dim>&);                                      \
+  template void finish_slide_log(Record&, const dem::Specimen<dim>&, const dem::SlideCourse<dim>&, \
+                                 const dem::StepperState<dim>&);
 ARENITE_SLIDE_LOG(2)
 ARENITE_SLIDE_LOG(3)
 #undef ARENITE_SLIDE_LOG

@@ -20,12 +20,11 @@ std::vector<Result> boundary_forces(const dem::Specimen<dim>& specimen,
 /// Adds a row to the curve `history`, and pictures at the onset and at the highest speed.
 template <int dim>
 void log_slide_leg(Record& record, const dem::Specimen<dim>& specimen,
-                   const dem::SlideSettings<dim>& settings, const dem::Slide<dim>& slide,
-                   const dem::SlideLeg<dim>& leg);
+                   const dem::SlideCourse<dim>& slide, const dem::StepperState<dim>& stepping);
 
 /// The results and figures at the end.
 template <int dim>
 void finish_slide_log(Record& record, const dem::Specimen<dim>& specimen,
-                      const dem::SlideSettings<dim>& settings, const dem::Slide<dim>& slide);
+                      const dem::SlideCourse<dim>& slide, const dem::StepperState<dim>& stepping);
 
 }  // namespace arenite::postproc

@@ -51,9 +51,8 @@ dem::CellControl<dim> holding_pressure(double pressure) {
 
 template <int dim>
 void bring_to_rest(dem::Specimen<dim>& specimen, const dem::EquilibrationSettings<dim>& settings) {
-  dem::Equilibration<dim> equilibration(settings);
-  while (!equilibration.advance(specimen)) {
-  }
+  dem::Simulation<dim> simulation(specimen);
+  dem::equilibrate(simulation, settings);
 }
 
 /// Bonds each contact with this cement, at rest length.

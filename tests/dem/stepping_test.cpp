@@ -5,13 +5,14 @@
 
 #include "dem/contact/network.hpp"
 #include "dem/neighbours/near_pairs.hpp"
+#include "dem/simulation/evolution.hpp"
 #include "dem/specimen/editing.hpp"
 #include "dem/specimen/tiling.hpp"
-#include "dem/step/evolution.hpp"
 #include "dem/step/kernel.hpp"
 #include "dem/step/stepper.hpp"
 #include "dem/step/time_step.hpp"
 #include "tests/dem/plain_stepper.hpp"
+#include "tests/dem/resuming.hpp"
 #include "tests/dem/specimens.hpp"
 
 namespace arenite::tests {
@@ -93,14 +94,6 @@ dem::Spin<dim> angular_momentum_of(const dem::Specimen<dim>& specimen) {
 }
 
 template <int dim>
-dem::Evolution<dim> evolved(dem::Specimen<dim>& specimen,
-                            const dem::EvolutionSettings<dim>& settings) {
-  dem::Evolution<dim> evolution(settings);
-  while (evolution.progress() < 1) evolution.advance(specimen, {});
-  return evolution;
-}
-
-template <int dim>
 void check_conservation() {
   dem::Specimen<dim> specimen = resting_beads<dim>();
   specimen.materials[0].rolling_friction = 0.1;
@@ -124,7 +117,8 @@ void check_energy_budget() {
   settings.drive.drag = 1e4;
   settings.drive.cell.strain_rate(0, 0) = 1000;
   settings.forces = {{1, dem::Vector<dim>::Constant(1)}};
-  const dem::Evolution<dim> evolution = evolved(specimen, settings);
+  dem::Simulation<dim> evolution(specimen);
+  dem::evolve(evolution, settings);
   const dem::EnergyBudget& budget = evolution.state().budget;
   BOOST_TEST(std::min({budget.slip_loss, budget.viscous_loss, budget.drag_loss,
                        budget.fracture_loss}) > 0.01 * specimen.kinetic_energy());
@@ -162,19 +156,21 @@ std::vector<double> bits_after_shear(int threads, int samples, bool resumed) {
   settings.drive.cell.strain_rate(0, 1) = 3000;
   const int usual_threads = omp_get_max_threads();
   omp_set_num_threads(threads);
-  dem::Evolution<dim> evolution(settings);
-  while (evolution.progress() < 1) {
-    evolution.advance(specimen, {[](const dem::Sample<dim>&) {}, [] {}});
-    if (!resumed) continue;
-    const std::vector<double> saved = evolution.to_numbers();
-    evolution = dem::Evolution<dim>(settings);
-    evolution.restore(saved);
-  }
+  dem::StepperState<dim> state;
+  const auto evolve = [&](dem::Simulation<dim>& simulation) {
+    const auto store = [&] { simulation.current_specimen(); };
+    dem::evolve(simulation, settings,
+                {.observers = {dem::at_even_marks(simulation, settings, samples, [] {}),
+                               dem::at_even_marks(simulation, settings, samples / 4, store)}});
+    state = simulation.state();
+  };
+  dem::Simulation<dim> unbroken(specimen);
+  resumed ? static_cast<void>(resume_at_each_leg(specimen, evolve)) : evolve(unbroken);
   omp_set_num_threads(usual_threads);
-  BOOST_TEST(evolution.state().list_builds > 3);
+  BOOST_TEST(state.list_builds > 3);
   BOOST_TEST(specimen.breaks.size() > 100U);
-  BOOST_TEST(specimen.breaks.size() == evolution.state().broken_bonds);
-  std::vector<double> bits = evolution.to_numbers();
+  BOOST_TEST(specimen.breaks.size() == state.broken_bonds);
+  std::vector<double> bits = state.to_numbers();
   for (const auto& grain : specimen.grains)
     bits.insert(bits.end(), {grain.position[0], grain.velocity[1], grain.spin[0]});
   for (const auto& broken : specimen.breaks) bits.push_back(broken.energy);
@@ -332,12 +328,11 @@ BOOST_AUTO_TEST_CASE(a_held_stress_does_not_lag_in_steady_flow) {
   settings.drive.cell.strain_rate(0, 0) = 1000;
   settings.drive.cell.holds_stress(1, 1) = true;
   settings.drive.cell.stress(1, 1) = bead_pressure;
-  dem::Evolution<2> evolution(settings);
+  dem::Simulation<2> simulation(specimen);
   std::vector<double> held;
-  while (evolution.progress() < 1) {
-    evolution.advance(specimen,
-                      {[&](const dem::Sample<2>& sample) { held.push_back(sample.stress(1, 1)); }});
-  }
+  const auto note = [&] { held.push_back(simulation.sample().stress(1, 1)); };
+  dem::evolve(simulation, settings,
+              {.observers = {dem::at_even_marks(simulation, settings, 100, note)}});
   BOOST_TEST(std::accumulate(held.end() - 50, held.end(), 0.0) / 50 == bead_pressure,
              boost::test_tools::tolerance(0.005));
 }

@@ -11,6 +11,7 @@
 #include "cases/runner/run/machine.hpp"
 
 #include "dem/parallel/random.hpp"
+#include "dem/simulation/released_state.hpp"
 #include "postproc/results/frames.hpp"
 #include "postproc/results/specimen_meshes.hpp"
 
@@ -39,7 +40,7 @@ class RunningStage final : public Context<dim> {
     if (auto checkpoint = read_checkpoint<dim>(state_.folder, name(), state_.listener.warning)) {
       state_.specimen = std::move(checkpoint->specimen);
       record_ = std::move(checkpoint->record);
-      resumed_ = std::move(checkpoint->state);
+      resumed_ = dem::name_released_state(step_.kind, dim, std::move(checkpoint->state));
       earlier_seconds_ = checkpoint->seconds;
       state_.listener.news(name() + ": goes on from its checkpoint");
     }

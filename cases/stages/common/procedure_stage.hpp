@@ -2,10 +2,10 @@
 
 // What the stages on grains in a container share.
 
-#include "cases/stages/common/run_procedure.hpp"
+#include "cases/stages/common/supervisor.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "dem/container/container.hpp"
-#include "dem/container/procedure.hpp"
+#include "dem/simulation/rest.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/specimen_results.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cases/stages/common/supervisor.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/specimen_results.hpp"
@@ -54,32 +55,23 @@ void Resting<dim>::run(Context<dim>& context) const {
     settings.friction_below = friction_below_.value_or(
         dem::usual_friction_below(static_cast<double>(specimen.grains.size())));
   }
-  dem::Equilibration<dim> equilibration(settings);
-  if (const SavedState* saved = context.resumed())
-    equilibration.restore(saved->at("equilibration"));
-  while (!equilibration.advance(specimen)) {
-    context.offer_checkpoint([&] {
-      return SavedState{{"equilibration", equilibration.to_numbers()}};
-    });
-    context.progress(equilibration.progress(),
-                     equilibration.minimising()
-                         ? fmt::format("settling, residual {:.1e}", equilibration.sample().residual)
-                         : "compressing");
-  }
+  StageSupervisor supervisor(context);
+  dem::Simulation<dim> simulation(specimen, &supervisor, "settling");
+  const bool friction_came_on = dem::equilibrate(simulation, settings);
   postproc::Record& record = context.record();
   const dem::LazyNetwork<dim> network = dem::find_lazy_network(specimen);
   postproc::add_specimen_results(record, specimen, network);
   add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
   record.results.push_back({"residual", dem::force_residual(specimen, network), "",
                             "Unbalanced forces over the mean contact force"});
-  record.results.push_back({"steps", equilibration.steps(), "", "Steps taken"});
-  if (equilibration.friction_came_on()) {
+  record.results.push_back({"steps", simulation.steps(), "", "Steps taken"});
+  if (friction_came_on) {
     record.notes.push_back(
         fmt::format("The materials' friction acted below a residual of {:g}, so the contacts hold "
                     "small tangential forces. For none, set friction_below = 0.",
                     settings.friction_below));
   }
-  add_sweep_results(context, equilibration.state());
+  add_sweep_results(context, simulation.state());
   postproc::add_force_chains(record, specimen, network);
 }
 

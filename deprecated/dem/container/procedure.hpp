@@ -1,21 +1,25 @@
 #pragma once
+#pragma GCC system_header
 
-#include <algorithm>
 #include <array>
 #include <bit>
-#include <stdexcept>
 
-#include "dem/step/mover.hpp"
+#include "dem/simulation/rest.hpp"
+#include "deprecated/dem/step/mover.hpp"
 
 namespace arenite::dem {
 
 /// Work that goes in legs, and whose state between them is a mover and a struct of doubles. The
 /// order of those is a stored format: new ones go last.
 template <int dim, class State>
-class Procedure {
+class [[deprecated("use Simulation")]] Procedure {
  public:
-  [[nodiscard]] double steps() const { return mover_->steps(); }
-  [[nodiscard]] const StepperState<dim>& stepper_state() const { return mover_->state(); }
+  [[nodiscard]] double steps() const {
+    return mover_->steps();
+  }
+  [[nodiscard]] const StepperState<dim>& stepper_state() const {
+    return mover_->state();
+  }
 
   [[nodiscard]] std::vector<double> to_numbers() const {
     const auto own = std::bit_cast<Numbers>(state_);
@@ -46,7 +50,7 @@ class Procedure {
 /// How far grains are from rest. Small unbalanced forces on each grain can add up to a large one on
 /// a deep bed, so the walls must also bear the weight.
 template <int dim>
-class RestGauge {
+class [[deprecated("use Simulation::unbalance")]] RestGauge {
  public:
   explicit RestGauge(const Specimen<dim>& specimen)
       : weight_(specimen.total_mass() * specimen.gravity),
@@ -68,15 +72,6 @@ class RestGauge {
  private:
   Vector<dim> weight_;  ///< N
   bool has_other_support_;
-};
-
-/// When grains count as at rest.
-struct RestSettings {
-  double tolerance = 1e-3;  ///< of RestGauge::residual
-  double step_limit = 5e6;
-
-  /// Throws std::runtime_error at the limit.
-  void check_steps(double steps, double residual) const;
 };
 
 }  // namespace arenite::dem

@@ -4,6 +4,7 @@
 #include "dem/loading/cut.hpp"
 #include "dem/loading/gauges.hpp"
 #include "dem/loading/triaxial.hpp"
+#include "tests/dem/resuming.hpp"
 #include "tests/dem/specimens.hpp"
 
 namespace arenite::dem {
@@ -17,10 +18,9 @@ template <int dim>
 Specimen<dim> rested_cut(const Specimen<dim>& packing, CutSettings settings) {
   settings.pressure = bead_pressure;
   Specimen<dim> specimen = cut_specimen(packing, settings);
-  Consolidation<dim> consolidation(
-      {.pressure = bead_pressure, .seat_platens = settings.platens != PlatenKind::rough});
-  while (!consolidation.advance(specimen)) {
-  }
+  Simulation<dim> simulation(specimen);
+  consolidate(simulation,
+              {.pressure = bead_pressure, .seat_platens = settings.platens != PlatenKind::rough});
   return specimen;
 }
 
@@ -35,16 +35,16 @@ Specimen<dim> cut_beads(PlatenKind platens, Sides sides = Sides::membrane) {
 template <int dim>
 std::vector<Reading> run_test(Specimen<dim>& specimen, TriaxialSettings settings) {
   settings.confining_pressure = bead_pressure;
-  const auto mover = make_mover<dim>();
-  TriaxialTest<dim> test(settings, specimen);
+  Simulation<dim> simulation(specimen);
+  TriaxialCourse course = TriaxialCourse::begin(settings, specimen);
   std::vector<Reading> readings;
-  for (bool over = false; true; over = test.advance(specimen, *mover, [](auto&&...) {})) {
-    if (test.branch() == std::ssize(readings)) {
-      readings.push_back(read_gauges(specimen, find_network(specimen)));
-    }
-    if (over) break;
-  }
-  BOOST_TEST(test.apparatus().escaped_grains == 0);
+  const auto read = [&] { readings.push_back(read_gauges(specimen, find_network(specimen))); };
+  const auto read_at_target = [&] {
+    if (course.is_landmark) read();
+  };
+  read();
+  run_triaxial(simulation, course, {.observers = {{.end_leg = read_at_target}}});
+  BOOST_TEST(course.apparatus.escaped_grains == 0);
   return readings;
 }
 
@@ -143,17 +143,12 @@ BOOST_AUTO_TEST_CASE(a_test_that_is_rebuilt_and_watched_at_each_leg_keeps_its_bi
   Specimen<3> plain = cut_beads<3>(PlatenKind::rough);
   Specimen<3> broken = plain;
   run_test(plain, settings);
-  std::vector<double> test_numbers = TriaxialTest<3>(settings, broken).to_numbers();
-  std::vector<double> mover_numbers = make_mover<3>()->to_numbers();
-  for (bool over = false; !over;) {
-    TriaxialTest<3> test(settings, broken);
-    const auto mover = make_mover<3>();
-    test.restore(test_numbers);
-    mover->restore(mover_numbers);
-    over = test.advance(broken, *mover, [&](auto&&...) { mover->store(); });
-    test_numbers = test.to_numbers();
-    mover_numbers = mover->to_numbers();
-  }
+  const int resumes = tests::resume_at_each_leg(broken, [&](Simulation<3>& simulation) {
+    TriaxialCourse course = TriaxialCourse::begin(settings, broken);
+    run_triaxial(simulation, course,
+                 {.observers = {{.observe = [&] { simulation.current_specimen(); }}}});
+  });
+  BOOST_TEST(resumes > 3);
   BOOST_TEST(std::ranges::equal(plain.grains, broken.grains, {}, &Grain<3>::position,
                                 &Grain<3>::position));
 }

@@ -5,7 +5,7 @@
 #include "dem/cement/cementing.hpp"
 #include "dem/contact/network.hpp"
 #include "dem/packing/deposition.hpp"
-#include "dem/step/evolution.hpp"
+#include "dem/simulation/evolution.hpp"
 #include "dem/step/stepper.hpp"
 #include "tests/dem/specimens.hpp"
 
@@ -39,11 +39,11 @@ dem::Vector<dim> in_plane(double x, double up) {
 }
 
 template <int dim>
-dem::Evolution<dim> evolve_rigid(dem::Specimen<dim>& specimen, double duration,
-                                 const std::vector<dem::AppliedForce<dim>>& forces = {}) {
-  dem::Evolution<dim> evolution({.duration = duration, .forces = forces});
-  while (evolution.progress() < 1) evolution.advance(specimen, {});
-  return evolution;
+double evolve_rigid(dem::Specimen<dim>& specimen, double duration,
+                    const std::vector<dem::AppliedForce<dim>>& forces = {}) {
+  dem::Simulation<dim> simulation(specimen);
+  dem::evolve(simulation, {.duration = duration, .forces = forces});
+  return simulation.energy_error();
 }
 
 /// Two grains side by side, the first of them fixed.
@@ -80,7 +80,7 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(each_contact_of_a_column_carries_the_weight_above_
     add_grain<dim>(specimen, in_plane<dim>(0, top + radius), radius);
     top += 2 * radius;
   }
-  const dem::Evolution<dim> evolution = evolve_rigid(specimen, 0.05);
+  const double energy_error = evolve_rigid(specimen, 0.05);
   const dem::Network<dim> network = dem::find_network(specimen);
   BOOST_TEST_REQUIRE(network.contacts.size() == 11U);
   double weight = specimen.total_mass() * fall;

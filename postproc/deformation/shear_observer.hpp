@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <string>
 #include <vector>
 
@@ -18,12 +17,26 @@ struct ShearLogSettings {
 /// Measures a simple shear into the record's table "curve", and in the end averages its steady
 /// part. Stresses are means over all strides of a row; the rest is of the state at its end.
 template <int dim>
-class ShearLog {
+class ShearObserver {
  public:
-  using Saved = std::map<std::string, std::vector<double>>;
+  ShearObserver(Record& record, const dem::Specimen<dim>& specimen,
+                const dem::SimpleShearSettings& test, const ShearLogSettings& settings);
 
-  ShearLog(Record& record, const dem::Specimen<dim>& specimen, const dem::SimpleShearSettings& test,
-           const ShearLogSettings& settings);
+  /// `strain` is the one that the test follows.
+  dem::Observer observer(const dem::Simulation<dim>& simulation, const double& strain) {
+    const auto observe = [this, &simulation] {
+      add_stride(simulation.sample(), test_.shear_rate * simulation.stride_time());
+    };
+    return {.begin_leg = [this] { begin_leg(); },
+            .observe = observe,
+            .end_leg = [this, &strain] { end_leg(strain); },
+            .keep = [this](dem::Kept& kept) { keep(kept); }};
+  }
+  void keep(dem::Kept& kept) {
+    kept.add("row_sums", sums_)
+        .add("layer_sums", layer_sums_)
+        .add("force_levels", levels_.numbers());
+  }
 
   void begin_leg();
   void add_stride(const dem::Sample<dim>& sample, double strain);
@@ -33,9 +46,6 @@ class ShearLog {
   std::vector<std::string> finish();
   /// A warning if the walls have not borne the normal stress so far.
   [[nodiscard]] std::vector<std::string> lapses() const;
-
-  void save(Saved& saved);
-  void restore(const Saved& saved);
 
  private:
   /// Over the strides of a row, each times its strain.

@@ -1,4 +1,5 @@
 #pragma once
+#pragma GCC system_header
 
 #include <fmt/format.h>
 
@@ -14,8 +15,10 @@ bool resumes(const Context<dim>& context, const std::string& name) {
 /// Runs a dem::Procedure or a dem::Consolidation to its end. Its checkpoints hold `name` and
 /// `more`, and it resumes from one that does.
 template <int dim, class Procedure>
-void run_procedure(Context<dim>& context, Procedure& procedure, const std::string& name,
-                   const SavedState& more = {}) {
+[[deprecated("use StageSupervisor")]] void run_procedure(Context<dim>& context,
+                                                         Procedure& procedure,
+                                                         const std::string& name,
+                                                         const SavedState& more = {}) {
   if (resumes(context, name)) procedure.restore(context.resumed()->at(name));
   while (!procedure.advance(context.specimen())) {
     context.offer_checkpoint([&] {

@@ -1,4 +1,4 @@
-#include "postproc/deformation/shear_log.hpp"
+#include "postproc/deformation/shear_observer.hpp"
 
 #include <fmt/format.h>
 
@@ -55,8 +55,9 @@ std::vector<double> steady_rows(const Record& record, const std::string& name, d
 }  // namespace
 
 template <int dim>
-ShearLog<dim>::ShearLog(Record& record, const dem::Specimen<dim>& specimen,
-                        const dem::SimpleShearSettings& test, const ShearLogSettings& settings)
+ShearObserver<dim>::ShearObserver(Record& record, const dem::Specimen<dim>& specimen,
+                                  const dem::SimpleShearSettings& test,
+                                  const ShearLogSettings& settings)
     : record_(record),
       specimen_(specimen),
       test_(test),
@@ -68,14 +69,14 @@ ShearLog<dim>::ShearLog(Record& record, const dem::Specimen<dim>& specimen,
       layer_sums_(std::size_t{2} * steady_stretches * settings.layers, 0.0) {}
 
 template <int dim>
-void ShearLog<dim>::begin_leg() {
+void ShearObserver<dim>::begin_leg() {
   leg_positions_.clear();
   for (const dem::Grain<dim>& grain : specimen_.grains) leg_positions_.push_back(grain.position);
   leg_strain_ = 0;
 }
 
 template <int dim>
-void ShearLog<dim>::add_stride(const dem::Sample<dim>& sample, double strain) {
+void ShearObserver<dim>::add_stride(const dem::Sample<dim>& sample, double strain) {
   const dem::Vector<dim> traction = (sample.wall_forces[1] - sample.wall_forces[0]) / (2 * area_);
   leg_strain_ += strain;
   sums_[strain_sum] += strain;
@@ -86,7 +87,7 @@ void ShearLog<dim>::add_stride(const dem::Sample<dim>& sample, double strain) {
 }
 
 template <int dim>
-void ShearLog<dim>::end_leg(double strain) {
+void ShearObserver<dim>::end_leg(double strain) {
   if (leg_strain_ == 0) return;
   if (strain > settings_.steady_from) follow_layers(strain);
   if (sums_[strain_sum] >= settings_.spacing || strain >= test_.shear_strain) add_row(strain);
@@ -94,7 +95,7 @@ void ShearLog<dim>::end_leg(double strain) {
 
 /// Displacements are far less noisy than velocities.
 template <int dim>
-void ShearLog<dim>::follow_layers(double strain) {
+void ShearObserver<dim>::follow_layers(double strain) {
   const auto part_of = [](double share, int parts) {
     return std::clamp(static_cast<int>(share * parts), 0, parts - 1);
   };
@@ -115,7 +116,7 @@ void ShearLog<dim>::follow_layers(double strain) {
 }
 
 template <int dim>
-void ShearLog<dim>::add_row(double strain) {
+void ShearObserver<dim>::add_row(double strain) {
   const dem::Network<dim> network = dem::find_network(specimen_);
   ForceLevels unsteady;
   sharing_ = measure_sharing(specimen_, network, axes_,
@@ -137,7 +138,7 @@ void ShearLog<dim>::add_row(double strain) {
 }
 
 template <int dim>
-std::vector<std::string> ShearLog<dim>::finish() {
+std::vector<std::string> ShearObserver<dim>::finish() {
   const auto steady = [&](const std::string& column) {
     return steady_rows(record_, column, settings_.steady_from);
   };
@@ -190,7 +191,7 @@ std::vector<std::string> ShearLog<dim>::finish() {
 }
 
 template <int dim>
-std::vector<std::string> ShearLog<dim>::lapses() const {
+std::vector<std::string> ShearObserver<dim>::lapses() const {
   if (std::ranges::count(record_.tables, "curve", &Table::name) == 0) return {};
   return describe_lapses(
       {{"the normal stress",
@@ -200,7 +201,7 @@ std::vector<std::string> ShearLog<dim>::lapses() const {
 }
 
 template <int dim>
-void ShearLog<dim>::add_profile() {
+void ShearObserver<dim>::add_profile() {
   double squares = 0;
   double filled = 0;
   for (int layer = 0; layer < settings_.layers; ++layer) {
@@ -226,7 +227,7 @@ void ShearLog<dim>::add_profile() {
 }
 
 template <int dim>
-void ShearLog<dim>::add_figures() {
+void ShearObserver<dim>::add_figures() {
   const auto panel = [&](const std::string& quantity, const std::vector<std::string>& columns) {
     return curve_panel(record_, "curve", "shear_strain", quantity, columns);
   };
@@ -252,21 +253,7 @@ void ShearLog<dim>::add_figures() {
                              2});
 }
 
-template <int dim>
-void ShearLog<dim>::save(Saved& saved) {
-  saved["log"] = sums_;
-  saved["log_layers"] = layer_sums_;
-  saved["log_levels"] = levels_.numbers();
-}
-
-template <int dim>
-void ShearLog<dim>::restore(const Saved& saved) {
-  sums_ = saved.at("log");
-  layer_sums_ = saved.at("log_layers");
-  levels_.numbers() = saved.at("log_levels");
-}
-
-template class ShearLog<2>;
-template class ShearLog<3>;
+template class ShearObserver<2>;
+template class ShearObserver<3>;
 
 }  // namespace arenite::postproc

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <map>
-#include <string>
-#include <vector>
-
 #include "dem/loading/triaxial.hpp"
 #include "postproc/deformation/local_strain.hpp"
 #include "postproc/results/record.hpp"
@@ -13,16 +9,17 @@ namespace arenite::postproc {
 /// Measures a specimen along a triaxial test, into the record's tables "curve",
 /// "force_distribution" and "contact_rose". It changes nothing in the test.
 template <int dim>
-class TriaxialLog {
+class TriaxialObserver {
  public:
-  using Saved = std::map<std::string, std::vector<double>>;
-
   /// A row is due after `spacing` of axial strain, and sooner where the stress changes fast.
-  TriaxialLog(Record& record, const dem::Specimen<dim>& specimen, const dem::Mover<dim>& mover,
-              const dem::TriaxialTest<dim>& test, double spacing)
-      : record_(record), specimen_(specimen), mover_(mover), test_(test), spacing_(spacing) {}
+  TriaxialObserver(Record& record, const dem::Specimen<dim>& specimen,
+                   const dem::EnergyBudget& budget, const dem::TriaxialCourse& test, double spacing)
+      : record_(record), specimen_(specimen), budget_(budget), test_(test), spacing_(spacing) {}
 
-  /// Makes the tables, with the first row.
+  dem::Observer observer(const dem::Simulation<dim>& simulation);
+  void keep(dem::Kept& kept);
+
+  /// Makes the tables, with the first row, unless the test is resumed.
   void start();
   [[nodiscard]] bool row_is_due(const dem::Reading& now) const;
   /// The specimen must be up to date.
@@ -38,18 +35,14 @@ class TriaxialLog {
     return std::abs(now.axial_stress - now.lateral_stress) > peak_deviator_;
   }
 
-  void save(Saved& saved) const;
-  /// In place of start(), with the record as it was saved.
-  void restore(const Saved& saved);
-
  private:
   void measure_distributions(const dem::Network<dim>& network, int column);
   void add_results();
 
   Record& record_;
   const dem::Specimen<dim>& specimen_;
-  const dem::Mover<dim>& mover_;
-  const dem::TriaxialTest<dim>& test_;
+  const dem::EnergyBudget& budget_;
+  const dem::TriaxialCourse& test_;
   double spacing_;
   double row_travel_ = 0;
   double row_stress_ = 0;  ///< Pa, axial

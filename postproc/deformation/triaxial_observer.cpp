@@ -1,4 +1,4 @@
-#include "postproc/deformation/triaxial_log.hpp"
+#include "postproc/deformation/triaxial_observer.hpp"
 
 #include <algorithm>
 
@@ -136,7 +136,7 @@ double last_stress_ratio(Record& record) {
 }  // namespace
 
 template <int dim>
-void TriaxialLog<dim>::start() {
+void TriaxialObserver<dim>::start() {
   record_.tables.push_back(empty_triaxial_curve());
   for (const auto& [table, x, unit] :
        {std::array{"force_distribution", "force", ""}, {"contact_rose", "angle", "rad"}}) {
@@ -144,21 +144,21 @@ void TriaxialLog<dim>::start() {
         {table, {{x, unit, {}}, {"start", "", {}}, {"peak", "", {}}, {"end", "", {}}}});
   }
   start_ = Configuration<dim>::of(specimen_);
-  add_row(dem::read_gauges(specimen_, mover_.network(specimen_)));
+  add_row(dem::read_gauges(specimen_, dem::find_network(specimen_)));
 }
 
 template <int dim>
-bool TriaxialLog<dim>::row_is_due(const dem::Reading& now) const {
-  const double travel = test_.travel() - row_travel_;
+bool TriaxialObserver<dim>::row_is_due(const dem::Reading& now) const {
+  const double travel = test_.travel - row_travel_;
   const double scale = std::min(
-      std::max({std::abs(row_stress_), test_.settings().confining_pressure, peak_deviator_ / 2}),
-      span_of_stress_path(test_.settings()));
+      std::max({std::abs(row_stress_), test_.settings.confining_pressure, peak_deviator_ / 2}),
+      span_of_stress_path(test_.settings));
   return travel >= spacing_ ||
          (travel >= spacing_ / 100 && std::abs(now.axial_stress - row_stress_) > 0.05 * scale);
 }
 
 template <int dim>
-void TriaxialLog<dim>::measure_distributions(const dem::Network<dim>& network, int column) {
+void TriaxialObserver<dim>::measure_distributions(const dem::Network<dim>& network, int column) {
   const auto write = [&](const char* name, const Histogram& histogram) {
     Table& table = logged_table(record_, name);
     table.columns[0].values = histogram.centres;
@@ -172,11 +172,11 @@ void TriaxialLog<dim>::measure_distributions(const dem::Network<dim>& network, i
 }
 
 template <int dim>
-void TriaxialLog<dim>::add_row(const dem::Reading& now) {
-  row_travel_ = test_.travel();
+void TriaxialObserver<dim>::add_row(const dem::Reading& now) {
+  row_travel_ = test_.travel;
   row_stress_ = now.axial_stress;
-  const double pressure = test_.settings().confining_pressure;
-  dem::Network<dim> network = mover_.network(specimen_);
+  const double pressure = test_.settings.confining_pressure;
+  dem::Network<dim> network = dem::find_network(specimen_);
   const dem::Reading exact = dem::read_gauges(specimen_, network);
   const double core = dem::core_lateral_stress(specimen_, network);
   const double elastic = stored_energy(network);
@@ -186,7 +186,6 @@ void TriaxialLog<dim>::add_row(const dem::Reading& now) {
     return is_sliding(network.contacts[c], moving_slide_margin) ? 1.0 : 0.0;
   });
   const dem::Vector<2> kinetic = kinetic_energies(specimen_);
-  const dem::EnergyBudget budget = mover_.budget();
   const double ratio = principal_ratio(exact, pressure);
   logged_table(record_, "curve")
       .add_row({test_.axial_strain(exact),
@@ -203,12 +202,12 @@ void TriaxialLog<dim>::add_row(const dem::Reading& now) {
                 kinetic[0],
                 kinetic[1],
                 elastic,
-                budget.work,
-                budget.slip_loss,
-                budget.viscous_loss + budget.drag_loss,
+                budget_.work,
+                budget_.slip_loss,
+                budget_.viscous_loss + budget_.drag_loss,
                 specimen_.time - start_.time,
-                test_.branch() + 1.0,
-                budget.fracture_loss,
+                test_.branch + 1.0,
+                budget_.fracture_loss,
                 exact.height / (1 - test_.axial_strain(exact)) - exact.height,
                 exact.axial_stress * exact.volume / exact.height});
 
@@ -222,19 +221,19 @@ void TriaxialLog<dim>::add_row(const dem::Reading& now) {
   const bool by_deviator = !specimen_.cements.empty() || pressure == 0;
   const bool higher = by_deviator ? passes_peak(exact) : ratio > best || std::isnan(best);
   // Collisions in a liquefied specimen give any ratio, and are no strength.
-  const bool is_slurry = test_.liquefaction().happened() &&
+  const bool is_slurry = test_.liquefaction.happened() &&
                          std::min(exact.axial_stress, exact.lateral_stress) < 0.1 * pressure;
   if (ratios.size() > 1 && (!higher || is_slurry)) return;
   peak_deviator_ = std::abs(exact.axial_stress - exact.lateral_stress);
   peak_row_ = static_cast<double>(ratios.size() - 1);
-  peak_travel_ = test_.travel();
+  peak_travel_ = test_.travel;
   peak_confinement_error_ = confinement_error_;
   peak_ = Configuration<dim>::of(specimen_);
   measure_distributions(network, at_peak);
 }
 
 template <int dim>
-void TriaxialLog<dim>::add_results() {
+void TriaxialObserver<dim>::add_results() {
   const auto add = [&](const char* key, double value, const char* unit, const char* meaning) {
     if (std::isfinite(value)) record_.results.push_back({key, value, unit, meaning});
   };
@@ -261,30 +260,30 @@ void TriaxialLog<dim>::add_results() {
   add("coordination_start", coordination.front(), "", "Contacts of an inner grain, at the start");
   add("coordination_end", coordination.back(), "", "The same at the end");
 
-  if (specimen_.membrane.exists() || !test_.settings().constant_volume) {
+  if (specimen_.membrane.exists() || !test_.settings.constant_volume) {
     add("confinement_error", peak_confinement_error_, "",
         "Worst miss of the core's lateral stress up to the peak, over the set pressure");
   }
-  add("escaped_grains", test_.apparatus().escaped_grains, "",
+  add("escaped_grains", test_.apparatus.escaped_grains, "",
       "Times that a grain was found wholly outside the membrane");
   add("energy_error", budget_error(record_), "", "Worst gap in the energy budget, over its scale");
 }
 
 template <int dim>
-void TriaxialLog<dim>::draw_curve() {
-  if (test_.settings().constant_volume)
-    record_pore_pressure(record_, test_.settings(), test_.liquefaction());
+void TriaxialObserver<dim>::draw_curve() {
+  if (test_.settings.constant_volume)
+    record_pore_pressure(record_, test_.settings, test_.liquefaction);
   add_triaxial_figures(record_);
 }
 
 template <int dim>
-void TriaxialLog<dim>::finish() {
-  dem::Network<dim> network = mover_.network(specimen_);
+void TriaxialObserver<dim>::finish() {
+  dem::Network<dim> network = dem::find_network(specimen_);
   drop_fixed_pairs(network, specimen_);
   measure_distributions(network, at_end);
   add_results();
   draw_curve();
-  const bool softened = peak_travel_ < 0.9 * test_.travel();
+  const bool softened = peak_travel_ < 0.9 * test_.travel;
   if (!softened) record_.notes.emplace_back("The test ended at or near its peak.");
   add_deformation_maps(record_, specimen_, network, softened ? peak_ : start_,
                        softened ? "since the peak" : "since the start");
@@ -292,26 +291,32 @@ void TriaxialLog<dim>::finish() {
 }
 
 template <int dim>
-void TriaxialLog<dim>::save(Saved& saved) const {
-  saved["log"] = {row_travel_,   row_stress_,        peak_row_,
-                  peak_travel_,  confinement_error_, peak_confinement_error_,
-                  peak_deviator_};
-  saved["log_start"] = start_.to_numbers();
-  saved["log_peak"] = peak_.to_numbers();
+void TriaxialObserver<dim>::keep(dem::Kept& kept) {
+  kept.add("row_travel", row_travel_).add("row_stress", row_stress_).add("peak_row", peak_row_);
+  kept.add("peak_travel", peak_travel_).add("peak_deviator", peak_deviator_);
+  kept.add("confinement_error", confinement_error_);
+  kept.add("peak_confinement_error", peak_confinement_error_);
+  start_.keep(kept, "start_configuration", specimen_);
+  peak_.keep(kept, "peak_configuration", specimen_);
 }
 
 template <int dim>
-void TriaxialLog<dim>::restore(const Saved& saved) {
-  std::size_t next = 0;
-  for (double* number : {&row_travel_, &row_stress_, &peak_row_, &peak_travel_, &confinement_error_,
-                         &peak_confinement_error_, &peak_deviator_}) {
-    *number = saved.at("log").at(next++);
-  }
-  start_ = Configuration<dim>::from_numbers(saved.at("log_start"), specimen_);
-  peak_ = Configuration<dim>::from_numbers(saved.at("log_peak"), specimen_);
+dem::Observer TriaxialObserver<dim>::observer(const dem::Simulation<dim>& simulation) {
+  const auto broken = std::make_shared<double>();
+  const auto observe = [this, &simulation, broken] {
+    const dem::Reading& now = test_.now;
+    // A brittle peak is sharp, and comes with a break.
+    const bool breaks = now.broken_bonds > std::exchange(*broken, now.broken_bonds);
+    if (!test_.is_landmark && !(breaks && passes_peak(now)) && !row_is_due(now)) return;
+    simulation.current_specimen();
+    add_row(now);
+  };
+  return {.begin_leg = [&simulation, broken] { *broken = simulation.state().broken_bonds; },
+          .observe = observe,
+          .keep = [this](dem::Kept& kept) { keep(kept); }};
 }
 
-template class TriaxialLog<2>;
-template class TriaxialLog<3>;
+template class TriaxialObserver<2>;
+template class TriaxialObserver<3>;
 
 }  // namespace arenite::postproc

@@ -1,4 +1,4 @@
-#include "postproc/damage/damage_log.hpp"
+#include "postproc/damage/damage_observer.hpp"
 
 #include <fmt/format.h>
 
@@ -31,7 +31,7 @@ GrainPair grains_of(const Pair& pair) {
 }  // namespace
 
 template <int dim>
-void DamageLog<dim>::start() {
+void DamageObserver<dim>::start() {
   std::vector<double> thresholds;
   for (const dem::Bond<dim>& bond : specimen_.bonds) {
     if (dem::is_breakable(bond, specimen_)) thresholds.push_back(bond.threshold);
@@ -39,7 +39,7 @@ void DamageLog<dim>::start() {
   bonds_ = static_cast<double>(thresholds.size());
   earlier_breaks_ = static_cast<double>(specimen_.breaks.size());
   load_range_ = 1.2 * std::ranges::max(thresholds);
-  last_.time = specimen_.time;
+  last_[time_part] = specimen_.time;
   start_ = Configuration<dim>::of(specimen_);
   const Histogram histogram = histogram_of(thresholds, 0, load_range_, load_bins);
   Column shares{"thresholds", "", histogram.density};
@@ -50,9 +50,9 @@ void DamageLog<dim>::start() {
 
 /// A load is in the unit of the thresholds, so that a bond breaks as it reaches its own.
 template <int dim>
-void DamageLog<dim>::measure_loads(const std::string& column) {
-  mover_.store();
-  const dem::Network<dim> network = mover_.network(specimen_);
+void DamageObserver<dim>::measure_loads(const std::string& column) {
+  store_();
+  const dem::Network<dim> network = dem::find_network(specimen_);
   const auto contacts = dem::match_pairs(specimen_.bonds, network.contacts);
   std::vector<double> loads;
   for (std::size_t b = 0; b < contacts.size(); ++b) {
@@ -73,9 +73,9 @@ void DamageLog<dim>::measure_loads(const std::string& column) {
 }
 
 template <int dim>
-bool DamageLog<dim>::follow(const dem::Reading& now) {
+bool DamageObserver<dim>::follow(const dem::Reading& now) {
   const Instant before =
-      std::exchange(last_, {specimen_.time, test_.axial_strain(now), test_.travel()});
+      std::exchange(last_, Instant(specimen_.time, test_.axial_strain(now), test_.travel));
   const double broken_before = std::exchange(broken_, now.broken_bonds);
   if (broken_ == broken_before) return false;
   instants_.insert(instants_.end(), {before, last_});
@@ -88,32 +88,32 @@ bool DamageLog<dim>::follow(const dem::Reading& now) {
 }
 
 template <int dim>
-std::span<const dem::BondBreak<dim>> DamageLog<dim>::breaks() const {
+std::span<const dem::BondBreak<dim>> DamageObserver<dim>::breaks() const {
   return std::span(specimen_.breaks).subspan(static_cast<std::size_t>(earlier_breaks_));
 }
 
 template <int dim>
-auto DamageLog<dim>::instant_at(double time) const -> Instant {
-  const auto after = std::ranges::lower_bound(instants_, time, {}, &Instant::time);
+auto DamageObserver<dim>::instant_at(double time) const -> Instant {
+  const auto after = std::ranges::lower_bound(instants_, time, {},
+                                              [](const Instant& one) { return one[time_part]; });
   if (after == instants_.begin()) return *after;
   if (after == instants_.end()) return instants_.back();
   const Instant& before = *(after - 1);
-  const double share = (time - before.time) / (after->time - before.time);
-  return {time, std::lerp(before.strain, after->strain, share),
-          std::lerp(before.travel, after->travel, share)};
+  const double share = (time - before[time_part]) / ((*after)[time_part] - before[time_part]);
+  return before + share * (*after - before);
 }
 
 /// Where the bond was at the start, so that the specimen's own straining gathers nothing.
 template <int dim>
-dem::Vector<dim> DamageLog<dim>::first_place(const GrainPair& pair) const {
+dem::Vector<dim> DamageObserver<dim>::first_place(const GrainPair& pair) const {
   const dem::Vector<dim>& from = start_.positions[pair[0]];
   return from + dem::Periodicity<dim>(start_.cell).nearest(start_.positions[pair[1]] - from) / 2;
 }
 
 template <int dim>
-void DamageLog<dim>::add_emission(const std::vector<double>& travels) {
+void DamageObserver<dim>::add_emission(const std::vector<double>& travels) {
   constexpr int bins = 100;
-  const double width = test_.travel() / bins;
+  const double width = test_.travel / bins;
   std::size_t next = 0;
   for (int bin = 1; bin <= bins; ++bin) {
     double events = 0;
@@ -133,7 +133,8 @@ void DamageLog<dim>::add_emission(const std::vector<double>& travels) {
 
 /// Windows of consecutive breaks, each about 1 % of the bonds, none of which straddles the peak.
 template <int dim>
-void DamageLog<dim>::add_clustering(const std::vector<double>& travels, std::size_t before_peak) {
+void DamageObserver<dim>::add_clustering(const std::vector<double>& travels,
+                                         std::size_t before_peak) {
   const double range = 2 * specimen_.mean_diameter();
   std::vector<dem::Vector<dim>> broken;
   for (const dem::BondBreak<dim>& event : breaks()) broken.push_back(first_place(grains_of(event)));
@@ -169,7 +170,7 @@ void DamageLog<dim>::add_clustering(const std::vector<double>& travels, std::siz
 }
 
 template <int dim>
-void DamageLog<dim>::add_clusters(std::size_t before_peak) {
+void DamageObserver<dim>::add_clusters(std::size_t before_peak) {
   PairClusters cracks(specimen_.grains.size());
   for (const auto& event : breaks().first(before_peak)) cracks.add(grains_of(event));
   const std::vector<double> at_peak = cracks.sizes();
@@ -194,14 +195,14 @@ void DamageLog<dim>::add_clusters(std::size_t before_peak) {
 }
 
 template <int dim>
-void DamageLog<dim>::finish(double peak_time) {
+void DamageObserver<dim>::finish(double peak_time) {
   Column strains{"axial_strain", "", {}};
   std::vector<double> travels;
   std::size_t before_peak = 0;
   for (const dem::BondBreak<dim>& event : breaks()) {
     const Instant instant = instant_at(event.time);
-    strains.values.push_back(instant.strain);
-    travels.push_back(instant.travel);
+    strains.values.push_back(instant[strain_part]);
+    travels.push_back(instant[travel_part]);
     if (event.time < peak_time) ++before_peak;
   }
   record_.results.insert(
@@ -231,30 +232,13 @@ void DamageLog<dim>::finish(double peak_time) {
 }
 
 template <int dim>
-void DamageLog<dim>::save(Saved& saved) const {
-  saved["damage"] = {bonds_,     earlier_breaks_, broken_,     load_range_,
-                     last_.time, last_.strain,    last_.travel};
-  for (const Instant& instant : instants_) {
-    saved["damage"].insert(saved["damage"].end(), {instant.time, instant.strain, instant.travel});
-  }
-  saved["damage_start"] = start_.to_numbers();
+void DamageObserver<dim>::keep(dem::Kept& kept) {
+  kept.add("bonds", bonds_).add("earlier_breaks", earlier_breaks_).add("breaks_logged", broken_);
+  kept.add("load_range", load_range_).add("last_instant", last_).add("break_instants", instants_);
+  start_.keep(kept, "unbroken_configuration", specimen_);
 }
 
-template <int dim>
-void DamageLog<dim>::restore(const Saved& saved) {
-  const std::vector<double>& numbers = saved.at("damage");
-  std::size_t next = 0;
-  for (double* number : {&bonds_, &earlier_breaks_, &broken_, &load_range_, &last_.time,
-                         &last_.strain, &last_.travel}) {
-    *number = numbers.at(next++);
-  }
-  for (; next + 2 < numbers.size(); next += 3) {
-    instants_.push_back({numbers[next], numbers[next + 1], numbers[next + 2]});
-  }
-  start_ = Configuration<dim>::from_numbers(saved.at("damage_start"), specimen_);
-}
-
-template class DamageLog<2>;
-template class DamageLog<3>;
+template class DamageObserver<2>;
+template class DamageObserver<3>;
 
 }  // namespace arenite::postproc

@@ -1,4 +1,4 @@
-#include "dem/loading/apparatus.hpp"
+#include "dem/loading/triaxial_cell.hpp"
 
 #include <algorithm>
 
@@ -85,17 +85,30 @@ Reading read_gauges(const Specimen<dim>& specimen, const Network<dim>& network) 
 }
 
 template <int dim>
-Apparatus<dim>::Apparatus(Specimen<dim>& specimen, Mover<dim>& mover, ApparatusState& state,
-                          LegPlan plan, bool remake)
-    : specimen_(specimen),
-      mover_(mover),
-      state_(state),
-      thickness_(specimen.thickness()),
-      diameter_(specimen.mean_diameter()) {
+Control TriaxialCell<dim>::control() {
+  const auto keep = [this](Kept& kept) {
+    kept.add("membrane_remakes", state_.remakes).add("escaped_grains", state_.escaped_grains);
+    kept.add("pump_pressure", state_.pump_pressure).add("side_trim", state_.trim);
+    kept.add("platen_travel", state_.travel);
+  };
+  return {.begin_leg = [this](Pace& pace) { begin_leg(pace); },
+          .act = [this] { act(); },
+          .follow = [this] { follow(); },
+          .end_leg = [this] { fit_cell(specimen_); },
+          .keep = keep};
+}
+
+template <int dim>
+void TriaxialCell<dim>::begin_leg(Pace& pace) {
+  Specimen<dim>& specimen = specimen_;
+  thickness_ = specimen.thickness();
+  diameter_ = specimen.mean_diameter();
+  swelling_ = 0;
   if (specimen.membrane.exists()) {
     const UpkeepClock clock(state_.upkeep_seconds);
     // Within a leg only one grain is watched behind each face.
-    if (remake || specimen.membrane.faces.empty() || !find_strays(specimen).outside.empty())
+    if (remakes_membrane || specimen.membrane.faces.empty() ||
+        !find_strays(specimen).outside.empty())
       remake_membrane();
     surface_.emplace(specimen);
   }
@@ -105,30 +118,29 @@ Apparatus<dim>::Apparatus(Specimen<dim>& specimen, Mover<dim>& mover, ApparatusS
     platen.control = WallControl::none;
     platen.advance = 0;
   }
-  const Network<dim> network = mover.network(specimen);
+  const Network<dim> network = find_network(specimen);
   reading_ = read_gauges(specimen, network);
   platen_virial_ = mean_stress(network, 1) - virial_between_ends(specimen, network);
-  plan.stress = std::max({plan.stress, reading_.axial_stress, reading_.lateral_stress});
+  pace.stress = std::max({pace.stress, reading_.axial_stress, reading_.lateral_stress});
   // A loose specimen has few contacts yet, but will be this stiff once it carries the stress.
-  modulus_ = std::max(affine_axial_modulus(network, reading_.volume), 30 * plan.stress);
+  modulus_ = std::max(affine_axial_modulus(network, reading_.volume), 30 * pace.stress);
   sound_speed_ = std::sqrt(modulus_ * reading_.volume / specimen.total_mass());
-  largest_rate_ = std::max(20 * plan.strain_rate, 0.01 / inertial_time(specimen, plan.stress));
-  press_sides(plan.stress);
-  timing_ = mover.begin_leg(specimen, plan);
+  largest_rate_ = std::max(20 * pace.strain_rate, 0.01 / inertial_time(specimen, pace.stress));
+  press_sides(pace.stress);
 }
 
 template <int dim>
-double Apparatus<dim>::sound_time() const {
+double TriaxialCell<dim>::sound_time() const {
   return specimen_.platens.empty() ? 0 : reading_.height / sound_speed_;
 }
 
 template <int dim>
-PositionOf<dim> Apparatus<dim>::positions() const {
-  return [this](GrainIndex grain) { return mover_.position(grain); };
+PositionOf<dim> TriaxialCell<dim>::positions() const {
+  return [this](GrainIndex grain) { return simulation_.position(grain); };
 }
 
 template <int dim>
-CellControl<dim> Apparatus<dim>::cell_control(const Command& command) const {
+CellControl<dim> TriaxialCell<dim>::periodic_control() const {
   CellControl<dim> control{.largest_rate = largest_rate_};
   if (specimen_.platens.empty()) control.strain_rate(dim - 1, dim - 1) = command.axial_rate;
   if (command.axial_stress) {
@@ -154,10 +166,10 @@ CellControl<dim> Apparatus<dim>::cell_control(const Command& command) const {
 /// A spring, a dashpot and an integral on the error in volume. The dashpot is a share of the
 /// specimen's acoustic impedance, so it absorbs the waves that the other two would feed.
 template <int dim>
-double Apparatus<dim>::pumped_pressure(double volume) {
+double TriaxialCell<dim>::pumped_pressure(double volume) {
   const double section = reading_.volume / thickness_ / reading_.height;
   const double depth = dim == 2 ? section / 2 : std::sqrt(section) / 4;
-  const double strides = depth / sound_speed_ / timing_.stride_time;
+  const double strides = depth / sound_speed_ / simulation_.stride_time();
   const double error = reading_.volume / volume - 1;
   const double least = 1e-6 * modulus_ / 30;
   const double gain = 0.25 * modulus_ * std::min(strides, 1.0);
@@ -167,18 +179,19 @@ double Apparatus<dim>::pumped_pressure(double volume) {
 }
 
 template <int dim>
-void Apparatus<dim>::move_platens(double rate) {
-  const double closing = -std::expm1(-rate * timing_.stride_time) * reading_.height;
+void TriaxialCell<dim>::move_platens(double rate) {
+  const double closing = -std::expm1(-rate * simulation_.stride_time()) * reading_.height;
   state_.travel += std::abs(closing);
   for (std::size_t end = 0; end < specimen_.platens.size(); ++end) {
     Wall<dim>& wall = specimen_.walls[specimen_.platens[end].wall];
-    wall.velocity = closing / (2 * timing_.stride_time) * wall.normal;
-    for (const GrainIndex grain : platen_grains_[end]) mover_.set_velocity(grain, wall.velocity);
+    wall.velocity = closing / (2 * simulation_.stride_time()) * wall.normal;
+    for (const GrainIndex grain : platen_grains_[end])
+      simulation_.set_velocity(grain, wall.velocity);
   }
 }
 
 template <int dim>
-void Apparatus<dim>::press_sides(double stress) {
+void TriaxialCell<dim>::press_sides(double stress) {
   const Section<dim> section = section_of(specimen_);
   for (Wall<dim>& wall : specimen_.walls) {
     if (!wall.side) continue;
@@ -189,29 +202,29 @@ void Apparatus<dim>::press_sides(double stress) {
 
 /// Each width grows by the same share, so that the stride ends on the volume.
 template <int dim>
-void Apparatus<dim>::move_sides(double volume, double axial_rate) {
+void TriaxialCell<dim>::move_sides(double volume, double axial_rate) {
   const Section<dim> section = section_of(specimen_);
   const double growth = std::expm1(
-      (std::log(volume / reading_.volume) + axial_rate * timing_.stride_time) / (dim - 1));
+      (std::log(volume / reading_.volume) + axial_rate * simulation_.stride_time()) / (dim - 1));
   for (Wall<dim>& wall : specimen_.walls) {
     if (!wall.side) continue;
     const Vector<dim - 1> widths = section.high - section.low;
     const double width =
         section.round ? widths[0] : wall.normal.template head<dim - 1>().cwiseAbs().dot(widths);
     wall.control = WallControl::none;
-    wall.advance = -growth * width / (2 * timing_.stride_time);
+    wall.advance = -growth * width / (2 * simulation_.stride_time());
   }
 }
 
 template <int dim>
-void Apparatus<dim>::remake_membrane() {
+void TriaxialCell<dim>::remake_membrane() {
   state_.escaped_grains += wrap_membrane(specimen_);
   ++state_.remakes;
   state_.travel = 0;
 }
 
 template <int dim>
-void Apparatus<dim>::follow_membrane() {
+void TriaxialCell<dim>::follow_membrane() {
   const UpkeepClock clock(state_.upkeep_seconds);
   const Surface<dim>& moved = surface_.emplace(specimen_, positions());
   const double volume = moved.enclosure().measure * thickness_;
@@ -219,26 +232,30 @@ void Apparatus<dim>::follow_membrane() {
   // All of the platens' travel may go into the slip of one band.
   const bool stale = state_.travel > std::min(0.25 * diameter_, 0.01 * reading_.height);
   if (!stale && !moved.breached(positions())) return;
-  mover_.store();
+  simulation_.current_specimen();
   remake_membrane();
   reading_.volume = surface_.emplace(specimen_).enclosure().measure * thickness_;
 }
 
 template <int dim>
-void Apparatus<dim>::stride(const Command& command) {
+void TriaxialCell<dim>::act() {
   move_platens(command.axial_rate);
   if (surface_) {
     const UpkeepClock clock(state_.upkeep_seconds);
     specimen_.membrane.pressure =
         command.volume ? pumped_pressure(*command.volume) : command.lateral_stress;
-    mover_.set_applied_forces(surface_->forces(thickness_));
+    simulation_.apply_forces(surface_->forces(thickness_));
   } else if (command.volume) {
     move_sides(*command.volume, command.axial_rate);
   } else {
     press_sides(command.lateral_stress);
   }
-  mover_.set_cell_control(cell_control(command));
-  const Sample<dim>& sample = mover_.stride();
+  simulation_.drive_cell(periodic_control());
+}
+
+template <int dim>
+void TriaxialCell<dim>::follow() {
+  const Sample<dim>& sample = simulation_.sample();
   reading_.residual = sample.residual;
   reading_.broken_bonds = sample.broken_bonds;
   reading_.fading_bonds = sample.fading_bonds;
@@ -263,15 +280,9 @@ void Apparatus<dim>::stride(const Command& command) {
   if (command.volume || std::ranges::count(specimen_.cell.periodic, true) == 0) return;
   const double miss = 1 - periodic_stress / command.lateral_stress;
   // In a stiff specimen under a low pressure, the lag can be several times the pressure itself.
-  const double most =
-      0.3 + modulus_ * std::abs(command.axial_rate) * timing_.stride_time / command.lateral_stress;
+  const double most = 0.3 + modulus_ * std::abs(command.axial_rate) * simulation_.stride_time() /
+                                command.lateral_stress;
   state_.trim = std::clamp(state_.trim + 0.2 * miss, -most, most);
-}
-
-template <int dim>
-void Apparatus<dim>::finish() {
-  mover_.end_leg();
-  fit_cell(specimen_);
 }
 
 template <int dim>
@@ -287,8 +298,8 @@ void stop_platens(Specimen<dim>& specimen) {
   }
 }
 
-template class Apparatus<2>;
-template class Apparatus<3>;
+template class TriaxialCell<2>;
+template class TriaxialCell<3>;
 template Reading read_gauges(const Specimen<2>&, const Network<2>&);
 template Reading read_gauges(const Specimen<3>&, const Network<3>&);
 template void stop_platens(Specimen<2>&);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -16,31 +15,30 @@ namespace arenite::postproc {
 /// "emission", "clustering", "cluster_sizes", "bond_energies" and "first_loads". It changes nothing
 /// in the test.
 template <int dim>
-class DamageLog {
+class DamageObserver {
  public:
-  using Saved = std::map<std::string, std::vector<double>>;
+  /// `store` brings the specimen up to date.
+  DamageObserver(Record& record, const dem::Specimen<dim>& specimen, std::function<void()> store,
+                 const dem::TriaxialCourse& test)
+      : record_(record), specimen_(specimen), store_(std::move(store)), test_(test) {}
 
-  DamageLog(Record& record, const dem::Specimen<dim>& specimen, dem::Mover<dim>& mover,
-            const dem::TriaxialTest<dim>& test)
-      : record_(record), specimen_(specimen), mover_(mover), test_(test) {}
+  dem::Observer observer() {
+    return {.observe = [this] { follow(test_.now); },
+            .keep = [this](dem::Kept& kept) { keep(kept); }};
+  }
+  void keep(dem::Kept& kept);
 
+  /// Unless the test is resumed.
   void start();
   /// Call it after each stride. Returns whether bonds broke in that one.
   bool follow(const dem::Reading& now);
   /// Adds the results and figures. `peak_time` is the specimen's time at the peak stress.
   void finish(double peak_time);
 
-  void save(Saved& saved) const;
-  /// In place of start(), with the record as it was saved.
-  void restore(const Saved& saved);
-
  private:
   /// The end of a stride.
-  struct Instant {
-    double time = 0;  ///< s
-    double strain = 0;
-    double travel = 0;
-  };
+  using Instant = dem::Vector<3>;
+  enum InstantPart { time_part, strain_part, travel_part };
 
   [[nodiscard]] std::span<const dem::BondBreak<dim>> breaks() const;
   [[nodiscard]] Instant instant_at(double time) const;
@@ -52,13 +50,13 @@ class DamageLog {
 
   Record& record_;
   const dem::Specimen<dim>& specimen_;
-  dem::Mover<dim>& mover_;
-  const dem::TriaxialTest<dim>& test_;
+  std::function<void()> store_;
+  const dem::TriaxialCourse& test_;
   double bonds_ = 0;           ///< breakable, at the start
   double earlier_breaks_ = 0;  ///< of earlier stages
   double broken_ = 0;
   double load_range_ = 0;  ///< of the histograms, in the thresholds' unit
-  Instant last_;
+  Instant last_ = Instant::Zero();
   std::vector<Instant> instants_;  ///< both ends of each stride with a break
   Configuration<dim> start_;
 };

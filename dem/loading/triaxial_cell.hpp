@@ -3,8 +3,9 @@
 #include <optional>
 #include <vector>
 
+#include "dem/contact/network.hpp"
 #include "dem/membrane/surface.hpp"
-#include "dem/step/mover.hpp"
+#include "dem/simulation/simulation.hpp"
 
 namespace arenite::dem {
 
@@ -46,28 +47,33 @@ struct ApparatusState {
 template <int dim>
 Reading read_gauges(const Specimen<dim>& specimen, const Network<dim>& network);
 
-/// The platens, or the cell in their place, and the sides of a specimen, for the length of a leg.
+/// The platens, or the periodic cell in their place, and the sides of a specimen. It does what a
+/// control before it commands.
 template <int dim>
-class Apparatus {
+class TriaxialCell {
  public:
-  /// Begins the leg. `remake` starts it with a new membrane.
-  Apparatus(Specimen<dim>& specimen, Mover<dim>& mover, ApparatusState& state, LegPlan plan,
-            bool remake = false);
+  TriaxialCell(Simulation<dim>& simulation, ApparatusState& state)
+      : simulation_(simulation), specimen_(simulation.specimen()), state_(state) {}
 
-  [[nodiscard]] const LegTiming& timing() const { return timing_; }
+  /// The cell must outlive it.
+  Control control();
+
+  Command command;
+  bool remakes_membrane = false;  ///< as a leg begins, even if the old one would do
+
+  /// These three hold once a leg has begun.
   [[nodiscard]] const Reading& reading() const { return reading_; }
   /// Pa; no less than the true axial modulus.
   [[nodiscard]] double modulus() const { return modulus_; }
   /// s that sound takes from platen to platen; 0 without them, as the cell strains all at once.
   [[nodiscard]] double sound_time() const;
 
-  void stride(const Command& command);
-  /// Ends the leg, and leaves the specimen up to date.
-  void finish();
-
  private:
+  void begin_leg(Pace& pace);
+  void act();
+  void follow();
   [[nodiscard]] PositionOf<dim> positions() const;
-  [[nodiscard]] CellControl<dim> cell_control(const Command& command) const;
+  [[nodiscard]] CellControl<dim> periodic_control() const;
   [[nodiscard]] double pumped_pressure(double volume);
   void move_platens(double rate);
   void press_sides(double stress);
@@ -75,11 +81,11 @@ class Apparatus {
   void remake_membrane();
   void follow_membrane();
 
+  Simulation<dim>& simulation_;
   Specimen<dim>& specimen_;
-  Mover<dim>& mover_;
   ApparatusState& state_;
-  double thickness_;
-  double diameter_;
+  double thickness_ = 0;
+  double diameter_ = 0;
   double largest_rate_ = 0;
   double modulus_ = 0;
   double sound_speed_ = 0;
@@ -87,7 +93,6 @@ class Apparatus {
   Tensor<dim> platen_virial_;  ///< N m, of the contacts beyond the ends
   std::array<std::vector<GrainIndex>, 2> platen_grains_;
   std::optional<Surface<dim>> surface_;
-  LegTiming timing_;
   Reading reading_;
 };
 

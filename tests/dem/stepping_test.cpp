@@ -84,6 +84,12 @@ dem::Vector<dim> momentum_of(const dem::Specimen<dim>& specimen) {
 }
 
 template <int dim>
+void evolved(dem::Specimen<dim>& specimen, const dem::EvolutionSettings<dim>& settings) {
+  dem::Simulation<dim> simulation(specimen);
+  dem::evolve(simulation, settings);
+}
+
+template <int dim>
 dem::Spin<dim> angular_momentum_of(const dem::Specimen<dim>& specimen) {
   dem::Spin<dim> momentum = dem::Spin<dim>::Zero();
   for (const auto& grain : specimen.grains) {

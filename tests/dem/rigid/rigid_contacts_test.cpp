@@ -39,11 +39,12 @@ dem::Vector<dim> in_plane(double x, double up) {
 }
 
 template <int dim>
-double evolve_rigid(dem::Specimen<dim>& specimen, double duration,
-                    const std::vector<dem::AppliedForce<dim>>& forces = {}) {
-  dem::Simulation<dim> simulation(specimen);
-  dem::evolve(simulation, {.duration = duration, .forces = forces});
-  return simulation.energy_error();
+std::unique_ptr<dem::Simulation<dim>> evolve_rigid(
+    dem::Specimen<dim>& specimen, double duration,
+    const std::vector<dem::AppliedForce<dim>>& forces = {}) {
+  auto simulation = std::make_unique<dem::Simulation<dim>>(specimen);
+  dem::evolve(*simulation, {.duration = duration, .forces = forces});
+  return simulation;
 }
 
 /// Two grains side by side, the first of them fixed.
@@ -80,7 +81,7 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(each_contact_of_a_column_carries_the_weight_above_
     add_grain<dim>(specimen, in_plane<dim>(0, top + radius), radius);
     top += 2 * radius;
   }
-  const double energy_error = evolve_rigid(specimen, 0.05);
+  const auto evolution = evolve_rigid(specimen, 0.05);
   const dem::Network<dim> network = dem::find_network(specimen);
   BOOST_TEST_REQUIRE(network.contacts.size() == 11U);
   double weight = specimen.total_mass() * fall;
@@ -89,7 +90,7 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(each_contact_of_a_column_carries_the_weight_above_
     weight -= specimen.grains[contact.first].mass * fall;
     BOOST_TEST(contact.normal_force == weight, unit::tolerance(1e-4));
   }
-  BOOST_TEST(evolution.state().extremes.overlap < 1e-6 * pebble);
+  BOOST_TEST(evolution->state().extremes.overlap < 1e-6 * pebble);
 }
 
 BOOST_AUTO_TEST_CASE_TEMPLATE(a_grain_on_a_slope_holds_rolls_or_slides, Dimension,
@@ -114,7 +115,7 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(a_grain_on_a_slope_holds_rolls_or_slides, Dimensio
     const dem::Vector<dim - 1> downhill = dem::Vector<dim - 1>::LinSpaced(1, 2).normalized();
     specimen.gravity.template head<dim - 1>() = along * downhill;
     const dem::Grain<dim>& grain = add_grain<dim>(specimen, in_plane<dim>(0, pebble), pebble);
-    const double error = evolve_rigid(specimen, duration).energy_error();
+    const double error = evolve_rigid(specimen, duration)->energy_error();
     if (slope.acceleration > 0) BOOST_TEST(error < 1e-9);
     BOOST_TEST((grain.velocity.template head<dim - 1>() / duration - slope.acceleration * downhill)
                    .norm() < 1e-5);
@@ -130,7 +131,7 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(an_impact_follows_newtons_rule, Dimension, RigidDi
     add_grain<dim>(specimen, in_plane<dim>(0.05, 0), 2 * pebble).velocity = in_plane<dim>(-1, 0);
     const auto& grains = specimen.grains;
     const double momentum = 2 * grains[0].mass - grains[1].mass;
-    BOOST_TEST(evolve_rigid(specimen, 0.02).state().extremes.overlap < 1e-6 * pebble);
+    BOOST_TEST(evolve_rigid(specimen, 0.02)->state().extremes.overlap < 1e-6 * pebble);
     BOOST_TEST(std::abs(grains[1].velocity[0] - grains[0].velocity[0] - 3 * restitution) < 1e-5);
     BOOST_TEST(
         grains[0].mass * grains[0].velocity[0] + grains[1].mass * grains[1].velocity[0] == momentum,
@@ -266,7 +267,7 @@ BOOST_AUTO_TEST_CASE(a_deep_bed_of_bouncy_grains_takes_its_weight_and_rests) {
   dem::deposit_grains(
       {.grains = 500, .sizes = {.radius = pebble, .spread = 0.2}, .aspect_ratio = 4}, 1, specimen);
   specimen.gravity = {0, -fall};
-  BOOST_TEST(evolve_rigid(specimen, 1.5).state().extremes.overlap < 0.01 * 2 * pebble);
+  BOOST_TEST(evolve_rigid(specimen, 1.5)->state().extremes.overlap < 0.01 * 2 * pebble);
   double carried = 0;
   for (const dem::Contact<2>& contact : dem::find_network(specimen).wall_contacts)
     carried += contact.normal_force;

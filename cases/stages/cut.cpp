@@ -148,23 +148,19 @@ class CutStage final : public Stage<dim> {
     const double lateral =
         specimen.membrane.exists() ? dem::membrane_stress(specimen) : rest_.pressure;
     record.results = {
-        {"grains", specimen.grains.size() - fixed, "", "Free grains"},
-        {"platen_grains", fixed, "", "Fixed grains of the rough platens"},
-        {"mean_diameter", specimen.mean_diameter(), "m", "Mean diameter, by number"},
-        {"height", dem::height_of(specimen), "m", "Between the ends"},
-        {"width", dem::width_of(specimen), "m", "Mean width or diameter"},
-        {"volume", dem::measure_of(specimen) * specimen.thickness(), "m^3", "Inside the sides"},
-        {"pressure", rest_.pressure, "Pa", "On the sides and the ends"},
-        {"solid_fraction", dem::core_solid_fraction(specimen), "", "Of the core"},
-        {"coordination", dem::inner_coordination(specimen, network), "",
-         "Contacts of a grain that is in no platen or membrane"},
-        {"confinement_error", std::abs(dem::core_lateral_stress(specimen, network) / lateral - 1),
-         "", "Miss of the core's lateral stress, over the set pressure"},
-        {"escaped_grains", apparatus.escaped_grains, "",
-         "Times that a grain was found wholly outside the membrane"},
-        {"residual", dem::force_residual(specimen, network), "",
-         "Unbalanced forces over the mean contact force"},
-        {"steps", steps, "", "Steps taken"}};
+        {"grains", specimen.grains.size() - fixed},
+        {"platen_grains", fixed},
+        {"mean_diameter", specimen.mean_diameter()},
+        {"height", dem::height_of(specimen)},
+        {"width", dem::width_of(specimen)},
+        {"volume", dem::measure_of(specimen) * specimen.thickness()},
+        {"pressure", rest_.pressure},
+        {"solid_fraction", dem::core_solid_fraction(specimen)},
+        {"coordination", dem::inner_coordination(specimen, network)},
+        {"confinement_error", std::abs(dem::core_lateral_stress(specimen, network) / lateral - 1)},
+        {"escaped_grains", apparatus.escaped_grains},
+        {"residual", dem::force_residual(specimen, network)},
+        {"steps", steps}};
     std::erase_if(record.results, [](const auto& result) { return std::isnan(result.value); });
     postproc::add_force_chains(record, specimen, network);
   }
@@ -178,12 +174,22 @@ class CutStage final : public Stage<dim> {
 const RegisterStage<CutStage> cut_stage(
     "cut", SpecimenUse::needs,
     "Cuts a box or a solid or hollow cylinder from the middle of a packing, which is repeated if "
-    "it "
-    "is periodic and too small, and brings it to rest between platens and under a membrane or "
-    "between walls: see "
-    "[The triaxial test](triaxial.md). Results: `grains`, `platen_grains`, `mean_diameter`, "
-    "`height`, `width`, `volume`, `pressure`, `solid_fraction`, `coordination`, "
-    "`confinement_error`, `escaped_grains`, `residual`, `steps`.");
+    "it is periodic and too small, and brings it to rest between platens and under a membrane or "
+    "between walls: see [The triaxial test](triaxial.md).",
+    {{"grains", "", "Free grains"},
+     {"platen_grains", "", "Fixed grains of the rough platens"},
+     {"mean_diameter", "m", "Mean diameter, by number"},
+     {"height", "m", "Between the ends"},
+     {"width", "m", "Mean width or diameter"},
+     {"volume", "m^3", "Inside the sides"},
+     {"pressure", "Pa", "On the sides and the ends"},
+     {"solid_fraction", "", "Of the core"},
+     {"coordination", "", "Contacts of a grain that is in no platen or membrane"},
+     {"confinement_error", "", "Miss of the core's lateral stress, over the set pressure"},
+     {"escaped_grains", "", "Times that a grain was found wholly outside the membrane"},
+     {"residual", "", "Unbalanced forces over the mean contact force"},
+     {"steps", "", "Steps taken"},
+     rigid_results});
 
 }  // namespace
 }  // namespace arenite::cases

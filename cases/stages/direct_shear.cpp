@@ -97,9 +97,8 @@ class DirectShearStage final : public Stage<dim> {
     dem::scale_density(specimen, 1 / density_scale_);
     postproc::Record& record = context.record();
     postproc::finish_shear_record(record, references_);
-    record.results.push_back(
-        {"energy_error", simulation.energy_error(), "", "Energy unaccounted for, over the work"});
-    record.results.push_back({"steps", simulation.steps(), "", "Steps of shearing"});
+    record.add("energy_error", simulation.energy_error());
+    record.add("steps", simulation.steps());
     add_sweep_results(context, simulation.state());
     add_pictures(record, specimen, places_);
   }
@@ -164,12 +163,9 @@ class DirectShearStage final : public Stage<dim> {
     const double speed = speed_.value_or(inertial_number_ * height / time);
     const double inertial_number = speed / height * time;
     context.record().results = {
-        {"normal_stress", test_.normal_stress, "Pa", "Set, over the first section"},
-        {"height", height, "m", "At the start"},
-        {"void_ratio", dem::void_ratio(specimen), "", "At the start"},
-        {"speed", speed, "m/s", "Of the lower half"},
-        {"density_scale", density_scale_, "", "On all masses while shearing"},
-        {"inertial_number", inertial_number, "", "Over the whole height, with the scaled density"}};
+        {"normal_stress", test_.normal_stress},    {"height", height},
+        {"void_ratio", dem::void_ratio(specimen)}, {"speed", speed},
+        {"density_scale", density_scale_},         {"inertial_number", inertial_number}};
     if (inertial_number > 0.01) {
       context.warn(fmt::format("at an inertial number of {:.2g} the test is not quasi-static",
                                inertial_number));
@@ -224,8 +220,18 @@ class DirectShearStage final : public Stage<dim> {
 
 const RegisterStage<DirectShearStage> direct_shear_stage(
     "direct_shear", SpecimenUse::needs,
-    "Splits a container into a shear box, loads its lid, and slides the lower half along x. "
-    "[The direct shear test](direct-shear.md) lists its results and the columns of its `curve`.");
+    "Splits a container into a shear box, loads its lid, and slides the lower half along x. [The "
+    "direct shear test](direct-shear.md) defines the columns of its `curve`.",
+    {postproc::shear_box_results,
+     {"energy_error", "", "Energy unaccounted for, over the work"},
+     {"steps", "", "Steps of shearing"},
+     {"normal_stress", "Pa", "Set, over the first section"},
+     {"height", "m", "At the start"},
+     {"void_ratio", "", "At the start"},
+     {"speed", "m/s", "Of the lower half"},
+     {"density_scale", "", "On all masses while shearing"},
+     {"inertial_number", "", "Over the whole height, with the scaled density"},
+     rigid_results});
 
 }  // namespace
 }  // namespace arenite::cases

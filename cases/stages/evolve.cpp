@@ -64,18 +64,13 @@ void add_motion_results(postproc::Record& record, const dem::Specimen<dim>& spec
       [&](std::size_t i) { return dem::Vector<dim>(grains[i].mass * grains[i].velocity); });
   const auto spins = dem::ordered_sum<dem::Spin<dim>>(
       grains.size(), dem::Spin<dim>::Zero(), [&](std::size_t i) { return grains[i].spin; });
-  record.results.push_back(
-      {"kinetic_energy", specimen.kinetic_energy(), "J",
-       "Of the free grains, spins included, without the cell's own straining"});
+  record.add("kinetic_energy", specimen.kinetic_energy());
   for (int axis = 0; axis < dim; ++axis) {
-    record.results.push_back({std::string("velocity_") + "xyz"[axis],
-                              momentum[axis] / specimen.total_mass(), "m/s",
-                              "Of the centre of mass"});
+    record.add(std::string("velocity_") + "xyz"[axis], momentum[axis] / specimen.total_mass());
   }
   for (int axis = 0; axis < spins.size(); ++axis) {
-    record.results.push_back({std::string("spin_") + "xyz"[dim == 2 ? 2 : axis],
-                              spins[axis] / static_cast<double>(specimen.grains.size()), "rad/s",
-                              "Mean of all grains"});
+    record.add(std::string("spin_") + "xyz"[dim == 2 ? 2 : axis],
+               spins[axis] / static_cast<double>(specimen.grains.size()));
   }
 }
 
@@ -153,10 +148,11 @@ class EvolveStage final : public Stage<dim> {
     };
     const dem::Stopwatch clock;
     const double first_step = simulation.steps();
-    dem::evolve(simulation, settings_,
-                {.observers = {dem::at_even_marks(simulation, settings_, settings_.samples, add_row),
-                               dem::at_even_marks(simulation, settings_, settings_.frames,
-                                                  [&] { write_frame(context, simulation); })}});
+    dem::evolve(
+        simulation, settings_,
+        {.observers = {dem::at_even_marks(simulation, settings_, settings_.samples, add_row),
+                       dem::at_even_marks(simulation, settings_, settings_.frames,
+                                          [&] { write_frame(context, simulation); })}});
     if (simulation.steps() > first_step) {
       context.timing("grain_steps_per_second",
                      (simulation.steps() - first_step) * specimen.grains.size() / clock.seconds());
@@ -195,7 +191,7 @@ class EvolveStage final : public Stage<dim> {
     add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
     add_motion_results(record, specimen);
     postproc::add_wall_results(record, specimen, network.wall_contacts);
-    record.results.push_back({"steps", state.steps, "", "Steps taken"});
+    record.add("steps", state.steps);
     if (!specimen.cements.empty()) {
       const auto breaks = std::span<const dem::BondBreak<dim>>(specimen.breaks)
                               .last(static_cast<std::size_t>(state.broken_bonds));
@@ -203,16 +199,13 @@ class EvolveStage final : public Stage<dim> {
       postproc::add_bond_picture(record, specimen, breaks);
     }
     if (state.steps == 0) return;
-    record.results.insert(
-        record.results.end(),
-        {{"duration", simulation.elapsed(), "s", "Simulated time"},
-         {"time_step", simulation.time_step(), "s", "Of the last steps"},
-         {"energy_error", simulation.energy_error(), "",
-          "Energy unaccounted for, over the largest in play"},
-         {"dissipated_energy", state.budget.losses(), "J", "By impacts, friction, drag and breaks"},
-         {"peak_overlap", state.extremes.overlap, "m", "Of any contact at any time"},
-         {"peak_force", state.extremes.force, "N", "Along the normal, of any contact at any time"},
-         {"contact_time", state.extremes.touching_time, "s", "For which anything touched"}});
+    record.add({{"duration", simulation.elapsed()},
+                {"time_step", simulation.time_step()},
+                {"energy_error", simulation.energy_error()},
+                {"dissipated_energy", state.budget.losses()},
+                {"peak_overlap", state.extremes.overlap},
+                {"peak_force", state.extremes.force},
+                {"contact_time", state.extremes.touching_time}});
     add_sweep_results(context, state);
     if (state.extremes.overlap > 0.2 * specimen.mean_diameter()) {
       context.warn(
@@ -234,15 +227,26 @@ class EvolveStage final : public Stage<dim> {
 
 const RegisterStage<EvolveStage> evolve_stage(
     "evolve", SpecimenUse::needs,
-    "Plain dynamics, with no drag unless asked for. Results at the end: `stress_xx` and the other "
-    "components, `pressure`, `kinetic_energy`, `velocity_x`, `spin_z` and so on, `contacts`, "
-    "`coordination`, `solid_fraction`, each [wall's](walls.md) `NAME_force` and more, `steps`, "
-    "`duration`, "
-    "`time_step`. Over the run: `energy_error`, `dissipated_energy`, `peak_overlap`, `peak_force`, "
-    "`contact_time`, "
-    "which "
-    "look at every step under 100 grains and at a sample of steps beyond. Curve: `history`. With "
-    "bonds, also `broken_bonds` and the curve `events` of [Cemented grains](cement.md).");
+    "Plain dynamics, with no drag unless asked for. The energy's error and the extremes of the "
+    "contacts look at every step under 100 grains, and at a sample of steps beyond. Curves: "
+    "`history`, and with bonds the `events` of [Cemented grains](cement.md).",
+    {postproc::specimen_results,
+     stress_results,
+     {"kinetic_energy", "J",
+      "Of the free grains, spins included, without the cell's own straining"},
+     {"velocity_I", "m/s", "Of the centre of mass"},
+     {"spin_K", "rad/s", "Mean of all grains"},
+     {"steps", "", "Steps taken"},
+     {"duration", "s", "Simulated time"},
+     {"time_step", "s", "Of the last steps"},
+     {"energy_error", "", "Energy unaccounted for, over the largest in play"},
+     {"dissipated_energy", "J", "By impacts, friction, drag and breaks"},
+     {"peak_overlap", "m", "Of any contact at any time"},
+     {"peak_force", "N", "Along the normal, of any contact at any time"},
+     {"contact_time", "s", "For which anything touched"},
+     postproc::wall_results,
+     postproc::break_results,
+     rigid_results});
 
 }  // namespace
 }  // namespace arenite::cases

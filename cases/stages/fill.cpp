@@ -259,8 +259,7 @@ class TapStage final : public SettlingStage<dim> {
  private:
   void record(Context<dim>& context, bool contained, const dem::StepperState<dim>& state) const {
     postproc::Record& record = context.record();
-    record.results.push_back(
-        {"taps", record.tables.front().columns.front().values.back(), "", "Taps given"});
+    record.add("taps", record.tables.front().columns.front().values.back());
     record_bed(context, contained, state);
     if (!contained) return;
     record.figures.push_back(
@@ -280,24 +279,19 @@ class TapStage final : public SettlingStage<dim> {
   std::optional<double> void_ratio_;
 };
 
-const std::string bed_results =
-    "Results: `height`, `void_ratio`, `grains`, `mean_diameter`, `solid_fraction`, `contacts`, "
-    "`coordination`, `pressure`, `residual`, `steps`.";
+const RegisterStage<FillStage> fill_stage("fill", SpecimenUse::makes,
+                                          "Makes a container, lets grains fall into it, and brings "
+                                          "them to rest: see [Containers](containers.md).",
+                                          {bed_results, grading_results});
 
-const RegisterStage<FillStage> fill_stage(
-    "fill", SpecimenUse::makes,
-    "Makes a container, lets grains fall into it, and brings them to rest: see "
-    "[Containers](containers.md). " +
-        bed_results);
+const RegisterStage<PourStage> pour_stage("pour", SpecimenUse::needs,
+                                          "Lets more grains fall on the specimen, as `fill` does.",
+                                          {bed_results, grading_results});
 
-const RegisterStage<PourStage> pour_stage(
-    "pour", SpecimenUse::needs,
-    "Lets more grains fall on the specimen, as `fill` does. " + bed_results);
-
-const RegisterStage<TapStage> tap_stage(
-    "tap", SpecimenUse::needs,
-    "Jolts all walls that are under no control, and lets the grains settle after each tap. " +
-        bed_results + " Also `taps`, and the curve `compaction`.");
+const RegisterStage<TapStage> tap_stage("tap", SpecimenUse::needs,
+                                        "Jolts all walls that are under no control, and lets the "
+                                        "grains settle after each tap. Curve: `compaction`.",
+                                        {bed_results, {"taps", "", "Taps given"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -75,11 +75,8 @@ class PackStage final : public Stage<dim> {
 const RegisterStage<PackStage> pack_stage(
     "pack", SpecimenUse::makes,
     "Compresses a gas of grains in a periodic cell to a set pressure or stress, and brings it to "
-    "rest. Without friction the packing is dense, and friction acts again in later stages. "
-    "Results: `grains`, `mean_diameter`, `solid_fraction`, `contacts`, `coordination`, `pressure`, "
-    "`stress_xx` and the other components, `residual`, `steps`; for measured sizes and sizes by "
-    "volume also `d10`, `d30`, `d50`, `d60`, `d90`, `uniformity`, and for a sieve curve "
-    "`grading_misfit`.");
+    "rest. Without friction the packing is dense, and friction acts again in later stages.",
+    {resting_results, grading_results});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -89,19 +89,15 @@ class PileStage final : public Stage<dim> {
                           const dem::LiftingState& state, double slump) {
     const dem::Specimen<dim>& specimen = context.specimen();
     postproc::Record& record = context.record();
-    record.results.insert(
-        record.results.end(),
-        {{"slump", slump, "", "The share of the bed's height that was lost"},
-         {"lost_share", state.lost_mass / state.first_mass, "", "Of the mass, what left the table"},
-         {"carried_share", state.carried_mass / state.first_mass, "",
-          "Of the mass, what stuck in the tube"},
-         {"grains", static_cast<double>(specimen.grains.size()), "", "Left on the table"},
-         {"lift_time", state.lift_time, "s", "Until the tube was clear"},
-         {"duration", specimen.time - state.start_time, "s", "Until the pile was measured"},
-         {"at_rest", state.at_rest, "", "1 if it had come to rest by then"},
-         {"steps", simulation.steps(), "", "Steps taken"}});
-    if (!specimen.is_rigid())
-      record.results.push_back(overlap_result(specimen, simulation.state()));
+    record.add({{"slump", slump},
+                {"lost_share", state.lost_mass / state.first_mass},
+                {"carried_share", state.carried_mass / state.first_mass},
+                {"grains", static_cast<double>(specimen.grains.size())},
+                {"lift_time", state.lift_time},
+                {"duration", specimen.time - state.start_time},
+                {"at_rest", state.at_rest},
+                {"steps", simulation.steps()}});
+    if (!specimen.is_rigid()) record.add({overlap_result(specimen, simulation.state())});
     add_sweep_results(context, simulation.state());
     record.figures.push_back(
         {"history",
@@ -146,13 +142,18 @@ class PileStage final : public Stage<dim> {
 const RegisterStage<PileStage> pile_stage(
     "pile", SpecimenUse::needs,
     "Lifts the sides of a container, waits for rest and measures the pile: see [The pile "
-    "test](pile.md). Results: `standing` and `upright_share`; unless the bed stands, "
-    "`repose_angle` and `extreme_angle`, each with `_left` and `_right` in 2D or `_min` and `_max` "
-    "in 3D; `flank_misfit`, `base_radius`, `top_share`, `height`, `run_out`, `slump`, "
-    "`solid_fraction`, `bulk_density`, `coordination`, `fabric_anisotropy`, `fabric_angle`, "
-    "`stray_share`, `lost_share`, `carried_share`, `grains`, `lift_time`, `duration`, `at_rest`, "
-    "`steps`, `max_overlap`, `bridges`, `stretched_share`, `bridge_force`, `water_content`, "
-    "`bond_number`.");
+    "test](pile.md).",
+    {postproc::pile_results,
+     {"slump", "", "The share of the bed's height that was lost"},
+     {"lost_share", "", "Of the mass, what left the table"},
+     {"carried_share", "", "Of the mass, what stuck in the tube"},
+     {"grains", "", "Left on the table"},
+     {"lift_time", "s", "Until the tube was clear"},
+     {"duration", "s", "Until the pile was measured"},
+     {"at_rest", "", "1 if it had come to rest by then"},
+     {"steps", "", "Steps taken"},
+     postproc::bridge_results,
+     rigid_results});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -46,7 +46,7 @@ class PressStage final : public Stage<dim> {
     });
     dem::set_stress(specimen.walls[specimen.platens[1].wall], settings_.stresses.back(),
                     dem::lid_area(specimen));
-    record.results.push_back({"stress", settings_.stresses.back(), "Pa", "On the lid, at the end"});
+    record.add("stress", settings_.stresses.back());
     record_bed(context, true, simulation.state());
     postproc::add_wall_results(record, specimen, dem::find_lazy_network(specimen).wall_contacts);
     if (settings_.void_ratio) record_compaction(context, least_friction_share);
@@ -60,8 +60,7 @@ class PressStage final : public Stage<dim> {
 
  private:
   void record_compaction(Context<dim>& context, double share) const {
-    context.record().results.push_back(
-        {"least_friction_share", share, "", "At which the void ratio was reached"});
+    context.record().add("least_friction_share", share);
     const double reached = dem::void_ratio(context.specimen());
     if (std::abs(reached - *settings_.void_ratio) < 0.005) return;
     context.warn(fmt::format(
@@ -85,9 +84,7 @@ class ScaleDensityStage final : public Stage<dim> {
 
   void run(Context<dim>& context) override {
     dem::scale_density(context.specimen(), factor_);
-    context.record().results = {{"factor", factor_, "", "On all masses"},
-                                {"inertia_factor", std::sqrt(factor_), "",
-                                 "On the time step, and on the inertial number at a given rate"}};
+    context.record().results = {{"factor", factor_}, {"inertia_factor", std::sqrt(factor_)}};
   }
 
  private:
@@ -97,13 +94,17 @@ class ScaleDensityStage final : public Stage<dim> {
 const RegisterStage<PressStage> press_stage(
     "press", SpecimenUse::needs,
     "Loads and unloads grains in a container under a lid, which it adds if there is none, and "
-    "which goes on holding the last stress: see [Containers](containers.md). Results: those of "
-    "`fill`, `stress`, `least_friction_share`, and each wall's. Curve: `curve`.");
+    "which goes on holding the last stress: see [Containers](containers.md). Curve: `curve`.",
+    {bed_results,
+     {"stress", "Pa", "On the lid, at the end"},
+     {"least_friction_share", "", "At which the void ratio was reached"},
+     postproc::wall_results});
 
 const RegisterStage<ScaleDensityStage> scale_density_stage(
     "scale_density", SpecimenUse::needs,
-    "Makes the grains and dead weights heavier for all later stages, and keeps their weights. "
-    "Results: `factor`, `inertia_factor`.");
+    "Makes the grains and dead weights heavier for all later stages, and keeps their weights.",
+    {{"factor", "", "On all masses"},
+     {"inertia_factor", "", "On the time step, and on the inertial number at a given rate"}});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -17,8 +17,8 @@ class RelaxStage final : public Stage<dim> {
 const RegisterStage<RelaxStage> relax_stage(
     "relax", SpecimenUse::needs,
     "Brings the specimen to rest. With a pressure or stress it is first loaded to that, which "
-    "leaves a history of tangential forces; without, the cell keeps its shape. Results: as for "
-    "`pack`.");
+    "leaves a history of tangential forces; without, the cell keeps its shape.",
+    resting_results);
 
 }  // namespace
 }  // namespace arenite::cases

@@ -76,13 +76,10 @@ class SimpleShearStage final : public Stage<dim> {
     };
     run_and_review(context, shear, [&] { return log.lapses(); });
     for (const std::string& warning : log.finish()) context.warn(warning);
-    std::vector<postproc::Result>& results = context.record().results;
-    results.insert(
-        results.end(),
-        {{"grains", static_cast<double>(specimen.grains.size()), "", "Between the walls"},
-         {"shear_rate", test_.shear_rate, "1/s", "The walls' relative speed over their distance"},
-         {"steps", simulation.steps(), "", "Steps taken"}});
-    if (!specimen.is_rigid()) results.push_back(overlap_result(specimen, simulation.state()));
+    context.record().add({{"grains", static_cast<double>(specimen.grains.size())},
+                          {"shear_rate", test_.shear_rate},
+                          {"steps", simulation.steps()}});
+    if (!specimen.is_rigid()) context.record().add({overlap_result(specimen, simulation.state())});
     add_sweep_results(context, simulation.state());
   }
 
@@ -107,8 +104,13 @@ class SimpleShearStage final : public Stage<dim> {
 const RegisterStage<SimpleShearStage> simple_shear_stage(
     "simple_shear", SpecimenUse::needs,
     "Shears a specimen along x between two rough walls, under a constant normal stress, and "
-    "averages the steady flow. [Simple shear](simple-shear.md) lists its results, such as "
-    "`friction_critical`, and its tables `curve`, `profile` and `force_levels`.");
+    "averages the steady flow. [Simple shear](simple-shear.md) defines its tables `curve`, "
+    "`profile` and `force_levels`.",
+    {postproc::simple_shear_results,
+     {"grains", "", "Between the walls"},
+     {"shear_rate", "1/s", "The walls' relative speed over their distance"},
+     {"steps", "", "Steps taken"},
+     rigid_results});
 
 }  // namespace
 }  // namespace arenite::cases

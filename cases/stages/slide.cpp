@@ -291,9 +291,8 @@ class SlideStage final : public Stage<dim> {
 const RegisterStage<SlideStage> slide_stage(
     "slide", SpecimenUse::needs,
     "Runs a slope under any mix of a rising water table, weakening boundaries, shaking and "
-    "erosion: see [Slopes](slopes.md), which lists the results. Among them are `failed`, "
-    "`onset_time`, `critical_water_height`, `peak_speed`, `displacement` and `run_out`. Curve: "
-    "`history`.");
+    "erosion: see [Slopes](slopes.md). Curve: `history`.",
+    {postproc::slide_results, rigid_results});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -155,12 +155,10 @@ class SlopeStage final : public Stage<dim> {
     const double settlement = dem::settle_slope(simulation, settings_, context.seed());
     const dem::Network<dim> network = dem::find_network(specimen);
     const dem::StepperState<dim>& state = simulation.state();
-    record.results.insert(
-        record.results.end(),
-        {{"bonds", static_cast<double>(specimen.bonds.size()), "", "That are left at rest"},
-         {"broken_bonds", state.broken_bonds, "", "In settling"},
-         {"settlement", settlement, "m", "How far the centre of mass moved in that"},
-         {"steps", state.steps, "", "Steps taken in that"}});
+    record.add({{"bonds", static_cast<double>(specimen.bonds.size())},
+                {"broken_bonds", state.broken_bonds},
+                {"settlement", settlement},
+                {"steps", state.steps}});
     std::vector<dem::Vector<dim>> forces = dem::WallAdhesion<dim>(specimen).totals;
     for (const auto& contact : network.wall_contacts) forces[contact.second] += contact.force;
     for (const postproc::Result& force : postproc::boundary_forces(specimen, forces))
@@ -196,14 +194,13 @@ class SlopeStage final : public Stage<dim> {
     const dem::Specimen<dim>& specimen = context.specimen();
     const double area = settings_.mould.outline.area();
     context.record().results = {
-        {"grains", static_cast<double>(specimen.grains.size()), "", "Number of grains"},
-        {"mean_diameter", specimen.mean_diameter(), "m", "By number"},
-        {"size_factor", size_factor, "", "On all sizes, so that the grains just fill the section"},
-        {"area", area, "m2", "Of the ground's section"},
+        {"grains", static_cast<double>(specimen.grains.size())},
+        {"mean_diameter", specimen.mean_diameter()},
+        {"size_factor", size_factor},
+        {"area", area},
         {"solid_fraction",
-         specimen.solid_measure() / (area * (dim == 2 ? 1 : settings_.mould.width)), "",
-         "Of that section"},
-        {"mass", specimen.total_mass(), "kg", "Of all grains"}};
+         specimen.solid_measure() / (area * (dim == 2 ? 1 : settings_.mould.width))},
+        {"mass", specimen.total_mass()}};
     sizes_.record(context, specimen.grains.size());
     if (std::abs(size_factor - 1) > 0.05) {
       context.warn(
@@ -227,9 +224,20 @@ class SlopeStage final : public Stage<dim> {
 const RegisterStage<SlopeStage> slope_stage(
     "slope", SpecimenUse::makes,
     "Fills a cross-section with dense layers of grains, cements them and settles them under "
-    "gravity: see [Slopes](slopes.md). Results: `grains`, `mean_diameter`, `size_factor`, `area`, "
-    "`solid_fraction`, `mass`, `bonds`, `broken_bonds`, `settlement`, `steps`, and each boundary's "
-    "`NAME_normal_force` and `NAME_shear_force`.");
+    "gravity: see [Slopes](slopes.md).",
+    {{"bonds", "", "That are left at rest"},
+     {"broken_bonds", "", "In settling"},
+     {"settlement", "m", "How far the centre of mass moved in that"},
+     {"steps", "", "Steps taken in that"},
+     {"grains", "", "Number of grains"},
+     {"mean_diameter", "m", "By number"},
+     {"size_factor", "", "On all sizes, so that the grains just fill the section"},
+     {"area", "m2", "Of the ground's section"},
+     {"solid_fraction", "", "Of that section"},
+     {"mass", "kg", "Of all grains"},
+     postproc::boundary_force_results,
+     grading_results,
+     rigid_results});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -277,14 +277,12 @@ class TriaxialStage final : public Stage<dim> {
   void record_start(Context<dim>& context) const {
     const dem::Specimen<dim>& specimen = context.specimen();
     context.record().results = {
-        {"confining_pressure", test_.confining_pressure, "Pa", "At the start"},
-        {"height", dem::height_of(specimen), "m", "At the start"},
-        {"width", width_before_baring_.value_or(dem::width_of(specimen)), "m",
-         "Mean width or diameter, at the start"},
-        {"section", dem::measure_of(specimen) * specimen.thickness() / dem::height_of(specimen),
-         "m2", "Mean area that bears the axial force, at the start"},
-        {"strain_rate", strain_rate(), "1/s", "Axial, of true strain"},
-        {"inertial_number", strain_rate() * inertial_time_, "", "At the confining pressure"}};
+        {"confining_pressure", test_.confining_pressure},
+        {"height", dem::height_of(specimen)},
+        {"width", width_before_baring_.value_or(dem::width_of(specimen))},
+        {"section", dem::measure_of(specimen) * specimen.thickness() / dem::height_of(specimen)},
+        {"strain_rate", strain_rate()},
+        {"inertial_number", strain_rate() * inertial_time_}};
   }
 
   void load(Context<dim>& context, StageSupervisor& supervisor) const {
@@ -330,7 +328,7 @@ class TriaxialStage final : public Stage<dim> {
     log.finish();
     if (test_.constant_volume) report_liquefaction(context, test);
     if (damage) damage->finish(log.peak_time());
-    context.record().results.push_back({"steps", simulation.steps(), "", "Steps taken"});
+    context.record().add("steps", simulation.steps());
     add_sweep_results(context, simulation.state());
     if (specimen.membrane.exists()) report_membrane(context, test.apparatus, took);
   }
@@ -346,8 +344,7 @@ class TriaxialStage final : public Stage<dim> {
   static void report_membrane(Context<dim>& context, const dem::ApparatusState& state,
                               double seconds) {
     context.timing("membrane_share", state.upkeep_seconds / seconds);
-    context.record().results.push_back(
-        {"membrane_remakes", state.remakes, "", "Times that the membrane was made anew"});
+    context.record().add("membrane_remakes", state.remakes);
     if (state.escaped_grains == 0) return;
     context.warn(fmt::format(
         "{} times a grain got wholly outside the membrane before it was caught again: lower the "
@@ -376,8 +373,18 @@ class TriaxialStage final : public Stage<dim> {
 const RegisterStage<TriaxialStage> triaxial_stage(
     "triaxial", SpecimenUse::needs,
     "The biaxial or triaxial test along the last axis, on a periodic specimen, one from `cut`, or "
-    "one between walls. "
-    "[The triaxial test](triaxial.md) lists its results and the columns of its table `curve`.");
+    "one between walls. [The triaxial test](triaxial.md) defines the columns of its table `curve`.",
+    {{"confining_pressure", "Pa", "At the start"},
+     {"height", "m", "At the start"},
+     {"width", "m", "Mean width or diameter, at the start"},
+     {"section", "m2", "Mean area that bears the axial force, at the start"},
+     {"strain_rate", "1/s", "Axial, of true strain"},
+     {"inertial_number", "", "At the confining pressure"},
+     {"steps", "", "Steps taken"},
+     {"membrane_remakes", "", "Times that the membrane was made anew"},
+     postproc::triaxial_results,
+     postproc::damage_results,
+     rigid_results});
 
 }  // namespace
 }  // namespace arenite::cases

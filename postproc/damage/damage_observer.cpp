@@ -7,7 +7,6 @@
 
 #include "dem/cement/cementing.hpp"
 #include "dem/neighbours/near_pairs.hpp"
-#include "postproc/damage/catalogue.hpp"
 #include "postproc/results/tables.hpp"
 #include "postproc/structure/histogram.hpp"
 
@@ -161,9 +160,7 @@ void DamageObserver<dim>::add_clustering(const std::vector<double>& travels,
           .add("damage", "", static_cast<double>(low + high) / 2 / bonds_)
           .add("clustering_index", "", index);
     }
-    record_.results.push_back(
-        {"clustering_" + when + "_peak", sum / static_cast<double>(windows), "",
-         "Close pairs of breaks " + when + " the peak, over those of chance"});
+    damage_results.add(record_, "clustering_" + when + "_peak", sum / static_cast<double>(windows));
   };
   measure("before", 0, before_peak);
   measure("after", before_peak, broken.size());
@@ -174,11 +171,10 @@ void DamageObserver<dim>::add_clusters(std::size_t before_peak) {
   PairClusters cracks(specimen_.grains.size());
   for (const auto& event : breaks().first(before_peak)) cracks.add(grains_of(event));
   const std::vector<double> at_peak = cracks.sizes();
-  record_.results.push_back({"largest_cluster_at_peak", cracks.most_pairs(), "",
-                             "Broken bonds that are joined by shared grains"});
+  damage_results.add(record_, "largest_cluster_at_peak", cracks.most_pairs());
   for (const auto& event : breaks().subspan(before_peak)) cracks.add(grains_of(event));
   const std::vector<double> at_end = cracks.sizes();
-  record_.results.push_back({"largest_cluster", cracks.most_pairs(), "", "The same at the end"});
+  damage_results.add(record_, "largest_cluster", cracks.most_pairs());
   for (double size = 1; size <= cracks.most_pairs(); size = std::ceil(1.4 * size)) {
     const auto reaches = [&](double own) { return own >= size; };
     TableRow(record_, "cluster_sizes")
@@ -190,8 +186,7 @@ void DamageObserver<dim>::add_clusters(std::size_t before_peak) {
   for (const dem::Bond<dim>& bond : specimen_.bonds) {
     if (bond.share == 1) pieces.add(grains_of(bond));
   }
-  record_.results.push_back({"largest_fragment", pieces.most_grains(), "",
-                             "Grains of the largest piece that whole bonds hold together"});
+  damage_results.add(record_, "largest_fragment", pieces.most_grains());
 }
 
 template <int dim>
@@ -205,20 +200,15 @@ void DamageObserver<dim>::finish(double peak_time) {
     travels.push_back(instant[travel_part]);
     if (event.time < peak_time) ++before_peak;
   }
-  record_.results.insert(
-      record_.results.end(),
-      {{"bonds", bonds_, "", "Whole at the start, and not between two fixed grains"},
-       {"broken_at_peak", static_cast<double>(before_peak) / bonds_, "",
-        "Share of them broken at the peak"},
-       {"damage", static_cast<double>(travels.size()) / bonds_, "",
-        "Share of them broken at the end"}});
+  damage_results.add(record_, {{"bonds", bonds_},
+                               {"broken_at_peak", static_cast<double>(before_peak) / bonds_},
+                               {"damage", static_cast<double>(travels.size()) / bonds_}});
   add_event_catalogue(record_, breaks(), {strains});
   if (travels.empty()) {
     record_.notes.emplace_back("No bond broke.");
     return;
   }
-  record_.results.push_back(
-      {"first_break_strain", strains.values[0], "", "Axial strain at the first break"});
+  damage_results.add(record_, "first_break_strain", strains.values[0]);
   add_emission(travels);
   add_clustering(travels, before_peak);
   add_clusters(before_peak);

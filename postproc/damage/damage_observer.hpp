@@ -5,11 +5,23 @@
 #include <vector>
 
 #include "dem/loading/triaxial.hpp"
+#include "postproc/damage/catalogue.hpp"
 #include "postproc/damage/clusters.hpp"
 #include "postproc/deformation/local_strain.hpp"
-#include "postproc/results/record.hpp"
+#include "postproc/results/result_list.hpp"
 
 namespace arenite::postproc {
+
+inline const ResultList damage_results{
+    {"clustering_{before,after}_peak", "", "Close pairs of breaks, over those of chance"},
+    {"largest_cluster_at_peak", "", "Broken bonds that are joined by shared grains"},
+    {"largest_cluster", "", "The same at the end"},
+    {"largest_fragment", "", "Grains of the largest piece that whole bonds hold together"},
+    {"bonds", "", "Whole at the start, and not between two fixed grains"},
+    {"broken_at_peak", "", "Share of them broken at the peak"},
+    {"damage", "", "Share of them broken at the end"},
+    {"first_break_strain", "", "Axial strain at the first break"},
+    break_results};
 
 /// Follows the breaking of bonds along a triaxial test, into the record's tables "events",
 /// "emission", "clustering", "cluster_sizes", "bond_energies" and "first_loads". It changes nothing

@@ -30,23 +30,19 @@ void add_shear_results(Record& record) {
   };
   const std::size_t before = peak - std::min(peak, (tenth + 1) / 2);
   const std::size_t after = std::min(peak + (tenth + 1) / 2, last);
-  const std::vector<Result> results{
-      {"normal_stress_error", std::ranges::max(shear_column(record, "normal_stress_error")), "",
-       "The worst of every step, from the forces that the lid applied"},
-      {"peak_stress_ratio", sense * ratio[peak], "",
-       "Shear over normal stress, where the shear is largest"},
-      {"peak_shear_stress", sense * shear[peak], "Pa", "There"},
-      {"peak_strain", sense * strain[peak], "", "There"},
-      {"peak_friction_angle", std::atan(sense * ratio[peak]) / degree, "deg", "Of that ratio"},
-      {"peak_plane_ratio", sense * shear[peak] / shear_column(record, "plane_stress")[peak], "",
-       "There, over the load on the shear plane, the upper half's friction included"},
-      {"peak_dilatancy", (rise[after] - rise[before]) / std::abs(strain[after] - strain[before]),
-       "", "The lid's rise over the travel, in the tenth of the test round the peak"},
-      {"final_stress_ratio", final_mean(ratio), "", "Mean of the last tenth"},
-      {"final_shear_stress", final_mean(shear), "Pa", "Likewise"},
-      {"dilation", rise.back(), "", "The lid's rise over the first height, at the end"},
-      {"contraction", 0 - std::ranges::min(rise), "", "Its deepest fall, likewise"}};
-  record.results.insert(record.results.end(), results.begin(), results.end());
+  shear_box_results.add(
+      record,
+      {{"normal_stress_error", std::ranges::max(shear_column(record, "normal_stress_error"))},
+       {"peak_stress_ratio", sense * ratio[peak]},
+       {"peak_shear_stress", sense * shear[peak]},
+       {"peak_strain", sense * strain[peak]},
+       {"peak_friction_angle", std::atan(sense * ratio[peak]) / degree},
+       {"peak_plane_ratio", sense * shear[peak] / shear_column(record, "plane_stress")[peak]},
+       {"peak_dilatancy", (rise[after] - rise[before]) / std::abs(strain[after] - strain[before])},
+       {"final_stress_ratio", final_mean(ratio)},
+       {"final_shear_stress", final_mean(shear)},
+       {"dilation", rise.back()},
+       {"contraction", 0 - std::ranges::min(rise)}});
 }
 
 void add_shear_band(Record& record, Panel& panel, const std::string& label, int colour,

@@ -142,32 +142,27 @@ std::vector<std::string> ShearObserver<dim>::finish() {
   const auto steady = [&](const std::string& column) {
     return steady_rows(record_, column, settings_.steady_from);
   };
-  const auto add = [&](const std::string& key, double value, const std::string& unit,
-                       const std::string& meaning) {
-    if (std::isfinite(value)) record_.results.push_back({key, value, unit, meaning});
+  const auto add = [&](const std::string& key, double value) {
+    if (std::isfinite(value)) simple_shear_results.add(record_, key, value);
   };
-  const auto average = [&](const std::string& column, const Result& as) {
+  const auto average = [&](const std::string& column, const std::string& key) {
     const SteadyMean mean = mean_of_stretches(steady(column));
-    add(as.key, mean.mean, as.unit, as.meaning);
-    add(as.key + "_error", mean.error, as.unit, "Its standard error");
+    add(key, mean.mean);
+    add(key + "_error", mean.error);
     return mean.mean;
   };
-  average("friction",
-          {"friction_critical", 0, "", "Shear stress over mean stress, in the steady state"});
-  average("wall_friction", {"friction_wall", 0, "", "Shear force over normal force on the walls"});
-  average("shear_stress", {"shear_stress", 0, "Pa", "On the walls"});
-  const double normal = average("normal_stress", {"normal_stress", 0, "Pa", "On the walls"});
-  average("solid_fraction", {"solid_fraction", 0, "", "Between the walls"});
-  average("coordination", {"coordination", 0, "", "Contacts between grains, for each grain"});
-  for (const Result& result : sharing_) average(result.key, result);
+  average("friction", "friction_critical");
+  average("wall_friction", "friction_wall");
+  average("shear_stress", "shear_stress");
+  const double normal = average("normal_stress", "normal_stress");
+  average("solid_fraction", "solid_fraction");
+  average("coordination", "coordination");
+  for (const Result& result : sharing_) average(result.key, result.key);
   const double sliding = mean_of_stretches(steady("strength_sliding")).mean;
   const double rolling = mean_of_stretches(steady("strength_rolling")).mean;
-  add("sliding_dominance", (sliding - rolling) / (sliding + rolling), "",
-      "1 where sliding contacts carry all that those two kinds do, −1 where rolling ones do");
-  add("friction_peak", std::ranges::max(steady_rows(record_, "friction", 0)), "",
-      "Of the strongest row");
-  add("inertial_number", test_.shear_rate * dem::inertial_time(specimen_, normal), "",
-      "At the measured normal stress");
+  add("sliding_dominance", (sliding - rolling) / (sliding + rolling));
+  add("friction_peak", std::ranges::max(steady_rows(record_, "friction", 0)));
+  add("inertial_number", test_.shear_rate * dem::inertial_time(specimen_, normal));
   add_profile();
   add_figures();
   levels_.add_to(record_);
@@ -221,9 +216,7 @@ void ShearObserver<dim>::add_profile() {
     squares += std::pow(velocity.mean - level + 0.5, 2);
     ++filled;
   }
-  record_.results.push_back(
-      {"profile_deviation", std::sqrt(squares / filled), "",
-       "Root mean square gap from uniform shear, over the walls' relative speed"});
+  simple_shear_results.add(record_, "profile_deviation", std::sqrt(squares / filled));
 }
 
 template <int dim>

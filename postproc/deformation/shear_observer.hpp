@@ -8,6 +8,23 @@
 
 namespace arenite::postproc {
 
+inline const ResultList simple_shear_results{
+    ResultList{{"friction_critical", "", "Shear stress over mean stress, in the steady state"},
+               {"friction_wall", "", "Shear force over normal force on the walls"},
+               {"shear_stress", "Pa", "On the walls"},
+               {"normal_stress", "Pa", "On the walls"},
+               {"solid_fraction", "", "Between the walls"},
+               {"coordination", "", "Contacts between grains, for each grain"},
+               sharing_results}
+        .and_each("_error", "Its standard error"),
+    {"sliding_dominance", "",
+     "1 where sliding contacts carry all that those two kinds do, −1 where rolling ones do"},
+    {"friction_peak", "", "Of the strongest row"},
+    {"inertial_number", "", "At the measured normal stress"},
+    {"profile_deviation", "",
+     "Root mean square gap from uniform shear, over the walls' relative speed"},
+    force_level_results};
+
 struct ShearLogSettings {
   double spacing = 0;      ///< strain between rows
   double steady_from = 0;  ///< strain at which the averages begin

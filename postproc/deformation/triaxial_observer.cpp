@@ -4,8 +4,6 @@
 
 #include "dem/loading/gauges.hpp"
 #include "dem/parallel/loops.hpp"
-#include "postproc/deformation/deformation_maps.hpp"
-#include "postproc/deformation/triaxial_review.hpp"
 #include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/structure/fabric.hpp"
@@ -234,39 +232,35 @@ void TriaxialObserver<dim>::add_row(const dem::Reading& now) {
 
 template <int dim>
 void TriaxialObserver<dim>::add_results() {
-  const auto add = [&](const char* key, double value, const char* unit, const char* meaning) {
-    if (std::isfinite(value)) record_.results.push_back({key, value, unit, meaning});
+  const auto add = [&](const char* key, double value) {
+    if (std::isfinite(value)) triaxial_results.add(record_, key, value);
   };
   const auto peak = [&](const char* column) {
     return logged(record_, column)[static_cast<std::size_t>(peak_row_)];
   };
   const double last_ratio = last_stress_ratio(record_);
-  add("peak_stress_ratio", peak("stress_ratio"), "", "Largest ratio of the principal stresses");
-  add("peak_strain", peak("axial_strain"), "", "Axial strain at that peak");
-  add("peak_stress", peak("axial_stress"), "Pa", "Axial stress at the peak");
-  add("peak_force", peak("axial_force"), "N", "On the ends, at the peak");
-  add("peak_displacement", peak("displacement"), "m", "Shortening at the peak");
-  add("peak_lateral_stress", peak("lateral_stress"), "Pa", "Lateral stress at the peak");
-  add("friction_angle_peak", friction_angle_of(peak("stress_ratio")), "deg",
-      "Of the peak, without cohesion");
-  add("residual_stress_ratio", last_ratio, "", "Mean over the last fifth of the last branch");
-  add("friction_angle_residual", friction_angle_of(last_ratio), "deg", "Of that ratio");
+  add("peak_stress_ratio", peak("stress_ratio"));
+  add("peak_strain", peak("axial_strain"));
+  add("peak_stress", peak("axial_stress"));
+  add("peak_force", peak("axial_force"));
+  add("peak_displacement", peak("displacement"));
+  add("peak_lateral_stress", peak("lateral_stress"));
+  add("friction_angle_peak", friction_angle_of(peak("stress_ratio")));
+  add("residual_stress_ratio", last_ratio);
+  add("friction_angle_residual", friction_angle_of(last_ratio));
 
   const std::vector<double> volumetric = logged(record_, "volumetric_strain");
-  add("axial_strain", logged(record_, "axial_strain").back(), "", "At the end");
-  add("volumetric_strain", volumetric.back(), "", "At the end; dilation is negative");
-  add("largest_contraction", std::ranges::max(volumetric), "", "Largest volumetric strain");
+  add("axial_strain", logged(record_, "axial_strain").back());
+  add("volumetric_strain", volumetric.back());
+  add("largest_contraction", std::ranges::max(volumetric));
   const std::vector<double> coordination = logged(record_, "coordination");
-  add("coordination_start", coordination.front(), "", "Contacts of an inner grain, at the start");
-  add("coordination_end", coordination.back(), "", "The same at the end");
+  add("coordination_start", coordination.front());
+  add("coordination_end", coordination.back());
 
-  if (specimen_.membrane.exists() || !test_.settings.constant_volume) {
-    add("confinement_error", peak_confinement_error_, "",
-        "Worst miss of the core's lateral stress up to the peak, over the set pressure");
-  }
-  add("escaped_grains", test_.apparatus.escaped_grains, "",
-      "Times that a grain was found wholly outside the membrane");
-  add("energy_error", budget_error(record_), "", "Worst gap in the energy budget, over its scale");
+  if (specimen_.membrane.exists() || !test_.settings.constant_volume)
+    add("confinement_error", peak_confinement_error_);
+  add("escaped_grains", test_.apparatus.escaped_grains);
+  add("energy_error", budget_error(record_));
 }
 
 template <int dim>

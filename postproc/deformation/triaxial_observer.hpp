@@ -1,10 +1,34 @@
 #pragma once
 
 #include "dem/loading/triaxial.hpp"
+#include "postproc/deformation/deformation_maps.hpp"
 #include "postproc/deformation/local_strain.hpp"
-#include "postproc/results/record.hpp"
+#include "postproc/deformation/triaxial_review.hpp"
+#include "postproc/results/result_list.hpp"
 
 namespace arenite::postproc {
+
+inline const ResultList triaxial_results{
+    {"peak_stress_ratio", "", "Largest ratio of the principal stresses"},
+    {"peak_strain", "", "Axial strain at that peak"},
+    {"peak_stress", "Pa", "Axial stress at the peak"},
+    {"peak_force", "N", "On the ends, at the peak"},
+    {"peak_displacement", "m", "Shortening at the peak"},
+    {"peak_lateral_stress", "Pa", "Lateral stress at the peak"},
+    {"friction_angle_peak", "deg", "Of the peak, without cohesion"},
+    {"residual_stress_ratio", "", "Mean over the last fifth of the last branch"},
+    {"friction_angle_residual", "deg", "Of that ratio"},
+    {"axial_strain", "", "At the end"},
+    {"volumetric_strain", "", "At the end; dilation is negative"},
+    {"largest_contraction", "", "Largest volumetric strain"},
+    {"coordination_start", "", "Contacts of an inner grain, at the start"},
+    {"coordination_end", "", "The same at the end"},
+    {"confinement_error", "",
+     "Worst miss of the core's lateral stress up to the peak, over the set pressure"},
+    {"escaped_grains", "", "Times that a grain was found wholly outside the membrane"},
+    {"energy_error", "", "Worst gap in the energy budget, over its scale"},
+    pore_pressure_results,
+    band_results};
 
 /// Measures a specimen along a triaxial test, into the record's tables "curve",
 /// "force_distribution" and "contact_rose". It changes nothing in the test.

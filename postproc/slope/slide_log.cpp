@@ -90,27 +90,21 @@ void add_run_out(Record& record, const dem::Specimen<dim>& specimen,
   const double sense = std::copysign(1.0, shift[0]);
   const dem::Vector<2> front = front_of(ends, sense);
   const dem::Vector<2> reach = front_of(starts, -sense) - front;
-  record.results.insert(
-      record.results.end(),
-      {{"run_out", sense * (front[0] - front_of(starts, sense)[0]), "m",
-        "Level advance of the front, ahead of which lies 1 % of the moved mass"},
-       {"travel", std::abs(shift[0]) / mass, "m", "Level, of the centre of the moved mass"},
-       {"drop", -shift[1] / mass, "m", "Of that centre"},
-       {"reach_angle", std::atan2(reach[1], std::abs(reach[0])) / degree, "deg",
-        "Of the line from where the moved mass began to where its front ends"}});
+  slide_results.add(record, {{"run_out", sense * (front[0] - front_of(starts, sense)[0])},
+                             {"travel", std::abs(shift[0]) / mass},
+                             {"drop", -shift[1] / mass},
+                             {"reach_angle", std::atan2(reach[1], std::abs(reach[0])) / degree}});
 }
 
 template <int dim>
 void add_onset_results(Record& record, const dem::SlideSettings<dim>& settings,
                        const dem::SlideState& state) {
-  record.results.push_back({"onset_time", state.onset_time, "s", "From the start of the stage"});
+  slide_results.add(record, "onset_time", state.onset_time);
   if (settings.water.base) {
-    record.results.push_back(
-        {"critical_water_height", state.onset_water_height, "m", "Of the table at the onset"});
+    slide_results.add(record, "critical_water_height", state.onset_water_height);
   }
   if (!settings.erosion.corners.empty()) {
-    record.results.push_back(
-        {"critical_erosion", state.onset_erosion, "m", "How far the window had moved by then"});
+    slide_results.add(record, "critical_erosion", state.onset_erosion);
   }
 }
 
@@ -126,7 +120,7 @@ void add_shaking_figure(Record& record, const dem::Shaking<dim>& shaking) {
   }
   std::vector<std::string> columns{"along_x", "along_y", "along_z"};
   columns.resize(dim);
-  record.results.push_back({"peak_ground_acceleration", peak, "m/s2", "Of the accelerogram"});
+  slide_results.add(record, "peak_ground_acceleration", peak);
   record.figures.push_back({"shaking",
                             "The ground's acceleration",
                             "As read from the accelerogram, and scaled.",
@@ -186,10 +180,10 @@ std::vector<Result> boundary_forces(const dem::Specimen<dim>& specimen,
   for (std::size_t number = 0; number < wall_forces.size(); ++number) {
     const dem::Wall<dim>& wall = specimen.walls[number];
     const dem::Vector<dim> along = dem::from_section<dim>({wall.normal[dim - 1], -wall.normal[0]});
-    results.push_back({wall.name + "_normal_force", wall_forces[number].dot(wall.normal), "N",
-                       "Of the grains, across the boundary's chord"});
-    results.push_back({wall.name + "_shear_force", -wall_forces[number].dot(along), "N",
-                       "Of the grains, along that chord towards larger x"});
+    results.push_back(boundary_force_results.described(
+        {wall.name + "_normal_force", wall_forces[number].dot(wall.normal)}));
+    results.push_back(boundary_force_results.described(
+        {wall.name + "_shear_force", -wall_forces[number].dot(along)}));
   }
   return results;
 }
@@ -228,31 +222,28 @@ void finish_slide_log(Record& record, const dem::Specimen<dim>& specimen,
                       const dem::SlideCourse<dim>& slide, const dem::StepperState<dim>& stepping) {
   const dem::SlideState& state = slide.state;
   const dem::SlideSettings<dim>& settings = slide.settings;
-  record.results.push_back({"failed", state.failed, "", "1 if the slope began to slide"});
+  slide_results.add(record, "failed", state.failed);
   if (state.failed != 0) add_onset_results(record, settings, state);
-  record.results.insert(
-      record.results.end(),
-      {{"peak_speed", state.peak_speed, "m/s", "The highest mean speed of the moved mass"},
-       {"peak_time", state.peak_time, "s", "When that was"},
-       {"peak_grain_speed", state.peak_grain_speed, "m/s", "Of any one grain"},
-       {"displacement", state.displacement, "m", "Of the centre of all grains"},
-       {"median_displacement", move_quantile(slide, 0.5), "m", "Which ignores stray grains"},
-       {"moved_share", state.moved_share, "", "Of the mass, what has moved by the onset distance"},
-       {"at_rest", slide.is_at_rest() ? 1.0 : 0.0, "", "1 if the slope rests at the end"},
-       {"duration", state.time, "s", "Simulated time"},
-       {"broken_bonds", stepping.broken_bonds, "", "In this stage"},
-       {"eroded_mass", state.eroded_mass, "kg", "Taken by the window"},
-       {"lost_mass", state.lost_mass, "kg", "That fell off the boundaries"},
-       {"steps", stepping.steps, "", "Steps taken"}});
+  slide_results.add(record, {{"peak_speed", state.peak_speed},
+                             {"peak_time", state.peak_time},
+                             {"peak_grain_speed", state.peak_grain_speed},
+                             {"displacement", state.displacement},
+                             {"median_displacement", move_quantile(slide, 0.5)},
+                             {"moved_share", state.moved_share},
+                             {"at_rest", slide.is_at_rest() ? 1.0 : 0.0},
+                             {"duration", state.time},
+                             {"broken_bonds", stepping.broken_bonds},
+                             {"eroded_mass", state.eroded_mass},
+                             {"lost_mass", state.lost_mass},
+                             {"steps", stepping.steps}});
   if (state.failed != 0) add_run_out(record, specimen, slide, settings.onset_distance);
   const auto history = std::ranges::find(record.tables, "history", &Table::name);
   if (history == record.tables.end()) return;
   for (const Column& column : history->columns) {
     if (column.unit != "N") continue;
     const auto size = [](double force) { return std::abs(force); };
-    record.results.push_back({column.name, column.values.back(), "N", "Of the grains, at the end"});
-    record.results.push_back({column.name + "_peak", std::ranges::max(column.values, {}, size), "N",
-                              "The largest in size"});
+    slide_results.add(record, column.name, column.values.back());
+    slide_results.add(record, column.name + "_peak", std::ranges::max(column.values, {}, size));
   }
   if (state.failed != 0) add_layer_picture(record, specimen, "deposit", "The deposit");
   add_move_picture(record, specimen, slide, "displacements", "At the end");

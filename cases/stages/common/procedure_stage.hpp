@@ -7,6 +7,7 @@
 #include "dem/container/container.hpp"
 #include "dem/simulation/rest.hpp"
 #include "postproc/pictures/pictures.hpp"
+#include "postproc/results/result_list.hpp"
 #include "postproc/results/specimen_results.hpp"
 
 namespace arenite::cases {
@@ -36,22 +37,28 @@ void close_container_of(Context<dim>& context) {
   }
 }
 
-/// Records the state of grains at rest, and in a container their `height` and `void_ratio`.
+inline const postproc::ResultList bed_results{
+    {"height", "m", "To the lid; without one, twice the height of the grains' centre"},
+    {"void_ratio", "", "Over that height"},
+    postproc::specimen_results,
+    {"residual", "", "Unbalanced forces over the mean contact force"},
+    {"steps", "", "Steps taken"},
+    rigid_results};
+
+/// Only grains in a container have the first two.
 template <int dim>
 void record_bed(Context<dim>& context, bool contained, const dem::StepperState<dim>& state) {
   dem::Specimen<dim>& specimen = context.specimen();
   postproc::Record& record = context.record();
   if (contained) {
     dem::fit_cell_to_bed(specimen);
-    record.results.push_back({"height", dem::bed_height(specimen), "m",
-                              "To the lid; without one, twice the height of the grains' centre"});
-    record.results.push_back({"void_ratio", dem::void_ratio(specimen), "", "Over that height"});
+    bed_results.add(record, "height", dem::bed_height(specimen));
+    bed_results.add(record, "void_ratio", dem::void_ratio(specimen));
   }
   const dem::LazyNetwork<dim> network = dem::find_lazy_network(specimen);
   postproc::add_specimen_results(record, specimen, network);
-  record.results.push_back({"residual", dem::force_residual(specimen, network), "",
-                            "Unbalanced forces over the mean contact force"});
-  record.results.push_back({"steps", state.steps, "", "Steps taken"});
+  bed_results.add(record, "residual", dem::force_residual(specimen, network));
+  bed_results.add(record, "steps", state.steps);
   add_sweep_results(context, state);
   postproc::add_force_chains(record, specimen, network);
 }

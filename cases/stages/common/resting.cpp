@@ -3,9 +3,7 @@
 #include <fmt/format.h>
 
 #include "cases/stages/common/supervisor.hpp"
-#include "cases/stages/common/sweep_results.hpp"
 #include "postproc/pictures/pictures.hpp"
-#include "postproc/results/specimen_results.hpp"
 
 namespace arenite::cases {
 
@@ -62,9 +60,8 @@ void Resting<dim>::run(Context<dim>& context) const {
   const dem::LazyNetwork<dim> network = dem::find_lazy_network(specimen);
   postproc::add_specimen_results(record, specimen, network);
   add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
-  record.results.push_back({"residual", dem::force_residual(specimen, network), "",
-                            "Unbalanced forces over the mean contact force"});
-  record.results.push_back({"steps", simulation.steps(), "", "Steps taken"});
+  resting_results.add(record, "residual", dem::force_residual(specimen, network));
+  resting_results.add(record, "steps", simulation.steps());
   if (friction_came_on) {
     record.notes.push_back(
         fmt::format("The materials' friction acted below a residual of {:g}, so the contacts hold "

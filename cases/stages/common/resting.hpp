@@ -1,9 +1,19 @@
 #pragma once
 
 #include "cases/stages/common/cell_keys.hpp"
+#include "cases/stages/common/sweep_results.hpp"
 #include "dem/packing/equilibration.hpp"
+#include "postproc/results/result_list.hpp"
+#include "postproc/results/specimen_results.hpp"
 
 namespace arenite::cases {
+
+inline const postproc::ResultList resting_results{
+    postproc::specimen_results,
+    stress_results,
+    {"residual", "", "Unbalanced forces over the mean contact force"},
+    {"steps", "", "Steps taken"},
+    rigid_results};
 
 /// The part of a stage that brings the specimen to rest under set stresses.
 template <int dim>

@@ -10,11 +10,21 @@
 
 namespace arenite::cases {
 
+inline const ResultList rigid_results{
+    {"max_overlap", "", "Of any contact at any time, in mean diameters"},
+    {"iterations", "", "Of rigid grains, like the next five: sweeps in a step, on average"},
+    {"solver_residual", "", "At the end of a step, on average"},
+    {"solver_residual_max", "", "The largest of any step"},
+    {"unconverged_share", "", "Of the steps, those that ended above the tolerance"},
+    {"contact_updates", "", "Contacts times sweeps"},
+    {"unexplained_loss", "",
+     "What impacts took beyond their restitution, over the energy in play"}};
+
 template <int dim>
 postproc::Result overlap_result(const dem::Specimen<dim>& specimen,
                                 const dem::StepperState<dim>& state) {
-  return {"max_overlap", state.extremes.overlap / specimen.mean_diameter(), "",
-          "Of any contact at any time, in mean diameters"};
+  return rigid_results.described(
+      {"max_overlap", state.extremes.overlap / specimen.mean_diameter()});
 }
 
 /// How well contact dynamics did, with warnings. Soft grains have none of this.
@@ -35,17 +45,13 @@ void add_sweep_results(Context<dim>& context, const dem::StepperState<dim>& stat
       {specimen.kinetic_energy() + losses, std::abs(state.budget.work),
        std::max(forces, state.extremes.force) * settings.overlap_limit * specimen.mean_diameter()});
   const double unexplained = in_play > 0 ? tally.unexplained_loss / in_play : 0;
-  std::vector<postproc::Result>& results = context.record().results;
-  results.insert(
-      results.end(),
-      {overlap,
-       {"iterations", tally.sweeps / tally.solves, "", "Sweeps in a step, on average"},
-       {"solver_residual", tally.residuals / tally.solves, "", "At the end of a step, on average"},
-       {"solver_residual_max", tally.largest_residual, "", "The largest of any step"},
-       {"unconverged_share", unconverged, "", "Of the steps, those that ended above the tolerance"},
-       {"contact_updates", tally.updates, "", "Contacts times sweeps"},
-       {"unexplained_loss", unexplained, "",
-        "What impacts took beyond their restitution, over the energy in play"}});
+  rigid_results.add(context.record(), {overlap,
+                                       {"iterations", tally.sweeps / tally.solves},
+                                       {"solver_residual", tally.residuals / tally.solves},
+                                       {"solver_residual_max", tally.largest_residual},
+                                       {"unconverged_share", unconverged},
+                                       {"contact_updates", tally.updates},
+                                       {"unexplained_loss", unexplained}});
   // A stage that keeps no energy budget is there for its end state alone.
   if (losses != 0 && std::abs(unexplained) > 0.01 &&
       std::abs(tally.unexplained_loss) > 0.1 * losses) {

@@ -98,6 +98,8 @@ class Context {
   virtual void progress(double fraction, std::string_view text) = 0;
   /// Goes to the log, the summary and the report.
   virtual void warn(const std::string& text) = 0;
+  /// What the stage takes for granted. Goes to the log and the report.
+  virtual void assume(const std::string& text) { record().notes.push_back(text); }
   /// Adds specimen(), as it is now, to this stage's series for ParaView.
   virtual void write_frame() = 0;
   /// A measure of speed, which goes under `run` because it differs from run to run.

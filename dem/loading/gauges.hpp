@@ -64,6 +64,16 @@ double core_lateral_stress(const Specimen<dim>& specimen, const Network<dim>& ne
 template <int dim>
 double core_solid_fraction(const Specimen<dim>& specimen);
 
+/// m³ of grains within measure_of. A membrane and rough platens cut through grains, so there it is
+/// reckoned from the core, which holds only while the specimen is uniform.
+template <int dim>
+double solid_volume_of(const Specimen<dim>& specimen) {
+  const bool is_cut =
+      specimen.membrane.exists() || (!specimen.platens.empty() && specimen.platens[0].depth > 0);
+  return specimen.thickness() *
+         (is_cut ? core_solid_fraction(specimen) * measure_of(specimen) : specimen.solid_measure());
+}
+
 /// Mean contacts of the free grains that are not in the membrane, walls included.
 template <int dim>
 double inner_coordination(const Specimen<dim>& specimen, const Network<dim>& network);

@@ -126,7 +126,8 @@ void TriaxialCell<dim>::begin_leg(Pace& pace) {
   modulus_ = std::max(affine_axial_modulus(network, reading_.volume), 30 * pace.stress);
   sound_speed_ = std::sqrt(modulus_ * reading_.volume / specimen.total_mass());
   largest_rate_ = std::max(20 * pace.strain_rate, 0.01 / inertial_time(specimen, pace.stress));
-  press_sides(pace.stress);
+  stress_ = (mean_stress(network, 1) - platen_virial_) / reading_.volume;
+  drive_side_walls({{{pace.stress}, {pace.stress}}});
 }
 
 template <int dim>
@@ -151,14 +152,15 @@ CellControl<dim> TriaxialCell<dim>::periodic_control() const {
   }
   for (int axis = 0; axis < dim - 1; ++axis) {
     if (!specimen_.cell.periodic[axis]) continue;
-    if (command.volume) {
-      control.strain_rate(axis, axis) = -command.axial_rate / (dim - 1);
-    } else {
-      control.holds_stress(axis, axis) = true;
-      control.stress(axis, axis) = (command.lateral_stress * (1 + state_.trim) * reading_.volume +
-                                    platen_virial_(axis, axis)) /
-                                   (specimen_.cell.measure() * thickness_);
-    }
+    const SideCommand side = side_commands()[axis];
+    // Periodic sides keep a volume exactly, so they need not make up for a miss.
+    control.strain_rate(axis, axis) =
+        command.volume && !command.sides ? -command.axial_rate / (dim - 1) : side.rate;
+    if (!side.stress) continue;
+    control.holds_stress(axis, axis) = true;
+    control.stress(axis, axis) =
+        (*side.stress * (1 + state_.trim) * reading_.volume + platen_virial_(axis, axis)) /
+        (specimen_.cell.measure() * thickness_);
   }
   return control;
 }
@@ -190,29 +192,30 @@ void TriaxialCell<dim>::move_platens(double rate) {
   }
 }
 
+/// For a volume, each width grows by the same share, so that the stride ends on it.
 template <int dim>
-void TriaxialCell<dim>::press_sides(double stress) {
-  const Section<dim> section = section_of(specimen_);
-  for (Wall<dim>& wall : specimen_.walls) {
-    if (!wall.side) continue;
-    wall.control = WallControl::force;
-    wall.force = stress * section.span_of(wall) * reading_.height * thickness_;
-  }
+std::array<SideCommand, 2> TriaxialCell<dim>::side_commands() const {
+  if (command.sides) return *command.sides;
+  if (!command.volume) return {{{command.lateral_stress}, {command.lateral_stress}}};
+  const double growth = std::log(*command.volume / reading_.volume) / simulation_.stride_time();
+  const SideCommand side{.rate = -(growth + command.axial_rate) / (dim - 1)};
+  return {side, side};
 }
 
-/// Each width grows by the same share, so that the stride ends on the volume.
 template <int dim>
-void TriaxialCell<dim>::move_sides(double volume, double axial_rate) {
+void TriaxialCell<dim>::drive_side_walls(const std::array<SideCommand, 2>& sides) {
   const Section<dim> section = section_of(specimen_);
-  const double growth = std::expm1(
-      (std::log(volume / reading_.volume) + axial_rate * simulation_.stride_time()) / (dim - 1));
+  const double time = simulation_.stride_time();
   for (Wall<dim>& wall : specimen_.walls) {
     if (!wall.side) continue;
-    const Vector<dim - 1> widths = section.high - section.low;
-    const double width =
-        section.round ? widths[0] : wall.normal.template head<dim - 1>().cwiseAbs().dot(widths);
-    wall.control = WallControl::none;
-    wall.advance = -growth * width / (2 * simulation_.stride_time());
+    const int axis = dim == 3 && !section.round && std::abs(wall.normal[1]) > 0.5 ? 1 : 0;
+    const auto& [stress, rate] = sides[axis];
+    wall.control = stress ? WallControl::force : WallControl::none;
+    if (stress) {
+      wall.force = *stress * section.span_of(wall) * reading_.height * thickness_;
+    } else {
+      wall.advance = -std::expm1(-rate * time) * (section.high - section.low)[axis] / (2 * time);
+    }
   }
 }
 
@@ -245,10 +248,8 @@ void TriaxialCell<dim>::act() {
     specimen_.membrane.pressure =
         command.volume ? pumped_pressure(*command.volume) : command.lateral_stress;
     simulation_.apply_forces(surface_->forces(thickness_));
-  } else if (command.volume) {
-    move_sides(*command.volume, command.axial_rate);
   } else {
-    press_sides(command.lateral_stress);
+    drive_side_walls(side_commands());
   }
   simulation_.drive_cell(periodic_control());
 }
@@ -267,6 +268,7 @@ void TriaxialCell<dim>::follow() {
   }
   const Tensor<dim> virial = sample.stress * specimen_.cell.measure() * thickness_;
   read_stresses<dim>(specimen_, virial - platen_virial_, reading_);
+  stress_ = (virial - platen_virial_) / reading_.volume;
   // With walls along one axis, the trim is for the other.
   const double periodic_stress =
       has_side_walls(specimen_)
@@ -277,7 +279,8 @@ void TriaxialCell<dim>::follow() {
     reading_.lateral_stress =
         side_wall_stress(specimen_, [&](std::size_t wall) { return sample.wall_pushes[wall]; });
   }
-  if (command.volume || std::ranges::count(specimen_.cell.periodic, true) == 0) return;
+  if (command.volume || command.sides || std::ranges::count(specimen_.cell.periodic, true) == 0)
+    return;
   const double miss = 1 - periodic_stress / command.lateral_stress;
   // In a stiff specimen under a low pressure, the lag can be several times the pressure itself.
   const double most = 0.3 + modulus_ * std::abs(command.axial_rate) * simulation_.stride_time() /

@@ -9,6 +9,12 @@
 
 namespace arenite::dem {
 
+/// Of the sides across one horizontal axis.
+struct SideCommand {
+  std::optional<double> stress = {};  ///< Pa
+  double rate = 0;                    ///< 1/s of true strain, if there is no stress to hold
+};
+
 /// What the apparatus is to do in one stride.
 struct Command {
   double axial_rate = 0;      ///< 1/s, true strain
@@ -17,6 +23,8 @@ struct Command {
   std::optional<double> volume = {};
   /// Pa; if set, the cell's straining holds this in place of a rate, and takes the platens along.
   std::optional<double> axial_stress = {};
+  /// For walls and periodic sides, axis by axis, in place of the lateral stress or the volume.
+  std::optional<std::array<SideCommand, 2>> sides = {};
 };
 
 struct Reading {
@@ -61,8 +69,10 @@ class TriaxialCell {
   Command command;
   bool remakes_membrane = false;  ///< as a leg begins, even if the old one would do
 
-  /// These three hold once a leg has begun.
+  /// These hold once a leg has begun.
   [[nodiscard]] const Reading& reading() const { return reading_; }
+  /// Pa, of the contacts between the ends.
+  [[nodiscard]] const Tensor<dim>& stress() const { return stress_; }
   /// Pa; no less than the true axial modulus.
   [[nodiscard]] double modulus() const { return modulus_; }
   /// s that sound takes from platen to platen; 0 without them, as the cell strains all at once.
@@ -76,8 +86,8 @@ class TriaxialCell {
   [[nodiscard]] CellControl<dim> periodic_control() const;
   [[nodiscard]] double pumped_pressure(double volume);
   void move_platens(double rate);
-  void press_sides(double stress);
-  void move_sides(double volume, double axial_rate);
+  [[nodiscard]] std::array<SideCommand, 2> side_commands() const;
+  void drive_side_walls(const std::array<SideCommand, 2>& sides);
   void remake_membrane();
   void follow_membrane();
 
@@ -94,6 +104,7 @@ class TriaxialCell {
   std::array<std::vector<GrainIndex>, 2> platen_grains_;
   std::optional<Surface<dim>> surface_;
   Reading reading_;
+  Tensor<dim> stress_;
 };
 
 /// Side walls stop too, and go on holding their force if they do.

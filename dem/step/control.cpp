@@ -59,13 +59,21 @@ template <int dim>
 void steer_cell(const StepTotals<dim>& totals, double volume, const Drive<dim>& drive,
                 StepperState<dim>& state) {
   using Sums = ContactSums<dim>;
-  const Tensor<dim> error = drive.cell.stress * volume - totals.virial();
-  for (int k = 0; k < dim * dim; ++k) {
-    if (!drive.cell.holds_stress(k)) continue;
-    state.strain_rate(k) = closing_rate(error(k), totals.contacts[Sums::stiffness_moment] / dim,
-                                        totals.contacts[Sums::dashpot_moment] / dim,
-                                        drive.time_step, drive.cell.largest_rate);
+  const CellControl<dim>& cell = drive.cell;
+  const auto rate_for = [&](double error) {
+    return closing_rate(error, totals.contacts[Sums::stiffness_moment] / dim,
+                        totals.contacts[Sums::dashpot_moment] / dim, drive.time_step,
+                        cell.largest_rate);
+  };
+  const Tensor<dim> error = cell.stress * volume - totals.virial();
+  if (!cell.coupling) {
+    state.strain_rate = cell.holds_stress.select(error.unaryExpr(rate_for), state.strain_rate);
+    return;
   }
+  // All rates are cut by one factor, so that their relations hold at the limit too.
+  const Tensor<dim> coupled = (*cell.coupling * error.reshaped()).reshaped(dim, dim);
+  const double most = coupled.cwiseAbs().maxCoeff();
+  state.strain_rate = cell.strain_rate + (most > 0 ? rate_for(most) / most : 0) * coupled;
 }
 
 template <int dim>

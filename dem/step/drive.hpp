@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "dem/specimen/specimen.hpp"
@@ -17,6 +18,9 @@ struct CellControl {
   /// Where set, the stress is held and the strain rate is whatever that takes.
   Eigen::Matrix<bool, dim, dim> holds_stress = Eigen::Matrix<bool, dim, dim>::Constant(false);
   double largest_rate = HUGE_VAL;  ///< 1/s, for the entries that hold a stress
+  /// For relations among stresses, with soft grains. The entries' errors are multiplied by this,
+  /// column by column, and the rates that close them are added to `strain_rate`.
+  std::optional<Eigen::Matrix<double, dim * dim, dim* dim>> coupling = {};
 };
 
 /// What acts on a specimen while it is stepped.

@@ -10,15 +10,11 @@
 namespace arenite::postproc {
 namespace {
 
-const std::vector<double>& shear_column(const Record& record, const std::string& name) {
-  return std::ranges::find(record.tables.front().columns, name, &Column::name)->values;
-}
-
 void add_shear_results(Record& record) {
-  const std::vector<double>& strain = shear_column(record, "shear_strain");
-  const std::vector<double>& ratio = shear_column(record, "stress_ratio");
-  const std::vector<double>& shear = shear_column(record, "shear_stress");
-  const std::vector<double>& rise = shear_column(record, "vertical_strain");
+  const std::vector<double>& strain = column_of(record, "curve", "shear_strain");
+  const std::vector<double>& ratio = column_of(record, "curve", "stress_ratio");
+  const std::vector<double>& shear = column_of(record, "curve", "shear_stress");
+  const std::vector<double>& rise = column_of(record, "curve", "vertical_strain");
   const double sense = std::copysign(1.0, strain.back());
   const std::size_t last = ratio.size() - 1;
   const std::size_t peak = std::ranges::max_element(shear.begin() + 1, shear.end(), {},
@@ -32,12 +28,12 @@ void add_shear_results(Record& record) {
   const std::size_t after = std::min(peak + (tenth + 1) / 2, last);
   shear_box_results.add(
       record,
-      {{"normal_stress_error", std::ranges::max(shear_column(record, "normal_stress_error"))},
+      {{"normal_stress_error", std::ranges::max(column_of(record, "curve", "normal_stress_error"))},
        {"peak_stress_ratio", sense * ratio[peak]},
        {"peak_shear_stress", sense * shear[peak]},
        {"peak_strain", sense * strain[peak]},
        {"peak_friction_angle", std::atan(sense * ratio[peak]) / degree},
-       {"peak_plane_ratio", sense * shear[peak] / shear_column(record, "plane_stress")[peak]},
+       {"peak_plane_ratio", sense * shear[peak] / column_of(record, "curve", "plane_stress")[peak]},
        {"peak_dilatancy", (rise[after] - rise[before]) / std::abs(strain[after] - strain[before])},
        {"final_stress_ratio", final_mean(ratio)},
        {"final_shear_stress", final_mean(shear)},
@@ -47,7 +43,7 @@ void add_shear_results(Record& record) {
 
 void add_shear_band(Record& record, Panel& panel, const std::string& label, int colour,
                     const std::array<double, 2>& range, double from_share) {
-  const double end = shear_column(record, "shear_strain").back();
+  const double end = column_of(record, "curve", "shear_strain").back();
   const auto [low, high] = std::minmax(range[0], range[1]);
   const std::string name = "reference_" + std::to_string(record.tables.size());
   record.tables.push_back(
@@ -75,8 +71,8 @@ void add_shear_row(Record& record, const dem::ShearRow& row, double height) {
 
 std::vector<std::string> shear_box_lapses(const Record& record, const std::string& remedy) {
   return describe_lapses(
-      {{"the normal stress", shear_column(record, "normal_stress_error"), 0.02, 1, remedy}},
-      {"a shear strain", shear_column(record, "shear_strain")});
+      {{"the normal stress", column_of(record, "curve", "normal_stress_error"), 0.02, 1, remedy}},
+      {"a shear strain", column_of(record, "curve", "shear_strain")});
 }
 
 void finish_shear_record(Record& record, const std::vector<ShearReference>& references) {

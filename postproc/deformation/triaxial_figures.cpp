@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "postproc/deformation/path_figures.hpp"
 #include "postproc/deformation/triaxial_observer.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"
@@ -33,50 +34,20 @@ Panel three_moments(Panel panel, Layer::Kind kind, const std::string& table,
   return panel;
 }
 
-/// In place of the volume, unless that was measurably lost.
-void show_pore_pressure(const Record& record, const Table& curve, Figure& figure) {
-  figure.title = "Stresses at constant volume";
-  figure.caption =
-      "Compression is positive, and all stresses are effective. The pore pressure is that of the "
-      "like undrained test: the confining pressure less the lateral stress.";
-  const Panel volume = figure.panels.back();
-  figure.panels.pop_back();
-  Panel path = curve_panel(record, "curve", "mean_stress", "deviator q", {"deviator_stress"});
-  path.title = "Effective stress path";
-  path.x.label.replace(0, std::string("mean stress").size(), "mean effective stress p′");
-  path.x.low = 0;
-  Panel pore = strain_panel(curve, "Excess pore pressure", {"pore pressure / confining pressure"},
-                            {{"pore_pressure_ratio", ""}});
-  if (std::ranges::count(curve.columns, "cycles", &Column::name) > 0) {
-    pore.x = {"cycles"};
-    pore.layers[0].columns["x"] = "cycles";
-  }
-  figure.panels.insert(
-      figure.panels.end(),
-      {strain_panel(curve, "Deviator", {"deviator q"}, {{"deviator_stress", ""}}), path, pore});
-  const Column& strain = *std::ranges::find(curve.columns, "volumetric_strain", &Column::name);
-  if (std::ranges::any_of(strain.values, [](double value) { return std::abs(value) > 1e-5; }))
-    figure.panels.push_back(volume);
-}
-
 }  // namespace
 
 void add_triaxial_figures(Record& record) {
   const Table& curve = *std::ranges::find(record.tables, "curve", &Table::name);
   record.figures.push_back(
       {"curve",
-       "Stress and volume",
-       "Compression is positive, so dilation points down. The core is the middle half of the "
-       "height, clear of any membrane.",
+       "Stresses",
+       "The core is the middle half of the height, clear of any membrane.",
        {strain_panel(curve, "Stresses", {"stress"},
                      {{"axial_stress", "axial"},
                       {"lateral_stress", "lateral"},
                       {"core_lateral_stress", "lateral, in the core"}}),
-        strain_panel(curve, "Stress ratio", {"larger / smaller stress"}, {{"stress_ratio", ""}}),
-        strain_panel(curve, "Volume", {"volumetric strain (%)", 0.01},
-                     {{"volumetric_strain", ""}})}});
-  if (std::ranges::count(curve.columns, "pore_pressure", &Column::name) > 0)
-    show_pore_pressure(record, curve, record.figures.back());
+        strain_panel(curve, "Stress ratio", {"larger / smaller stress"}, {{"stress_ratio", ""}})},
+       2});
   const Column& lateral = *std::ranges::find(curve.columns, "lateral_stress", &Column::name);
   if (std::ranges::all_of(lateral.values, [](double stress) { return stress == 0; })) {
     record.figures.back() = {
@@ -84,6 +55,8 @@ void add_triaxial_figures(Record& record) {
         "Force against displacement",
         "The sides are bare.",
         {curve_panel(record, "curve", "displacement", "force", {"axial_force"})}};
+  } else {
+    add_stress_path_figure(record, "axial_strain", "deviator_stress");
   }
   record.figures.push_back(
       {"contacts",

@@ -6,6 +6,7 @@
 #include "dem/parallel/loops.hpp"
 #include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
+#include "postproc/results/tables.hpp"
 #include "postproc/structure/fabric.hpp"
 #include "postproc/structure/forces.hpp"
 
@@ -16,10 +17,6 @@ enum Moment { at_start = 1, at_peak, at_end };
 
 Table& logged_table(Record& record, const std::string& name) {
   return *std::ranges::find(record.tables, name, &Table::name);
-}
-
-std::vector<double> logged(Record& record, const std::string& column) {
-  return std::ranges::find(logged_table(record, "curve").columns, column, &Column::name)->values;
 }
 
 Table empty_triaxial_curve() {
@@ -98,13 +95,13 @@ void drop_fixed_pairs(dem::Network<dim>& network, const dem::Specimen<dim>& spec
 
 /// The worst gap between work and where it went, over the largest energy that changed hands.
 double budget_error(Record& record) {
-  const std::vector<double> work = logged(record, "work");
+  const std::vector<double> work = column_of(record, "curve", "work");
   std::vector<double> gaps = work;
   double scale = 0;
   for (const double value : work) scale = std::max(scale, std::abs(value));
   for (const char* name : {"translation_energy", "rotation_energy", "elastic_energy", "slip_loss",
                            "damping_loss", "fracture_loss"}) {
-    const std::vector<double> part = logged(record, name);
+    const std::vector<double> part = column_of(record, "curve", name);
     for (std::size_t row = 0; row < part.size(); ++row) {
       gaps[row] -= part[row] - part[0];
       scale = std::max(scale, std::abs(part[row] - part[0]));
@@ -116,9 +113,9 @@ double budget_error(Record& record) {
 
 /// The mean over the last fifth of the last branch; NaN if the specimen has no stress there.
 double last_stress_ratio(Record& record) {
-  const std::vector<double> strain = logged(record, "axial_strain");
-  const std::vector<double> branch = logged(record, "branch");
-  const std::vector<double> ratio = logged(record, "stress_ratio");
+  const std::vector<double> strain = column_of(record, "curve", "axial_strain");
+  const std::vector<double> branch = column_of(record, "curve", "branch");
+  const std::vector<double> ratio = column_of(record, "curve", "stress_ratio");
   const std::size_t first = std::ranges::find(branch, branch.back()) - branch.begin();
   const double window = std::abs(strain.back() - strain[first]) / 5;
   double sum = 0;
@@ -142,6 +139,7 @@ void TriaxialObserver<dim>::start() {
         {table, {{x, unit, {}}, {"start", "", {}}, {"peak", "", {}}, {"end", "", {}}}});
   }
   start_ = Configuration<dim>::of(specimen_);
+  solid_volume_ = dem::solid_volume_of(specimen_);
   add_row(dem::read_gauges(specimen_, dem::find_network(specimen_)));
 }
 
@@ -212,7 +210,7 @@ void TriaxialObserver<dim>::add_row(const dem::Reading& now) {
   const double set = specimen_.membrane.exists() ? dem::membrane_stress(specimen_) : pressure;
   const double error = std::abs(core / set - 1);
   if (!(error <= confinement_error_)) confinement_error_ = error;
-  const std::vector<double> ratios = logged(record_, "stress_ratio");
+  const std::vector<double> ratios = column_of(record_, "curve", "stress_ratio");
   if (ratios.size() == 1) measure_distributions(network, at_start);
   const double best = ratios[static_cast<std::size_t>(peak_row_)];
   // Cohesion needs no lateral stress, so the ratio says little of a bonded specimen.
@@ -236,7 +234,7 @@ void TriaxialObserver<dim>::add_results() {
     if (std::isfinite(value)) triaxial_results.add(record_, key, value);
   };
   const auto peak = [&](const char* column) {
-    return logged(record_, column)[static_cast<std::size_t>(peak_row_)];
+    return column_of(record_, "curve", column)[static_cast<std::size_t>(peak_row_)];
   };
   const double last_ratio = last_stress_ratio(record_);
   add("peak_stress_ratio", peak("stress_ratio"));
@@ -249,11 +247,11 @@ void TriaxialObserver<dim>::add_results() {
   add("residual_stress_ratio", last_ratio);
   add("friction_angle_residual", friction_angle_of(last_ratio));
 
-  const std::vector<double> volumetric = logged(record_, "volumetric_strain");
-  add("axial_strain", logged(record_, "axial_strain").back());
+  const std::vector<double> volumetric = column_of(record_, "curve", "volumetric_strain");
+  add("axial_strain", column_of(record_, "curve", "axial_strain").back());
   add("volumetric_strain", volumetric.back());
   add("largest_contraction", std::ranges::max(volumetric));
-  const std::vector<double> coordination = logged(record_, "coordination");
+  const std::vector<double> coordination = column_of(record_, "curve", "coordination");
   add("coordination_start", coordination.front());
   add("coordination_end", coordination.back());
 
@@ -265,8 +263,15 @@ void TriaxialObserver<dim>::add_results() {
 
 template <int dim>
 void TriaxialObserver<dim>::draw_curve() {
-  if (test_.settings.constant_volume)
-    record_pore_pressure(record_, test_.settings, test_.liquefaction);
+  record_pore_pressure(record_, test_.settings, test_.liquefaction);
+  // A test that an earlier release began does not know its solid volume.
+  if (solid_volume_ > 0 && !dem::is_unconfined(specimen_)) {
+    Column voids{"void_ratio", "", column_of(record_, "curve", "volumetric_strain")};
+    for (double& value : voids.values) value = (1 - value) * test_.volume / solid_volume_ - 1;
+    triaxial_results.add(
+        record_, {{"void_ratio_start", voids.values.front()}, {"void_ratio", voids.values.back()}});
+    logged_table(record_, "curve").columns.push_back(std::move(voids));
+  }
   add_triaxial_figures(record_);
 }
 
@@ -288,7 +293,7 @@ template <int dim>
 void TriaxialObserver<dim>::keep(dem::Kept& kept) {
   kept.add("row_travel", row_travel_).add("row_stress", row_stress_).add("peak_row", peak_row_);
   kept.add("peak_travel", peak_travel_).add("peak_deviator", peak_deviator_);
-  kept.add("confinement_error", confinement_error_);
+  kept.add("confinement_error", confinement_error_).add("solid_volume", solid_volume_);
   kept.add("peak_confinement_error", peak_confinement_error_);
   start_.keep(kept, "start_configuration", specimen_);
   peak_.keep(kept, "peak_configuration", specimen_);

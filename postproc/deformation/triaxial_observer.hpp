@@ -11,6 +11,8 @@ namespace arenite::postproc {
 inline const ResultList triaxial_results{
     {"peak_stress_ratio", "", "Largest ratio of the principal stresses"},
     {"peak_strain", "", "Axial strain at that peak"},
+    {"void_ratio", "", "At the end"},
+    {"void_ratio_start", "", "At the start"},
     {"peak_stress", "Pa", "Axial stress at the peak"},
     {"peak_force", "N", "On the ends, at the peak"},
     {"peak_displacement", "m", "Shortening at the peak"},
@@ -68,6 +70,7 @@ class TriaxialObserver {
   const dem::EnergyBudget& budget_;
   const dem::TriaxialCourse& test_;
   double spacing_;
+  double solid_volume_ = 0;  ///< m³
   double row_travel_ = 0;
   double row_stress_ = 0;  ///< Pa, axial
   double peak_row_ = 0;

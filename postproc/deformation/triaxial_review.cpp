@@ -6,31 +6,27 @@
 #include <cmath>
 
 #include "postproc/deformation/control_lapse.hpp"
+#include "postproc/results/tables.hpp"
 
 namespace arenite::postproc {
 namespace {
-
-const std::vector<double>& reviewed(const Record& record, const std::string& column) {
-  const Table& curve = *std::ranges::find(record.tables, "curve", &Table::name);
-  return std::ranges::find(curve.columns, column, &Column::name)->values;
-}
 
 bool is_cyclic(const dem::TriaxialSettings& test) {
   return test.cycles > 1 || test.path.size() > 2;
 }
 
 TestCourse triaxial_course(const Record& record, const dem::TriaxialSettings& test) {
-  TestCourse course{"an axial strain", reviewed(record, "axial_strain")};
+  TestCourse course{"an axial strain", column_of(record, "curve", "axial_strain")};
   if (!is_cyclic(test)) return course;
-  for (const double branch : reviewed(record, "branch"))
+  for (const double branch : column_of(record, "curve", "branch"))
     course.cycles.push_back(test.cycle_of(static_cast<int>(branch) - 1));
   return course;
 }
 
 /// In each row at which a branch turns, the miss of its stress over the largest of the path.
 std::vector<double> target_errors(const Record& record, const dem::TriaxialSettings& test) {
-  const std::vector<double>& branches = reviewed(record, "branch");
-  const std::vector<double>& deviators = reviewed(record, "deviator_stress");
+  const std::vector<double>& branches = column_of(record, "curve", "branch");
+  const std::vector<double>& deviators = column_of(record, "curve", "deviator_stress");
   double scale = 0;
   for (const double deviator : deviators) scale = std::max(scale, std::abs(deviator));
   std::vector<double> errors(branches.size(), NAN);
@@ -47,8 +43,8 @@ std::vector<double> target_errors(const Record& record, const dem::TriaxialSetti
 
 /// Each branch takes its share of a cycle, evenly over its time.
 std::vector<double> cycles_so_far(const Record& record, const dem::TriaxialSettings& test) {
-  const std::vector<double>& branches = reviewed(record, "branch");
-  const std::vector<double>& times = reviewed(record, "time");
+  const std::vector<double>& branches = column_of(record, "curve", "branch");
+  const std::vector<double>& times = column_of(record, "curve", "time");
   std::vector<double> cycles(branches.size(), 0);
   for (std::size_t row = 1; row < branches.size(); ++row) {
     const auto own = std::ranges::equal_range(branches, branches[row]);
@@ -68,7 +64,7 @@ std::vector<std::string> triaxial_lapses(const Record& record, const dem::Triaxi
   std::vector<HeldControl> controls;
   if (test.constant_volume) {
     controls.push_back(
-        {"the volume", reviewed(record, "volumetric_strain"), 1e-3, 3,
+        {"the volume", column_of(record, "curve", "volumetric_strain"), 1e-3, 3,
          membrane_stress
              ? "a membrane cannot pull on grains that have lost their lateral "
                "stress, and lags in a fast test; `cut` with sides = \"walls\" or \"periodic\" "
@@ -76,14 +72,15 @@ std::vector<std::string> triaxial_lapses(const Record& record, const dem::Triaxi
              : slower});
   } else if (membrane_stress) {
     // The membrane's own pressure is exact, and the few contacts of the core scatter widely.
-    controls.push_back({"the lateral stress in the core",
-                        relative_errors(reviewed(record, "core_lateral_stress"), *membrane_stress),
-                        0.3, 10, slower + ", or cut a taller specimen of more grains"});
+    controls.push_back(
+        {"the lateral stress in the core",
+         relative_errors(column_of(record, "curve", "core_lateral_stress"), *membrane_stress), 0.3,
+         10, slower + ", or cut a taller specimen of more grains"});
   } else if (test.confining_pressure > 0) {
     controls.push_back(
         {"the lateral stress",
-         relative_errors(reviewed(record, "lateral_stress"), test.confining_pressure), 0.05, 3,
-         slower});
+         relative_errors(column_of(record, "curve", "lateral_stress"), test.confining_pressure),
+         0.05, 3, slower});
   }
   controls.push_back(
       {"the target of the deviator stress", target_errors(record, test), 0.1, 1, slower});
@@ -94,38 +91,45 @@ void record_pore_pressure(Record& record, const dem::TriaxialSettings& test,
                           const dem::Liquefaction& liquefaction) {
   Column pressure{"pore_pressure", "Pa", {}};
   Column ratio{"pore_pressure_ratio", "", {}};
-  for (const double lateral : reviewed(record, "lateral_stress")) {
-    pressure.values.push_back(test.confining_pressure - lateral);
-    ratio.values.push_back(1 - lateral / test.confining_pressure);
+  for (const double lateral : column_of(record, "curve", "lateral_stress")) {
+    pressure.values.push_back(test.constant_volume ? test.confining_pressure - lateral : 0);
+    ratio.values.push_back(test.constant_volume ? 1 - lateral / test.confining_pressure : 0);
   }
   std::vector<Column>& columns = std::ranges::find(record.tables, "curve", &Table::name)->columns;
   columns.insert(columns.end(), {pressure, ratio});
   if (is_cyclic(test)) columns.push_back({"cycles", "", cycles_so_far(record, test)});
+  if (test.constant_volume)
+    add_pore_pressure_results(record, liquefaction, test.cycle_of(liquefaction.branch));
+}
 
-  pore_pressure_results.add(record, {{"pore_pressure_ratio", ratio.values.back()},
-                                     {"peak_pore_pressure_ratio", std::ranges::max(ratio.values)},
+void add_pore_pressure_results(Record& record, const dem::Liquefaction& liquefaction,
+                               double cycle) {
+  const std::vector<double>& ratios = column_of(record, "curve", "pore_pressure_ratio");
+  pore_pressure_results.add(record, {{"pore_pressure_ratio", ratios.back()},
+                                     {"peak_pore_pressure_ratio", std::ranges::max(ratios)},
                                      {"liquefied", liquefaction.happened() ? 1.0 : 0.0}});
   if (!liquefaction.happened()) return;
-  pore_pressure_results.add(
-      record, {{"cycles_to_liquefaction", static_cast<double>(test.cycle_of(liquefaction.branch))},
-               {"strain_at_liquefaction", liquefaction.axial_strain}});
+  pore_pressure_results.add(record, {{"cycles_to_liquefaction", cycle},
+                                     {"strain_at_liquefaction", liquefaction.axial_strain}});
 }
 
 std::string describe_liquefaction(const dem::TriaxialSettings& test,
                                   const dem::Liquefaction& liquefaction) {
-  using Sign = dem::Liquefaction::Sign;
   TestCourse course{"an axial strain", {liquefaction.axial_strain}};
   if (is_cyclic(test)) course.cycles.push_back(test.cycle_of(liquefaction.branch));
-  const dem::LiquefactionCriterion& criterion = test.liquefaction;
-  return fmt::format(
-      "liquefied at {}, where {}", course.place_of(0),
-      liquefaction.sign == Sign::pore_pressure
-          ? fmt::format("the excess pore pressure ratio had reached {:g}",
-                        criterion.pore_pressure_ratio)
-      : liquefaction.sign == Sign::double_amplitude
-          ? fmt::format("the strain's double amplitude had reached {:g} %",
-                        100 * criterion.double_amplitude)
-          : "it flowed short of the target's stress, under less than its first mean stress");
+  return fmt::format("liquefied at {}, where {}", course.place_of(0),
+                     describe_sign(test.liquefaction, liquefaction.sign));
+}
+
+std::string describe_sign(const dem::LiquefactionCriterion& criterion,
+                          dem::Liquefaction::Sign sign) {
+  if (sign == dem::Liquefaction::Sign::pore_pressure)
+    return fmt::format("the excess pore pressure ratio had reached {:g}",
+                       criterion.pore_pressure_ratio);
+  if (sign == dem::Liquefaction::Sign::double_amplitude)
+    return fmt::format("the strain's double amplitude had reached {:g} %",
+                       100 * criterion.double_amplitude);
+  return "it flowed short of the target's stress, under less than its first mean stress";
 }
 
 }  // namespace arenite::postproc

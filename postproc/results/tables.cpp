@@ -33,6 +33,11 @@ Axis axis_for(const Table& table, const std::string& quantity,
 
 }  // namespace
 
+const std::vector<double>& column_of(const Record& record, const std::string& table,
+                                     const std::string& column) {
+  return item_named(item_named(record.tables, table).columns, column).values;
+}
+
 std::string spaced_words(std::string name) {
   std::ranges::replace(name, '_', ' ');
   return name;

@@ -21,6 +21,10 @@ class TableRow {
   std::size_t next_ = 0;
 };
 
+/// Throws std::logic_error if the record has no such table or column.
+const std::vector<double>& column_of(const Record& record, const std::string& table,
+                                     const std::string& column);
+
 /// A key's name as words, for a label.
 std::string spaced_words(std::string name);
 

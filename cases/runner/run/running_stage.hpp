@@ -83,6 +83,11 @@ class RunningStage final : public Context<dim> {
     state_.listener.warning(name() + ": " + text);
   }
 
+  void assume(const std::string& text) override {
+    record_.notes.push_back(text);
+    state_.listener.assumption(name() + ": " + text);
+  }
+
   void write_frame() override {
     if (!frames_) frames_.emplace(state_.folder, name());
     frames_->add(specimen().time, [&](const postproc::Group& group) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "dem/cement/cementing.hpp"
+#include "dem/contact/network.hpp"
 #include "dem/simulation/controls.hpp"
 #include "dem/slope/grip.hpp"
 #include "dem/slope/stepping.hpp"

@@ -36,7 +36,9 @@ class StressPathStage final : public Stage<dim> {
     keys.add("friction_angle", friction_angle_, "For Jaky's formula beside K₀.")
         .unit("deg")
         .between(0, 89)
-        .by_default("the last `friction_angle_peak` of an earlier stage");
+        .by_default(
+            "the last `friction_angle_peak` of an earlier stage that peaked beyond 0.5 % of "
+            "strain");
     keys.add("record_every", record_every_,
              "Strain between rows of the curve; they come sooner where the stress changes.")
         .positive();
@@ -135,12 +137,16 @@ class StressPathStage final : public Stage<dim> {
     }
   }
 
+  /// A test that stayed within its elastic range has not found the strength.
   [[nodiscard]] std::optional<double> friction_angle(const Context<dim>& context) const {
     std::optional<double> angle;
     for (const StageRecord& stage : context.earlier()) {
-      for (const postproc::Result& result : stage.record.results) {
-        if (result.key == "friction_angle_peak") angle = result.value * postproc::degree;
-      }
+      const auto result = [&](const char* key) {
+        const auto found = std::ranges::find(stage.record.results, key, &postproc::Result::key);
+        return found == stage.record.results.end() ? 0 : found->value;
+      };
+      if (result("friction_angle_peak") > 0 && std::abs(result("peak_strain")) > 0.005)
+        angle = result("friction_angle_peak") * postproc::degree;
     }
     return friction_angle_ ? friction_angle_ : angle;
   }

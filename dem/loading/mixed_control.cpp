@@ -123,6 +123,13 @@ std::vector<Control> MixedControl<dim>::controls() {
            .follow = follow}};
 }
 
+/// The cell is corrected at each step, but platens only once the last change has been felt.
+template <int dim>
+double MixedControl<dim>::delay() const {
+  const double stride = simulation_.stride_time();
+  return is_periodic_ ? stride : std::max(4 * stride, 2 * sound_time());
+}
+
 template <int dim>
 void MixedControl<dim>::steer(const std::vector<PathCondition<dim>>& conditions,
                               const PathSteering<dim>& steering, const Rows& errors, double speed,
@@ -131,8 +138,7 @@ void MixedControl<dim>::steer(const std::vector<PathCondition<dim>>& conditions,
   const Rows stress_errors = errors.cwiseProduct(steering.holds_stress);
   const Tensor<dim> driven =
       speed * steering.direction + steering.strain_for(errors - stress_errors) / stride;
-  // The cell is corrected at each step, but platens only once the last change has been felt.
-  const double delay = is_periodic_ ? stride : std::max(4 * stride, 2 * sound_time());
+  const double delay = this->delay();
   const double most = modulus * std::abs(speed) * 3 * delay;
   if (!(is_periodic_ && specimen_.is_rigid()))
     trim_ = (trim_ + 0.2 * stride / delay * stress_errors).cwiseMin(most).cwiseMax(-most);
@@ -160,6 +166,10 @@ void MixedControl<dim>::steer_platens(const std::vector<PathCondition<dim>>& con
   const double stride = simulation_.stride_time();
   const bool is_round = path_freedom(specimen_) == PathFreedom::round;
   const Tensor<dim> rate = driven + correction;
+  // A pressure acts at once, so it need wait for the platens only if they are corrected too.
+  const double haste = std::abs(correction(dim - 1, dim - 1)) > 1e-9 * correction.norm()
+                           ? 1
+                           : 0.7 * delay() / stride;
   std::array<SideCommand, 2> sides;
   for (int axis = 0; axis < dim - 1; ++axis) {
     const bool is_strained = std::ranges::any_of(conditions, [&](const PathCondition<dim>& one) {
@@ -168,7 +178,8 @@ void MixedControl<dim>::steer_platens(const std::vector<PathCondition<dim>>& con
              (is_round ? lateral_part<dim>(weights) : weights(axis, axis)) != 0;
     });
     double& pressure = side_stresses_[axis];
-    pressure += modulus * stride * (by_stress ? rate : correction)(axis, axis);
+    pressure +=
+        modulus * stride * (haste * correction(axis, axis) + (by_stress ? driven(axis, axis) : 0));
     pressure = is_strained ? stress(axis, axis) : std::max(pressure, 1e-9 * modulus);
     sides[axis] = {is_strained ? std::nullopt : std::optional(pressure), rate(axis, axis)};
   }

@@ -67,6 +67,7 @@ class MixedControl {
 
  private:
   [[nodiscard]] Vector<dim> sizes() const;
+  [[nodiscard]] double delay() const;
   void measure(const Tensor<dim>& measured);
   void steer_platens(const std::vector<PathCondition<dim>>& conditions, const Tensor<dim>& driven,
                      const Tensor<dim>& correction, bool by_stress);

@@ -76,7 +76,7 @@ BOOST_AUTO_TEST_CASE(segments_ramp_together_and_stop_where_they_are_told) {
   const Run run = followed(run_text(stored_beads(3, R"(
 {kind = "stress_path", name = "ramps", stress_xx = "12 MPa", stress_yy = "15 MPa", stress_zz = "18 MPa", stress_xy = "1 MPa", rest = true},
 {kind = "stress_path", name = "stops", axial_strain = 0.1, until = {stress_ratio = 0.55}},
-{kind = "stress_path", name = "spring", strain_xz = 0.02, hold = "lateral_strain", relation = {stress = [0, 0, 1], strain = [0, 0, 5e8]}})")));
+{kind = "stress_path", name = "spring", strain_xz = 0.04, hold = "lateral_strain", relation = {stress = [0, 0, 1], strain = [0, 0, 5e8]}})")));
   for (const auto& [key, value] : {std::pair{"xx", 12e6}, {"yy", 15e6}, {"zz", 18e6}, {"xy", 1e6}})
     BOOST_TEST(std::abs(run.result(std::string("ramps.stress_") + key) - value) < 3e3);
   BOOST_TEST(run.result("ramps.control_error") < 0.01);

@@ -90,7 +90,7 @@ void StressPath<dim>::keep(Kept& kept) {
   kept.add("speed", speed_).add("hold_until", hold_until_).add("step_limit", step_limit_);
   kept.add("mean_errors", mean_errors_).add("mean_change", mean_change_);
   kept.add("breaks_seen", pause_.broken).add("pause", pause_.wait);
-  kept.add("before_probe", before_probe_);
+  kept.add("before_probe", before_probe_).add("cycles", cycles);
 }
 
 template <int dim>
@@ -142,17 +142,18 @@ auto StressPath<dim>::errors() const -> Rows {
   return errors;
 }
 
+/// A stress that collapses does not take the count back.
 template <int dim>
-double StressPath<dim>::cycles() const {
-  if (segment().cycles == 0 || step < PathStep::loading) return 0;
-  const double swing = std::clamp((value(segment().driver()) - centre_) / amplitude_, -1.0, 1.0);
-  return std::clamp((2 * branch + (branch % 2 == 0 ? swing : -swing)) / 4, 0.0,
-                    1.0 * segment().cycles);
+void StressPath<dim>::count_cycles() {
+  if (segment().cycles == 0) return;
+  const double swing = std::clamp((value(driver_) - centre_) / amplitude_, -1.0, 1.0);
+  cycles = std::clamp((2 * branch + (branch % 2 == 0 ? swing : -swing)) / 4, cycles,
+                      1.0 * segment().cycles);
 }
 
 template <int dim>
 double StressPath<dim>::segment_progress() const {
-  if (segment().cycles > 0) return cycles() / segment().cycles;
+  if (segment().cycles > 0) return cycles / segment().cycles;
   if (driver_ < 0) return step > PathStep::loading ? 1 : 0;
   return std::clamp((value(driver_) - starts_[driver_]) / (ends_ - starts_)[driver_], 0.0, 1.0);
 }
@@ -218,7 +219,7 @@ void StressPath<dim>::begin_segment() {
     ends_[k] = centre_ + amplitude_;
   }
   branch = 0;
-  peak_deviator_ = speed_ = 0;
+  cycles = peak_deviator_ = speed_ = 0;
   turning_strain_ = state.strain;
   step_limit_ = simulation_.steps() + settings_.rest.step_limit;
 }
@@ -285,7 +286,7 @@ void StressPath<dim>::watch_liquefaction() {
     const double swing = by_stress && branch > 0 ? strain_in_branch() : 0;
     liquefaction = {segment().liquefaction.sign(lost, swing, flows && mean < undrained_stress_),
                     number, strain_size<dim>(state.strain - first_strain)};
-    liquefaction_cycles = cycles();
+    liquefaction_cycles = cycles;
     is_landmark = is_landmark || liquefaction.happened();
   }
   const bool is_liquid = undrained_stress_ > 0 && liquefaction.happened();
@@ -315,6 +316,7 @@ void StressPath<dim>::follow() {
   if (driver_ < 0) return;
   if (!pause_.holds()) adapt_speed(state.stress - last_stress_);
   peak_deviator_ = std::max(peak_deviator_, deviator_of<dim>(state.stress));
+  count_cycles();
   is_stopped_ = meets_a_stop();
   watch_liquefaction();
   is_landmark = is_landmark || is_stopped_ || (has_arrived() && !pause_.holds());

@@ -66,7 +66,6 @@ class StressPath {
   [[nodiscard]] double stress_scale() const;
   /// Of this segment, from 0 to 1.
   [[nodiscard]] double segment_progress() const;
-  [[nodiscard]] double cycles() const;
   [[nodiscard]] double void_ratio() const { return state.volume / solid_volume_ - 1; }
   /// Pa; what the like undrained test would have in excess, or 0 where the volume is free. The
   /// total stress stays on the sides, or on the top in a simple shear.
@@ -78,6 +77,7 @@ class StressPath {
   MixedControl<dim> state;
   int number = 0;  ///< of the segment, from 0
   int branch = 0;  ///< of its cycles
+  double cycles = 0;
   PathStep step = PathStep::fresh;
   bool is_landmark = false;  ///< the last stride ended a branch, or the specimen liquefied in it
   double travel = 0;         ///< the largest entry of each stride's strain, summed
@@ -106,6 +106,7 @@ class StressPath {
   [[nodiscard]] double inertial_time() const;
   [[nodiscard]] double full_rate() const;
   [[nodiscard]] double least_speed() const;
+  void count_cycles();
   void watch_liquefaction();
 
   Simulation<dim>& simulation_;

@@ -138,7 +138,7 @@ void PathObserver<dim>::add_row() {
   const auto grains = static_cast<double>(simulation_.grain_count());
   row.add("coordination", "", simulation_.steps_in_leg() > 0 ? 2 * sample.contacts / grains : NAN);
   add_errors(row);
-  row.add("segment", "", path_.number + 1).add("cycles", "", path_.cycles());
+  row.add("segment", "", path_.number + 1).add("cycles", "", path_.cycles);
   row.add("strain_travelled", "", path_.travel).add("time", "s", row_time_);
 }
 

@@ -124,7 +124,7 @@ BOOST_AUTO_TEST_CASE(a_small_true_triaxial_study) {
 BOOST_AUTO_TEST_CASE(a_small_cyclic_study) {
   const Run run = followed(
       run_shipped("cyclic-simple-shear", {"pack.grains=300", "stress_path.inertial_number=3e-3",
-                                          "stress_path.cyclic_stress_ratio=0.2"}));
+                                          "stress_path.cyclic_stress_ratio=0.1"}));
   BOOST_TEST(run.says("liquefied"));
   BOOST_TEST(run.says("met     stress_path.liquefied"), run.output);
 }

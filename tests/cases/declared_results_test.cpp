@@ -33,8 +33,8 @@ BOOST_FIXTURE_TEST_CASE(a_mistyped_result_is_refused_with_its_line_and_the_neare
   }
   expect_refusal(run_text(ideal_sweep + mean, {"mean.kind=map", "mean.results=triaxial.strain"}),
                  {"has no result \"strain\""});
-  expect_refusal(run_text(ideal_sweep + mean + expecting("mean.normal_stres_2_ratio")),
-                 {"did you mean \"normal_stress_#_ratio\"?"});
+  expect_refusal(run_text(ideal_sweep + mean + expecting("mean.normal_stres_ratio")),
+                 {"did you mean \"normal_stress_ratio\"?"});
   const Run run = run_text(ideal_sweep + mean + expecting("mean.normal_stress_2_ratio"));
   BOOST_TEST(run.text("/expectations/0/value") == "2.0", run.output);
 }

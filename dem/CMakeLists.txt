@@ -6,12 +6,12 @@ target_link_libraries(arenite_dem PRIVATE hwy::hwy ${CHOLMOD_LIBRARY} ${QHULL_LI
 # Two lanes would gain little over one, and vectors of unknown length cannot be kept in arrays.
 set(unused_sets HWY_SSSE3 HWY_SSE4 HWY_AVX3_DL HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128)
 list(JOIN unused_sets + unused_sets)
+target_compile_definitions(arenite_dem PRIVATE "HWY_DISABLED_TARGETS=(${unused_sets})")
 # Or GCC copies arrays of vectors through the stack.
 set(arrays_in_registers $<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=2048>)
 set_source_files_properties(step/kernel.cpp neighbours/search_kernel.cpp rigid/sweep_kernel.cpp
   stiffness/block_product.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON
-  COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${unused_sets})"
   COMPILE_OPTIONS "-O3;-Wno-maybe-uninitialized;${arrays_in_registers}")
 
 # Qhull's header defines macros with common names.

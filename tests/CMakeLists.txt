@@ -20,6 +20,9 @@ foreach(folder dem continuum coupling postproc cases)
   endforeach()
 endforeach()
 
+# The suite of laws tests the example of the manual.
+target_sources(test_dem PRIVATE ../docs/example/cone.cpp)
+
 # The suites of cases drive two programs: the real one, and the runner with stages that only drill.
 add_executable(arenite_drill cases/drill/stages.cpp)
 target_link_libraries(arenite_drill PRIVATE arenite_main
@@ -61,7 +64,7 @@ add_test(NAME layout.includes
   COMMAND ${ARENITE_TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/layout/includes_test.py)
 
 # Built here for the linters; the next test builds it as a user does.
-add_library(arenite_example OBJECT ../docs/example/kick.cpp)
+add_library(arenite_example OBJECT ../docs/example/cone.cpp ../docs/example/kick.cpp)
 target_link_libraries(arenite_example PRIVATE arenite_cases)
 add_test(NAME install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/package_test.sh
   ${PROJECT_BINARY_DIR} ${ARENITE_TEST_PYTHON})

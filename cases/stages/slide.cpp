@@ -244,13 +244,6 @@ class SlideStage final : public Stage<dim> {
     settings_.weakenings.clear();
     for (WeakeningKeys& item : weakenings_) {
       item.weakening.wall = static_cast<int>(find_wall(keys, specimen, "weakening", item.boundary));
-      const dem::Wall<dim>& wall = specimen.walls[item.weakening.wall];
-      if (wall.material == dem::rigid_material || !wall.facet_materials.empty() ||
-          std::ranges::count(specimen.walls, wall.material, &dem::Wall<dim>::material) > 1 ||
-          std::ranges::count(specimen.grains, wall.material, &dem::Grain<dim>::material) > 0) {
-        keys.fail("weakening",
-                  "the wall '" + wall.name + "' needs a material that nothing else has");
-      }
       settings_.weakenings.push_back(item.weakening);
     }
     std::ranges::stable_sort(settings_.weakenings, {}, &dem::Weakening::slip);

@@ -65,7 +65,7 @@ struct SlopeLayerKeys {
     keys.add("interface_rolling_friction", layer.interface.rolling_friction, beneath)
         .at_least(0)
         .by_default(mixed);
-    keys.add("interface_adhesion", layer.interface.adhesion, beneath + " Of rigid grains only.")
+    keys.add("interface_adhesion", layer.interface.adhesion, beneath)
         .unit("N/m")
         .at_least(0)
         .by_default(mixed);
@@ -109,7 +109,7 @@ class SlopeStage final : public Stage<dim> {
 
   void check(const Keys& keys, Plan& plan) override {
     sizes_.check(keys, plan);
-    take_lines(keys, plan);
+    take_lines(keys);
     dem::Mould& mould = settings_.mould;
     mould.sizes = sizes_.distribution();
     constexpr std::size_t many = 1000000;
@@ -160,7 +160,7 @@ class SlopeStage final : public Stage<dim> {
          {"broken_bonds", state.broken_bonds, "", "In settling"},
          {"settlement", settling.settlement(), "m", "How far the centre of mass moved in that"},
          {"steps", state.steps, "", "Steps taken in that"}});
-    std::vector<dem::Vector<dim>> forces = dem::WallAdhesion<dim>(specimen).totals;
+    std::vector<dem::Vector<dim>> forces(specimen.walls.size(), dem::Vector<dim>::Zero());
     for (const auto& contact : network.wall_contacts) forces[contact.second] += contact.force;
     for (const postproc::Result& force : postproc::boundary_forces(specimen, forces))
       record.results.push_back(force);
@@ -170,7 +170,7 @@ class SlopeStage final : public Stage<dim> {
   }
 
  private:
-  void take_lines(const Keys& keys, const Plan& plan) {
+  void take_lines(const Keys& keys) {
     settings_.boundaries.clear();
     for (const SlopeBoundaryKeys& item : boundaries_) {
       if (std::ranges::count(settings_.boundaries, item.boundary.name, &dem::SlopeBoundary::name))
@@ -185,10 +185,6 @@ class SlopeStage final : public Stage<dim> {
     const dem::Polyline& base = settings_.boundaries.front().line;
     if (settings_.layers.front().top.empty() && base.front()[0] == base.back()[0])
       keys.fail("boundaries", "the first is upright, so no thickness can be measured from it");
-    for (const dem::SlopeLayer& layer : settings_.layers) {
-      if (!plan.is_rigid() && layer.interface.adhesion.value_or(0) > 0)
-        keys.fail("layers", "interface_adhesion applies only with solver = \"rigid\"");
-    }
   }
 
   void record_packing(Context<dim>& context, double size_factor) const {

@@ -3,7 +3,7 @@
 #include "cases/runner/stage.hpp"
 #include "cases/stages/common/resting.hpp"
 #include "dem/capillary/wetting.hpp"
-#include "dem/contact/bridge_law.hpp"
+#include "dem/laws/bridge_law.hpp"
 #include "postproc/pile/pile_record.hpp"
 
 namespace arenite::cases {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "continuum/materials/elastic_tensor.hpp"
-#include "dem/contact/pair_law.hpp"
+#include "dem/laws/pair_law.hpp"
 
 namespace arenite::coupling {
 

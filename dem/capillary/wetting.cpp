@@ -3,7 +3,7 @@
 #include <numbers>
 #include <stdexcept>
 
-#include "dem/contact/bridge_law.hpp"
+#include "dem/laws/bridge_law.hpp"
 #include "dem/rigid/laws.hpp"
 #include "dem/walls/touches.hpp"
 

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "dem/contact/network.hpp"
+#include "dem/laws/bond-inl.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/parallel/random.hpp"
 
@@ -13,7 +14,10 @@ namespace {
 /// Loads a glue with what the contact that it replaces was carrying.
 template <int dim>
 void take_over_contact(const Contact<dim>& contact, const Cement& cement, Bond<dim>& bond) {
-  bond.rest_length += contact.normal_force / (bond.stiffness_scale * cement.compression_stiffness);
+  // Only the sign of the stretch matters to the stiffness.
+  const auto along =
+      HWY_NAMESPACE::BondLaw(cement).axial(-contact.normal_force, bond.stiffness_scale, 0.0);
+  if (along.stiffness > 0) bond.rest_length += contact.normal_force / along.stiffness;
   if (cement.shear_stiffness > 0) {
     bond.tangential_force = contact.force - contact.normal_force * contact.branch.normalized();
   }

@@ -1,14 +1,18 @@
 #include "dem/contact/network.hpp"
 
 #include <cmath>
+#include <numeric>
 
-#include "dem/contact/bridge_law.hpp"
-#include "dem/contact/pair_law.hpp"
+#include "dem/laws/bond-inl.hpp"
+#include "dem/laws/bridge_law.hpp"
+#include "dem/laws/contact-inl.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/walls/touches.hpp"
 
 namespace arenite::dem {
 namespace {
+
+namespace scalar = HWY_NAMESPACE;
 
 /// What the law needs to know of the two bodies together.
 struct PairSums {
@@ -25,93 +29,82 @@ struct PairSums {
   }
 };
 
-/// Shrinks a remembered force or moment to its limit, and returns the share of it in use.
-template <class Load>
-double cap_load(Load& load, double limit) {
-  const double size = load.norm();
-  if (size < limit) return size / limit;
-  if (size > 0) load *= limit / size;
-  return 1;
-}
-
+/// The laws at rest: their dashpots carry nothing.
 template <int dim>
 Contact<dim> resolve_contact(const NearPair<dim>& pair, const PairSums& sums, const PairLaw& law,
                              const ContactHistory<dim>* history, double overlap_share = 1) {
-  Contact<dim> contact;
-  contact.first = pair.first;
-  contact.second = pair.second;
-  contact.branch = pair.branch;
+  Contact<dim> contact{pair.first, pair.second, pair.branch};
   const double distance = pair.branch.norm();
   const Vector<dim> normal = pair.branch / distance;
-  const double reduced_radius = 1 / sums.inverse_radius;
   contact.overlap = overlap_share * std::max(sums.radius - distance, 0.0);
-  const double radius = overlap_share > 0 && distance < sums.radius
-                            ? law.contact_radius(contact.overlap, reduced_radius)
-                            : 0;
-  contact.normal_stiffness = law.normal * radius;
-  contact.tangential_stiffness = law.tangential * radius;
-  if (law.rolling_friction > 0) {
-    contact.rolling_stiffness = contact.normal_stiffness * reduced_radius * reduced_radius;
-  }
-  contact.dashpot = law.dashpot(contact.normal_stiffness, sums.inverse_mass);
-  contact.normal_force = law.secant_share * contact.normal_stiffness * contact.overlap;
-  contact.energy = contact.normal_force * contact.overlap * (law.hertzian ? 0.4 : 0.5);
+  const scalar::Touch<double> touch{contact.overlap, 1 / sums.inverse_radius, sums.inverse_radius,
+                                    contact.overlap > 0};
+  const scalar::Elastic<double> spring =
+      scalar::with_springs(law, [&](auto kind) { return kind.spring(law, touch); });
+  contact.normal_stiffness = law.normal * spring.contact_radius;
+  contact.dashpot = scalar::normal_dashpot(law, contact.normal_stiffness, sums.inverse_mass);
+  contact.adhesion = scalar::adhesive_pull(law, sums.radius, contact.overlap);
+  contact.normal_force = spring.force - contact.adhesion;
+  contact.energy = spring.energy;
 
+  // Shrinks a remembered force or moment to what its slider holds.
+  const auto hold = [&](const scalar::SliderLaw<double>& slider, auto& load, double inverse_lever) {
+    const double size = load.norm() * inverse_lever;
+    const double share = slider.held_share(std::array{size});
+    load *= share;
+    if (slider.stiffness > 0)
+      contact.energy += slider.energy(spring.inverse_contact_radius, share * size * share * size);
+    return size < slider.limit ? size / slider.limit : 1;
+  };
   Vector<dim> tangential = Vector<dim>::Zero();
   contact.rolling_moment.setZero();
   if (history != nullptr) {
     tangential = history->tangential_force - history->tangential_force.dot(normal) * normal;
     contact.rolling_moment = history->rolling_moment;
   }
-  contact.mobilisation = cap_load(tangential, law.friction * contact.normal_force);
-  cap_load(contact.rolling_moment, law.rolling_friction * sums.radius * contact.normal_force);
+  const auto sliding = scalar::sliding_law(law, contact.dashpot, spring.force);
+  contact.tangential_stiffness = sliding.stiffness * spring.contact_radius;
+  contact.mobilisation = hold(sliding, tangential, 1);
   contact.force = contact.normal_force * normal + tangential;
-  if (contact.tangential_stiffness > 0) {
-    contact.energy += tangential.squaredNorm() / (2 * contact.tangential_stiffness);
+  const auto rolling =
+      scalar::rolling_law(law, contact.dashpot, spring.force, sums.radius, sums.inverse_radius);
+  if (law.rolling_friction > 0) {
+    contact.rolling_stiffness =
+        rolling.stiffness * spring.contact_radius * touch.radius * touch.radius;
   }
-  if (contact.rolling_stiffness > 0) {
-    contact.energy += contact.rolling_moment.squaredNorm() / (2 * contact.rolling_stiffness);
-  }
+  hold(rolling, contact.rolling_moment, sums.inverse_radius);
   return contact;
 }
 
 template <int dim>
-void add_bond(const Bond<dim>& bond, const Cement& cement, Contact<dim>& contact) {
+void add_bond(const Bond<dim>& bond, const scalar::BondLaw& law, Contact<dim>& contact) {
+  using enum scalar::BondLaw::Spring;
   const double distance = contact.branch.norm();
   const Vector<dim> normal = contact.branch / distance;
-  const double squeeze = bond.rest_length - distance;
-  const double stiffness = bond.stiffness_scale *
-                           (squeeze < 0 ? cement.tension_stiffness : cement.compression_stiffness);
+  const auto along = law.axial(distance - bond.rest_length, bond.stiffness_scale, 0.0);
   const Vector<dim> shear = bond.tangential_force - bond.tangential_force.dot(normal) * normal;
-  const double bending = velocity_of<dim>(bond.rolling_moment, normal).squaredNorm();
-  const double twist = std::max(bond.rolling_moment.squaredNorm() - bending, 0.0);
-  const auto over = [](double value, double scale) { return scale > 0 ? value / scale : 0; };
-  const double energy =
-      stiffness * squeeze * squeeze / 2 +
-      (over(shear.squaredNorm(), cement.shear_stiffness) + over(bending, cement.bending_stiffness) +
-       over(twist, cement.twist_stiffness)) /
-          (2 * bond.stiffness_scale);
-  const double rolling_energy =
-      over(contact.rolling_moment.squaredNorm(), 2 * contact.rolling_stiffness);
-  const double contact_energy = cement.counts_contact_energy ? contact.energy - rolling_energy : 0;
-  const auto strength = [&](double own) { return own * bond.threshold; };
-  contact.bond_load =
-      cement.failure == Cement::Failure::energy
-          ? (energy + contact_energy) / bond.threshold
-          : over(-stiffness * squeeze, strength(cement.tensile_strength)) +
-                over(shear.squaredNorm(), std::pow(strength(cement.shear_strength), 2)) +
-                over(bending, std::pow(strength(cement.bending_strength), 2)) +
-                over(twist, std::pow(strength(cement.twist_strength), 2));
+  const double bend = velocity_of<dim>(bond.rolling_moment, normal).squaredNorm();
+  const double twist = std::max(bond.rolling_moment.squaredNorm() - bend, 0.0);
+  const auto load = law.load<spring_count>(along, {0, shear.squaredNorm(), bend, twist},
+                                           bond.stiffness_scale, bond.threshold);
+  double sum = std::reduce(load.parts.begin(), load.parts.end());
+  if (law.counts_contact_energy) {
+    sum += contact.energy;
+    if (contact.rolling_stiffness > 0)
+      sum -= contact.rolling_moment.squaredNorm() / (2 * contact.rolling_stiffness);
+  }
+  contact.bond_load = sum / bond.threshold;
   contact.bonded = true;
-  contact.bond_energy = bond.share * energy;
+  contact.bond_energy = bond.share * load.energy;
   contact.energy += contact.bond_energy;
-  contact.normal_force += bond.share * stiffness * squeeze;
-  contact.force += bond.share * (stiffness * squeeze * normal + shear);
+  contact.normal_force -= bond.share * along.stiffness * along.stretch;
+  contact.force += bond.share * (shear - along.tension * normal);
   contact.rolling_moment += bond.share * bond.rolling_moment;
-  contact.normal_stiffness += bond.share * stiffness;
-  contact.tangential_stiffness += bond.share * bond.stiffness_scale * cement.shear_stiffness;
-  contact.rolling_stiffness += bond.share * bond.stiffness_scale * cement.bending_stiffness;
-  contact.twist_stiffness += bond.share * bond.stiffness_scale * cement.twist_stiffness;
+  const double scale = bond.share * bond.stiffness_scale;
+  contact.normal_stiffness += bond.share * along.stiffness;
+  contact.tangential_stiffness += scale * law.stiffness[shearing];
+  contact.rolling_stiffness += scale * law.stiffness[bending];
+  contact.twist_stiffness += scale * law.stiffness[twisting];
 }
 
 /// A second radius of 0 is a wall. The Coulomb limit is that of the repulsion, and so stays.
@@ -141,9 +134,9 @@ std::vector<Contact<dim>> find_wall_contacts(const Specimen<dim>& specimen) {
   return ordered_collect<Contact<dim>>(touches.size(), [&](std::size_t c, auto& found) {
     const Grain<dim>& grain = specimen.grains[touches[c].first];
     const bool smooth = specimen.walls[touches[c].second].smooth;
-    Contact<dim> contact =
-        resolve_contact(touches[c], PairSums().add(grain),
-                        laws.on_wall(grain.material, touches[c].material, smooth), histories[c]);
+    Contact<dim> contact = resolve_contact(
+        touches[c], PairSums().add(grain),
+        laws.on_wall(specimen, grain, touches[c].second, touches[c].material), histories[c]);
     contact.piece = touches[c].piece;
     if (specimen.liquid.exists()) {
       add_bridge(bridges.on_wall(grain.material, touches[c].material, smooth), grain.radius, 0,
@@ -161,6 +154,7 @@ struct LazyContacts<dim>::Source {
       : specimen(whole),
         laws(whole.materials, whole.interfaces),
         bridges(whole.liquid, whole.materials),
+        cements(whole.cements.begin(), whole.cements.end()),
         periodicity(whole.cell) {
     take(list_near_or_bonded_pairs(specimen, 0));
     if (!specimen.liquid.exists()) return;
@@ -183,9 +177,9 @@ struct LazyContacts<dim>::Source {
     const bool glued = bond != nullptr && specimen.cements[bond->cement].replaces_contact;
     Contact<dim> contact = resolve_contact<dim>(
         {pairs[c].first, pairs[c].second, branch_of(pairs[c], specimen, periodicity)},
-        PairSums().add(first).add(second), laws.between(first.material, second.material),
-        histories[c], glued ? 1 - bond->share : 1);
-    if (bond != nullptr) add_bond(*bond, specimen.cements[bond->cement], contact);
+        PairSums().add(first).add(second), laws.between(first, second), histories[c],
+        glued ? 1 - bond->share : 1);
+    if (bond != nullptr) add_bond(*bond, cements[bond->cement], contact);
     if (specimen.liquid.exists()) {
       add_bridge(bridges.between(first.material, second.material), first.radius, second.radius,
                  histories[c] != nullptr, contact);
@@ -196,6 +190,7 @@ struct LazyContacts<dim>::Source {
   const Specimen<dim>& specimen;
   LawTable laws;
   BridgeTable bridges;
+  std::vector<scalar::BondLaw> cements;
   Periodicity<dim> periodicity;
   std::vector<GrainPair> pairs;
   std::vector<const ContactHistory<dim>*> histories;

@@ -29,10 +29,10 @@ struct Contact {
   double bond_energy = 0;           ///< J; the bond's part of that
   double bond_load = 0;             ///< the bond's energy or load over what breaks it
   bool bonded = false;
-  double adhesion = 0;      ///< N; the most that rigid grains pull with
+  double adhesion = 0;      ///< N that soft grains pull with, or the most that rigid ones do
   std::uint32_t piece = 0;  ///< of a wall, as in ContactHistory
   bool stretched = false;   ///< only a bridge joins the two
-  double bridge_force = 0;  ///< N of pull, which the normal force and `adhesion` include
+  double bridge_force = 0;  ///< N of pull, in the normal force and in rigid grains' `adhesion`
 };
 
 /// Every contact of a specimen, sorted by (first, second).

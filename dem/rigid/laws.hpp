@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "dem/contact/pair_law.hpp"
+#include "dem/laws/pair_law.hpp"
 #include "dem/specimen/specimen.hpp"
 
 namespace arenite::dem {

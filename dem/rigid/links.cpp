@@ -28,12 +28,6 @@ LinkList<dim>::LinkList(Specimen<dim>& specimen)
       laws_(specimen.materials, specimen.interfaces),
       bridges_(specimen.liquid, specimen.materials),
       touching_gap_(touching_gap(specimen.rigid, specimen.mean_diameter())) {
-  const int materials = static_cast<int>(specimen.materials.size());
-  for (int material = 0; material < materials; ++material) {
-    for (int other = rigid_material; other < materials; ++other) {
-      smooth_laws_.push_back(laws_.on_wall(material, other, true));
-    }
-  }
   index_walls(specimen);
 }
 
@@ -110,7 +104,7 @@ void LinkList<dim>::build(double skin, ContactProblem<dim>& problem) {
     Link<dim>& link = tasks_[pair_places_[p].task].links[pair_places_[p].link];
     link = make_link(pairs[p], second.radius, histories[p]);
     link.rows = rows[p];
-    link.law = &laws_.between(first.material, second.material);
+    link.law = &laws_.between(first, second);
     link.bond = bonds[p] == nullptr ? -1 : static_cast<int>(bonds[p] - bonds_.data());
     link.wraps = (first.position - second.position - pairs[p].branch).norm() > link.first_radius;
   });
@@ -127,14 +121,14 @@ void LinkList<dim>::find_walls(double gap, const SweepPlan& plan) {
   const auto histories = match_wall_histories(specimen_, touches_);
   std::vector<Place> places;
   places.reserve(touches_.size());
+  wall_laws_.resize(touches_.size());
   for (std::size_t t = 0; t < touches_.size(); ++t) {
     const WallTouch<dim>& touch = touches_[t];
-    const int material = specimen_.grains[touch.first].material;
     Link<dim> link = make_link(touch, 0, histories[t]);
     link.touch = static_cast<int>(t);
-    link.law = specimen_.walls[touch.second].smooth
-                   ? &smooth_laws_[material * (specimen_.materials.size() + 1) + touch.material + 1]
-                   : &laws_.between(material, touch.material);
+    wall_laws_[t] =
+        laws_.on_wall(specimen_, specimen_.grains[touch.first], touch.second, touch.material);
+    link.law = &wall_laws_[t];
     const std::uint32_t task = plan.block_of(link.rows.first);
     places.push_back({task, static_cast<std::uint32_t>(tasks_[task].links.size())});
     tasks_[task].links.push_back(link);

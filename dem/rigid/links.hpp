@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "dem/contact/bridge_law.hpp"
-#include "dem/contact/pair_law.hpp"
+#include "dem/laws/bridge_law.hpp"
+#include "dem/laws/pair_law.hpp"
 #include "dem/rigid/contact_solver.hpp"
 #include "dem/specimen/specimen.hpp"
 #include "dem/walls/touches.hpp"
@@ -93,7 +93,7 @@ class LinkList {
   Specimen<dim>& specimen_;
   LawTable laws_;
   BridgeTable bridges_;
-  std::vector<PairLaw> smooth_laws_;  ///< by the materials of the grain and the wall
+  std::vector<PairLaw> wall_laws_;  ///< in the order of the touches
   double touching_gap_;
   std::vector<std::uint32_t> rows_;  ///< by grain
   std::vector<Task> tasks_;

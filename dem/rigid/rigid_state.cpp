@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "dem/contact/bridge_law.hpp"
 #include "dem/contact/network.hpp"
+#include "dem/laws/bridge_law.hpp"
 #include "dem/parallel/loops.hpp"
 #include "dem/rigid/laws.hpp"
 #include "dem/step/time_step.hpp"
@@ -143,11 +143,10 @@ Network<dim> rigid_network(const Specimen<dim>& specimen) {
     if (stepped && histories[p] == nullptr && bonds[p] == nullptr) return;
     const Grain<dim>& first = grains[pairs[p].first];
     const Grain<dim>& second = grains[pairs[p].second];
-    Contact<dim> contact =
-        rigid_contact(pairs[p], first.radius + second.radius,
-                      laws.between(first.material, second.material), histories[p], bonds[p],
-                      rigid_bridge(bridges.between(first.material, second.material), pairs[p],
-                                   first.radius, second.radius, touching));
+    Contact<dim> contact = rigid_contact(
+        pairs[p], first.radius + second.radius, laws.between(first, second), histories[p], bonds[p],
+        rigid_bridge(bridges.between(first.material, second.material), pairs[p], first.radius,
+                     second.radius, touching));
     if (bonds[p] != nullptr) {
       contact.bond_load = std::sqrt(
           drift_of<dim>(*bonds[p], specimen.cements[bonds[p]->cement], contact.branch.normalized(),
@@ -164,8 +163,9 @@ Network<dim> rigid_network(const Specimen<dim>& specimen) {
     const Grain<dim>& grain = grains[touches[t].first];
     const bool smooth = specimen.walls[touches[t].second].smooth;
     network.wall_contacts.push_back(rigid_contact<dim>(
-        touches[t], grain.radius, laws.on_wall(grain.material, touches[t].material, smooth),
-        wall_histories[t], nullptr,
+        touches[t], grain.radius,
+        laws.on_wall(specimen, grain, touches[t].second, touches[t].material), wall_histories[t],
+        nullptr,
         rigid_bridge<dim>(bridges.on_wall(grain.material, touches[t].material, smooth), touches[t],
                           grain.radius, 0, touching)));
   }

@@ -8,7 +8,7 @@
 #include "dem/packing/equilibration.hpp"
 #include "dem/parallel/random.hpp"
 #include "dem/rigid/laws.hpp"
-#include "dem/slope/grip.hpp"
+#include "dem/slope/materials.hpp"
 
 namespace arenite::dem {
 namespace {

@@ -66,20 +66,19 @@ SlideLeg<dim> Slide<dim>::run_leg(Specimen<dim>& specimen) {
   const SlideState& state = this->state_;
   const Shaking<dim>& shaking = settings_.shaking;
   const BorrowedMaterials<dim> borrowed(specimen);
-  weaken_walls(specimen, settings_.weakenings, moves_);
+  specimen.weakenings = settings_.weakenings;
+  parallel_for(moves_.size(), [&](std::size_t i) { specimen.grains[i].slip = moves_[i].norm(); });
   const bool shakes = state.time < shaking.end();
   fit_step_to_slope(specimen, shakes ? shaking.interval() : HUGE_VAL);
-  const WallAdhesion<dim> adhesion(specimen);
   SlideLeg<dim> leg{.water_height = settings_.water.height_at(state.trigger_time),
                     .erosion_distance = settings_.erosion.distance_at(state.trigger_time),
-                    .wall_forces = adhesion.totals};
+                    .wall_forces = {specimen.walls.size(), Vector<dim>::Zero()}};
   std::vector<AppliedForce<dim>> steady(moves_.size());
   parallel_for(steady.size(), [&](std::size_t i) {
     steady[i].grain = static_cast<GrainIndex>(i);
     if (moves_[i].norm() > settings_.water.drop_distance.value_or(HUGE_VAL)) return;
     steady[i].force = settings_.water.force_on(specimen.grains[i], specimen, leg.water_height);
   });
-  for (const AppliedForce<dim>& pull : adhesion.forces) steady[pull.grain].force += pull.force;
 
   const LegTiming timing = this->mover_->begin_leg(specimen, {});
   const auto strides = static_cast<int>(

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "dem/container/procedure.hpp"
-#include "dem/slope/grip.hpp"
+#include "dem/slope/materials.hpp"
 #include "dem/slope/triggers.hpp"
 
 namespace arenite::dem {

@@ -6,7 +6,7 @@
 
 #include "dem/cement/cementing.hpp"
 #include "dem/packing/equilibration.hpp"
-#include "dem/slope/grip.hpp"
+#include "dem/slope/materials.hpp"
 #include "dem/slope/stepping.hpp"
 #include "dem/walls/shapes.hpp"
 #include "dem/walls/touches.hpp"
@@ -173,11 +173,9 @@ template <int dim>
 bool SlopeSettling<dim>::rest_for_a_leg(Specimen<dim>& specimen) {
   const BorrowedMaterials<dim> borrowed(specimen);
   fit_step_to_slope(specimen);
-  const WallAdhesion<dim> adhesion(specimen);
   const Vector<dim> weight = specimen.total_mass() * specimen.gravity;
   const std::vector<Grain<dim>> before = specimen.grains;
   const int strides = this->mover_->begin_leg(specimen, {.to_rest = true}).strides;
-  this->mover_->set_applied_forces(adhesion.forces);
   Vector<dim> net_force = Vector<dim>::Zero();
   double residual = 0;
   double swing = 0;
@@ -185,7 +183,7 @@ bool SlopeSettling<dim>::rest_for_a_leg(Specimen<dim>& specimen) {
     const Sample<dim>& sample = this->mover_->stride();
     Vector<dim> force = weight;
     for (std::size_t wall = 0; wall < specimen.walls.size(); ++wall)
-      force += sample.wall_forces[wall] + adhesion.totals[wall];
+      force += sample.wall_forces[wall];
     net_force += force;
     swing = std::max(swing, force.norm() / weight.norm());
     residual += sample.residual / strides;

@@ -1,6 +1,6 @@
 #pragma once
 
-// What may set a slope going (Estrada 2008, section 5.2). Weakening is in grip.hpp.
+// What may set a slope going (Estrada 2008, section 5.2). Weakening is part of the law.
 
 #include <optional>
 

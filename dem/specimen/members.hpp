@@ -26,6 +26,18 @@ void visit_members(const Material* /*kind*/, const Visit& visit) {
   visit("relaxation_time", &Item::relaxation_time, "s");
   visit("adhesion", &Item::adhesion, "N/m");
   visit("contact_angle", &Item::contact_angle, "rad");
+  visit("law_name", &Item::law_name);
+  visit("constants", &Item::constants);
+}
+
+template <class Visit>
+void visit_members(const Weakening* /*kind*/, const Visit& visit) {
+  using Item = Weakening;
+  visit("wall", &Item::wall);
+  visit("slip", &Item::slip, "m");
+  visit("from_slip", &Item::from_slip, "m");
+  visit("friction", &Item::friction);
+  visit("adhesion", &Item::adhesion, "N/m");
 }
 
 template <class Visit>
@@ -50,6 +62,8 @@ void visit_members(const Grain<dim>* /*kind*/, const Visit& visit) {
   visit("mass", &Item::mass, "kg");
   visit("material", &Item::material);
   visit("fixed", &Item::fixed);
+  visit("smooth", &Item::smooth);
+  visit("slip", &Item::slip, "m");
 }
 
 template <int dim, class Visit>

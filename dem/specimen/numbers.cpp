@@ -21,6 +21,12 @@ class NumberWriter {
     if constexpr (Sequence<Value>) {
       value(written.size());
       for (const auto& entry : written) value(entry);
+    } else if constexpr (std::is_same_v<Value, LawConstants>) {
+      value(written.size());
+      for (const auto& [name, constant] : written) {
+        value(name);
+        value(constant);
+      }
     } else {
       append_flat(numbers_, written);
     }
@@ -52,6 +58,13 @@ class NumberReader {
     if constexpr (Sequence<Value>) {
       resize(read);
       for (auto& entry : read) value(entry);
+    } else if constexpr (std::is_same_v<Value, LawConstants>) {
+      std::vector<std::string> names;
+      resize(names);
+      for (std::string& name : names) {
+        value(name);
+        value(read[name]);
+      }
     } else {
       require(flat_width<Value>());
       read_flat(read, numbers_.data());
@@ -110,6 +123,7 @@ void stream_specimen(Stream& stream, AnySpecimen& specimen) {
       if (is_there()) list(items);
     });
     if (is_there()) members(std::span(&specimen.liquid, 1));
+    if (is_there()) list(specimen.weakenings);
   });
 }
 

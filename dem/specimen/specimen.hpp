@@ -27,6 +27,9 @@ struct Grain {
   double mass = 0;                             ///< kg
   int material = 0;
   bool fixed = false;  ///< keeps its velocity and spin, whatever the forces
+  bool smooth =
+      false;        ///< its contacts have no friction or rolling friction, whatever the materials
+  double slip = 0;  ///< m, for Specimen::weakenings; whoever sets those keeps it up to date
 };
 
 /// What a contact remembers from one step to the next. In a wet specimen it also stands for the
@@ -96,6 +99,7 @@ struct Specimen {
   double time = 0;                            ///< s
   RigidSettings rigid;
   Liquid liquid;
+  std::vector<Weakening> weakenings;  ///< in the order of their slips
 
   [[nodiscard]] bool is_rigid() const { return are_rigid(materials); }
   /// Volume of a sphere or disc of this radius, m³.

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "dem/contact/bridge_law.hpp"
-#include "dem/contact/pair_law.hpp"
+#include "dem/laws/bridge_law.hpp"
+#include "dem/laws/pair_law.hpp"
 #include "dem/parallel/memory.hpp"
 #include "dem/specimen/cement.hpp"
 
@@ -158,6 +158,7 @@ struct ContactSums {
     stored_energy,
     viscous_loss,  ///< J in this step
     slip_loss,
+    adhesive_work,
     largest_overlap,  ///< from here on, maxima
     largest_force,
     size
@@ -190,8 +191,8 @@ struct Segment {
     wall     ///< a grain and the nearest point of a wall; always active
   };
   Kind kind = Kind::inner;
-  bool wraps = false;  ///< the grains meet across a periodic side
-  std::array<int, 2> materials{};
+  bool wraps = false;              ///< the grains meet across a periodic side
+  std::array<int, 2> materials{};  ///< as SegmentFinder::surface_of gives them
   int wall = 0;
   std::array<double, Row<dim>::spins> wall_spin{};  ///< rad/s
   PairLaw law;
@@ -204,6 +205,7 @@ struct Segment {
   AlignedVector<double> bonds;
   AlignedVector<double> bridges;  ///< for each pair of a wet segment, whether or not it has one now
   std::array<double, ContactSums<dim>::size> sums{};
+  int weakening_steps = 0;  ///< that its grains have passed on its wall
 
   /// Whether the pairs carry moments.
   [[nodiscard]] bool turns() const { return law.rolling_friction > 0 || cement.resists_turning(); }

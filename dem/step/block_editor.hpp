@@ -85,42 +85,65 @@ class SegmentFinder {
 
   SegmentFinder(const Laws& laws, Block<dim>& block) : laws_(laws), segments_(block.segments) {}
 
-  /// The place among the segments. For Kind::wall, `source` is the wall and the second material is
-  /// its; otherwise it is the cement, or -1.
-  std::uint32_t find(Kind kind, bool wraps, std::array<int, 2> materials, int source) {
-    if (kind != Kind::wall && materials[0] > materials[1]) std::swap(materials[0], materials[1]);
+  /// A grain's material, plus the number of materials if it is smooth.
+  [[nodiscard]] int surface_of(const Grain<dim>& grain) const {
+    return grain.material + (grain.smooth ? material_count() : 0);
+  }
+
+  /// The place among the segments, for two grains of these surfaces and this cement, or -1.
+  std::uint32_t find(Kind kind, bool wraps, std::array<int, 2> surfaces, int cement) {
+    if (surfaces[0] > surfaces[1]) std::swap(surfaces[0], surfaces[1]);
+    return find_or_add(kind, wraps, surfaces, cement, 0, [&](Segment<dim>& segment) {
+      const int material = surfaces[0] % material_count();
+      const int other = surfaces[1] % material_count();
+      segment.law = laws_.contacts.between(material, other, surfaces[1] >= material_count());
+      segment.bridge = laws_.bridges.between(material, other);
+      segment.cement_number = cement;
+      if (cement >= 0) segment.cement = laws_.specimen.cements[cement];
+    });
+  }
+
+  /// The same for a grain on a part of a wall.
+  std::uint32_t find(const Grain<dim>& grain, int wall, int material) {
+    const Specimen<dim>& specimen = laws_.specimen;
+    const int steps = weakening_steps(specimen.weakenings, wall, grain.slip);
+    return find_or_add(
+        Kind::wall, false, {surface_of(grain), material}, wall, steps, [&](Segment<dim>& segment) {
+          segment.wall = wall;
+          segment.law = laws_.contacts.on_wall(specimen, grain, wall, material);
+          segment.bridge =
+              laws_.bridges.on_wall(grain.material, material, specimen.walls[wall].smooth);
+        });
+  }
+
+ private:
+  [[nodiscard]] int material_count() const {
+    return static_cast<int>(laws_.specimen.materials.size());
+  }
+
+  /// `source` is the wall or the cement, and `give_laws` fills a new segment.
+  template <class GiveLaws>
+  std::uint32_t find_or_add(Kind kind, bool wraps, std::array<int, 2> materials, int source,
+                            int steps, const GiveLaws& give_laws) {
     const auto fits = [&](const Segment<dim>& segment) {
       return segment.kind == kind && segment.wraps == wraps &&
              segment.materials[0] == materials[0] && segment.materials[1] == materials[1] &&
-             (kind == Kind::wall ? segment.wall : segment.cement_number) == source;
+             (kind == Kind::wall ? segment.wall == source && segment.weakening_steps == steps
+                                 : segment.cement_number == source);
     };
     const unsigned hash = (((source + 1) * 5 + materials[1] + 1) * 7 + materials[0]) * 4 +
                           static_cast<int>(kind) * 2 + static_cast<int>(wraps);
     std::uint32_t& place = recent_[hash % recent_.size()];
     if (place < segments_.size() && fits(segments_[place])) return place;
     place = std::ranges::find_if(segments_, fits) - segments_.begin();
-    if (place == segments_.size())
-      add({.kind = kind, .wraps = wraps, .materials = materials}, source);
-    return place;
-  }
-
- private:
-  void add(Segment<dim> segment, int source) {
-    const auto [material, other] = segment.materials;
-    if (segment.kind == Kind::wall) {
-      const bool smooth = laws_.specimen.walls[source].smooth;
-      segment.wall = source;
-      segment.law = laws_.contacts.on_wall(material, other, smooth);
-      segment.bridge = laws_.bridges.on_wall(material, other, smooth);
-    } else {
-      segment.law = laws_.contacts.between(material, other);
-      segment.bridge = laws_.bridges.between(material, other);
-      segment.cement_number = source;
-      if (source >= 0) segment.cement = laws_.specimen.cements[source];
-    }
+    if (place < segments_.size()) return place;
+    segments_.push_back(
+        {.kind = kind, .wraps = wraps, .materials = materials, .weakening_steps = steps});
+    Segment<dim>& segment = segments_.back();
+    give_laws(segment);
     if (!laws_.damped)
       segment.law.impact_damping = segment.law.relaxation = segment.cement.damping_ratio = 0;
-    segments_.push_back(std::move(segment));
+    return place;
   }
 
   const Laws& laws_;

@@ -86,6 +86,7 @@ void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive, doubl
   const double kinetic_energy =
       totals.grains[GrainSums::translation_energy] + totals.grains[GrainSums::rotation_energy];
   state.budget.work += duration * power;
+  state.budget.work += drive.budget_stride * totals.contacts[ContactSums<dim>::adhesive_work];
   state.budget.drag_loss += duration * 2 * drive.drag * kinetic_energy;
   state.budget.viscous_loss +=
       drive.budget_stride * totals.contacts[ContactSums<dim>::viscous_loss];

@@ -34,7 +34,7 @@ struct Drive {
 
 /// J, summed from the start of a StepperState.
 struct EnergyBudget {
-  double work = 0;  ///< by the cell, walls, moving fixed grains, gravity and applied forces
+  double work = 0;  ///< by the cell, walls, moving fixed grains, gravity, adhesion, applied forces
   double viscous_loss = 0;
   double slip_loss = 0;  ///< by sliding and rolling
   double drag_loss = 0;

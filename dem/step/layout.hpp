@@ -20,7 +20,8 @@ struct Layout {
   std::vector<Block<dim>> blocks;
   std::vector<std::vector<WallPairs<dim>>> walls;  ///< by block
   RawVector<RowPlace> places;                      ///< by grain
-  double border_share = 0;  ///< of the listed pairs; it grows as the blocks' grains mingle
+  double border_share = 0;   ///< of the listed pairs; it grows as the blocks' grains mingle
+  bool one_surface = false;  ///< there is one material, and no smooth grain
 
   [[nodiscard]] const double* row(RowPlace place, int column = 0) const {
     return blocks[place.block()].rows.at(place.row(), column);

@@ -61,8 +61,7 @@ class PairLister {
         const Grain<dim>& grain = specimen.grains[block_.grains[group.row]];
         for (WallSlot<dim>& slot :
              std::span(pairs.slots).subspan(group.first_slot, group.slot_count)) {
-          slot.segment =
-              finder_.find(Kind::wall, false, {grain.material, slot.material}, pairs.wall);
+          slot.segment = finder_.find(grain, pairs.wall, slot.material);
           Segment<dim>& segment = block_.segments[slot.segment];
           slot.pair = add_active_pair(block_, segment, PairRows::of(group.row, next_row++));
           if (segment.bridge.exists()) write_bridge(segment, slot.pair, grain.radius, 0);
@@ -122,15 +121,15 @@ class PairLister {
     }
     fresh.resize(count);
     const Specimen<dim>& specimen = laws_.specimen;
-    const auto material_at = [&](std::uint32_t block, std::uint32_t row) {
-      return specimen.materials.size() == 1
+    const auto surface_at = [&](std::uint32_t block, std::uint32_t row) {
+      return layout_.one_surface
                  ? 0
-                 : specimen.grains[layout_.blocks[block].grains[row]].material;
+                 : finder_.surface_of(specimen.grains[layout_.blocks[block].grains[row]]);
     };
     for (const FoundPair& pair : sorted_by_row(fresh, block_.grains.size())) {
       const std::uint32_t segment = finder_.find(
           kind, wraps(pair),
-          {material_at(number_, pair.row), material_at(pair.other.block(), pair.other.row())}, -1);
+          {surface_at(number_, pair.row), surface_at(pair.other.block(), pair.other.row())}, -1);
       add_waiting_pair(block_, block_.segments[segment],
                        PairRows::of(pair.row, row_of(pair.other)));
     }

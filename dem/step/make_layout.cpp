@@ -115,7 +115,7 @@ void add_remembered_pairs(const typename SegmentFinder<dim>::Laws& laws,
     const bool inner = pairs[k].other.block() == number;
     segments[k] = finder.find(
         inner ? Kind::inner : Kind::border, laws.periodicity.wraps(own.position - other.position),
-        {own.material, other.material},
+        {finder.surface_of(own), finder.surface_of(other)},
         pairs[k].bond == RememberedPair::none ? -1 : specimen.bonds[pairs[k].bond].cement);
     counts.resize(block.segments.size());
     ++counts[segments[k]];
@@ -168,6 +168,9 @@ template <int dim>
 Layout<dim> make_layout(Specimen<dim>& specimen, const LayoutOptions& options) {
   const typename SegmentFinder<dim>::Laws laws(specimen, options);
   Layout<dim> layout{options};
+  const auto smoothness = [&](std::size_t i) { return specimen.grains[i].smooth ? 1.0 : 0.0; };
+  layout.one_surface =
+      specimen.materials.size() == 1 && parallel_max(specimen.grains.size(), smoothness) == 0;
   cut_into_blocks(specimen, layout);
   if (!specimen.contacts.empty() || !specimen.bonds.empty()) {
     Mail<RememberedPair> mail = send_remembered_pairs(specimen, layout);

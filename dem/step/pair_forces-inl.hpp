@@ -9,8 +9,8 @@
 
 #include <optional>
 
-#include "dem/step/bond_law-inl.hpp"
-#include "dem/step/bridge_law-inl.hpp"
+#include "dem/laws/bridge_law-inl.hpp"
+#include "dem/step/bond_forces-inl.hpp"
 #include "dem/step/pair_lists.hpp"
 #include "dem/step/pair_motion-inl.hpp"
 
@@ -60,7 +60,7 @@ class PairForces {
     find_motions(count);
     if (segment_.cement.replaces_contact)
       lift_glued_contacts(segment_, begin_, pairs_.data(), count);
-    find_normal_forces(count);
+    with_springs(segment_.law, [&](auto kind) HWY_ATTR { find_normal_forces(kind, count); });
     if (wet) find_pulls(count);
     if (input_.measure == Measure::everything) {
       find_tractions<true>(count);
@@ -68,6 +68,7 @@ class PairForces {
       find_tractions<false>(count);
     }
     if (wet) add_pulls(count);
+    if (segment_.law.adhesion > 0) add_adhesion(count);
     if (bonds_) bonds_->add_to(begin_, pairs_.data(), count);
     if (segment_.kind == Segment<dim>::Kind::inner) {
       scatter<true>(count);
@@ -98,58 +99,87 @@ class PairForces {
     }
   }
 
-  HWY_INLINE void find_normal_forces(int count) {
+  template <class Springs>
+  HWY_INLINE void find_normal_forces(Springs /*kind*/, int count) {
     PairLaw law = segment_.law;
+    const bool keeps_energy =
+        input_.measure == Measure::everything || segment_.cement.counts_contact_energy;
     for (int k = 0; k < count; ++k) {
       Pairs& pairs = pairs_[k];
-      pairs.normal =
-          normal_slot(law, pairs.overlap, pairs.motion.opening_speed,
-                      pairs.joint[Values::inverse_radius], pairs.joint[Values::inverse_mass]);
-      pairs.push = pairs.normal.force;
+      const Lanes inverse_radius = pairs.joint[Values::inverse_radius];
+      Elastic<Lanes> spring =
+          Springs::spring(law, Touch<Lanes>{pairs.overlap, all(1) / inverse_radius, inverse_radius,
+                                            pairs.overlap > all(0)});
+      const Lanes dashpot = normal_dashpot(law, all(law.normal) * spring.contact_radius,
+                                           pairs.joint[Values::inverse_mass]);
+      const Lanes force = repulsion(spring.force, dashpot, pairs.motion.opening_speed);
+      pairs.normal = {spring.contact_radius, spring.inverse_contact_radius, dashpot, force};
+      pairs.push = force;
+      if (!keeps_energy) continue;
+      pairs.elastic_force = spring.force;
+      pairs.normal_energy = spring.energy;
     }
   }
 
+  /// Takes the mark of a stretched bridge out of the history, so that the sliders find a pair that
+  /// was apart.
   HWY_NOINLINE void find_pulls(int count) {
-    for (int k = 0; k < count; ++k)
-      pulls_[k] = find_bridge_pull(segment_, begin_ + k * lane_count, pairs_[k]);
+    for (int k = 0; k < count; ++k) {
+      const Pairs& pairs = pairs_[k];
+      double* mark = &segment_.history[segment_.history_place(begin_ + k * lane_count)];
+      const double* own = &segment_.bridges[segment_.bridge_place(begin_ + k * lane_count)];
+      const Lanes before = load(mark);
+      store(Max(before, all(0)), mark);
+      pulls_[k] = bridge_pull(segment_.bridge, load(own + BridgeLayout::force * batch_size),
+                              load(own + BridgeLayout::decay_rate * batch_size),
+                              pairs.distance - pairs.joint[Values::radius],
+                              Abs(before) + pairs.normal.inverse_contact_radius > all(0));
+    }
   }
 
-  /// Work against a bridge counts as lost: a pair gets none of it back once the bridge ruptures.
+  /// After the sliders, whose limits so rest on the repulsion alone. Marks the bridges that are
+  /// stretched. Work against a bridge counts as lost: a pair gets none of it back once it ruptures.
   HWY_NOINLINE void add_pulls(int count) {
     for (int k = 0; k < count; ++k) {
-      add_bridge_pull(pulls_[k], segment_, begin_ + k * lane_count, pairs_[k]);
+      Pairs& pairs = pairs_[k];
+      pairs.push -= pulls_[k];
+      const Lanes touching = pairs.normal.inverse_contact_radius;
+      const Lanes apart = IfThenElseZero(pulls_[k] > all(0), all(History::stretched_mark));
+      store(IfThenElse(touching > all(0), touching, apart),
+            &segment_.history[segment_.history_place(begin_ + k * lane_count)]);
       if (input_.measure != Measure::everything) continue;
-      sums_[Sums::viscous_loss] +=
-          all(input_.time_step) * pulls_[k] * pairs_[k].motion.opening_speed;
+      sums_[Sums::viscous_loss] += all(input_.time_step) * pulls_[k] * pairs.motion.opening_speed;
     }
   }
 
-  /// The constants of a slider: stiffness over contact radius, dashpot and largest force.
-  struct SliderLaw {
-    double stiffness;
-    double time_step;
-    Lanes dashpot;
-    Lanes limit;
-  };
+  HWY_NOINLINE void add_adhesion(int count) {
+    for (int k = 0; k < count; ++k) {
+      Pairs& pairs = pairs_[k];
+      const Lanes pull = adhesive_pull(segment_.law, pairs.joint[Values::radius], pairs.overlap);
+      pairs.push -= pull;
+      if (input_.measure != Measure::everything) continue;
+      sums_[Sums::adhesive_work] -= all(input_.time_step) * pull * pairs.motion.opening_speed;
+    }
+  }
 
   /// `values` is the first of the slider's history.
   template <bool budget>
   HWY_INLINE Slider<dim> step_slider(const Pairs& pairs, double* values, const Tangent<dim>& speed,
-                                     const SliderLaw& law, Lanes old_inverse_radius) {
+                                     const SliderLaw<Lanes>& law, double time_step,
+                                     Lanes old_inverse_radius) {
     Tangent<dim> old_force = recall<History::tangent_size>(values, 0);
     // A shrinking contact sheds force with its radius, or a cycle of loading would create energy.
     const Lanes kept = Min(pairs.normal.contact_radius * old_inverse_radius, all(1));
-    Slider<dim> slider = advance_slider<dim>(
-        carry_over<dim>(old_force, pairs.motion, kept), speed,
-        all(law.stiffness * law.time_step) * pairs.normal.contact_radius, law.dashpot, law.limit);
+    Slider<dim> slider =
+        advance_slider<dim>(carry_over<dim>(old_force, pairs.motion, kept), speed,
+                            all(law.stiffness * time_step) * pairs.normal.contact_radius, law);
     remember(slider.spring_force, values, 0);
     if constexpr (budget) {
-      const Lanes half_compliance = all(0.5 / law.stiffness);
-      const Lanes old_energy = half_compliance * old_inverse_radius * dot(old_force, old_force);
-      const Lanes energy = half_compliance * pairs.normal.inverse_contact_radius *
-                           dot(slider.spring_force, slider.spring_force);
+      const Lanes old_energy = law.energy(old_inverse_radius, dot(old_force, old_force));
+      const Lanes energy = law.energy(pairs.normal.inverse_contact_radius,
+                                      dot(slider.spring_force, slider.spring_force));
       const Lanes spring_power = dot(slider.spring_force, speed);
-      const Lanes step = all(law.time_step);
+      const Lanes step = all(time_step);
       sums_[Sums::stored_energy] += energy;
       sums_[Sums::slip_loss] +=
           old_energy - energy - all(0.5) * step * (dot(old_force, speed) + spring_power);
@@ -174,13 +204,13 @@ class PairForces {
         double* const history = histories + batched_place(k * lane_count, 0, size);
         fetch_lanes<History::tangent_size>(
             histories + (lookahead + round_size) * size - round_size * History::tangent_size, k);
-        const Lanes limit = all(law.rolling_friction) * pairs.joint[Values::radius] *
-                            pairs.joint[Values::inverse_radius] * pairs.normal.force;
-        pairs.moment =
-            step_slider<budget>(pairs, history + History::rolling * batch_size,
-                                without_twist<dim>(pairs.turning, pairs.motion.normal),
-                                {law.normal, step, pairs.normal.dashpot, limit}, load(history))
-                .force;
+        SliderLaw<Lanes> rolling =
+            rolling_law(law, pairs.normal.dashpot, pairs.normal.force, pairs.joint[Values::radius],
+                        pairs.joint[Values::inverse_radius]);
+        pairs.moment = step_slider<budget>(pairs, history + History::rolling * batch_size,
+                                           without_twist<dim>(pairs.turning, pairs.motion.normal),
+                                           rolling, step, load(history))
+                           .force;
       }
     }
     for (int k = 0; k < count; ++k) {
@@ -192,26 +222,23 @@ class PairForces {
       if (law.friction > 0) {
         slider = step_slider<budget>(
             pairs, history + History::sliding * batch_size, pairs.motion.slip_speed,
-            {law.tangential, step, all(law.tangential_damping) * normal.dashpot,
-             all(law.friction) * normal.force},
-            load(history));
+            sliding_law(law, normal.dashpot, normal.force), step, load(history));
       }
       store(normal.inverse_contact_radius, history);
       pairs.traction = slider.force;
-      if constexpr (budget) sum_normal_slot(law, pairs, slider.held_share);
+      if constexpr (budget) sum_normal_slot(pairs, slider.held_share);
     }
   }
 
-  HWY_INLINE void sum_normal_slot(const PairLaw& law, const Pairs& pairs, Lanes held_share) {
+  HWY_INLINE void sum_normal_slot(const Pairs& pairs, Lanes held_share) {
     const NormalSlot& normal = pairs.normal;
     const Lanes touching = IfThenElseZero(pairs.overlap > all(0), all(1));
     sums_[Sums::count] += touching;
     sums_[Sums::sliding_count] += IfThenElseZero(held_share < all(1), touching);
     sums_[Sums::normal_force] += normal.force;
-    sums_[Sums::stored_energy] += normal_energy(law, normal, pairs.overlap);
-    sums_[Sums::viscous_loss] += all(input_.time_step) *
-                                 (elastic_force(law, normal, pairs.overlap) - normal.force) *
-                                 pairs.motion.opening_speed;
+    sums_[Sums::stored_energy] += pairs.normal_energy;
+    sums_[Sums::viscous_loss] +=
+        all(input_.time_step) * (pairs.elastic_force - normal.force) * pairs.motion.opening_speed;
     sums_[Sums::largest_overlap] = Max(sums_[Sums::largest_overlap], pairs.overlap);
     sums_[Sums::largest_force] = Max(sums_[Sums::largest_force], normal.force);
   }

@@ -9,7 +9,7 @@
 #endif
 
 #include "dem/parallel/rows-inl.hpp"
-#include "dem/step/contact_law-inl.hpp"
+#include "dem/step/pair_lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE {

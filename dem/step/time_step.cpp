@@ -1,10 +1,12 @@
 #include "dem/step/time_step.hpp"
 
 #include <cmath>
-#include <set>
+#include <map>
+#include <tuple>
 
-#include "dem/contact/bridge_law.hpp"
-#include "dem/contact/pair_law.hpp"
+#include "dem/laws/bond-inl.hpp"
+#include "dem/laws/bridge_law.hpp"
+#include "dem/laws/pair_law.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "dem/neighbours/sorted_run.hpp"
 #include "dem/parallel/groups.hpp"
@@ -16,6 +18,8 @@
 
 namespace arenite::dem {
 namespace {
+
+using HWY_NAMESPACE::BondLaw;
 
 /// The springs (N/m) or the dashpots (N s/m) on one grain.
 template <int dim>
@@ -45,7 +49,7 @@ struct Suspension {
 
   void add(const Tensor<dim>& directions, const PairLaw& law, double overlap, double reduced_radius,
            double inverse_mass) {
-    const double stiffness = law.normal * law.contact_radius(overlap, reduced_radius);
+    const double stiffness = law.normal * law.contact_radius_bound(overlap, reduced_radius);
     const double dashpot = law.dashpot(stiffness, inverse_mass);
     const double rolling = law.rolling_friction > 0 ? 0.5 : 0;
     springs.add(directions, stiffness, stiffness * (law.tangential / law.normal + rolling));
@@ -54,12 +58,9 @@ struct Suspension {
 
   void add_bond(const Tensor<dim>& direction, const Cement& cement, double scale, double radius,
                 double inverse_mass) {
-    const double along = scale * std::max(cement.tension_stiffness, cement.compression_stiffness);
-    const double shear = scale * cement.shear_stiffness;
-    const double turning =
-        scale * std::max(cement.bending_stiffness, cement.twist_stiffness) / (radius * radius);
+    const auto [along, shear, turning] = BondLaw::stiffness_bounds(cement, scale, radius);
     const auto dashpot = [&](double stiffness) {
-      return 2 * cement.damping_ratio * std::sqrt(stiffness / inverse_mass);
+      return BondLaw::dashpot_of(cement, stiffness, inverse_mass);
     };
     springs.add(direction, along, shear + turning);
     dashpots.add(direction, dashpot(along), dashpot(shear) + dashpot(turning));
@@ -99,9 +100,12 @@ class TimeStepSurvey {
       wall_speed = std::max(wall_speed, driven_speed(specimen, wall) + advancing_speed(w, scene));
       if (wall.control != WallControl::none)
         wall_stress = std::max(wall_stress, bearing_of(specimen, wall).stress);
-      wall_materials_.emplace(wall.material, wall.smooth);
-      for (const int material : wall.facet_materials)
-        wall_materials_.emplace(material, wall.smooth);
+      const bool weakens = weakening_steps(specimen.weakenings, w, HUGE_VAL) > 0;
+      const auto add = [&](int material) {
+        wall_kinds_.try_emplace({material, wall.smooth, weakens ? w + 1 : 0}, w);
+      };
+      add(wall.material);
+      std::ranges::for_each(wall.facet_materials, add);
     }
     outlook_.stress = std::max(outlook_.stress, wall_stress);
     outlook_.speed += 2 * (own_speed + wall_speed) + std::sqrt(2 * fall);
@@ -135,12 +139,12 @@ class TimeStepSurvey {
     const double radius = specimen_.mean_diameter() / 2;
     const double mass = specimen_.total_mass() / static_cast<double>(specimen_.grains.size());
     const double force = 4 * outlook_.stress * radius * (dim == 2 ? thickness_ : 2 * radius);
-    const PairLaw law =
-        laws_.on_wall(specimen_.grains.front().material, wall.material, wall.smooth);
+    const PairLaw law = laws_.on_wall(specimen_, specimen_.grains.front(), number, wall.material);
     const double overlap =
         std::max(law.overlap_under(force, radius),
                  law.overlap_storing(mass * outlook_.speed * outlook_.speed / 2, radius));
-    const double stiffness = (law.normal + law.tangential) * law.contact_radius(overlap, radius);
+    const double stiffness =
+        (law.normal + law.tangential) * law.contact_radius_bound(overlap, radius);
     const double share = 2 * contacts / wall.mass;
     return 0.85 * leapfrog_limit(share * stiffness, share * law.dashpot(stiffness, 1 / mass));
   }
@@ -190,7 +194,7 @@ class TimeStepSurvey {
       const Tensor<dim> direction = (1 / branch.squaredNorm() * branch) * branch.transpose();
       const double overlap = reach * (1 + strain) - branch.norm();
       if (overlap > 0) {
-        suspension.add(direction, laws_.between(grain.material, other.material), overlap,
+        suspension.add(direction, laws_.between(grain, other), overlap,
                        grain.radius * other.radius / reach, inverse_mass);
       }
       if (const Bond<dim>* bond = bonds_.empty() ? nullptr : bonds_[item / 2]) {
@@ -200,10 +204,10 @@ class TimeStepSurvey {
     }
     for (const WallTouch<dim>& touch :
          run_with_key(touches_, i, [](const auto& one) { return std::size_t{one.first}; })) {
-      suspension.add(
-          touch.branch.normalized() * touch.branch.normalized().transpose(),
-          laws_.on_wall(grain.material, touch.material, specimen_.walls[touch.second].smooth),
-          grain.radius * (1 + strain) - touch.branch.norm(), grain.radius, 1 / grain.mass);
+      suspension.add(touch.branch.normalized() * touch.branch.normalized().transpose(),
+                     laws_.on_wall(specimen_, grain, touch.second, touch.material),
+                     grain.radius * (1 + strain) - touch.branch.norm(), grain.radius,
+                     1 / grain.mass);
     }
     return suspension;
   }
@@ -219,10 +223,13 @@ class TimeStepSurvey {
       // A small grain may be caught between two large ones. Up to a ratio of 1.5, the margin of
       // being fully surrounded covers that.
       const double ratio = std::max(largest_radius_ / (1.5 * grain.radius), 1.0);
+      const double pull = law.adhesion * (grain.radius + (bodies - 1) * largest_radius_);
       const double force =
           2 * outlook_.stress * ratio * diameter * (dim == 2 ? thickness_ : ratio * diameter) +
-          2 * bridge;
-      const double energy = mass * outlook_.speed * outlook_.speed / 2;
+          2 * (bridge + pull);
+      double speed = outlook_.speed;
+      if (pull > 0) speed += std::sqrt(pull * law.overlap_under(pull, reduced_radius) / mass);
+      const double energy = mass * speed * speed / 2;
       const double impact = law.overlap_storing(energy, reduced_radius);
       const double squeeze =
           ratio > 1 ? law.overlap_storing(std::pow(ratio, 3) * energy, reduced_radius) : impact;
@@ -233,14 +240,14 @@ class TimeStepSurvey {
       suspension.add(contacts_per_axis * Tensor<dim>::Identity(), law, overlap, reduced_radius,
                      1 / mass);
       step = std::min(step, safe_limit(suspension, grain));
-      if (outlook_.steps_per_impact == 0 || outlook_.speed == 0) return;
-      step = std::min(step, 3 * impact / outlook_.speed / outlook_.steps_per_impact);
+      if (outlook_.steps_per_impact == 0 || speed == 0) return;
+      step = std::min(step, 3 * impact / speed / outlook_.steps_per_impact);
     };
     for (std::size_t other = 0; other < specimen_.materials.size(); ++other) {
-      foresee(laws_.between(grain.material, static_cast<int>(other)), 2, 3.3);
+      foresee(laws_.between(grain.material, static_cast<int>(other), grain.smooth), 2, 3.3);
     }
-    for (const auto& [material, smooth] : wall_materials_) {
-      foresee(laws_.on_wall(grain.material, material, smooth), 1, 1.2);
+    for (const auto& [kind, wall] : wall_kinds_) {
+      foresee(laws_.on_wall(specimen_, grain, wall, std::get<0>(kind)), 1, 1.2);
     }
     return step;
   }
@@ -255,7 +262,8 @@ class TimeStepSurvey {
   std::vector<const Bond<dim>*> bonds_;
   Groups around_;
   std::vector<WallTouch<dim>> touches_;
-  std::set<std::pair<int, bool>> wall_materials_;  ///< each with whether it is smooth
+  /// One wall for each material, smoothness and weakening.
+  std::map<std::tuple<int, bool, std::size_t>, std::size_t> wall_kinds_;
 };
 
 }  // namespace

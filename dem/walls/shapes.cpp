@@ -195,6 +195,9 @@ void remove_wall(Specimen<dim>& specimen, std::size_t wall) {
   for (Platen& platen : specimen.platens) platen.wall -= platen.wall > number ? 1 : 0;
   std::erase_if(specimen.wall_contacts, [&](const auto& one) { return one.second == wall; });
   for (auto& contact : specimen.wall_contacts) contact.second -= contact.second > wall ? 1 : 0;
+  std::erase_if(specimen.weakenings, [&](const Weakening& one) { return one.wall == number; });
+  for (Weakening& weakening : specimen.weakenings)
+    weakening.wall -= weakening.wall > number ? 1 : 0;
   specimen.walls.erase(specimen.walls.begin() + number);
 }
 

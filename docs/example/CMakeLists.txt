@@ -6,5 +6,5 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 find_package(arenite REQUIRED)
-add_executable(my_arenite kick.cpp)
+add_executable(my_arenite cone.cpp kick.cpp)
 target_link_libraries(my_arenite PRIVATE arenite::program)

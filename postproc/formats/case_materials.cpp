@@ -37,6 +37,11 @@ std::vector<std::string> material_changes(const dem::Material& stored, const dem
   compare("adhesion", &dem::Material::adhesion);
   compare("restitution", &dem::Material::restitution);
   compare("relaxation_time", &dem::Material::relaxation_time);
+  for (const auto& [name, value] : given.constants) {
+    const auto before = stored.constants.find(name);
+    if (before != stored.constants.end() && values_differ(before->second, value))
+      changes.push_back(fmt::format("{} {:g} for {:g}", name, value, before->second));
+  }
   return changes;
 }
 
@@ -176,7 +181,8 @@ void impose_materials(Loaded<dim>& loaded, const dem::Specimen<dim>& base,
   for (const auto& [type, match] : matches) {
     const dem::Material& stored = specimen.materials[type - 1];
     std::vector<std::string> changes = material_changes(stored, base.materials[match]);
-    if (stored.law != base.materials[match].law) {
+    if (stored.law != base.materials[match].law ||
+        stored.law_name != base.materials[match].law_name) {
       changes = {"another contact law, so that contacts lose their history"};
       specimen.contacts.clear();
       specimen.wall_contacts.clear();

@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <tuple>
 
+#include "dem/laws/user_law.hpp"
 #include "dem/parallel/memory.hpp"
 #include "dem/specimen/flat_values.hpp"
 #include "dem/specimen/members.hpp"
@@ -28,6 +29,14 @@ class MemberWriter {
       for (std::size_t i = 0; i < items_.size(); ++i) {
         texts.write_text(std::to_string(i), items_[i].*member);
       }
+    } else if constexpr (std::is_same_v<Value, dem::LawConstants>) {
+      std::map<std::string, std::vector<double>> columns;
+      for (std::size_t i = 0; i < items_.size(); ++i) {
+        for (const auto& [key, value] : items_[i].*member)
+          columns.try_emplace(key, items_.size(), NAN).first->second[i] = value;
+      }
+      const Group constants = group_.create(name);
+      for (const auto& [key, values] : columns) constants.write(key, values, unit);
     } else if constexpr (dem::ValueList<Value>) {
       const Group lists = group_.create(name);
       for (std::size_t i = 0; i < items_.size(); ++i) {
@@ -67,6 +76,14 @@ class MemberReader {
       const Group texts = group_.open(name);
       for (std::size_t i = 0; i < items_.size(); ++i) {
         items_[i].*member = texts.read_text(std::to_string(i));
+      }
+    } else if constexpr (std::is_same_v<Value, dem::LawConstants>) {
+      const Group constants = group_.open(name);
+      for (const std::string& key : constants.names()) {
+        const std::vector<double> values = constants.read(key);
+        for (std::size_t i = 0; i < std::min(values.size(), items_.size()); ++i) {
+          if (!std::isnan(values[i])) (items_[i].*member)[key] = values[i];
+        }
       }
     } else if constexpr (dem::ValueList<Value>) {
       constexpr std::size_t width = dem::flat_width<typename Value::value_type>();
@@ -253,6 +270,7 @@ void write_specimen(const Group& group, const dem::Specimen<dim>& specimen) {
   write_confinement(group, specimen);
   if (specimen.is_rigid()) write_list(group, "rigid", std::vector{specimen.rigid});
   if (specimen.liquid.exists()) write_list(group, "liquid", std::vector{specimen.liquid});
+  if (!specimen.weakenings.empty()) write_list(group, "weakenings", specimen.weakenings);
 }
 
 template <int dim>
@@ -277,7 +295,11 @@ dem::Specimen<dim> read_specimen(const Group& group) {
   std::vector<dem::Liquid> liquid;
   read_list(group, "liquid", liquid);
   if (!liquid.empty()) specimen.liquid = liquid.front();
+  read_list(group, "weakenings", specimen.weakenings);
   check_stored_indices(specimen);
+  for (const dem::Material& material : specimen.materials) {
+    if (material.law == dem::ContactLaw::user) dem::user_law_of(material);
+  }
   return specimen;
 }
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "dem/contact/pair_law.hpp"
+#include "dem/laws/pair_law.hpp"
 #include "postproc/results/tables.hpp"
 #include "postproc/structure/forces.hpp"
 
@@ -27,7 +27,7 @@ int contact_mode(const dem::Specimen<dim>& specimen, const dem::LawTable& laws,
   if (contact.bonded && !specimen.is_rigid()) return 0;
   const dem::Grain<dim>& first = specimen.grains[contact.first];
   const dem::Grain<dim>& second = specimen.grains[contact.second];
-  const dem::PairLaw& law = laws.between(first.material, second.material);
+  const dem::PairLaw& law = laws.between(first, second);
   const double grip = (1 - moving_slide_margin) * (contact.normal_force + contact.adhesion);
   const bool slides = tangential_size(contact) >= law.friction * grip;
   const bool rolls =

@@ -5,7 +5,7 @@
 #include <Eigen/Geometry>
 #include <map>
 
-#include "dem/contact/pair_law.hpp"
+#include "dem/laws/pair_law.hpp"
 #include "dem/specimen/specimen.hpp"
 
 namespace arenite::tests {

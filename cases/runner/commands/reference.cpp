@@ -77,6 +77,9 @@ std::vector<Topic> reference_topics() {
        manual_of(Expectation())},
       {"sweep", "`[sweep]`", "Runs the stages once for each point and seed.", sweep_manual()},
       {"stage", "`[[stage]]`", "Stages run in order, and hand one specimen along.", step_keys}};
+  auto place = topics.begin() + 2;
+  for (const auto& [name, law] : dem::user_laws())
+    place = topics.insert(place, {name, "Law `" + name + "`", law.manual, law_manual(law)}) + 1;
   for (const auto& [name, kind] : stage_kinds()) {
     topics.push_back({name, "Stage `" + name + "`", kind.manual, stage_manual(kind)});
   }

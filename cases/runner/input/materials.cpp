@@ -3,19 +3,49 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numbers>
 
 #include "cases/runner/input/address.hpp"
 
 namespace arenite::cases {
 namespace {
 
+std::vector<std::string> law_names() {
+  std::vector<std::string> names = {"hertz_mindlin", "linear"};
+  for (const auto& [name, law] : dem::user_laws()) names.push_back(name);
+  return names;
+}
+
+void declare_law_keys(Keys& keys, const dem::UserLaw& law, dem::LawConstants& constants) {
+  for (const dem::LawKey& own : law.keys) {
+    double& value = constants[own.name] =
+        own.by_default.value_or(0) * (own.unit == "deg" ? std::numbers::pi / 180 : 1);
+    Key& key = keys.add(own.name, value, own.meaning).unit(own.unit);
+    if (!own.by_default) key.required();
+    if (own.above) key.above(*own.above);
+    if (own.at_least) key.at_least(*own.at_least);
+    if (own.below) key.below(*own.below);
+    if (own.at_most) key.at_most(*own.at_most);
+  }
+}
+
 struct MaterialKeys {
   dem::Material material{.friction = 0.3, .restitution = 0.5};
   std::optional<double> young_modulus;
+  std::string law = "hertz_mindlin";
+  const dem::UserLaw* user_law = nullptr;  ///< its keys replace those of the built-in laws
 
   void declare(Keys& keys) {
-    keys.add("law", material.law, "The contact law, the same in all materials.")
-        .choices({"hertz_mindlin", "linear"});
+    keys.add("law", law, "The contact law, the same in all materials.").choices(law_names());
+    if (user_law != nullptr) {
+      declare_law_keys(keys, *user_law, material.constants);
+    } else {
+      declare_springs(keys);
+    }
+    declare_the_rest(keys);
+  }
+
+  void declare_springs(Keys& keys) {
     keys.add("shear_modulus", material.shear_modulus, "Of the grains' solid, under Hertz-Mindlin.")
         .unit("Pa")
         .positive()
@@ -34,11 +64,14 @@ struct MaterialKeys {
         .unit("Pa")
         .positive()
         .by_default("none");
+  }
+
+  void declare_the_rest(Keys& keys) {
     keys.add("stiffness_ratio", material.stiffness_ratio,
-             "Tangential over normal stiffness, under the linear law.")
+             "Tangential over normal stiffness, under the linear law or a user's own.")
         .at_least(0);
     keys.add("tangential_factor", material.tangential_factor,
-             "Scales the tangential stiffness of either law.")
+             "Scales the tangential stiffness of any law.")
         .at_least(0);
     keys.add("density", material.density, "Of the grains' solid.")
         .unit("kg/m3")
@@ -53,7 +86,7 @@ struct MaterialKeys {
         .between(0, 1)
         .by_default("0.5; 0 for rigid grains");
     keys.add("adhesion", material.adhesion,
-             "Rigid grains that touch pull with this × the sum of their radii.")
+             "Grains that touch pull with this × the sum of their radii.")
         .unit("N/m")
         .at_least(0);
     keys.add("contact_angle", material.contact_angle,
@@ -76,14 +109,21 @@ void refuse_other_law(const Keys& keys, const std::vector<std::string>& names,
   }
 }
 
-void refuse_rigid_values(const Keys& keys, double restitution, double adhesion) {
+void refuse_dead_impacts(const Keys& keys, double restitution) {
   if (restitution == 0) keys.fail("restitution", "must be above 0, unless solver = \"rigid\"");
-  if (adhesion > 0) keys.fail("adhesion", "applies only with solver = \"rigid\"");
 }
 
 dem::Material read_material(Value& table, const std::string& scope, bool rigid) {
   MaterialKeys fields;
   if (rigid) fields.material.restitution = 0;
+  if (const Value* law = table.find("law")) {
+    // An unknown law comes first: its keys would else be reported as the unknown ones.
+    if (std::ranges::count(law_names(), law->text) == 0) {
+      law->fail(scope + ".law", fmt::format("unknown choice {}; {}", law->to_toml(),
+                                            suggest(law->text, law_names())));
+    }
+    if (dem::user_laws().contains(law->text)) fields.user_law = &dem::user_laws().at(law->text);
+  }
   Keys keys(scope);
   fields.declare(keys);
   keys.read(table);
@@ -99,8 +139,12 @@ dem::Material read_material(Value& table, const std::string& scope, bool rigid) 
             .adhesion = material.adhesion,
             .contact_angle = material.contact_angle};
   }
-  refuse_rigid_values(keys, material.restitution, material.adhesion);
-  if (material.law == dem::ContactLaw::linear) {
+  refuse_dead_impacts(keys, material.restitution);
+  if (fields.user_law != nullptr) {
+    material.law = dem::ContactLaw::user;
+    material.law_name = fields.law;
+  } else if (fields.law == "linear") {
+    material.law = dem::ContactLaw::linear;
     refuse_other_law(keys, {"shear_modulus", "young_modulus", "poisson_ratio"}, "hertz_mindlin");
     keys.exactly_one_of({"normal_stiffness", "contact_modulus"});
   } else {
@@ -115,7 +159,7 @@ dem::Material read_material(Value& table, const std::string& scope, bool rigid) 
   if (keys.given("relaxation_time")) material.restitution = 1;
   std::erase_if(table.defaults, [&](const std::string& line) {
     return (line.starts_with("restitution") && keys.given("relaxation_time")) ||
-           (line.starts_with("stiffness_ratio") && material.law != dem::ContactLaw::linear);
+           (line.starts_with("stiffness_ratio") && material.law == dem::ContactLaw::hertz_mindlin);
   });
   return material;
 }
@@ -166,7 +210,8 @@ std::vector<dem::Material> read_materials(Value& root, bool rigid) {
   std::vector<dem::Material> materials;
   for (const auto& [table, scope] : material_tables(root)) {
     materials.push_back(read_material(*table, scope, rigid));
-    if (materials.back().law != materials.front().law) {
+    if (materials.back().law != materials.front().law ||
+        materials.back().law_name != materials.front().law_name) {
       table->fail(scope + ".law",
                   fmt::format("differs from that of \"{}\"; all materials share one",
                               materials.front().name));
@@ -189,10 +234,7 @@ std::vector<dem::Interface> read_interfaces(Value& root, const Surroundings& sur
     Keys keys("interface", surroundings);
     fields.declare(keys);
     keys.read(*table);
-    if (!rigid) {
-      refuse_rigid_values(keys, fields.interface.restitution.value_or(1),
-                          fields.interface.adhesion.value_or(0));
-    }
+    if (!rigid) refuse_dead_impacts(keys, fields.interface.restitution.value_or(1));
     fields.interface.first_material = std::ranges::min(fields.materials);
     fields.interface.second_material = std::ranges::max(fields.materials);
     for (const dem::Interface& earlier : interfaces) {
@@ -216,6 +258,13 @@ void require_densities(Value& root, const std::string& stage) {
 
 std::vector<KeyManual> material_manual() {
   return manual_of(MaterialKeys());
+}
+
+std::vector<KeyManual> law_manual(const dem::UserLaw& law) {
+  Keys keys;
+  dem::LawConstants constants;
+  declare_law_keys(keys, law, constants);
+  return keys.manual();
 }
 
 std::vector<KeyManual> interface_manual() {

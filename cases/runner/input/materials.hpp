@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "cases/runner/input/keys.hpp"
-#include "dem/specimen/material.hpp"
+#include "dem/laws/user_law.hpp"
 
 namespace arenite::cases {
 
@@ -19,6 +19,7 @@ std::vector<dem::Interface> read_interfaces(Value& root, const Surroundings& sur
 void require_densities(Value& root, const std::string& stage);
 
 std::vector<KeyManual> material_manual();
+std::vector<KeyManual> law_manual(const dem::UserLaw& law);
 std::vector<KeyManual> interface_manual();
 
 }  // namespace arenite::cases

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "dem/capillary/wetting.hpp"
-#include "dem/contact/bridge_law.hpp"
+#include "dem/laws/bridge_law.hpp"
 #include "dem/specimen/numbers.hpp"
 #include "dem/specimen/removal.hpp"
 #include "dem/specimen/tiling.hpp"

@@ -1,15 +1,16 @@
-// The law of bonds, over lanes. Highway includes this file once for each instruction set.
+// The bonds of one segment's pairs. Highway includes this file once for each instruction set.
 
-#if defined(ARENITE_BOND_LAW_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef ARENITE_BOND_LAW_INL
-#undef ARENITE_BOND_LAW_INL
+#if defined(ARENITE_BOND_FORCES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef ARENITE_BOND_FORCES_INL
+#undef ARENITE_BOND_FORCES_INL
 #else
-#define ARENITE_BOND_LAW_INL
+#define ARENITE_BOND_FORCES_INL
 #endif
 
 #include <algorithm>
 
-#include "dem/step/contact_law-inl.hpp"
+#include "dem/laws/bond-inl.hpp"
+#include "dem/step/pair_lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE {
@@ -52,36 +53,13 @@ class BondForces {
   using Places = BondLayout<dim>;
   using Values = Row<dim>;
   static constexpr int tangent_size = HistoryLayout<dim>::tangent_size;
-  /// The springs, in the order of BreakMode but for compression, which is the first one too.
-  enum Spring : int { stretching, shearing, bending, twisting, spring_count };
+  using enum BondLaw::Spring;
 
-  struct Constants {
-    Constants(const Cement& cement, const StepInput<dim>& input)
-        : tension_stiffness(cement.tension_stiffness),
-          compression_stiffness(cement.compression_stiffness),
-          compression_dashpot(2 * cement.damping_ratio * std::sqrt(compression_stiffness)),
-          by_energy(cement.failure == Cement::Failure::energy),
-          counts_contact_energy(cement.counts_contact_energy) {
-      const std::array stiffness = {cement.tension_stiffness, cement.shear_stiffness,
-                                    cement.bending_stiffness, cement.twist_stiffness};
-      const std::array strength = {cement.tensile_strength, cement.shear_strength,
-                                   cement.bending_strength, cement.twist_strength};
-      for (int k = 0; k < spring_count; ++k) {
-        stiffness_step[k] = stiffness[k] * input.time_step;
-        dashpot[k] = 2 * cement.damping_ratio * std::sqrt(stiffness[k]);
-        half_compliance[k] = stiffness[k] > 0 ? 0.5 / stiffness[k] : 0;
-        weakness[k] = strength[k] > 0 ? 1 / strength[k] : 0;
-      }
+  struct Constants : BondLaw {
+    Constants(const Cement& cement, const StepInput<dim>& input) : BondLaw(cement) {
+      for (int k = 0; k < spring_count; ++k) stiffness_step[k] = stiffness[k] * input.time_step;
     }
-    double tension_stiffness;
-    double compression_stiffness;
-    double compression_dashpot;
-    bool by_energy;
-    bool counts_contact_energy;
     std::array<double, spring_count> stiffness_step{};
-    std::array<double, spring_count> dashpot{};  ///< over State::damping
-    std::array<double, spring_count> half_compliance{};
-    std::array<double, spring_count> weakness{};
   };
 
   /// One vector of bonds.
@@ -90,7 +68,6 @@ class BondForces {
     Lanes share;
     Lanes scale;
     Lanes damping;                    ///< √(scale × m*)
-    Lanes tension;                    ///< N
     LaneArray<spring_count> squares;  ///< of each spring's force or moment
     Lanes viscous_power;
 
@@ -113,7 +90,7 @@ class BondForces {
   /// Steps a spring whose load is remembered, and adds its share of that, dashpot included, to
   /// `total`. The scales are State's, over the square of the lever and over the lever.
   template <std::size_t size>
-  HWY_INLINE static void step_spring(State& state, Spring spring, int place,
+  HWY_INLINE static void step_spring(State& state, BondLaw::Spring spring, int place,
                                      std::array<Lanes, size> force,
                                      const std::array<Lanes, size>& speed, LaneArray<2> scales,
                                      const Constants& constants, std::array<Lanes, size>& total) {
@@ -163,42 +140,23 @@ class BondForces {
     state.values = values;
     state.share = load(state.at(Places::share));
     state.scale = load(state.at(Places::stiffness_scale));
-    const Lanes inverse_mass = pairs.joint[Values::inverse_mass];
-    state.damping =
-        IfThenElseZero(inverse_mass > all(0),
-                       state.scale * inverse_root(MulAdd(state.scale, inverse_mass, all(tiny))));
+    state.damping = BondLaw::damping(state.scale, pairs.joint[Values::inverse_mass]);
     state.squares.fill(all(0));
 
-    const Lanes stretch = pairs.distance - load(state.at(Places::rest_length));
-    auto pulled = stretch > all(0);
-    const Lanes stiffness = state.scale * IfThenElse(pulled, all(constants.tension_stiffness),
-                                                     all(constants.compression_stiffness));
-    const Lanes dashpot = state.damping * IfThenElse(pulled, all(constants.dashpot[stretching]),
-                                                     all(constants.compression_dashpot));
-    state.tension = stiffness * stretch;
-    state.viscous_power = dashpot * motion.opening_speed * motion.opening_speed;
-    pairs.push =
-        NegMulAdd(state.share, MulAdd(dashpot, motion.opening_speed, state.tension), pairs.push);
+    BondLaw::Axial<Lanes> along = constants.axial(
+        pairs.distance - load(state.at(Places::rest_length)), state.scale, state.damping);
+    state.viscous_power = along.dashpot * motion.opening_speed * motion.opening_speed;
+    pairs.push = NegMulAdd(state.share, MulAdd(along.dashpot, motion.opening_speed, along.tension),
+                           pairs.push);
     step_spring(state, shearing, Places::shear, carried(state, Places::shear, motion),
                 motion.slip_speed, {state.scale, state.damping}, constants, pairs.traction);
     if constexpr (moments) add_moments(pairs, state, constants);
 
-    // What each spring adds to the sum that breaks the bond on reaching its threshold.
-    LaneArray<spring_count> parts = state.squares;
-    const Lanes inverse_scale = all(1) / (state.scale + all(tiny));
-    Lanes energy = parts[stretching] = all(0.5) * state.tension * stretch;
-    for (int k = shearing; k < springs; ++k)
-      energy += parts[k] = all(constants.half_compliance[k]) * state.squares[k] * inverse_scale;
-    if constexpr (measures) measure(pairs, state, stiffness, dashpot, energy);
     const Lanes threshold = load(state.at(Places::threshold));
-    if (!constants.by_energy) {
-      const Lanes inverse_threshold = all(1) / (threshold + all(1e-100));
-      parts[stretching] = all(constants.weakness[stretching]) * state.tension;
-      for (int k = shearing; k < springs; ++k) {
-        parts[k] = all(constants.weakness[k] * constants.weakness[k]) * state.squares[k] *
-                   inverse_threshold;
-      }
-    }
+    BondLaw::Load<Lanes> own =
+        constants.template load<springs>(along, state.squares, state.scale, threshold);
+    if constexpr (measures) measure(pairs, state, along, own.energy);
+    LaneArray<spring_count>& parts = own.parts;
     if (HWY_UNLIKELY(constants.counts_contact_energy)) add_contact_energy(begin, pairs, parts);
     Lanes sum = parts[stretching];
     for (int k = shearing; k < springs; ++k) sum += parts[k];
@@ -206,30 +164,30 @@ class BondForces {
     if (HWY_LIKELY(hn::AllFalse(Tag(), fading))) return;
     fade(begin, pairs,
          {spill(IfThenElseZero(fading, all(1))),
-          spill(energy),
-          spill(state.tension),
+          spill(own.energy),
+          spill(along.tension),
           {spill(parts[0]), spill(parts[1]), spill(parts[2]), spill(parts[3])}});
   }
 
   HWY_INLINE void add_contact_energy(std::uint32_t begin, const PairLanes<dim>& pairs,
                                      LaneArray<spring_count>& parts) const {
     const PairLaw& law = segment_.law;
-    parts[stretching] += normal_energy(law, pairs.normal, pairs.overlap);
+    parts[stretching] += pairs.normal_energy;
     if (law.friction == 0) return;
     Tangent<dim> force = recall<tangent_size>(&segment_.history[segment_.history_place(begin)],
                                               HistoryLayout<dim>::sliding);
-    parts[shearing] +=
-        all(0.5 / law.tangential) * pairs.normal.inverse_contact_radius * dot(force, force);
+    parts[shearing] += sliding_law(law, pairs.normal.dashpot, pairs.normal.force)
+                           .energy(pairs.normal.inverse_contact_radius, dot(force, force));
   }
 
-  HWY_INLINE void measure(const PairLanes<dim>& pairs, const State& state, Lanes stiffness,
-                          Lanes dashpot, Lanes energy) {
+  HWY_INLINE void measure(const PairLanes<dim>& pairs, const State& state,
+                          const BondLaw::Axial<Lanes>& along, Lanes energy) {
     const Lanes weight = state.share * pairs.distance * pairs.distance;
     sums_[Sums::stiffness_moment] +=
-        weight * MulAdd(all(segment_.cement.shear_stiffness), state.scale, stiffness);
-    sums_[Sums::dashpot_moment] += weight * dashpot;
+        weight * MulAdd(all(segment_.cement.shear_stiffness), state.scale, along.stiffness);
+    sums_[Sums::dashpot_moment] += weight * along.dashpot;
     if (input_.measure != Measure::everything) return;
-    const Lanes whole_force = Abs(pairs.normal.force - state.share * state.tension);
+    const Lanes whole_force = Abs(pairs.normal.force - state.share * along.tension);
     sums_[Sums::count] +=
         IfThenElseZero(And(state.share > all(0), pairs.overlap == all(0)), all(1));
     sums_[Sums::normal_force] += whole_force - pairs.normal.force;

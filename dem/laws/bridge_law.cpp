@@ -1,7 +1,9 @@
-#include "dem/contact/bridge_law.hpp"
+#include "dem/laws/bridge_law.hpp"
 
 #include <algorithm>
 #include <numbers>
+
+#include "dem/laws/bridge_law-inl.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -22,6 +24,12 @@ BridgePull BridgeLaw::pull(double first_radius, double second_radius) const {
   const double length = 0.9 * std::pow(large / small, ratio_exponent) *
                         std::sqrt(volume * (1 / small + 1 / large) / 2);
   return {tension * std::sqrt(small * large), 1 / length};
+}
+
+double BridgeLaw::force(double first_radius, double second_radius, double gap) const {
+  if (!exists()) return 0;
+  const BridgePull own = pull(first_radius, second_radius);
+  return HWY_NAMESPACE::bridge_pull(*this, own.force, own.decay_rate, gap, true);
 }
 
 BridgeTable::BridgeTable(const Liquid& liquid, const std::vector<Material>& materials)

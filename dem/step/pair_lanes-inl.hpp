@@ -1,14 +1,14 @@
-// The contact law, written once over lanes for grains and walls.
+// A vector of pairs in the kernel, with its frame and its history.
 // Highway includes this file once for each instruction set.
 
-#if defined(ARENITE_CONTACT_LAW_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef ARENITE_CONTACT_LAW_INL
-#undef ARENITE_CONTACT_LAW_INL
+#if defined(ARENITE_PAIR_LANES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef ARENITE_PAIR_LANES_INL
+#undef ARENITE_PAIR_LANES_INL
 #else
-#define ARENITE_CONTACT_LAW_INL
+#define ARENITE_PAIR_LANES_INL
 #endif
 
-#include "dem/parallel/lanes-inl.hpp"
+#include "dem/laws/contact-inl.hpp"
 #include "dem/step/block.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -31,7 +31,7 @@ struct Kinematics {
   Lanes twist;              ///< rad that the pair turns about its normal in this step
 };
 
-/// The normal slot: Hertz or linear, with a dashpot that never pulls.
+/// The normal spring and dashpot.
 struct NormalSlot {
   Lanes contact_radius;
   Lanes inverse_contact_radius;
@@ -53,6 +53,9 @@ struct PairLanes {
   Axial<dim> turning;  ///< R* (ωᵢ - ωⱼ)
   Axial<dim> moment;   ///< on the first, over R*
   Lanes first_share;   ///< R*/Rᵢ
+  // These two only for the energy budget, or for a bond that counts the energy.
+  Lanes elastic_force;
+  Lanes normal_energy;
 };
 
 /// The part of a spin across the normal.
@@ -135,39 +138,6 @@ HWY_INLINE void remember(const std::array<Lanes, size>& vector, double* values, 
   for (std::size_t k = 0; k < size; ++k) store(vector[k], values + (place + k) * batch_size);
 }
 
-HWY_INLINE Lanes elastic_force(const PairLaw& law, const NormalSlot& slot, Lanes overlap) {
-  return all(law.secant_share) * (all(law.normal) * slot.contact_radius) * overlap;
-}
-
-HWY_INLINE NormalSlot normal_slot(const PairLaw& law, Lanes overlap, Lanes opening_speed,
-                                  Lanes inverse_radius, Lanes inverse_mass) {
-  NormalSlot slot;
-  auto touching = overlap > all(0);
-  if (law.hertzian) {
-    const Lanes root = inverse_root(MulAdd(overlap, inverse_radius, all(tiny)));
-    slot.contact_radius = overlap * root;
-    slot.inverse_contact_radius = IfThenElseZero(touching, inverse_radius * root);
-  } else if (law.scales_with_size) {
-    slot.contact_radius = IfThenElseZero(touching, all(1) / inverse_radius);
-    slot.inverse_contact_radius = IfThenElseZero(touching, inverse_radius);
-  } else {
-    slot.contact_radius = slot.inverse_contact_radius = IfThenElseZero(touching, all(1));
-  }
-  const Lanes stiffness = all(law.normal) * slot.contact_radius;
-  Lanes delay = all(law.relaxation);
-  if (law.impact_damping > 0) {
-    delay = all(law.impact_damping) * inverse_root(MulAdd(stiffness, inverse_mass, all(tiny)));
-  }
-  slot.dashpot = IfThenElseZero(inverse_mass > all(0), delay * stiffness);
-  slot.force =
-      Max(NegMulAdd(slot.dashpot, opening_speed, elastic_force(law, slot, overlap)), all(0));
-  return slot;
-}
-
-HWY_INLINE Lanes normal_energy(const PairLaw& law, const NormalSlot& slot, Lanes overlap) {
-  return all(law.hertzian ? 0.4 : 0.5) * elastic_force(law, slot, overlap) * overlap;
-}
-
 /// Turns a remembered force with the contact frame, to second order in the step's angles, and
 /// multiplies it by `scale`.
 template <int dim>
@@ -188,7 +158,7 @@ HWY_INLINE Tangent<dim> carry_over(const Tangent<dim>& force, const Kinematics<d
   }
 }
 
-/// A spring and a dashpot side by side, behind a slider. It serves sliding and rolling.
+/// The state of a SliderLaw. It serves sliding and rolling.
 template <int dim>
 struct Slider {
   Tangent<dim> spring_force;  ///< the history
@@ -198,18 +168,13 @@ struct Slider {
 
 template <int dim>
 HWY_INLINE Slider<dim> advance_slider(const Tangent<dim>& carried, const Tangent<dim>& speed,
-                                      Lanes stiffness_step, Lanes dashpot, Lanes limit) {
+                                      Lanes stiffness_step, const SliderLaw<Lanes>& law) {
   Slider<dim> slider;
   for (std::size_t k = 0; k < carried.size(); ++k) {
     slider.spring_force[k] = NegMulAdd(stiffness_step, speed[k], carried[k]);
-    slider.force[k] = NegMulAdd(dashpot, speed[k], slider.spring_force[k]);
+    slider.force[k] = NegMulAdd(law.dashpot, speed[k], slider.spring_force[k]);
   }
-  if constexpr (dim == 2) {
-    slider.held_share = Min(limit / (Abs(slider.force[0]) + all(tiny)), all(1));
-  } else {
-    slider.held_share =
-        Min(limit * inverse_root(dot(slider.force, slider.force, all(tiny))), all(1));
-  }
+  slider.held_share = law.held_share(slider.force);
   for (std::size_t k = 0; k < carried.size(); ++k) {
     slider.spring_force[k] *= slider.held_share;
     slider.force[k] *= slider.held_share;

@@ -29,11 +29,7 @@ struct BridgeLaw {
   /// other.
   [[nodiscard]] BridgePull pull(double first_radius, double second_radius) const;
   /// N, of a bridge that has formed; 0 if it has ruptured at this gap.
-  [[nodiscard]] double force(double first_radius, double second_radius, double gap) const {
-    if (!exists() || gap > rupture_distance) return 0;
-    const BridgePull own = pull(first_radius, second_radius);
-    return gap > 0 ? own.force * std::exp(-gap * own.decay_rate) : own.force;
-  }
+  [[nodiscard]] double force(double first_radius, double second_radius, double gap) const;
 };
 
 /// The law of every pair of materials. The cosines of two contact angles are averaged.

@@ -34,5 +34,18 @@ cmake -B build -G Ninja "-DCMAKE_PREFIX_PATH=$prefix"
 cmake --build build
 build/my_arenite run kick.toml --threads 1 --no-report
 grep -q '"kicked": 200' results/kick/summary.json
+build/my_arenite keys cone | grep "cone_slope: number in deg"
+build/my_arenite run cone.toml --threads 1 --no-report
+cat >again.toml <<END
+dimension = 2
+stage = [{ kind = "load", file = "results/cone/results.h5" }, { kind = "moduli" }]
+END
+build/my_arenite run again.toml --threads 1 --no-report
+"$python" -c '
+import json
+first, again = (json.load(open(f"results/{name}/summary.json")) for name in ("cone", "again"))
+RESULT'
+if "$prefix/bin/arenite" run again.toml --force 2>refusal; then exit 1; fi
+grep "contact law 'cone', which this program lacks" refusal
 build/my_arenite new installed
 build/my_arenite run installed.toml "${small[@]}" --no-report

@@ -1,11 +1,12 @@
 #include <fmt/format.h>
 
 #include "cases/stages/common/resting.hpp"
+#include "cases/stages/common/supervisor.hpp"
 #include "cases/stages/common/sweep_results.hpp"
 #include "continuum/materials/voigt.hpp"
 #include "dem/packing/gas.hpp"
 #include "dem/parallel/loops.hpp"
-#include "dem/step/evolution.hpp"
+#include "dem/simulation/evolution.hpp"
 #include "postproc/damage/catalogue.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/specimen_results.hpp"
@@ -63,18 +64,13 @@ void add_motion_results(postproc::Record& record, const dem::Specimen<dim>& spec
       [&](std::size_t i) { return dem::Vector<dim>(grains[i].mass * grains[i].velocity); });
   const auto spins = dem::ordered_sum<dem::Spin<dim>>(
       grains.size(), dem::Spin<dim>::Zero(), [&](std::size_t i) { return grains[i].spin; });
-  record.results.push_back(
-      {"kinetic_energy", specimen.kinetic_energy(), "J",
-       "Of the free grains, spins included, without the cell's own straining"});
+  record.add("kinetic_energy", specimen.kinetic_energy());
   for (int axis = 0; axis < dim; ++axis) {
-    record.results.push_back({std::string("velocity_") + "xyz"[axis],
-                              momentum[axis] / specimen.total_mass(), "m/s",
-                              "Of the centre of mass"});
+    record.add(std::string("velocity_") + "xyz"[axis], momentum[axis] / specimen.total_mass());
   }
   for (int axis = 0; axis < spins.size(); ++axis) {
-    record.results.push_back({std::string("spin_") + "xyz"[dim == 2 ? 2 : axis],
-                              spins[axis] / static_cast<double>(specimen.grains.size()), "rad/s",
-                              "Mean of all grains"});
+    record.add(std::string("spin_") + "xyz"[dim == 2 ? 2 : axis],
+               spins[axis] / static_cast<double>(specimen.grains.size()));
   }
 }
 
@@ -143,30 +139,27 @@ class EvolveStage final : public Stage<dim> {
       cell.largest_rate = inertial_number_ / dem::inertial_time(specimen, held) +
                           3 * cell.strain_rate.cwiseAbs().sum();
     }
-    dem::Evolution<dim> evolution(settings_);
-    if (const SavedState* saved = context.resumed()) {
-      evolution.restore(saved->at("evolution"));
-    } else {
-      set_going(specimen, context.seed());
-    }
+    StageSupervisor supervisor(context);
+    dem::Simulation<dim> simulation(specimen, &supervisor, "stepping");
+    if (!simulation.is_resumed()) set_going(specimen, context.seed());
+    const auto add_row = [&] {
+      add_history_row(context, simulation.sample(), simulation.state().budget);
+      context.progress(dem::evolution_progress(simulation, settings_), "stepping");
+    };
     const dem::Stopwatch clock;
-    const double first_step = evolution.state().steps;
-    while (evolution.progress() < 1) {
-      evolution.advance(specimen, {[&](const dem::Sample<dim>& sample) {
-                                     add_history_row(context, sample, evolution.state().budget);
-                                     context.progress(evolution.progress(), "stepping");
-                                   },
-                                   [&] { context.write_frame(); }});
-      context.offer_checkpoint([&] { return SavedState{{"evolution", evolution.to_numbers()}}; });
+    const double first_step = simulation.steps();
+    dem::evolve(
+        simulation, settings_,
+        {.observers = {dem::at_even_marks(simulation, settings_, settings_.samples, add_row),
+                       dem::at_even_marks(simulation, settings_, settings_.frames,
+                                          [&] { write_frame(context, simulation); })}});
+    if (simulation.steps() > first_step) {
+      context.timing("grain_steps_per_second",
+                     (simulation.steps() - first_step) * specimen.grains.size() / clock.seconds());
+      context.timing("list_builds", simulation.state().list_builds);
     }
-
-    if (evolution.state().steps > first_step) {
-      context.timing("grain_steps_per_second", (evolution.state().steps - first_step) *
-                                                   specimen.grains.size() / clock.seconds());
-      context.timing("list_builds", evolution.state().list_builds);
-    }
-    record_results(context, evolution);
-    warn_of_few_steps(context, evolution.state().steps);
+    record_results(context, simulation);
+    warn_of_few_steps(context, simulation.steps());
   }
 
  private:
@@ -189,16 +182,16 @@ class EvolveStage final : public Stage<dim> {
     if (random_velocity_ > 0) dem::add_random_velocities(random_velocity_, seed, specimen);
   }
 
-  static void record_results(Context<dim>& context, const dem::Evolution<dim>& evolution) {
+  static void record_results(Context<dim>& context, const dem::Simulation<dim>& simulation) {
     postproc::Record& record = context.record();
     const dem::Specimen<dim>& specimen = context.specimen();
     const dem::LazyNetwork<dim> network = dem::find_lazy_network(specimen);
-    const dem::StepperState<dim>& state = evolution.state();
+    const dem::StepperState<dim>& state = simulation.state();
     postproc::add_specimen_results(record, specimen, network);
     add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
     add_motion_results(record, specimen);
     postproc::add_wall_results(record, specimen, network.wall_contacts);
-    record.results.push_back({"steps", state.steps, "", "Steps taken"});
+    record.add("steps", state.steps);
     if (!specimen.cements.empty()) {
       const auto breaks = std::span<const dem::BondBreak<dim>>(specimen.breaks)
                               .last(static_cast<std::size_t>(state.broken_bonds));
@@ -206,16 +199,13 @@ class EvolveStage final : public Stage<dim> {
       postproc::add_bond_picture(record, specimen, breaks);
     }
     if (state.steps == 0) return;
-    record.results.insert(
-        record.results.end(),
-        {{"duration", evolution.elapsed(), "s", "Simulated time"},
-         {"time_step", evolution.time_step(), "s", "Of the last steps"},
-         {"energy_error", evolution.energy_error(), "",
-          "Energy unaccounted for, over the largest in play"},
-         {"dissipated_energy", state.budget.losses(), "J", "By impacts, friction, drag and breaks"},
-         {"peak_overlap", state.extremes.overlap, "m", "Of any contact at any time"},
-         {"peak_force", state.extremes.force, "N", "Along the normal, of any contact at any time"},
-         {"contact_time", state.extremes.touching_time, "s", "For which anything touched"}});
+    record.add({{"duration", simulation.elapsed()},
+                {"time_step", simulation.time_step()},
+                {"energy_error", simulation.energy_error()},
+                {"dissipated_energy", state.budget.losses()},
+                {"peak_overlap", state.extremes.overlap},
+                {"peak_force", state.extremes.force},
+                {"contact_time", state.extremes.touching_time}});
     add_sweep_results(context, state);
     if (state.extremes.overlap > 0.2 * specimen.mean_diameter()) {
       context.warn(
@@ -237,15 +227,26 @@ class EvolveStage final : public Stage<dim> {
 
 const RegisterStage<EvolveStage> evolve_stage(
     "evolve", SpecimenUse::needs,
-    "Plain dynamics, with no drag unless asked for. Results at the end: `stress_xx` and the other "
-    "components, `pressure`, `kinetic_energy`, `velocity_x`, `spin_z` and so on, `contacts`, "
-    "`coordination`, `solid_fraction`, each [wall's](walls.md) `NAME_force` and more, `steps`, "
-    "`duration`, "
-    "`time_step`. Over the run: `energy_error`, `dissipated_energy`, `peak_overlap`, `peak_force`, "
-    "`contact_time`, "
-    "which "
-    "look at every step under 100 grains and at a sample of steps beyond. Curve: `history`. With "
-    "bonds, also `broken_bonds` and the curve `events` of [Cemented grains](cement.md).");
+    "Plain dynamics, with no drag unless asked for. The energy's error and the extremes of the "
+    "contacts look at every step under 100 grains, and at a sample of steps beyond. Curves: "
+    "`history`, and with bonds the `events` of [Cemented grains](cement.md).",
+    {postproc::specimen_results,
+     stress_results,
+     {"kinetic_energy", "J",
+      "Of the free grains, spins included, without the cell's own straining"},
+     {"velocity_I", "m/s", "Of the centre of mass"},
+     {"spin_K", "rad/s", "Mean of all grains"},
+     {"steps", "", "Steps taken"},
+     {"duration", "s", "Simulated time"},
+     {"time_step", "s", "Of the last steps"},
+     {"energy_error", "", "Energy unaccounted for, over the largest in play"},
+     {"dissipated_energy", "J", "By impacts, friction, drag and breaks"},
+     {"peak_overlap", "m", "Of any contact at any time"},
+     {"peak_force", "N", "Along the normal, of any contact at any time"},
+     {"contact_time", "s", "For which anything touched"},
+     postproc::wall_results,
+     postproc::break_results,
+     rigid_results});
 
 }  // namespace
 }  // namespace arenite::cases

@@ -1,4 +1,4 @@
-#include "postproc/deformation/shear_log.hpp"
+#include "postproc/deformation/shear_observer.hpp"
 
 #include <fmt/format.h>
 
@@ -55,8 +55,9 @@ std::vector<double> steady_rows(const Record& record, const std::string& name, d
 }  // namespace
 
 template <int dim>
-ShearLog<dim>::ShearLog(Record& record, const dem::Specimen<dim>& specimen,
-                        const dem::SimpleShearSettings& test, const ShearLogSettings& settings)
+ShearObserver<dim>::ShearObserver(Record& record, const dem::Specimen<dim>& specimen,
+                                  const dem::SimpleShearSettings& test,
+                                  const ShearLogSettings& settings)
     : record_(record),
       specimen_(specimen),
       test_(test),
@@ -68,14 +69,14 @@ ShearLog<dim>::ShearLog(Record& record, const dem::Specimen<dim>& specimen,
       layer_sums_(std::size_t{2} * steady_stretches * settings.layers, 0.0) {}
 
 template <int dim>
-void ShearLog<dim>::begin_leg() {
+void ShearObserver<dim>::begin_leg() {
   leg_positions_.clear();
   for (const dem::Grain<dim>& grain : specimen_.grains) leg_positions_.push_back(grain.position);
   leg_strain_ = 0;
 }
 
 template <int dim>
-void ShearLog<dim>::add_stride(const dem::Sample<dim>& sample, double strain) {
+void ShearObserver<dim>::add_stride(const dem::Sample<dim>& sample, double strain) {
   const dem::Vector<dim> traction = (sample.wall_forces[1] - sample.wall_forces[0]) / (2 * area_);
   leg_strain_ += strain;
   sums_[strain_sum] += strain;
@@ -86,7 +87,7 @@ void ShearLog<dim>::add_stride(const dem::Sample<dim>& sample, double strain) {
 }
 
 template <int dim>
-void ShearLog<dim>::end_leg(double strain) {
+void ShearObserver<dim>::end_leg(double strain) {
   if (leg_strain_ == 0) return;
   if (strain > settings_.steady_from) follow_layers(strain);
   if (sums_[strain_sum] >= settings_.spacing || strain >= test_.shear_strain) add_row(strain);
@@ -94,7 +95,7 @@ void ShearLog<dim>::end_leg(double strain) {
 
 /// Displacements are far less noisy than velocities.
 template <int dim>
-void ShearLog<dim>::follow_layers(double strain) {
+void ShearObserver<dim>::follow_layers(double strain) {
   const auto part_of = [](double share, int parts) {
     return std::clamp(static_cast<int>(share * parts), 0, parts - 1);
   };
@@ -115,7 +116,7 @@ void ShearLog<dim>::follow_layers(double strain) {
 }
 
 template <int dim>
-void ShearLog<dim>::add_row(double strain) {
+void ShearObserver<dim>::add_row(double strain) {
   const dem::Network<dim> network = dem::find_network(specimen_);
   ForceLevels unsteady;
   sharing_ = measure_sharing(specimen_, network, axes_,
@@ -137,36 +138,31 @@ void ShearLog<dim>::add_row(double strain) {
 }
 
 template <int dim>
-std::vector<std::string> ShearLog<dim>::finish() {
+std::vector<std::string> ShearObserver<dim>::finish() {
   const auto steady = [&](const std::string& column) {
     return steady_rows(record_, column, settings_.steady_from);
   };
-  const auto add = [&](const std::string& key, double value, const std::string& unit,
-                       const std::string& meaning) {
-    if (std::isfinite(value)) record_.results.push_back({key, value, unit, meaning});
+  const auto add = [&](const std::string& key, double value) {
+    if (std::isfinite(value)) simple_shear_results.add(record_, key, value);
   };
-  const auto average = [&](const std::string& column, const Result& as) {
+  const auto average = [&](const std::string& column, const std::string& key) {
     const SteadyMean mean = mean_of_stretches(steady(column));
-    add(as.key, mean.mean, as.unit, as.meaning);
-    add(as.key + "_error", mean.error, as.unit, "Its standard error");
+    add(key, mean.mean);
+    add(key + "_error", mean.error);
     return mean.mean;
   };
-  average("friction",
-          {"friction_critical", 0, "", "Shear stress over mean stress, in the steady state"});
-  average("wall_friction", {"friction_wall", 0, "", "Shear force over normal force on the walls"});
-  average("shear_stress", {"shear_stress", 0, "Pa", "On the walls"});
-  const double normal = average("normal_stress", {"normal_stress", 0, "Pa", "On the walls"});
-  average("solid_fraction", {"solid_fraction", 0, "", "Between the walls"});
-  average("coordination", {"coordination", 0, "", "Contacts between grains, for each grain"});
-  for (const Result& result : sharing_) average(result.key, result);
+  average("friction", "friction_critical");
+  average("wall_friction", "friction_wall");
+  average("shear_stress", "shear_stress");
+  const double normal = average("normal_stress", "normal_stress");
+  average("solid_fraction", "solid_fraction");
+  average("coordination", "coordination");
+  for (const Result& result : sharing_) average(result.key, result.key);
   const double sliding = mean_of_stretches(steady("strength_sliding")).mean;
   const double rolling = mean_of_stretches(steady("strength_rolling")).mean;
-  add("sliding_dominance", (sliding - rolling) / (sliding + rolling), "",
-      "1 where sliding contacts carry all that those two kinds do, −1 where rolling ones do");
-  add("friction_peak", std::ranges::max(steady_rows(record_, "friction", 0)), "",
-      "Of the strongest row");
-  add("inertial_number", test_.shear_rate * dem::inertial_time(specimen_, normal), "",
-      "At the measured normal stress");
+  add("sliding_dominance", (sliding - rolling) / (sliding + rolling));
+  add("friction_peak", std::ranges::max(steady_rows(record_, "friction", 0)));
+  add("inertial_number", test_.shear_rate * dem::inertial_time(specimen_, normal));
   add_profile();
   add_figures();
   levels_.add_to(record_);
@@ -190,7 +186,7 @@ std::vector<std::string> ShearLog<dim>::finish() {
 }
 
 template <int dim>
-std::vector<std::string> ShearLog<dim>::lapses() const {
+std::vector<std::string> ShearObserver<dim>::lapses() const {
   if (std::ranges::count(record_.tables, "curve", &Table::name) == 0) return {};
   return describe_lapses(
       {{"the normal stress",
@@ -200,7 +196,7 @@ std::vector<std::string> ShearLog<dim>::lapses() const {
 }
 
 template <int dim>
-void ShearLog<dim>::add_profile() {
+void ShearObserver<dim>::add_profile() {
   double squares = 0;
   double filled = 0;
   for (int layer = 0; layer < settings_.layers; ++layer) {
@@ -220,13 +216,11 @@ void ShearLog<dim>::add_profile() {
     squares += std::pow(velocity.mean - level + 0.5, 2);
     ++filled;
   }
-  record_.results.push_back(
-      {"profile_deviation", std::sqrt(squares / filled), "",
-       "Root mean square gap from uniform shear, over the walls' relative speed"});
+  simple_shear_results.add(record_, "profile_deviation", std::sqrt(squares / filled));
 }
 
 template <int dim>
-void ShearLog<dim>::add_figures() {
+void ShearObserver<dim>::add_figures() {
   const auto panel = [&](const std::string& quantity, const std::vector<std::string>& columns) {
     return curve_panel(record_, "curve", "shear_strain", quantity, columns);
   };
@@ -252,21 +246,7 @@ void ShearLog<dim>::add_figures() {
                              2});
 }
 
-template <int dim>
-void ShearLog<dim>::save(Saved& saved) {
-  saved["log"] = sums_;
-  saved["log_layers"] = layer_sums_;
-  saved["log_levels"] = levels_.numbers();
-}
-
-template <int dim>
-void ShearLog<dim>::restore(const Saved& saved) {
-  sums_ = saved.at("log");
-  layer_sums_ = saved.at("log_layers");
-  levels_.numbers() = saved.at("log_levels");
-}
-
-template class ShearLog<2>;
-template class ShearLog<3>;
+template class ShearObserver<2>;
+template class ShearObserver<3>;
 
 }  // namespace arenite::postproc

@@ -1,0 +1,3 @@
+#pragma once
+
+#include "dem/laws/bridge_law.hpp"

@@ -1,0 +1,3 @@
+#pragma once
+
+#include "dem/laws/pair_law.hpp"

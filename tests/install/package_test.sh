@@ -41,11 +41,16 @@ dimension = 2
 stage = [{ kind = "load", file = "results/cone/results.h5" }, { kind = "moduli" }]
 END
 build/my_arenite run again.toml --threads 1 --no-report
-"$python" -c '
-import json
-first, again = (json.load(open(f"results/{name}/summary.json")) for name in ("cone", "again"))
-RESULT'
-if "$prefix/bin/arenite" run again.toml --force 2>refusal; then exit 1; fi
+build/my_arenite run cone.toml --threads 1 --no-report --set "pack.pressure=40 MPa" --out pressed
+# A stored specimen keeps its law, under which four times the pressure doubles the moduli.
+PYTHONPATH=$prefix/lib/python3/dist-packages "$python" -B -c '
+import arenite
+runs = [arenite.open(folder) for folder in ("results/cone", "results/again", "pressed")]
+first, again, pressed = (run.summary["results"]["moduli"] for run in runs)
+assert abs(again["bulk_relaxed"] / first["bulk_relaxed"] - 1) < 1e-6
+assert abs(pressed["bulk_medium_plain"] / first["bulk_medium_plain"] - 2) < 1e-3
+assert runs[1].specimen().materials["constants"]["young_modulus"][0] == 70e9'
+if "$prefix/bin/arenite" check again.toml 2>refusal; then exit 1; fi
 grep "contact law 'cone', which this program lacks" refusal
 build/my_arenite new installed
 build/my_arenite run installed.toml "${small[@]}" --no-report

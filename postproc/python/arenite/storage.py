@@ -116,6 +116,9 @@ class Members(Mapping[str, Item]):
 
 
 def read_array(node: Group) -> Array:
+    if isinstance(node, h5py.Group) and node.name.endswith("/materials/constants") and len(node):
+        rows = list(zip(*(entry[()] for entry in node.values())))
+        return np.array(rows, dtype=[(name, float) for name in node])
     if isinstance(node, h5py.Group):
         return np.array([read_text(entry) for entry in node.values()])
     return np.asarray(node[()])

@@ -147,6 +147,24 @@ BOOST_AUTO_TEST_CASE(an_edited_index_is_refused) {
   tests::check_refused([&] { load_specimen<2>(folder / results_file_name); }, {"contact 1"});
 }
 
+BOOST_AUTO_TEST_CASE(the_parameters_of_laws_come_back_and_an_unknown_law_is_refused) {
+  dem::Specimen<2> specimen = tests::unusual_specimen<2>();
+  specimen.materials[1].constants = {{"slope", 0.1}};
+  specimen.weakenings = {{.slip = 2, .friction = 0.1}};
+  specimen.grains[1].smooth = true;
+  specimen.grains[1].slip = 3;
+  save_stage(folder, "known", "load", {}, specimen);
+  const dem::Specimen<2> read = load_specimen<2>(folder / results_file_name);
+  BOOST_TEST(
+      (read.materials[0].constants.empty() && read.materials[1].constants.at("slope") == 0.1));
+  BOOST_TEST((read.weakenings.at(0).friction == 0.1 && !read.weakenings[0].adhesion));
+  BOOST_TEST((read.grains[1].smooth && read.grains[1].slip == 3));
+  specimen.materials[1].law = dem::ContactLaw::user;
+  specimen.materials[1].law_name = "wedge";
+  save_stage(folder, "unknown", "load", {}, specimen);
+  tests::check_refused([&] { load_specimen<2>(folder / results_file_name); }, {"wedge", "lacks"});
+}
+
 BOOST_AUTO_TEST_CASE(named_arrays_come_back) {
   const NamedArrays arrays{{{"none", {}}, {"a/b", {0.1, HUGE_VAL}}},
                            {{"", ""}, {"case", std::string("a\0b", 3)}}};

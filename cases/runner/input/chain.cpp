@@ -180,6 +180,8 @@ void Chain::impose_solver(std::vector<dem::Material>& loaded) const {
   if (heading.solver != Solver::rigid || dem::are_rigid(loaded)) return;
   for (dem::Material& material : loaded) {
     material.law = dem::ContactLaw::rigid;
+    material.law_name.clear();
+    material.constants.clear();
     if (material.relaxation_time > 0) material.restitution = 0;
   }
 }

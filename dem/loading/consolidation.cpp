@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "dem/loading/gauges.hpp"
+#include "dem/parallel/loops.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -17,38 +18,18 @@ EquilibrationSettings<dim> even_pressure(const ConsolidationSettings& settings) 
   return even;
 }
 
-/// Takes friction from the grains near plane platens while it lives. A cut face is ragged, and with
-/// friction it would crush into a loose layer that fails before the specimen does.
+/// Takes friction from the grains near plane platens, or gives it back. A cut face is ragged, and
+/// with friction it would crush into a loose layer that fails before the specimen does.
 template <int dim>
-class SlipperyEnds {
- public:
-  SlipperyEnds(Specimen<dim>& specimen, bool on)
-      : specimen_(specimen), materials_(static_cast<int>(specimen.materials.size())) {
-    if (!on) return;
-    for (int index = 0; index < materials_; ++index) {
-      Material slippery = specimen.materials[index];
-      slippery.friction = slippery.rolling_friction = 0;
-      specimen.materials.push_back(slippery);
-    }
-    const double reach = 8 * specimen.largest_radius();
-    const double low = end_level(specimen, 0) + reach;
-    const double high = end_level(specimen, 1) - reach;
-    for (Grain<dim>& grain : specimen.grains) {
-      const double level = grain.position[dim - 1];
-      if (level < low || level > high) grain.material += materials_;
-    }
-  }
-  ~SlipperyEnds() {
-    for (Grain<dim>& grain : specimen_.grains) grain.material %= materials_;
-    specimen_.materials.resize(materials_);
-  }
-  SlipperyEnds(const SlipperyEnds&) = delete;
-  SlipperyEnds& operator=(const SlipperyEnds&) = delete;
-
- private:
-  Specimen<dim>& specimen_;
-  int materials_;
-};
+void smooth_ends(Specimen<dim>& specimen, bool on) {
+  const double reach = 8 * specimen.largest_radius();
+  const double low = end_level(specimen, 0) + reach;
+  const double high = end_level(specimen, 1) - reach;
+  parallel_for(specimen.grains.size(), [&](std::size_t i) {
+    const double level = specimen.grains[i].position[dim - 1];
+    specimen.grains[i].smooth = on && (level < low || level > high);
+  });
+}
 
 double pressure_miss(const Reading& reading, double pressure) {
   return std::max(std::abs(reading.axial_stress / pressure - 1),
@@ -94,29 +75,30 @@ ApparatusState consolidate(Simulation<dim>& simulation, const ConsolidationSetti
   TriaxialCell<dim> cell(simulation, state);
   const auto miss = [&] { return pressure_miss(cell.reading(), pressure); };
   bool began_at_pressure = false;
-  std::optional<SlipperyEnds<dim>> ends;
-  const Control even{
-      .begin_leg =
-          [&](Pace&) {
-            cell.remakes_membrane = calm_legs < calm_remakes;
-            ends.emplace(specimen, settings.seat_platens && calm_legs < calm_remakes);
-          },
-      .act =
-          [&] {
-            if (simulation.steps_in_leg() == 0) began_at_pressure = miss() < 2 * rest.tolerance;
-            cell.command = towards_pressure(pressure, cell, simulation, largest_rate);
-          },
-      .follow =
-          [&] {
-            if (is_at_rest(simulation, rest.tolerance)) simulation.end_leg_early();
-          },
-      .end_leg =
-          [&] {
-            ends.reset();
-            if (miss() < 0.02) ++calm_legs;
-          },
-      .miss = miss,
-      .keep = [&](Kept& kept) { kept.add("calm_legs", calm_legs); }};
+  const Control even{.begin_leg =
+                         [&](Pace&) {
+                           cell.remakes_membrane = calm_legs < calm_remakes;
+                           if (settings.seat_platens)
+                             smooth_ends(specimen, calm_legs < calm_remakes);
+                         },
+                     .act =
+                         [&] {
+                           if (simulation.steps_in_leg() == 0)
+                             began_at_pressure = miss() < 2 * rest.tolerance;
+                           cell.command =
+                               towards_pressure(pressure, cell, simulation, largest_rate);
+                         },
+                     .follow =
+                         [&] {
+                           if (is_at_rest(simulation, rest.tolerance)) simulation.end_leg_early();
+                         },
+                     .end_leg =
+                         [&] {
+                           if (settings.seat_platens) smooth_ends(specimen, false);
+                           if (miss() < 0.02) ++calm_legs;
+                         },
+                     .miss = miss,
+                     .keep = [&](Kept& kept) { kept.add("calm_legs", calm_legs); }};
   const auto stays_at_rest = [&] {
     return is_at_rest(simulation, rest.tolerance) && began_at_pressure && calm_legs > calm_remakes;
   };

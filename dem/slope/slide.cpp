@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "dem/slope/materials.hpp"
 #include "dem/slope/stepping.hpp"
 #include "dem/specimen/removal.hpp"
 #include "dem/walls/shapes.hpp"
@@ -115,21 +116,22 @@ class SlideLoading {
     before_.resize(course_.moves.size());
     std::ranges::transform(specimen_.grains, before_.begin(), &Grain<dim>::position);
     borrowed_.emplace(specimen_);
-    weaken_walls(specimen_, settings_.weakenings, course_.moves);
+    specimen_.weakenings = settings_.weakenings;
+    parallel_for(course_.moves.size(),
+                 [&](std::size_t i) { specimen_.grains[i].slip = course_.moves[i].norm(); });
     pace.time_step = slope_time_step(specimen_, shakes() ? settings_.shaking.interval() : HUGE_VAL);
     pace.leg_time = slide_leg_time(specimen_, course_);
-    const WallAdhesion<dim> adhesion(specimen_);
     const WaterTable& water = settings_.water;
-    course_.leg = {.water_height = water.height_at(state_.trigger_time),
-                   .erosion_distance = settings_.erosion.distance_at(state_.trigger_time),
-                   .wall_forces = adhesion.totals};
+    course_.leg = {
+        .water_height = water.height_at(state_.trigger_time),
+        .erosion_distance = settings_.erosion.distance_at(state_.trigger_time),
+        .wall_forces = std::vector<Vector<dim>>(specimen_.walls.size(), Vector<dim>::Zero())};
     steady_.assign(course_.moves.size(), {});
     parallel_for(steady_.size(), [&](std::size_t i) {
       steady_[i].grain = static_cast<GrainIndex>(i);
       if (course_.moves[i].norm() > water.drop_distance.value_or(HUGE_VAL)) return;
       steady_[i].force = water.force_on(specimen_.grains[i], specimen_, course_.leg.water_height);
     });
-    for (const AppliedForce<dim>& pull : adhesion.forces) steady_[pull.grain].force += pull.force;
     if (!shakes())
       std::erase_if(steady_, [](const AppliedForce<dim>& one) { return one.force.isZero(0); });
     strides_ = 0;

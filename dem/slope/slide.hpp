@@ -3,7 +3,6 @@
 #include <functional>
 
 #include "dem/simulation/simulation.hpp"
-#include "dem/slope/grip.hpp"
 #include "dem/slope/triggers.hpp"
 
 namespace arenite::dem {

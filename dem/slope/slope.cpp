@@ -7,7 +7,7 @@
 #include "dem/cement/cementing.hpp"
 #include "dem/contact/network.hpp"
 #include "dem/simulation/controls.hpp"
-#include "dem/slope/grip.hpp"
+#include "dem/slope/materials.hpp"
 #include "dem/slope/stepping.hpp"
 #include "dem/walls/shapes.hpp"
 #include "dem/walls/touches.hpp"
@@ -162,13 +162,11 @@ void rest_slope(Simulation<dim>& simulation, const RestSettings& rest,
                 const std::function<void()>& watch) {
   Specimen<dim>& specimen = simulation.specimen();
   std::vector<Grain<dim>> before;
-  std::vector<AppliedForce<dim>> pulls;
   Vector<dim> net_force;
   double residual = 0;
   double swing = 0;
   const auto begin_leg = [&](Pace& pace) {
     pace.time_step = slope_time_step(specimen);
-    pulls = WallAdhesion<dim>(specimen).forces;
     before = specimen.grains;
     net_force.setZero();
     residual = swing = 0;
@@ -190,7 +188,7 @@ void rest_slope(Simulation<dim>& simulation, const RestSettings& rest,
     return false;
   };
   simulation.run({.pace = {.to_rest = true},
-                  .controls = {{.begin_leg = begin_leg}, steady_forces(simulation, pulls)},
+                  .controls = {{.begin_leg = begin_leg}},
                   .stops = {{.after_stride = average, .after_leg = rests}},
                   .progress = [&] { return std::log(unbalance) / std::log(rest.tolerance); }});
   stop_free_grains(specimen);

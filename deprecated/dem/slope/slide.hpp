@@ -3,6 +3,7 @@
 
 #include "dem/slope/slide.hpp"
 #include "deprecated/dem/container/procedure.hpp"
+#include "deprecated/dem/slope/grip.hpp"
 #include "deprecated/leg_by_leg.hpp"
 
 namespace arenite::dem {

@@ -8,7 +8,7 @@
 #include "postproc/deformation/shear_band.hpp"
 #include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
-#include "postproc/results/specimen_meshes.hpp"
+#include "postproc/results/grain_cloud.hpp"
 #include "postproc/structure/forces.hpp"
 
 namespace arenite::postproc {
@@ -157,8 +157,7 @@ void add_deformation_maps(Record& record, const dem::Specimen<dim>& specimen,
         sliding_panel(record, specimen, network)},
        2});
 
-  Mesh mesh = grain_mesh(specimen);
-  mesh.name = "deformation";
+  Mesh mesh = grain_cloud("deformation", specimen);
   mesh.point_fields = {mesh.point_fields.front(), moves, shears, compactions};
   record.meshes.push_back(std::move(mesh));
 }

@@ -9,6 +9,7 @@
 #include "dem/walls/geometry.hpp"
 #include "dem/walls/motion.hpp"
 #include "dem/walls/shapes.hpp"
+#include "postproc/results/grain_cloud.hpp"
 #include "postproc/results/record_file.hpp"
 
 namespace arenite::postproc {
@@ -55,19 +56,6 @@ std::vector<Field> fields_of(const Items& items, std::vector<MemberField<Item>> 
   fields.reserve(members.size());
   for (MemberField<Item>& member : members) fields.push_back(std::move(member.field));
   return fields;
-}
-
-/// The grains' places in the cell, with room for a tenth more.
-template <int dim>
-std::vector<double> grain_points(const dem::Specimen<dim>& specimen) {
-  const dem::Periodicity<dim> periodicity(specimen.cell);
-  std::vector<double> points;
-  points.reserve(specimen.grains.size() * dim * 11 / 10);
-  dem::make_anew(points, specimen.grains.size() * dim);
-  dem::parallel_for(specimen.grains.size(), [&](std::size_t i) {
-    std::ranges::copy(periodicity.wrap(specimen.grains[i].position), &points[i * dim]);
-  });
-  return points;
 }
 
 /// The first points are the grains'. A contact across a periodic side ends at an extra point, the
@@ -190,15 +178,13 @@ std::vector<Mesh> small_meshes(const dem::Specimen<dim>& specimen) {
 template <int dim>
 Mesh grain_mesh(const dem::Specimen<dim>& specimen) {
   using Grain = dem::Grain<dim>;
-  Mesh mesh{"grains", dim, Mesh::Shape::point, grain_points(specimen)};
-  mesh.cells.resize(specimen.grains.size());
-  std::iota(mesh.cells.begin(), mesh.cells.end(), 0);
-  mesh.point_fields = fields_of<Grain>(specimen.grains, {{"radius", "m", &Grain::radius},
-                                                         {"velocity", "m/s", &Grain::velocity},
-                                                         {"spin", "rad/s", &Grain::spin},
-                                                         {"rotation", "rad", &Grain::rotation},
-                                                         {"material", "", &Grain::material},
-                                                         {"fixed", "", &Grain::fixed}});
+  Mesh mesh = grain_cloud("grains", specimen);
+  std::ranges::move(fields_of<Grain>(specimen.grains, {{"velocity", "m/s", &Grain::velocity},
+                                                       {"spin", "rad/s", &Grain::spin},
+                                                       {"rotation", "rad", &Grain::rotation},
+                                                       {"material", "", &Grain::material},
+                                                       {"fixed", "", &Grain::fixed}}),
+                    std::back_inserter(mesh.point_fields));
   return mesh;
 }
 

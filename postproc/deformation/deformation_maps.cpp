@@ -31,7 +31,7 @@ void add_band_results(Record& record, const ShearBand<dim>& band, double diamete
 }
 
 template <int dim>
-dem::Bounds<dim> drawn_bounds(const dem::Specimen<dim>& specimen) {
+dem::Bounds<dim> mapped_bounds(const dem::Specimen<dim>& specimen) {
   const dem::Periodicity<dim> periodicity(specimen.cell);
   return dem::bounds_of<dim>(specimen.grains.size(), [&](std::size_t i) {
     return periodicity.wrap(specimen.grains[i].position);
@@ -42,7 +42,7 @@ dem::Bounds<dim> drawn_bounds(const dem::Specimen<dim>& specimen) {
 template <int dim>
 void draw_band(Record& record, Panel& panel, const dem::Specimen<dim>& specimen,
                const ShearBand<dim>& band) {
-  const dem::Bounds<dim> bounds = drawn_bounds(specimen);
+  const dem::Bounds<dim> bounds = mapped_bounds(specimen);
   Table table{"band_edges", {{"x", "m", {}}, {"y", "m", {}}}, false};
   for (const double side : {-0.5, 0.5}) {
     for (int i = 0; i <= 200; ++i) {
@@ -65,7 +65,7 @@ template <int dim>
 Panel velocity_panel(Record& record, const dem::Specimen<dim>& specimen,
                      const std::vector<dem::Vector<dim>>& velocities, const Panel& like) {
   const dem::Periodicity<dim> periodicity(specimen.cell);
-  const dem::Bounds<dim> bounds = drawn_bounds(specimen);
+  const dem::Bounds<dim> bounds = mapped_bounds(specimen);
   const dem::Vector<dim> extent = bounds.high - bounds.low;
   const double diameter = specimen.mean_diameter();
   const double side = std::max(std::sqrt(extent[0] * extent[dim - 1] / 600), 1.5 * diameter);
@@ -100,7 +100,7 @@ Panel sliding_panel(Record& record, const dem::Specimen<dim>& specimen,
   }
   Panel panel = force_chain_panel(record, "sliding_map", specimen, network, {}, weights);
   panel.title = "Sliding contacts";
-  const dem::Bounds<dim> bounds = drawn_bounds(specimen);
+  const dem::Bounds<dim> bounds = mapped_bounds(specimen);
   if (specimen.grains.size() <= View<dim>().most_grains) {
     panel.x.low = bounds.low[0];
     panel.x.high = bounds.high[0];

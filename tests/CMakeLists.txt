@@ -24,7 +24,9 @@ endforeach()
 add_executable(arenite_drill cases/drill/stages.cpp)
 target_link_libraries(arenite_drill PRIVATE arenite_main
   $<LINK_LIBRARY:WHOLE_ARCHIVE,arenite_analyses>)
-add_dependencies(test_cases arenite arenite_drill)
+add_library(arenite_killer MODULE cases/drill/killer.cpp)
+set_target_properties(arenite_killer PROPERTIES PREFIX "" OUTPUT_NAME killer)
+add_dependencies(test_cases arenite arenite_drill arenite_killer)
 target_link_libraries(test_cases PRIVATE arenite_main nlohmann_json::nlohmann_json)
 target_compile_options(test_cases PRIVATE -O0)
 target_compile_definitions(test_cases PRIVATE

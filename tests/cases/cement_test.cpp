@@ -1,11 +1,8 @@
 #include <boost/test/unit_test.hpp>
-#include <chrono>
 #include <cmath>
-#include <csignal>
 #include <numbers>
-#include <thread>
 
-#include "tests/cases/harness.hpp"
+#include "tests/cases/kills.hpp"
 
 namespace arenite::tests {
 namespace {
@@ -114,16 +111,7 @@ BOOST_AUTO_TEST_CASE(a_crushed_core_is_the_same_after_kills_on_any_threads) {
   BOOST_TEST_REQUIRE(unbroken.status == 0, unbroken.output);
   BOOST_TEST(unbroken.result("triaxial.broken_bonds") > 10);
   BOOST_TEST(unbroken.result("triaxial.peak_lateral_stress") == 0);
-  for (int attempt = 1; attempt <= 4; ++attempt) {
-    const Process process =
-        start("case.toml", {"output.checkpoint_every=10 ms"},
-              {"--out", "out", "--resume", "--threads", std::to_string(attempt)});
-    std::this_thread::sleep_for(std::chrono::milliseconds(600));
-    kill(process.id, SIGKILL);
-    BOOST_TEST(process.wait().status != 1);
-  }
-  BOOST_TEST(run("case.toml", {}, {"--out", "out", "--resume"}).text("/results") ==
-             unbroken.text("/results"));
+  expect_same_after_kills(*this, "case.toml", {}, unbroken, {"triaxial"});
 }
 
 BOOST_AUTO_TEST_CASE(bad_cement_names_its_key) {

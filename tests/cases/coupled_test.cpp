@@ -1,9 +1,6 @@
 #include <boost/test/unit_test.hpp>
-#include <chrono>
-#include <csignal>
-#include <thread>
 
-#include "tests/cases/harness.hpp"
+#include "tests/cases/kills.hpp"
 
 namespace arenite::tests {
 namespace {
@@ -66,21 +63,10 @@ BOOST_AUTO_TEST_CASE(a_borehole_in_3d) {
   BOOST_TEST(run.result("coupled.misfit_kirsch") < 0.2);
 }
 
-// Where the kills land depends on the machine; the outcome must not.
 BOOST_AUTO_TEST_CASE(the_same_bits_after_kills_on_changing_threads) {
   const Run unbroken = run_shipped("coupled-borehole-2d", small_borehole());
-  for (int attempt = 1; attempt <= 3; ++attempt) {
-    const Process process =
-        start(source_path("cases/coupled-borehole-2d.toml"),
-              small_borehole({"output.checkpoint_every=50 ms"}),
-              {"--out", "out", "--resume", "--threads", std::to_string(attempt)});
-    std::this_thread::sleep_for(std::chrono::milliseconds(1200));
-    kill(process.id, SIGKILL);
-    BOOST_TEST(process.wait().status != 1);
-  }
-  const Run resumed =
-      run_shipped("coupled-borehole-2d", small_borehole(), {"--out", "out", "--resume"});
-  BOOST_TEST(resumed.text("/results") == unbroken.text("/results"));
+  expect_same_after_kills(*this, source_path("cases/coupled-borehole-2d.toml"), small_borehole(),
+                          unbroken, {"pack", "coupled"});
 }
 
 BOOST_AUTO_TEST_CASE(faults_name_their_key) {

@@ -48,7 +48,7 @@ BOOST_AUTO_TEST_CASE(no_shipped_case_is_doubted) {
   for (const auto& entry : std::filesystem::directory_iterator(source_path("cases"))) {
     if (entry.path().extension() != ".toml") continue;
     const Run run = command({"check", entry.path().string()});
-    BOOST_TEST(!run.says("warning"), run.output);
+    BOOST_TEST((run.status == 0 && !run.says("warning")), run.output);
   }
 }
 

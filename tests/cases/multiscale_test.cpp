@@ -1,9 +1,6 @@
 #include <boost/test/unit_test.hpp>
-#include <chrono>
-#include <csignal>
-#include <thread>
 
-#include "tests/cases/harness.hpp"
+#include "tests/cases/kills.hpp"
 
 namespace arenite::tests {
 BOOST_FIXTURE_TEST_SUITE(multiscale, Workspace)
@@ -93,37 +90,13 @@ boundary = [{name = "outer", initial_pressure = "10 MPa"},
   BOOST_CHECK_CLOSE(-run.result("multiscale.inner_displacement"), closing, 5);
 }
 
-// Where the signal lands depends on the machine; the outcome must not.
 BOOST_AUTO_TEST_CASE(threads_ranks_and_a_resume_change_no_bit) {
   write("case.toml", file_bytes(source_path("cases/multiscale-biaxial-2d.toml")));
   const Words settings = with_setting(with_setting(small_biaxial, "multiscale.steps=10"),
                                       "multiscale.axial_strain=0.03");
   const Run alone = run("case.toml", settings);
   BOOST_TEST_REQUIRE(alone.status == 0, alone.output);
-  BOOST_TEST(run("case.toml", settings, {"--threads", "3"}).text("/results") ==
-             alone.text("/results"));
-
-  const Words resume = {"--out", "out", "--resume"};
-  const Process process =
-      start("case.toml", with_setting(settings, "output.checkpoint_every=0"), resume);
-  // Those of the stage `pack` are far smaller.
-  const auto has_stepped = [&] {
-    std::error_code error;
-    for (const auto& file :
-         std::filesystem::directory_iterator(path() / "out/checkpoints", error)) {
-      const auto size = file.file_size(error);
-      if (!error && size > 400000) return true;
-    }
-    return false;
-  };
-  for (int wait = 0; wait < 5000 && !has_stepped(); ++wait) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(2));
-  }
-  kill(process.id, SIGTERM);
-  BOOST_TEST(process.wait().text("/run/status") == "interrupted");
-  const Run resumed = run("case.toml", settings, resume);
-  BOOST_TEST(resumed.says("multiscale: goes on from its checkpoint"), resumed.output);
-  BOOST_TEST(resumed.text("/results") == alone.text("/results"));
+  const Run resumed = expect_same_after_kills(*this, "case.toml", settings, alone, {"multiscale"});
   const char* log = "curves/multiscale.convergence.csv";
   BOOST_TEST(file_bytes(resumed.folder / log) == file_bytes(alone.folder / log));
 

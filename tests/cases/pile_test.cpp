@@ -1,9 +1,8 @@
 #include <boost/test/unit_test.hpp>
-#include <chrono>
-#include <csignal>
-#include <thread>
+#include <cmath>
+#include <numbers>
 
-#include "tests/cases/harness.hpp"
+#include "tests/cases/kills.hpp"
 
 namespace arenite::tests {
 namespace {
@@ -45,6 +44,21 @@ lift_speed = 0.05
 
 BOOST_FIXTURE_TEST_SUITE(pile, Workspace)
 
+// A slowly made heap slopes at the friction of steady shear. The values and their ranges are those
+// to which the suite rigid_cases holds discs and spheres in simple shear.
+BOOST_AUTO_TEST_CASE(dry_sand_rests_at_its_critical_friction) {
+  const auto slope = [&](const std::string& name, const Words& settings) {
+    const Run run = run_shipped(name, settings);
+    BOOST_TEST_REQUIRE(run.status == 0, run.output);
+    return std::tan(run.result("repose.repose_angle") * std::numbers::pi / 180);
+  };
+  BOOST_CHECK_SMALL(
+      slope("pile-dry-2d", {"fill.grains=1000", "fill.width=15 mm", "sweep.seeds=1"}) - 0.3, 0.05);
+  BOOST_CHECK_SMALL(
+      slope("pile-dry-3d", {"fill.grains=2000", "fill.width=6.7 mm", "sweep.seeds=1"}) - 0.38,
+      0.08);
+}
+
 BOOST_AUTO_TEST_CASE(wet_sand_heaps_up_steeper_than_dry_until_it_stands) {
   for (const auto& [ending, settings] :
        {std::pair("-2d", small_pile_2d), std::pair("-3d", small_pile_3d)}) {
@@ -57,8 +71,6 @@ BOOST_AUTO_TEST_CASE(wet_sand_heaps_up_steeper_than_dry_until_it_stands) {
     const Run wet = run_shipped(std::string("pile-wet") + ending, wet_settings);
     BOOST_TEST_REQUIRE(dry.status == 0, dry.output);
     BOOST_TEST_REQUIRE(wet.status == 0, wet.output);
-    BOOST_TEST(dry.result("repose.repose_angle") > 5);
-    BOOST_TEST(dry.result("repose.repose_angle") < 35);
     BOOST_TEST(dry.result("repose.standing") == 0);
     BOOST_TEST(wet.result("repose.control_angle") == dry.result("repose.repose_angle"));
     BOOST_TEST(wet.result("repose.angle_gain") > 5);
@@ -132,25 +144,18 @@ BOOST_AUTO_TEST_CASE(a_wet_block_stands_and_a_dry_one_slumps_under_both_solvers)
 
 BOOST_AUTO_TEST_CASE(a_wet_lift_resumes_bit_for_bit) {
   for (const std::string solver : {"soft", "rigid"}) {
-    const Words settings{"solver=" + solver, "pile.lift_speed=0.01",
-                         "output.checkpoint_every=10 ms"};
+    const Words settings{"solver=" + solver, "pile.lift_speed=0.01"};
     const Run unbroken = run_text(sand_in_a_box(2, wet_and_lift), settings);
     BOOST_TEST_REQUIRE(unbroken.status == 0, unbroken.output);
-    const Words flags{"--out", solver, "--resume"};
-    for (int attempt = 0; attempt < 4; ++attempt) {
-      const Process process = start("case.toml", settings, flags);
-      std::this_thread::sleep_for(std::chrono::milliseconds(300));
-      kill(process.id, SIGKILL);
-      BOOST_TEST(process.wait().status != 1);
-    }
-    BOOST_TEST(run("case.toml", settings, flags).text("/results") == unbroken.text("/results"));
+    expect_same_after_kills(*this, "case.toml", settings, unbroken, {"pile"});
   }
 }
 
 BOOST_AUTO_TEST_CASE(too_much_water_warns_and_bad_input_is_refused) {
   const Run soaked = run_text(sand_in_a_box(2, "[[stage]]\nkind = 'wet'\nwater_content = 0.05"));
   BOOST_TEST((soaked.status == 0 && soaked.says("pendular range")), soaked.output);
-  BOOST_TEST(!run("case.toml", {"wet.water_content=0.002"}).says("pendular range"));
+  const Run damp = run("case.toml", {"wet.water_content=0.002"});
+  BOOST_TEST((damp.status == 0 && !damp.says("pendular range")), damp.output);
   write("case.toml", sand_in_a_box(2, wet_and_lift));
   const std::vector<std::pair<Words, std::string>> faults{
       {{"wet.bridge_volume=1e-13"}, "water_content"},

@@ -1,10 +1,8 @@
 #include <boost/test/unit_test.hpp>
-#include <chrono>
 #include <cmath>
-#include <csignal>
-#include <thread>
+#include <numbers>
 
-#include "tests/cases/harness.hpp"
+#include "tests/cases/kills.hpp"
 
 namespace arenite::tests {
 namespace {
@@ -93,7 +91,7 @@ BOOST_AUTO_TEST_CASE(small_cemented_tests_gain_the_pressure_of_their_bonds) {
   BOOST_TEST(member_result(run, 2, "triaxial/broken_bonds") > 0);
 }
 
-BOOST_AUTO_TEST_CASE(a_small_peak_angle_is_the_sum_of_its_parts) {
+BOOST_AUTO_TEST_CASE(the_parts_of_a_small_peak_angle_follow_the_stresses_and_the_dilation) {
   const Run run = run_shipped("peak-angle-2d", {"pack.grains=400", "triaxial.inertial_number=0.002",
                                                 "sweep.material.friction=[0.01, 0.5]"});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
@@ -101,8 +99,18 @@ BOOST_AUTO_TEST_CASE(a_small_peak_angle_is_the_sum_of_its_parts) {
   BOOST_TEST(std::abs(result("geometric_part") - 7) < 5);
   BOOST_TEST(result("frictional_part_spread") > 10);
   BOOST_TEST(result("dilatancy_angle_spread") > 5);
-  BOOST_TEST(std::abs(result("geometric_part") + result("frictional_part") +
-                      result("dilatant_part") - result("friction_angle_peak")) < 1e-9);
+  // Mohr and Coulomb, on each test's own stress ratios. The analysis averages over other strains.
+  const auto angle = [&](int member, const std::string& state) {
+    const double ratio = member_result(run, member, "triaxial/" + state + "_stress_ratio");
+    return std::asin((ratio - 1) / (ratio + 1)) * 180 / std::numbers::pi;
+  };
+  const double peak = (angle(0, "peak") + angle(1, "peak")) / 2;
+  const double residual = (angle(0, "residual") + angle(1, "residual")) / 2;
+  BOOST_CHECK_SMALL(result("geometric_part") - angle(0, "residual"), 2.0);
+  BOOST_CHECK_SMALL(result("frictional_part") - (residual - angle(0, "residual")), 2.0);
+  BOOST_CHECK_SMALL(result("dilatant_part") - (peak - residual), 2.0);
+  // Bolton's rule for plane strain sets that part, from stresses, beside an angle from strains.
+  BOOST_CHECK_SMALL(result("dilatant_part") - 0.8 * result("dilatancy_angle"), 5.0);
 }
 
 BOOST_AUTO_TEST_CASE(spheres_pack_and_shear_as_sand_does) {
@@ -115,21 +123,10 @@ BOOST_AUTO_TEST_CASE(spheres_pack_and_shear_as_sand_does) {
   BOOST_TEST(run.result("simple_shear.max_overlap") < 0.01);
 }
 
-// Where the kills land depends on the machine; the outcome must not.
 BOOST_AUTO_TEST_CASE(neither_kills_nor_threads_change_a_bit) {
   const Run unbroken = run_text(rigid_discs);
   BOOST_TEST_REQUIRE(unbroken.status == 0, unbroken.output);
-  for (int attempt = 1; attempt <= 5; ++attempt) {
-    const Process process =
-        start("case.toml", {"output.checkpoint_every=10 ms"},
-              {"--out", "out", "--resume", "--threads", std::to_string(1 + attempt % 2)});
-    std::this_thread::sleep_for(std::chrono::milliseconds(350 + 60 * attempt));
-    kill(process.id, SIGKILL);
-    const Run killed = process.wait();
-    BOOST_TEST((killed.status == 0 || killed.status == 128 + SIGKILL), killed.output);
-  }
-  BOOST_TEST(run("case.toml", {}, {"--out", "out", "--resume"}).text("/results") ==
-             unbroken.text("/results"));
+  expect_same_after_kills(*this, "case.toml", {}, unbroken, {"simple_shear", "cut", "triaxial"});
 }
 
 BOOST_AUTO_TEST_CASE(bad_input_names_its_cause) {

@@ -65,9 +65,10 @@ BOOST_AUTO_TEST_CASE(encodings_and_line_ends_do_not_matter) {
   }
   std::string latin = walk_case;
   latin.replace(latin.find("0.1 mm"), 6, "100 \xB5m");
-  const std::string expected = run_text(walk_case).text("/results");
+  const Run plain = run_text(walk_case);
+  BOOST_TEST_REQUIRE(plain.status == 0, plain.output);
   for (const std::string& text : {windows, wide, latin}) {
-    BOOST_TEST(run_text(text).text("/results") == expected);
+    BOOST_TEST(run_text(text).text("/results") == plain.text("/results"));
   }
 }
 

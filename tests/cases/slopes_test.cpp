@@ -1,13 +1,11 @@
 // Slopes and their triggers, through the program.
 
 #include <boost/test/unit_test.hpp>
-#include <chrono>
 #include <cmath>
-#include <csignal>
 #include <numbers>
-#include <thread>
 
 #include "tests/cases/drills.hpp"
+#include "tests/cases/kills.hpp"
 
 namespace arenite::tests {
 namespace {
@@ -180,16 +178,7 @@ BOOST_AUTO_TEST_CASE(a_window_takes_what_it_sweeps_and_resumes_exactly) {
   const Run unbroken = run_text(trough_case(foot), {"solver=soft"});
   BOOST_TEST_REQUIRE(unbroken.status == 0, unbroken.output);
   BOOST_TEST(unbroken.result("slide.critical_erosion") < 8);
-  for (int attempt = 1; attempt <= 5; ++attempt) {
-    const Process process =
-        start("case.toml", {"solver=soft", "output.checkpoint_every=10 ms"},
-              {"--out", "out", "--resume", "--threads", std::to_string(1 + attempt % 2)});
-    std::this_thread::sleep_for(std::chrono::milliseconds(100 * attempt));
-    kill(process.id, SIGKILL);
-    BOOST_TEST(process.wait().status != 1);
-  }
-  BOOST_TEST(run("case.toml", {"solver=soft"}, {"--out", "out", "--resume"}).text("/results") ==
-             unbroken.text("/results"));
+  expect_same_after_kills(*this, "case.toml", {"solver=soft"}, unbroken, {"slope", "slide"});
 }
 
 BOOST_AUTO_TEST_CASE(bad_slopes_are_refused_before_any_work) {
@@ -216,7 +205,18 @@ BOOST_AUTO_TEST_CASE(the_landslide_stands_dry_and_fails_wet) {
   const Run run = run_shipped("landslide-2d", {"slope.radius=3.75 m", "slide.stop_at_onset=true"});
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   BOOST_TEST(run.result("dry.failed") == 0);
-  BOOST_TEST(run.result("slide.critical_water_height") > 0);
+  BOOST_TEST_REQUIRE(run.result("slide.failed") == 1);
+  // The statics of the slab, 67.5 m thick on a base of 21° with a friction of 0.3. As it gives way,
+  // the buttress bears what the friction on its weight, less the uplift, does not.
+  const double height = run.result("slide.critical_water_height");
+  const double weight = 9.81 * run.result("slope.mass");
+  const double uplift = weight * (1000.0 / 2600) * height / 67.5;
+  const double dip = 21 * std::numbers::pi / 180;
+  const double thrust = weight * std::sin(dip) - 0.3 * (weight * std::cos(dip) - uplift);
+  BOOST_TEST(run.result("slide.buttress_normal_force") == thrust, tolerance(0.05));
+  // Rankine's wedge gives way at 16.4 ± 5 m. These discs are too coarse for its shear band, which
+  // makes the toe stronger, so that bounds the height from below only.
+  BOOST_TEST(height > 16.4 - 5);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -60,6 +60,7 @@ BOOST_AUTO_TEST_CASE(threads_do_not_change_the_structure) {
   const std::string text = loaded_beads_case(2, tile_between_structures);
   const Run one = run_text(text);
   const Run three = run_text(text, {}, {"--threads", "3"});
+  BOOST_TEST_REQUIRE(one.status == 0, one.output);
   BOOST_TEST(one.text("/results") == three.text("/results"));
   for (const char* curve : {"pair_distribution", "force_correlation", "radial_order"}) {
     const std::string file = fmt::format("curves/structure.{}.csv", curve);

@@ -1,9 +1,6 @@
 #include <boost/test/unit_test.hpp>
-#include <chrono>
-#include <csignal>
-#include <thread>
 
-#include "tests/cases/harness.hpp"
+#include "tests/cases/kills.hpp"
 
 namespace arenite::tests {
 namespace {
@@ -36,20 +33,9 @@ BOOST_AUTO_TEST_CASE(results_are_the_same_bits_on_any_number) {
   }
 }
 
-// Where the kills land depends on the machine; the outcome must not.
 BOOST_AUTO_TEST_CASE(and_after_kills_on_changing_numbers) {
   const Run unbroken = run_text(sheared_case);
-  for (int attempt = 1; attempt <= 6; ++attempt) {
-    const Process process =
-        start("case.toml", {"output.checkpoint_every=10 ms"},
-              {"--out", "out", "--resume", "--threads", std::to_string(1 + attempt % 3)});
-    std::this_thread::sleep_for(std::chrono::milliseconds(350 + 60 * attempt));
-    kill(process.id, SIGKILL);
-    const Run killed = process.wait();
-    BOOST_TEST((killed.status == 0 || killed.status == 128 + SIGKILL), killed.output);
-  }
-  const Run resumed = run("case.toml", {}, {"--out", "out", "--resume"});
-  BOOST_TEST(resumed.text("/results") == unbroken.text("/results"));
+  expect_same_after_kills(*this, "case.toml", {}, unbroken, {"cut", "triaxial"});
 }
 
 BOOST_AUTO_TEST_SUITE_END()

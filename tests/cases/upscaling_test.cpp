@@ -1,4 +1,5 @@
 #include <boost/test/unit_test.hpp>
+#include <cmath>
 
 #include "tests/cases/harness.hpp"
 
@@ -36,6 +37,25 @@ const Words small_upscaling = {"sweep.pack.grains=[125]",
                                "core.steps=30",
                                "core.tolerance=1e-3",
                                "core.realisations=3"};
+
+double peak_deviator_of(const Run& run, int member) {
+  const std::string test = "/members/" + std::to_string(member) + "/results/triaxial/";
+  return run.number(test + "peak_stress") - run.number(test + "peak_lateral_stress");
+}
+
+/// Mohr and Coulomb's line at 15 MPa, through two tests at 5 MPa and the next two at 30 MPa.
+double strength_between_tests(const Run& run, int first) {
+  return 0.6 * (peak_deviator_of(run, first) + peak_deviator_of(run, first + 1)) / 2 +
+         0.4 * (peak_deviator_of(run, first + 2) + peak_deviator_of(run, first + 3)) / 2;
+}
+
+/// The tenth that the shipped case allows, and two standard deviations of the gap between the mean
+/// of four tests and the direct one. The scatter is a test's, and falls as the root of the size.
+double allowed_peak_error(const Run& run, double scatter) {
+  const double sizes =
+      run.result("damage_law.most_grains") / run.result("prediction.direct_grains");
+  return 0.1 + 2 * scatter * std::sqrt(1.0 / 4 + sizes);
+}
 
 }  // namespace
 
@@ -88,9 +108,14 @@ BOOST_AUTO_TEST_CASE(faulty_laws_name_their_line_and_cause) {
 BOOST_AUTO_TEST_CASE(keys_that_clash_are_refused_before_any_work) {
   BOOST_TEST(run_text(law_user_case, {"continuum.cohesion=1e6"}).status == 2);
   BOOST_TEST(run_text(law_user_case, {"continuum.damage_law="}).says("goes with damage_law"));
-  for (const char* setting : {"prediction.held_out=2", "prediction.width=1",
-                              "core.height=", "core.check_cells=4", "core.cells=900"}) {
-    BOOST_TEST(run_shipped("damage-upscaling", {setting}).status == 2, setting);
+  for (const auto& [setting, cause] :
+       std::vector<std::array<std::string, 2>>{{"prediction.held_out=2", "the sweep has 1"},
+                                               {"prediction.width=1", "beside held_out"},
+                                               {"core.height=", "needs held_out or height"},
+                                               {"core.check_cells=4", "must differ from cells"},
+                                               {"core.cells=900", "of memory"}}) {
+    const Run refused = run_shipped("damage-upscaling", {setting});
+    BOOST_TEST((refused.status == 2 && refused.says(cause)), refused.output);
   }
 }
 
@@ -101,8 +126,13 @@ BOOST_AUTO_TEST_CASE(small_packings_predict_a_larger_one_that_the_law_never_sees
   BOOST_TEST(run.result("damage_law.most_grains") == 125);
   BOOST_TEST(run.result("damage_law.stiffness_loss_at_peak") > 0.1);
   BOOST_TEST(run.result("prediction.direct_grains") > 250);
-  // Specimens this small scatter by a tenth, and the cylinder is mostly surface.
-  BOOST_TEST(run.result("prediction.peak_error") < 0.5);
+  // The shipped case's 32 tests of this size scatter by 7.1 %.
+  BOOST_TEST(run.result("prediction.peak_error") < allowed_peak_error(run, 0.071));
+  BOOST_TEST(run.result("prediction.direct_strength") == peak_deviator_of(run, 4),
+             boost::test_tools::tolerance(0.01));
+  // The core is strained evenly, so it has the strength of the tests themselves.
+  BOOST_TEST(run.result("core.strength_mean") == strength_between_tests(run, 0),
+             boost::test_tools::tolerance(0.03));
   BOOST_TEST(run.result("prediction.mesh_sensitivity") < 0.1);
   BOOST_TEST(run.result("core.equivalent_grains") == 3e7, boost::test_tools::tolerance(0.1));
   BOOST_TEST(run.result("core.strength_spread") > 0);
@@ -127,7 +157,15 @@ BOOST_AUTO_TEST_CASE(grains_in_a_plane_give_a_law_too) {
   const Run run = run_shipped("damage-upscaling", settings);
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   BOOST_TEST(run.result("damage_law.tests") == 8);
-  BOOST_TEST(run.result("prediction.peak_error") < 0.5);
+  BOOST_TEST(run.result("prediction.peak_error") <
+             allowed_peak_error(run, run.result("damage_law.scatter")));
+  const Run even =
+      run_text(law_user_case,
+               {"dimension=2", "continuum.damage_law=" + (run.folder / "damage_law.law").string(),
+                "continuum.confining_pressure=15 MPa", "continuum.size=0.5 mm",
+                "continuum.axial_strain=0.06"});
+  BOOST_TEST(even.result("continuum.peak_deviator_stress") == strength_between_tests(run, 4),
+             boost::test_tools::tolerance(0.03));
   BOOST_TEST(run.result("core.equivalent_grains") == 1.35e5, boost::test_tools::tolerance(0.1));
 }
 

@@ -152,7 +152,8 @@ BOOST_AUTO_TEST_CASE(the_confining_pressure_reaches_the_whole_outside_once) {
 BOOST_AUTO_TEST_CASE(a_hole_without_the_confining_pressure_is_named) {
   DrawnMesh mesh;
   for (const int cell : {0, 1, 2, 3, 5, 6, 7, 8}) mesh.block(cell % 3, (cell - cell % 3) / 3.0);
-  BOOST_TEST(!load_mesh(*this, mesh, squeezed).says("warning"));
+  const Run unconfined = load_mesh(*this, mesh, squeezed);
+  BOOST_TEST((unconfined.status == 0 && !unconfined.says("warning")), unconfined.output);
   const std::string confined = squeezed + "confining_pressure = 1e5\n";
   const Run run = load_mesh(*this, mesh, confined);
   BOOST_TEST(run.says("4 m of outer faces between (1, 1) m and (2, 2) m, in \"unnamed\""),

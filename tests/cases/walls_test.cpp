@@ -1,14 +1,12 @@
 // Walls, containers and the shear box, through the program.
 
 #include <boost/test/unit_test.hpp>
-#include <chrono>
 #include <cmath>
-#include <csignal>
 #include <numbers>
-#include <thread>
 
 #include "tests/cases/beads.hpp"
 #include "tests/cases/drills.hpp"
+#include "tests/cases/kills.hpp"
 
 namespace arenite::tests {
 namespace {
@@ -211,16 +209,7 @@ BOOST_AUTO_TEST_CASE(a_round_shear_box_is_the_same_after_kills_on_any_threads) {
                               "direct_shear\nnormal_stress = '20 kPa'\nshear_strain = "
                               "0.1\ninertial_number = 0.003\ntolerance = 0.01"}));
   BOOST_TEST_REQUIRE(unbroken.status == 0, unbroken.output);
-  for (int attempt = 1; attempt <= 8; ++attempt) {
-    const Process process =
-        start("case.toml", {"output.checkpoint_every=10 ms"},
-              {"--out", "out", "--resume", "--threads", std::to_string(1 + attempt % 2)});
-    std::this_thread::sleep_for(std::chrono::milliseconds(700));
-    kill(process.id, SIGKILL);
-    BOOST_TEST(process.wait().status != 1);
-  }
-  BOOST_TEST(run("case.toml", {}, {"--out", "out", "--resume"}).text("/results") ==
-             unbroken.text("/results"));
+  expect_same_after_kills(*this, "case.toml", {}, unbroken, {"fill", "tap", "direct_shear"});
 }
 
 BOOST_AUTO_TEST_CASE(bad_walls_are_refused_before_any_work) {

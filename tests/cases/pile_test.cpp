@@ -52,8 +52,7 @@ BOOST_AUTO_TEST_CASE(dry_sand_rests_at_its_critical_friction) {
     BOOST_TEST_REQUIRE(run.status == 0, run.output);
     return std::tan(run.result("repose.repose_angle") * std::numbers::pi / 180);
   };
-  BOOST_CHECK_SMALL(
-      slope("pile-dry-2d", {"fill.grains=1000", "fill.width=15 mm", "sweep.seeds=1"}) - 0.3, 0.05);
+  BOOST_CHECK_SMALL(slope("pile-dry-2d", {"fill.grains=1000", "fill.width=15 mm"}) - 0.3, 0.05);
   BOOST_CHECK_SMALL(
       slope("pile-dry-3d", {"fill.grains=2000", "fill.width=6.7 mm", "sweep.seeds=1"}) - 0.38,
       0.08);

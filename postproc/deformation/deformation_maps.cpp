@@ -8,7 +8,7 @@
 #include "postproc/deformation/shear_band.hpp"
 #include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
-#include "postproc/results/specimen_meshes.hpp"
+#include "postproc/results/grain_cloud.hpp"
 #include "postproc/structure/forces.hpp"
 
 namespace arenite::postproc {
@@ -30,7 +30,7 @@ void add_band_results(Record& record, const ShearBand<dim>& band, double diamete
 }
 
 template <int dim>
-dem::Bounds<dim> drawn_bounds(const dem::Specimen<dim>& specimen) {
+dem::Bounds<dim> mapped_bounds(const dem::Specimen<dim>& specimen) {
   const dem::Periodicity<dim> periodicity(specimen.cell);
   return dem::bounds_of<dim>(specimen.grains.size(), [&](std::size_t i) {
     return periodicity.wrap(specimen.grains[i].position);
@@ -41,7 +41,7 @@ dem::Bounds<dim> drawn_bounds(const dem::Specimen<dim>& specimen) {
 template <int dim>
 void draw_band(Record& record, Panel& panel, const dem::Specimen<dim>& specimen,
                const ShearBand<dim>& band) {
-  const dem::Bounds<dim> bounds = drawn_bounds(specimen);
+  const dem::Bounds<dim> bounds = mapped_bounds(specimen);
   Table table{"band_edges", {{"x", "m", {}}, {"y", "m", {}}}, false};
   for (const double side : {-0.5, 0.5}) {
     for (int i = 0; i <= 200; ++i) {
@@ -64,7 +64,7 @@ template <int dim>
 Panel velocity_panel(Record& record, const dem::Specimen<dim>& specimen,
                      const std::vector<dem::Vector<dim>>& velocities, const Panel& like) {
   const dem::Periodicity<dim> periodicity(specimen.cell);
-  const dem::Bounds<dim> bounds = drawn_bounds(specimen);
+  const dem::Bounds<dim> bounds = mapped_bounds(specimen);
   const dem::Vector<dim> extent = bounds.high - bounds.low;
   const double diameter = specimen.mean_diameter();
   const double side = std::max(std::sqrt(extent[0] * extent[dim - 1] / 600), 1.5 * diameter);
@@ -99,7 +99,7 @@ Panel sliding_panel(Record& record, const dem::Specimen<dim>& specimen,
   }
   Panel panel = force_chain_panel(record, "sliding_map", specimen, network, {}, weights);
   panel.title = "Sliding contacts";
-  const dem::Bounds<dim> bounds = drawn_bounds(specimen);
+  const dem::Bounds<dim> bounds = mapped_bounds(specimen);
   if (specimen.grains.size() <= View<dim>().most_grains) {
     panel.x.low = bounds.low[0];
     panel.x.high = bounds.high[0];
@@ -156,8 +156,7 @@ void add_deformation_maps(Record& record, const dem::Specimen<dim>& specimen,
         sliding_panel(record, specimen, network)},
        2});
 
-  Mesh mesh = grain_mesh(specimen);
-  mesh.name = "deformation";
+  Mesh mesh = grain_cloud("deformation", specimen);
   mesh.point_fields = {mesh.point_fields.front(), moves, shears, compactions};
   record.meshes.push_back(std::move(mesh));
 }

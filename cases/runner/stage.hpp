@@ -50,6 +50,7 @@ struct Plan {
   /// keep_specimen(), since that stage might do anything to it.
   KnownSpecimen specimen = {};
   bool specimen_is_kept = false;
+  bool has_no_grains = false;  ///< known for certain
 
   /// Says that the facts still hold after this stage, once it has changed those that it affects.
   KnownSpecimen& keep_specimen() {
@@ -125,6 +126,8 @@ class Stage {
   /// After check(): what the capitals in the keys of its results stand for. The runner knows the
   /// axes I and IJ, the axes of rotation K, and WALL.
   [[nodiscard]] virtual Placeholders placeholders() const { return {}; }
+  /// Whether it may be given, and may leave, a specimen without grains.
+  [[nodiscard]] virtual bool allows_no_grains() const { return false; }
 };
 
 struct StageKind {

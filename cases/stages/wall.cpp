@@ -28,8 +28,9 @@ class WallStage final : public Stage<dim> {
   }
 
   void check(const Keys& keys, Plan& plan) override {
-    shape_.check(keys, true);
+    shape_.check(keys, !plan.has_no_grains);
     motion_.check(keys);
+    if (plan.has_no_grains && keys.given("stress")) keys.fail("stress", "needs grains to press on");
     if (removal_ == Removal::outside && !shape_.has_an_outside())
       keys.fail("remove_grains", "only a plane, a box or a cylinder has an outside");
     // Faults in the control do not depend on the grains, so one grain shows them.
@@ -44,6 +45,7 @@ class WallStage final : public Stage<dim> {
     dem::Specimen<dim>& specimen = context.specimen();
     if (std::ranges::count(specimen.walls, context.name(), &dem::Wall<dim>::name) > 0)
       context.keys().fail("name", "the specimen has a wall of this name already");
+    if (specimen.grains.empty()) shape_.check(context.keys(), false);
     open_cell(shape_.make(specimen), specimen);
     dem::Wall<dim> wall = shape_.make(specimen);
     wall.name = context.name();
@@ -57,6 +59,8 @@ class WallStage final : public Stage<dim> {
     }
     specimen.walls.push_back(std::move(wall));
   }
+
+  [[nodiscard]] bool allows_no_grains() const override { return true; }
 
  private:
   enum class Removal { none, touching, outside };
@@ -96,7 +100,7 @@ class WallStage final : public Stage<dim> {
                                           100 * overlap, touch.first + 1));
     }
     const std::size_t left = std::ranges::count(kept, true);
-    if (left == 0) context.keys().fail("remove_grains", "would leave no grain");
+    if (left == 0 && !kept.empty()) context.keys().fail("remove_grains", "would leave no grain");
     if (left < kept.size()) dem::keep_grains(specimen, kept);
   }
 
@@ -126,6 +130,8 @@ class NamedWallsStage : public Stage<dim> {
     for (const std::string& name : names_)
       change(context, find_wall(context.keys(), context.specimen(), "walls", name));
   }
+
+  [[nodiscard]] bool allows_no_grains() const override { return true; }
 
  private:
   virtual void foresee(const Keys& /*keys*/, KnownSpecimen& known,

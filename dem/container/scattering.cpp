@@ -81,44 +81,73 @@ class FreeRoom {
   std::vector<WallPoint<dim>> points_;
 };
 
+/// At least those that come within `gap` of the box, in any periodic image.
+template <int dim>
+std::vector<GrainIndex> grains_near_box(const Specimen<dim>& specimen, Bounds<dim> box,
+                                        double gap) {
+  for (int edge = 0; edge < dim; ++edge) {
+    for (int axis = 0; axis < dim && specimen.cell.periodic[edge]; ++axis) {
+      if (specimen.cell.edges(axis, edge) == 0) continue;
+      box.low[axis] = -HUGE_VAL;
+      box.high[axis] = HUGE_VAL;
+    }
+  }
+  return ordered_collect<GrainIndex>(specimen.grains.size(), [&](std::size_t i, auto& found) {
+    const Grain<dim>& grain = specimen.grains[i];
+    const double beyond = (box.low - grain.position).cwiseMax(grain.position - box.high).maxCoeff();
+    if (beyond < grain.radius + gap) found.push_back(i);
+  });
+}
+
 }  // namespace
 
 template <int dim>
-void scatter_grains(Specimen<dim>& specimen, std::vector<double> radii, int material,
-                    const Bounds<dim>& region, std::uint64_t seed) {
+std::size_t place_grains(Specimen<dim>& specimen, std::span<const Grain<dim>> grains,
+                         const Bounds<dim>& region, std::uint64_t seed) {
   constexpr std::uint64_t most_tries = 20000;
-  if (radii.empty()) return;
-  std::ranges::sort(radii, std::greater());
-  FreeRoom<dim> room(specimen, std::max({4 * radii[radii.size() / 2], radii.front() / 4,
+  if (grains.empty()) return 0;
+  const double largest = std::ranges::max(grains, {}, &Grain<dim>::radius).radius;
+  FreeRoom<dim> room(specimen, std::max({4 * grains[grains.size() / 2].radius, largest / 4,
                                          specimen.largest_radius() / 4}));
-  for (GrainIndex i = 0; i < specimen.grains.size(); ++i) {
-    const Grain<dim>& grain = specimen.grains[i];
-    if (grain.position[dim - 1] + grain.radius > region.low[dim - 1]) room.add(i);
-  }
+  for (const GrainIndex near : grains_near_box(specimen, region, largest)) room.add(near);
   const KeyedRandom random(seed, "scatter");
-  for (std::size_t k = 0; k < radii.size(); ++k) {
-    Grain<dim> grain{.radius = radii[k], .material = material};
-    grain.mass = specimen.materials[material].density * specimen.grain_volume(grain.radius);
+  for (std::size_t k = 0; k < grains.size(); ++k) {
+    Grain<dim> grain = grains[k];
     for (std::uint64_t tries = 0; tries == 0 || !room.holds(grain.position, grain.radius);
          ++tries) {
-      if (tries == most_tries) {
-        throw std::invalid_argument(
-            fmt::format("only {} of a layer's {} grains find room: use more layers or more space",
-                        k, radii.size()));
-      }
+      if (tries == most_tries) return k;
       for (int axis = 0; axis < dim; ++axis) {
         const double half = (region.high[axis] - region.low[axis]) / 2;
         const double margin = specimen.cell.periodic[axis] ? 0 : std::min(grain.radius, half);
         grain.position[axis] =
             std::lerp(region.low[axis] + margin, region.high[axis] - margin,
-                      random.uniform(specimen.grains.size(), dim * tries + axis));
+                      random.uniform(specimen.id_of(specimen.grains.size()), dim * tries + axis));
       }
     }
     specimen.grains.push_back(grain);
     room.add(specimen.grains.size() - 1);
   }
+  return grains.size();
 }
 
+template <int dim>
+void scatter_grains(Specimen<dim>& specimen, std::vector<double> radii, int material,
+                    const Bounds<dim>& region, std::uint64_t seed) {
+  std::ranges::sort(radii, std::greater());
+  std::vector<Grain<dim>> grains(radii.size());
+  for (std::size_t k = 0; k < radii.size(); ++k)
+    grains[k] = new_grain(specimen, radii[k], material);
+  const std::size_t placed = place_grains<dim>(specimen, grains, region, seed);
+  if (placed == radii.size()) return;
+  throw std::invalid_argument(
+      fmt::format("only {} of a layer's {} grains find room: use more layers or more space", placed,
+                  radii.size()));
+}
+
+template std::size_t place_grains(Specimen<2>&, std::span<const Grain<2>>, const Bounds<2>&,
+                                  std::uint64_t);
+template std::size_t place_grains(Specimen<3>&, std::span<const Grain<3>>, const Bounds<3>&,
+                                  std::uint64_t);
 template void scatter_grains(Specimen<2>&, std::vector<double>, int, const Bounds<2>&,
                              std::uint64_t);
 template void scatter_grains(Specimen<3>&, std::vector<double>, int, const Bounds<3>&,

@@ -133,13 +133,7 @@ double Pouring<dim>::operator()(Specimen<dim>& specimen, int layer) const {
     radii.push_back(sizes.radius_at(rank, grains));
   const Bounds<dim> box = region ? *region : region_above_bed(specimen, radii);
   // The cell holds all that falls, so that steps are chosen for the whole drop.
-  Cell<dim>& cell = specimen.cell;
-  for (int axis = 0; axis < dim; ++axis) {
-    if (cell.periodic[axis]) continue;
-    const double high = std::max(cell.origin[axis] + cell.edges(axis, axis), box.high[axis]);
-    cell.origin[axis] = std::min(cell.origin[axis], box.low[axis]);
-    cell.edges(axis, axis) = high - cell.origin[axis];
-  }
+  widen_cell(specimen.cell, box);
   scatter_grains(specimen, radii, material, box, seed);
   return falling_time(specimen);
 }

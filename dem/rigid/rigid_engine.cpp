@@ -38,7 +38,7 @@ class RigidEngine final : public StepEngine<dim> {
         longest_move_(links_.any_law(&PairLaw::restitution) && !drive.minimise
                           ? std::min(2 * travel_, 2 * specimen.rigid.overlap_limit * diameter_)
                           : 2 * travel_) {
-    check_no_escape(specimen);
+    check_no_escape(specimen, drive.is_awaited);
     for (auto* motions : {&motions_.before, &motions_.free})
       motions->resize(specimen.grains.size());
     set_applied_forces(Surface<dim>(specimen).forces(specimen.thickness()));
@@ -83,7 +83,7 @@ class RigidEngine final : public StepEngine<dim> {
 
   void store() override {
     links_.store();
-    check_no_escape(specimen_);
+    check_no_escape(specimen_, drive_.is_awaited);
     check_not_crushed(specimen_);
   }
 

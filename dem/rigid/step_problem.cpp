@@ -38,6 +38,7 @@ Motion<dim> StepProblem<dim>::wall_motion(const Link<dim>& link) const {
   const double time = specimen_.time + time_step_ / 2;
   Vector<dim> velocity = surface_velocity(wall, arm, time);
   if (drive_.minimise) velocity -= wall_velocity(wall, time) - steady_velocity(wall);
+  if (!drive_.minimise) velocity += belt_velocity(wall, links_.touch_of(link).branch);
   // Only the point of a wall that ends follows the cell.
   if (wall.shape != WallShape::plane) velocity += current_strain_rate(drive_, state_) * arm;
   return {velocity, wall.spin};

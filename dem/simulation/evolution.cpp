@@ -42,9 +42,24 @@ std::int64_t steps_until(double mark, double progress, const EvolutionSettings<d
       std::clamp(std::ceil((mark - progress_slack / 2 - progress) * total), 1.0, 1e18));
 }
 
+/// The longest step up to this one that ends the run on time. A given one stays as it is.
 template <int dim>
-double choose_time_step(const Simulation<dim>& simulation, const EvolutionSettings<dim>& settings) {
+double fitted_time_step(const Simulation<dim>& simulation, const EvolutionSettings<dim>& settings,
+                        double step) {
+  if (settings.duration == 0 || settings.time_step) return step;
+  return (settings.duration - simulation.elapsed()) /
+         static_cast<double>(
+             steps_until(1, evolution_progress(simulation, settings), settings, step));
+}
+
+template <int dim>
+double choose_time_step(const Simulation<dim>& simulation, const EvolutionSettings<dim>& settings,
+                        bool has_flow) {
   const Specimen<dim>& specimen = simulation.current_specimen();
+  if (specimen.grains.empty() && has_flow) {
+    const double step = std::min(simulation.time_step(), settings.duration / 1000);
+    return fitted_time_step(simulation, settings, settings.time_step.value_or(step));
+  }
   if (const std::optional<double> given = settings.time_step) {
     if (!specimen.is_rigid()) check_shaking_is_resolved(specimen, *given);
     if (!is_unstable_step(specimen, *given)) return *given;
@@ -58,7 +73,7 @@ double choose_time_step(const Simulation<dim>& simulation, const EvolutionSettin
   // A few grains cost nothing to step, and are there to show one impact well.
   const Outlook outlook{.stress = cell.stress.cwiseAbs().maxCoeff(),
                         .speed = 2 * rate * specimen.largest_radius(),
-                        .steps_per_impact = specimen.grains.size() < 100 ? 400 : 40};
+                        .steps_per_impact = specimen.grains.size() < 100 && !has_flow ? 400 : 40};
   // Leapfrog keeps its energy only while its step never grows. Rigid grains may need so few steps
   // that a run would have no course.
   double step = simulation.time_step();
@@ -68,17 +83,14 @@ double choose_time_step(const Simulation<dim>& simulation, const EvolutionSettin
     step = is_free ? settings.duration / least_steps : HUGE_VAL;
   }
   step = std::min(step, safe_time_step_for_leg(specimen, outlook, rate, 0.1));
-  if (settings.duration == 0) return step;
-  return (settings.duration - simulation.elapsed()) /
-         static_cast<double>(
-             steps_until(1, evolution_progress(simulation, settings), settings, step));
+  return fitted_time_step(simulation, settings, step);
 }
 
 /// Impacts that come and go within a leg escape the check at its start, but not the budget.
 template <int dim>
 void check_energy_is_kept(const Simulation<dim>& simulation) {
   const Specimen<dim>& specimen = simulation.current_specimen();
-  if (!(simulation.energy_error() > 0.25) ||
+  if (!(simulation.energy_error() > 0.25) || specimen.grains.empty() ||
       simulation.time_step() <= safe_time_step(specimen, {.steps_per_impact = 10}))
     return;
   throw std::runtime_error(fmt::format(
@@ -141,7 +153,7 @@ void evolve(Simulation<dim>& simulation, const EvolutionSettings<dim>& settings,
                 .tracks_rotation = drive.track_rotation,
                 .keeps_budget = true};
   const auto choose_pace = [&](Pace& pace) {
-    const double step = choose_time_step(simulation, settings);
+    const double step = choose_time_step(simulation, settings, pace.is_awaited != nullptr);
     const double allowed = std::clamp(std::ceil(pace.leg_time / step), 1.0, 1e18);
     pace.time_step = step;
     pace.stride_steps = pace.leg_steps =

@@ -32,6 +32,7 @@ struct Pace {
   /// These two hold unless the grains are minimised.
   std::optional<bool> tracks_rotation = {};
   std::optional<bool> keeps_budget = {};
+  std::function<bool(std::uint32_t grain)> is_awaited = {};  ///< as in Drive
 };
 
 /// As Pace::leg_steps, for work that is too short to need a checkpoint.

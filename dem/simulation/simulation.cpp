@@ -43,6 +43,7 @@ Simulation<dim>::Simulation(Specimen<dim>& specimen, Supervisor* supervisor,
   visit_state(state_, [&](const char* own, auto& value) { kept_.add(own, value); });
   kept_.add("elapsed", clock_.elapsed).add("time_step", clock_.time_step);
   kept_.add("first_energy", clock_.first_energy).add("last_energy", clock_.last_energy);
+  kept_.add("energy_in", clock_.energy_in).add("energy_out", clock_.energy_out);
 }
 
 template <int dim>
@@ -87,6 +88,7 @@ void Simulation<dim>::begin_leg(const Phase& phase, Pace pace) {
       pace.time_step ? *pace.time_step
                      : safe_time_step_for_leg(specimen_, outlook, pace.strain_rate, most_strain);
   Drive<dim> drive{.time_step = clock_.time_step, .drag = pace.drag, .minimise = pace.to_rest};
+  drive.is_awaited = pace.is_awaited;
   drive.track_rotation = pace.tracks_rotation.value_or(!pace.to_rest);
   if (pace.keeps_budget.value_or(!pace.to_rest))
     drive.budget_stride = budget_stride_for(specimen_.grains.size(), !specimen_.cements.empty());
@@ -170,6 +172,13 @@ void Simulation<dim>::apply_forces(std::vector<AppliedForce<dim>> forces) {
 }
 
 template <int dim>
+void Simulation<dim>::exchange_energy(double brought, double taken) {
+  clock_.energy_in += brought;
+  clock_.energy_out += taken;
+  clock_.last_energy += brought - taken;
+}
+
+template <int dim>
 const Specimen<dim>& Simulation<dim>::current_specimen() const {
   if (stepper_ && !std::exchange(is_stored_, true)) stepper_->store();
   return specimen_;
@@ -207,8 +216,8 @@ double Simulation<dim>::unbalance() const {
 template <int dim>
 double Simulation<dim>::energy_error() const {
   const EnergyBudget& budget = state_.budget;
-  const double gain = clock_.last_energy - clock_.first_energy;
-  const double scale = std::max({clock_.first_energy, clock_.last_energy, std::abs(budget.work)});
+  const double gain = clock_.last_energy - clock_.first_energy + clock_.energy_out - clock_.energy_in;
+  const double scale = std::max({clock_.first_energy, clock_.last_energy, std::abs(budget.work), clock_.energy_in});
   return scale == 0 ? 0 : std::abs(gain + budget.losses() - budget.work) / scale;
 }
 

@@ -22,6 +22,8 @@ struct SimulationClock {
   double time_step = HUGE_VAL;  ///< s
   double first_energy = 0;      ///< J, elastic and kinetic
   double last_energy = 0;
+  double energy_in = 0;   ///< J that new grains brought
+  double energy_out = 0;  ///< J that went with removed grains
 };
 
 /// The one loop that moves grains, soft or rigid. It gives the same bits on any number of threads,
@@ -60,8 +62,12 @@ class Simulation {
   void set_stride(std::int64_t steps) { stride_steps_ = steps; }
   void end_leg_early() { leg_steps_ = steps_in_leg_; }
 
+  /// For an edit after a leg: enters in the budget the J that grains brought and took away.
+  void exchange_energy(double brought, double taken);
+
   /// Within a leg, its cell, walls and time are current, but not its grains and histories.
   [[nodiscard]] Specimen<dim>& specimen() { return specimen_; }
+  [[nodiscard]] const Specimen<dim>& specimen() const { return specimen_; }
   /// With all of it up to date, which takes a pass over it but does not change the motion.
   const Specimen<dim>& current_specimen() const;  // NOLINT(modernize-use-nodiscard)
   [[nodiscard]] Vector<dim> position(GrainIndex grain) const {

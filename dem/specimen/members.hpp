@@ -171,12 +171,14 @@ void visit_members(const Liquid* /*kind*/, const Visit& visit) {
   visit("wets_walls", &Item::wets_walls);
 }
 
-/// Those that are no lists. Files keep them as write_specimen says.
+/// Those that are no lists of items. Files keep them as write_specimen says.
 template <int dim, class Visit>
 void visit_members(const Specimen<dim>* /*kind*/, const Visit& visit) {
   visit("time", &Specimen<dim>::time, "s");
   visit("disc_length", &Specimen<dim>::disc_length, "m");
   visit("gravity", &Specimen<dim>::gravity, "m/s^2");
+  visit("ids", &Specimen<dim>::ids);
+  visit("next_id", &Specimen<dim>::next_id);
 }
 
 template <class Specimen, class Visit>

@@ -9,6 +9,13 @@
 namespace arenite::dem {
 
 template <int dim>
+void Specimen<dim>::set_ids(std::vector<GrainId> all, GrainId unused) {
+  for (next_id = unused; !all.empty() && all.back() + 1 == next_id; --next_id) all.pop_back();
+  all.shrink_to_fit();
+  ids = std::move(all);
+}
+
+template <int dim>
 double Specimen<dim>::grain_volume(double radius) const {
   return std::numbers::pi * radius * radius * (disc_length > 0 ? disc_length : 4 * radius / 3);
 }
@@ -32,10 +39,7 @@ double Specimen<dim>::total_mass() const {
 template <int dim>
 double Specimen<dim>::kinetic_energy() const {
   return ordered_sum(grains.size(), 0.0, [&](std::size_t i) {
-    const Grain<dim>& grain = grains[i];
-    if (grain.fixed) return 0.0;
-    const double rim_speed_squared = grain.radius * grain.radius * grain.spin.squaredNorm();
-    return grain.mass * (grain.velocity.squaredNorm() + inertia_factor() * rim_speed_squared) / 2;
+    return grains[i].fixed ? 0.0 : kinetic_energy_of(grains[i]);
   });
 }
 

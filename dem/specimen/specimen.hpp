@@ -16,6 +16,8 @@ namespace arenite::dem {
 
 /// A grain's place in Specimen::grains. Stepping never reorders them.
 using GrainIndex = std::uint32_t;
+/// A grain's number for life: no other grain of the specimen has had it, or will.
+using GrainId = std::int64_t;
 
 template <int dim>
 struct Grain {
@@ -96,7 +98,16 @@ struct Specimen {
   double time = 0;                            ///< s
   RigidSettings rigid;
   Liquid liquid;
+  /// Of the first grains. The others count on from `next_id`, so a grain that is appended has an
+  /// identity at once, and until one is removed each has its index.
+  std::vector<GrainId> ids;
+  GrainId next_id = 0;
 
+  [[nodiscard]] GrainId id_of(std::size_t grain) const {
+    return grain < ids.size() ? ids[grain] : next_id + static_cast<GrainId>(grain - ids.size());
+  }
+  /// One for each grain, and the first that no grain has had.
+  void set_ids(std::vector<GrainId> all, GrainId unused);
   [[nodiscard]] bool is_rigid() const { return are_rigid(materials); }
   /// Volume of a sphere or disc of this radius, m³.
   [[nodiscard]] double grain_volume(double radius) const;
@@ -113,6 +124,10 @@ struct Specimen {
   [[nodiscard]] double bulk_density() const { return total_mass() / volume(); }
   /// J, of the free grains, spins included.
   [[nodiscard]] double kinetic_energy() const;
+  [[nodiscard]] double kinetic_energy_of(const Grain<dim>& grain) const {
+    const double rim_speed_squared = grain.radius * grain.radius * grain.spin.squaredNorm();
+    return grain.mass * (grain.velocity.squaredNorm() + inertia_factor() * rim_speed_squared) / 2;
+  }
   /// Area (2D) or volume (3D) of the grains, overlaps counted twice.
   [[nodiscard]] double solid_measure() const;
   [[nodiscard]] double solid_fraction() const { return solid_measure() / cell.measure(); }

@@ -82,6 +82,8 @@ struct Wall {
   /// to date; setting any other force ends that. See dem/walls/pressed_area.hpp.
   double stress = 0;
   double area = 0;
+  /// m/s at which the surface runs along itself; see belt_velocity. It turns with the wall.
+  Vector<dim> belt = Vector<dim>::Zero();
 
   [[nodiscard]] bool holds_stress() const {
     return control != WallControl::none && stress > 0 && force == stress * area;
@@ -122,6 +124,7 @@ void visit_members(const Wall<dim>* /*kind*/, const Visit& visit) {
   visit("side", &Item::side);
   visit("stress", &Item::stress, "Pa");
   visit("area", &Item::area, "m^2");
+  visit("belt", &Item::belt, "m/s");
 }
 
 }  // namespace arenite::dem

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "dem/specimen/specimen.hpp"
@@ -30,6 +31,9 @@ struct Drive {
   bool track_rotation = false;
   /// The energy budget takes every n-th step as typical of the n; 0 keeps no budget.
   int budget_stride = 0;
+  /// Set where grains come and go, so that there may be none. A grain of the specimen that it names
+  /// is on its way into a sink, and has not escaped.
+  std::function<bool(GrainIndex)> is_awaited = {};
 };
 
 /// J, summed from the start of a StepperState.

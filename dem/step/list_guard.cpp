@@ -90,7 +90,7 @@ void check_not_crushed(const Specimen<dim>& specimen) {
 }
 
 template <int dim>
-void check_no_escape(const Specimen<dim>& specimen) {
+void check_no_escape(const Specimen<dim>& specimen, const std::function<bool(GrainIndex)>& is_awaited) {
   if (specimen.cell.fully_periodic() && specimen.walls.empty()) return;
   const Periodicity<dim> periodicity(specimen.cell);
   const Vector<dim> margin =
@@ -119,9 +119,10 @@ void check_no_escape(const Specimen<dim>& specimen) {
           const Vector<dim> outwards =
               std::copysign(1.0, place[axis] - 0.5) * inverse.row(axis).normalized().transpose();
           if (!leaves_for_good(specimen, specimen.grains[i], outwards)) continue;
+          if (is_awaited && is_awaited(i)) return;
           found.push_back(
               fmt::format("grain {} has escaped far beyond the open side of the cell along {}, and "
-                          "no wall will catch it: add a plane on that side",
+                          "no wall will catch it: add a plane on that side, or a sink",
                           i + 1, "xyz"[axis]));
         }
       });
@@ -133,7 +134,7 @@ template class ListGuard<2>;
 template class ListGuard<3>;
 template void check_not_crushed(const Specimen<2>&);
 template void check_not_crushed(const Specimen<3>&);
-template void check_no_escape(const Specimen<2>&);
-template void check_no_escape(const Specimen<3>&);
+template void check_no_escape(const Specimen<2>&, const std::function<bool(GrainIndex)>&);
+template void check_no_escape(const Specimen<3>&, const std::function<bool(GrainIndex)>&);
 
 }  // namespace arenite::dem

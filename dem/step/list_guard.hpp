@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "dem/step/layout.hpp"
@@ -52,7 +53,9 @@ void check_not_crushed(const Specimen<dim>& specimen);
 
 /// Throws std::runtime_error if a grain is behind a plane, or if one that leaves for good is
 /// further than the cell's longest edge beyond one of its open sides and beyond all walls that end.
+/// See Drive::is_awaited.
 template <int dim>
-void check_no_escape(const Specimen<dim>& specimen);
+void check_no_escape(const Specimen<dim>& specimen,
+                     const std::function<bool(GrainIndex)>& is_awaited = {});
 
 }  // namespace arenite::dem

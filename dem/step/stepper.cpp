@@ -10,6 +10,7 @@
 #include "dem/parallel/team.hpp"
 #include "dem/specimen/editing.hpp"
 #include "dem/step/control.hpp"
+#include "dem/step/empty_engine.hpp"
 #include "dem/step/engine.hpp"
 
 #include "dem/step/kernel.hpp"
@@ -34,7 +35,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
         std::ranges::count(specimen.cements, Cement::Failure::drift, &Cement::failure) > 0)
       throw std::invalid_argument(
           "the specimen's cement has no springs, and needs solver = \"rigid\"");
-    check_no_escape(specimen);
+    check_no_escape(specimen, drive.is_awaited);
     totals_.walls.resize(specimen.walls.size());
     applied_forces_ = Surface<dim>(specimen).forces(thickness_);
     require_search_gap(specimen, 0);
@@ -109,7 +110,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   }
 
   void check_bounds() const {
-    check_no_escape(specimen_);
+    check_no_escape(specimen_, drive_.is_awaited);
     check_not_crushed(specimen_);
   }
 
@@ -335,8 +336,15 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
 
 template <int dim>
 Stepper<dim>::Stepper(Specimen<dim>& specimen, StepperState<dim>& state, const Drive<dim>& drive)
-    : engine_(specimen.is_rigid() ? make_rigid_engine(specimen, state, drive)
-                                  : std::make_unique<Engine>(specimen, state, drive)) {}
+{
+  if (specimen.grains.empty() && drive.is_awaited) {
+    engine_ = std::make_unique<EmptyEngine<dim>>(specimen, state, drive);
+  } else if (specimen.is_rigid()) {
+    engine_ = make_rigid_engine(specimen, state, drive);
+  } else {
+    engine_ = std::make_unique<Engine>(specimen, state, drive);
+  }
+}
 
 template <int dim>
 Stepper<dim>::~Stepper() = default;

@@ -1,6 +1,7 @@
 #include "dem/step/wall_pairs.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "dem/step/history.hpp"
 #include "dem/step/layout.hpp"
@@ -105,6 +106,7 @@ class GhostPlacer {
 
   void place_on_shell() {
     pairs_.load.least_gap = HUGE_VAL;
+    pairs_.belts.clear();
     thread_local std::vector<WallPoint<dim>> own_points;
     std::vector<WallPoint<dim>>& points = own_points;
     for (const WallGroup& group : pairs_.groups) {
@@ -128,6 +130,10 @@ class GhostPlacer {
         }
       }
       if (group.piece_count > 1) follow_contacts(group, centre, radius, points);
+      if (flow_.adds_belt) {
+        pairs_.belts.emplace_back(belt_sum_ / std::max(std::exchange(belt_count_, 0), 1));
+        belt_sum_.setZero();
+      }
       pairs_.load.least_gap = std::min(pairs_.load.least_gap, nearest - radius);
       watch_piercing(group, nearest);
       if (!wall_.radial) continue;
@@ -150,6 +156,12 @@ class GhostPlacer {
     double* ghost = block_.ghost_rows.at(pairs_.first_row + slot);
     row_values<dim>(ghost + Row<dim>::position) = centre - branch;
     row_values<dim>(ghost + Row<dim>::velocity) = flow_.velocity;
+    if (flow_.adds_belt) {
+      const Vector<dim> belt = belt_velocity(wall_, branch);
+      row_values<dim>(ghost + Row<dim>::velocity) += belt;
+      belt_sum_ += belt;
+      ++belt_count_;
+    }
     if (flow_.uniform) return;
     const Vector<dim> arm = offset - branch;
     row_values<dim>(ghost + Row<dim>::velocity) +=
@@ -203,6 +215,8 @@ class GhostPlacer {
   const Cell<dim>& cell_;
   Block<dim>& block_;
   WallPairs<dim>& pairs_;
+  Vector<dim> belt_sum_ = Vector<dim>::Zero();  ///< m/s, over the present group's ghosts
+  int belt_count_ = 0;
 };
 
 }  // namespace
@@ -274,7 +288,7 @@ void place_wall_ghosts(const Wall<dim>& wall, const WallFlow<dim>& flow, const C
   GhostPlacer<dim> placer(wall, flow, cell, block, pairs);
   if (wall.shape == WallShape::plane) {
     placer.place_on_plane();
-  } else if (pairs.on_endless_mantle) {
+  } else if (pairs.on_endless_mantle && !flow.adds_belt) {
     placer.place_on_endless_mantle();
   } else {
     placer.place_on_shell();

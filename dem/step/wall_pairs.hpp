@@ -38,6 +38,7 @@ struct WallLoad {
   Spin<dim> torque = Spin<dim>::Zero();  ///< N m
   double slope = 0;                      ///< N s/m, of the push against the advance; an estimate
   double least_gap = HUGE_VAL;           ///< m
+  double belt_power = 0;                 ///< W, of a shell's belt
 };
 
 /// One wall's share of one block.
@@ -56,6 +57,8 @@ struct WallPairs {
   double mean_radius_square = 0;  ///< m², of its grains
   WallLoad<dim> load;
   std::optional<GrainIndex> pierced_grain;  ///< whose centre has all but crossed the wall
+  /// m/s, of a shell's running belt: for each group, the mean over its contacts.
+  std::vector<Vector<dim>> belts;
 };
 
 /// The velocity of a wall's surface in one step, less that of the cell's straining.
@@ -64,6 +67,7 @@ struct WallFlow {
   Vector<dim> velocity = Vector<dim>::Zero();  ///< m/s, at its point
   Tensor<dim> gradient = Tensor<dim>::Zero();  ///< 1/s
   bool uniform = true;
+  bool adds_belt = false;  ///< of a shell, where it differs from contact to contact
 };
 
 /// For each wall within `gap` of one of the block's grains. The slots have no pairs yet.

@@ -46,6 +46,7 @@ void add_row_loads(const Wall<dim>& wall, const Cell<dim>& cell, const Block<dim
     const Vector<dim> force = row_values<dim>(load);
     push += force.dot(wall.radial ? pairs.pushes[k] : wall.normal);
     if (!with_torque) continue;
+    if (!pairs.belts.empty()) pairs.load.belt_power += sign * force.dot(pairs.belts[k]);
     const double* grain = block.rows.at(group.row);
     const Vector<dim> offset =
         pairs.pieces[group.first_piece].offset(row_values<dim>(grain), wall, cell);
@@ -99,6 +100,9 @@ WallFlow<dim> WallStep<dim>::flow_of(const Wall<dim>& wall) const {
   if (wall.shape != WallShape::plane)
     flow.gradient -= Eigen::Map<const Tensor<dim>>(input_.velocity_gradient.data()).transpose();
   flow.uniform = !wall.radial && flow.gradient.isZero(0);
+  if (wall.belt.isZero(0) || input_.minimising) return flow;
+  flow.adds_belt = wall.shape != WallShape::plane;
+  if (!flow.adds_belt) flow.velocity += belt_velocity(wall, wall.normal);
   return flow;
 }
 
@@ -188,6 +192,7 @@ void WallStep<dim>::sum_loads(const Layout<dim>& layout) {
       load.push += pairs.load.push;
       load.torque += pairs.load.torque;
       load.slope += pairs.load.slope;
+      load.belt_power += pairs.load.belt_power;
       load.least_gap = std::min(load.least_gap, pairs.load.least_gap);
       if (!pairs.pierced_grain || is_pierced()) continue;
       pierced_ = fmt::format("grain {} is being pushed through the wall '{}'",
@@ -285,7 +290,7 @@ double WallStep<dim>::power(std::size_t number, const Vector<dim>& force) const 
   const Wall<dim>& wall = specimen_.walls[number];
   const State& state = states_[number];
   return force.dot(state.flow.velocity) + state.load.torque.dot(wall.spin) +
-         (wall.radial ? state.load.push * wall.advance : 0);
+         (wall.radial ? state.load.push * wall.advance : 0) + state.load.belt_power;
 }
 
 template <int dim>

@@ -54,7 +54,7 @@ double turning_speed(const Specimen<dim>& specimen, const Wall<dim>& wall,
 
 template <int dim>
 double driven_speed(const Specimen<dim>& specimen, const Wall<dim>& wall) {
-  const double speed = shifting_speed(wall, specimen.time);
+  const double speed = shifting_speed(wall, specimen.time) + wall.belt.norm();
   if (wall.spin.isZero(0)) return speed;
   const Bounds<dim> box = wall_bounds(wall, specimen.cell);
   return speed + wall.spin.norm() * box.farthest_from(wall.point);

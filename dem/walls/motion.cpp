@@ -43,6 +43,7 @@ void turn_wall(Wall<dim>& wall, const Spin<dim>& angle) {
   const Tensor<dim> turn = Tensor<dim>::Identity() + std::sin(size) * cross +
                            2 * std::pow(std::sin(size / 2), 2) * cross * cross;
   wall.normal = (turn * wall.normal).normalized();
+  wall.belt = turn * wall.belt;
   // One Newton step to the nearest rotation keeps rounding from adding up.
   const Tensor<dim> turned = turn * wall.orientation;
   const Tensor<dim> stretch = turned.transpose() * turned;
@@ -78,6 +79,7 @@ template <int dim>
 void stop_wall(Wall<dim>& wall) {
   wall.velocity.setZero();
   wall.spin.setZero();
+  wall.belt.setZero();
   wall.amplitude.setZero();
   wall.frequency = wall.advance = 0;
   wall.schedule_times.clear();

@@ -23,10 +23,21 @@ Vector<dim> push_direction(const Wall<dim>& wall, const Vector<dim>& arm) {
   return ((dim == 2 ? 0 : wall.normal.dot(arm)) * wall.normal - arm).normalized();
 }
 
+/// m/s of a place on the wall, without its belt.
 template <int dim>
 Vector<dim> surface_velocity(const Wall<dim>& wall, const Vector<dim>& arm, double time) {
   return wall_velocity(wall, time) + velocity_of<dim>(wall.spin, arm) +
          (wall.radial ? wall.advance : 0) * push_direction(wall, arm);
+}
+
+/// m/s that the belt adds where the wall has this normal, of any length: the belt's whole speed, in
+/// the direction along the surface that is nearest to the belt's. A face across it stands still.
+template <int dim>
+Vector<dim> belt_velocity(const Wall<dim>& wall, const Vector<dim>& normal) {
+  if (wall.belt.isZero(0)) return wall.belt;
+  const Vector<dim> along = wall.belt - wall.belt.dot(normal) / normal.squaredNorm() * normal;
+  const double share = std::sqrt(along.squaredNorm() / wall.belt.squaredNorm());
+  return share > 1e-3 ? Vector<dim>(along / share) : Vector<dim>::Zero();
 }
 
 /// Moves the wall along its push, by m.
@@ -58,7 +69,7 @@ double pressing_force(const Wall<dim>& wall, const Vector<dim>& gravity) {
 template <int dim>
 void steer_by_pid(Wall<dim>& wall, double push, double time_step);
 
-/// Ends the wall's own motion. Its control stays.
+/// Ends the wall's own motion, and its belt's. Its control stays.
 template <int dim>
 void stop_wall(Wall<dim>& wall);
 

@@ -110,6 +110,24 @@ std::vector<Facet<dim>> box_facets(const Bounds<dim>& box,
   return facets;
 }
 
+std::vector<Facet<3>> cone_facets(const Vector<3>& axis, double length,
+                                  const std::array<double, 2>& radii) {
+  // The wall of a flat cone bends less from facet to facet than its rim does.
+  const double upright = length / std::hypot(length, radii[1] - radii[0]);
+  const int sectors = std::max(static_cast<int>(128 * upright) + 1, 72);
+  const Eigen::Matrix<double, 3, 2> across = directions_across<3>(axis);
+  const auto rim = [&](int end, int sector) -> Vector<3> {
+    const double angle = 2 * std::numbers::pi * (sector % sectors) / sectors;
+    return end * length * axis + radii[end] * (across * Vector<2>(std::cos(angle), std::sin(angle)));
+  };
+  std::vector<Facet<3>> facets;
+  for (int k = 0; k < sectors; ++k) {
+    if (radii[0] > 0) facets.push_back({rim(0, k), rim(0, k + 1), rim(1, k + 1)});
+    if (radii[1] > 0) facets.push_back({rim(0, k), rim(1, k + 1), rim(1, k)});
+  }
+  return facets;
+}
+
 template <int dim>
 std::vector<Facet<dim>> drawn_facets(const Wall<dim>& wall, const Bounds<dim>& view) {
   std::vector<Facet<dim>> facets = wall.facets;

@@ -28,6 +28,22 @@ template <int dim>
 std::vector<Facet<dim>> box_facets(const Bounds<dim>& box,
                                    const std::array<bool, std::size_t{2} * dim>& left_open = {});
 
+/// The mantle of a cone round a unit axis, from the first radius at the origin to the second at
+/// this length. Its facets meet at under 3°, and so act as one smooth surface.
+std::vector<Facet<3>> cone_facets(const Vector<3>& axis, double length,
+                                  const std::array<double, 2>& radii);
+
+/// Of any length, and towards either face.
+template <int dim>
+Vector<dim> facet_normal(const Facet<dim>& facet) {
+  const Vector<dim> side = facet[1] - facet[0];
+  if constexpr (dim == 2) {
+    return {side[1], -side[0]};
+  } else {
+    return moment_of<3>(side, facet[2] - facet[0]);
+  }
+}
+
 template <int dim>
 bool is_endless(const Wall<dim>& wall) {
   return wall.shape == WallShape::plane ||
@@ -41,6 +57,17 @@ std::vector<Facet<dim>> drawn_facets(const Wall<dim>& wall, const Bounds<dim>& v
 
 template <int dim>
 Bounds<dim> cell_bounds(const Cell<dim>& cell);
+
+/// Stretches the cell along its open axes until it holds the box.
+template <int dim>
+void widen_cell(Cell<dim>& cell, const Bounds<dim>& box) {
+  for (int axis = 0; axis < dim; ++axis) {
+    if (cell.periodic[axis]) continue;
+    const double high = std::max(cell.origin[axis] + cell.edges(axis, axis), box.high[axis]);
+    cell.origin[axis] = std::min(cell.origin[axis], box.low[axis]);
+    cell.edges(axis, axis) = high - cell.origin[axis];
+  }
+}
 
 /// Of an endless wall, the part across the cell.
 template <int dim>

@@ -146,6 +146,30 @@ void read_confinement(const Group& parent, dem::Specimen<dim>& specimen) {
   visit_members(&membrane, MemberReader<dem::Membrane<dim>>(std::move(group), {&membrane, 1}));
 }
 
+template <int dim>
+void write_identities(const Group& grains, const dem::Specimen<dim>& specimen) {
+  std::vector<dem::GrainId> ids(specimen.grains.size());
+  for (std::size_t i = 0; i < ids.size(); ++i) ids[i] = specimen.id_of(i);
+  grains.write_integers("id", ids);
+  grains.set("unused_id", static_cast<double>(specimen.id_of(ids.size())));
+}
+
+/// In a file without them, each grain has its index.
+template <int dim>
+void read_identities(const Group& parent, dem::Specimen<dim>& specimen) {
+  if (!parent.has("grains") || !parent.open("grains").has("id")) return;
+  const Group grains = parent.open("grains");
+  std::vector<dem::GrainId> ids = grains.read_integers("id");
+  const double unused = grains.number("unused_id");
+  const auto is_given = [&](dem::GrainId id) { return id >= 0 && static_cast<double>(id) < unused; };
+  if (ids.size() != specimen.grains.size() || !(unused >= 0 && unused < 0x1p53) ||
+      !std::ranges::all_of(ids, is_given)) {
+    throw std::invalid_argument(
+        fmt::format("{} should have a number below unused_id for each grain", grains.path_of("id")));
+  }
+  specimen.set_ids(std::move(ids), static_cast<dem::GrainId>(unused));
+}
+
 template <class Target>
 void read_fixed(const Group& group, const char* name, Target& target) {
   const std::vector<double> values = group.read(name);
@@ -250,6 +274,7 @@ void write_specimen(const Group& group, const dem::Specimen<dim>& specimen) {
   const auto& periodic = specimen.cell.periodic;
   cell.write_integers("periodic", std::vector<std::int64_t>(periodic.begin(), periodic.end()));
   visit_lists(specimen, [&](const char* name, const auto& list) { write_list(group, name, list); });
+  write_identities(group.open("grains"), specimen);
   write_confinement(group, specimen);
   if (specimen.is_rigid()) write_list(group, "rigid", std::vector{specimen.rigid});
   if (specimen.liquid.exists()) write_list(group, "liquid", std::vector{specimen.liquid});
@@ -270,6 +295,7 @@ dem::Specimen<dim> read_specimen(const Group& group) {
   read_fixed(cell, "edges", specimen.cell.edges);
   read_fixed(cell, "periodic", specimen.cell.periodic);
   visit_lists(specimen, [&](const char* name, auto& list) { read_list(group, name, list); });
+  read_identities(group, specimen);
   read_confinement(group, specimen);
   std::vector<dem::RigidSettings> rigid;
   read_list(group, "rigid", rigid);

@@ -161,9 +161,10 @@ Mesh wall_mesh(const dem::Specimen<dim>& specimen) {
     const dem::Wall<dim>& wall = specimen.walls[number];
     std::uint32_t piece = 0;
     for (const dem::Facet<dim>& facet : dem::drawn_facets(wall, view)) {
+      const dem::Vector<dim> belt = dem::belt_velocity(wall, dem::facet_normal<dim>(facet));
       for (const dem::Vector<dim>& corner : facet) {
         const dem::Vector<dim> velocity =
-            dem::surface_velocity<dim>(wall, corner - wall.point, specimen.time);
+            dem::surface_velocity<dim>(wall, corner - wall.point, specimen.time) + belt;
         std::vector<double>& velocities = mesh.point_fields[0].values;
         velocities.insert(velocities.end(), velocity.begin(), velocity.end());
         mesh.cells.push_back(std::ssize(mesh.cells));
@@ -199,6 +200,9 @@ Mesh grain_mesh(const dem::Specimen<dim>& specimen) {
                                                          {"rotation", "rad", &Grain::rotation},
                                                          {"material", "", &Grain::material},
                                                          {"fixed", "", &Grain::fixed}});
+  std::vector<double>& ids = mesh.point_fields.emplace_back(Field{"id", "", {}}).values;
+  dem::make_anew(ids, specimen.grains.size());
+  dem::parallel_for(ids.size(), [&](std::size_t i) { ids[i] = specimen.id_of(i); });
   return mesh;
 }
 

@@ -97,7 +97,10 @@ void check_stages(Chain& chain, const StageSteps<dim>& steps) {
     if (use == SpecimenUse::makes || use == SpecimenUse::loads) {
       plan.materials = chain.materials;
       plan.specimen = {};
+      plan.has_no_grains = false;
     }
+    if (use == SpecimenUse::needs && plan.has_no_grains && !step.worker->allows_no_grains())
+      step.keys->fail("", "there are no grains yet: put an `evolve` with a source before it");
     if (use == SpecimenUse::makes) {
       plan.bonded = false;
       require_material();

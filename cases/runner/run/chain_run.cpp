@@ -112,6 +112,11 @@ void run_and_save(ChainState<dim>& state, const Step<Stage<dim>>& step, RunningS
   const Value& tree = state.chain.tree;
   const std::size_t index = state.outcome.stages.size();
   for (const std::string& doubt : doubt_stage_keys(tree, index)) stage.warn(doubt);
+  const auto require_grains = [&] {
+    if (state.specimen.grains.empty() && !step.worker->allows_no_grains())
+      throw std::runtime_error("no grains are left");
+  };
+  if (use == SpecimenUse::needs) require_grains();
   stage.run();
   describe_results(state.chain.names[index].results, stage.record());
   if (use == SpecimenUse::loads) {
@@ -130,7 +135,7 @@ void run_and_save(ChainState<dim>& state, const Step<Stage<dim>>& step, RunningS
     postproc::save_stage(state.folder, step.name, step.kind, stage.record());
     return;
   }
-  if (state.specimen.grains.empty()) throw std::runtime_error("no grains are left");
+  require_grains();
   if (!is_finite(state.specimen)) throw std::runtime_error("a grain's state is not a number");
   postproc::save_stage(state.folder, step.name, step.kind, stage.record(), state.specimen);
 }

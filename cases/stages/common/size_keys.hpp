@@ -26,6 +26,13 @@ class SizeKeys {
     for (const std::string& warning : add_grading(context.record(), grains)) context.warn(warning);
   }
 
+  /// In place of record(): only what was assumed or doubted of a table of sizes.
+  template <int dim>
+  void say_assumptions(Context<dim>& context) const {
+    std::ranges::copy(measured_.notes, std::back_inserter(context.record().notes));
+    for (const std::string& warning : measured_.warnings) context.warn(warning);
+  }
+
  private:
   void declare_table_keys(Keys& keys);
   void read_sizes(const Keys& keys);

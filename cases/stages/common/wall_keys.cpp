@@ -26,7 +26,8 @@ const std::vector<ShapeOfWall>& shapes_of_walls() {
       {"box", {}, {"point", "size"}, {"open"}},
       {"cylinder", {}, {"point", "radius"}, {"axis", "length", "caps"}},
       {"polyline", {"points"}, {}, {"point", "closed", "segment_materials", "scale", "shift"}},
-      {"mesh", {"file"}, {}, {"point", "scale", "shift"}}};
+      {"mesh", {"file"}, {}, {"point", "scale", "shift"}},
+      {"cone", {"point", "radius", "top_radius", "length"}, {}, {"axis"}}};
   return shapes;
 }
 
@@ -60,9 +61,8 @@ void WallKeys<dim>::declare(Keys& keys) {
   keys.add("shape", shape_, "A plane is endless and has one face; the others have two.")
       .choices(shapes);
   keys.add("point", point_,
-           "On a plane; the middle of a plate, a disc or a box; the middle of a cylinder's base. "
-           "The "
-           "wall turns about it, and torques are about it.")
+           "On a plane; the middle of a plate, a disc or a box; the middle of the base of a "
+           "cylinder or a cone. The wall turns about it, and torques are about it.")
       .unit("m")
       .by_default("where it just touches the grains; the middle of a polyline or a mesh");
   keys.add(
@@ -76,12 +76,16 @@ void WallKeys<dim>::declare(Keys& keys) {
       .by_default("nearest to x");
   keys.add("open", open_, "The faces that a box lacks.")
       .choices({"low_x", "high_x", "low_y", "high_y", "low_z", "high_z", "bottom", "top"});
-  keys.add("radius", radius_, "Of a disc, or a cylinder, which is a circle in 2D.")
+  keys.add("radius", radius_, "Of a disc, a cone's base, or a cylinder, which is a circle in 2D.")
       .unit("m")
       .positive()
       .by_default("a cylinder just holds the grains");
-  keys.add("axis", axis_, "Of a cylinder in 3D; another name for its normal.");
-  keys.add("length", length_, "Of a cylinder in 3D, from its base.")
+  keys.add("top_radius", top_radius_, "Of a cone, at its other end.")
+      .unit("m")
+      .at_least(0)
+      .by_default("");
+  keys.add("axis", axis_, "Of a cylinder or a cone in 3D; another name for its normal.");
+  keys.add("length", length_, "Of a cylinder or a cone in 3D, from its base.")
       .unit("m")
       .positive()
       .by_default("endless");
@@ -108,7 +112,7 @@ void WallKeys<dim>::declare(Keys& keys) {
 template <int dim>
 void WallKeys<dim>::check_keys_of_shape(const Keys& keys, bool has_grains) const {
   const ShapeOfWall& own = shapes_of_walls()[static_cast<int>(shape_)];
-  if (dim == 2 ? shape_ == Shape::disc || shape_ == Shape::mesh : shape_ == Shape::polyline)
+  if (dim == 2 ? shape_ == Shape::disc || shape_ >= Shape::mesh : shape_ == Shape::polyline)
     keys.fail("shape", fmt::format("a {} exists only in {}D", own.name, 5 - dim));
   const auto keys_of = [](const ShapeOfWall& shape) {
     std::vector<std::string> all = shape.required;
@@ -228,6 +232,10 @@ dem::Wall<dim> WallKeys<dim>::make(const dem::Specimen<dim>& specimen) const {
     Eigen::Matrix<double, dim, dim - 1> sides = dem::directions_across<dim>(wall.normal, along_);
     for (int side = 0; side < dim - 1; ++side) sides.col(side) *= size_[side];
     wall.facets = dem::plate_facets<dim>(sides);
+  }
+  if constexpr (dim == 3) {
+    if (shape_ == Shape::cone)
+      wall.facets = dem::cone_facets(wall.normal, wall.length, {wall.radius, top_radius_});
   }
   dem::turn_wall<dim>(wall, turn_);
   if (shape_ == Shape::polyline || shape_ == Shape::mesh || shape_ == Shape::box) {

@@ -24,7 +24,7 @@ class WallKeys {
   }
 
  private:
-  enum class Shape { plane, plate, disc, box, cylinder, polyline, mesh };
+  enum class Shape { plane, plate, disc, box, cylinder, polyline, mesh, cone };
 
   void check_keys_of_shape(const Keys& keys, bool has_grains) const;
   void take_facets(const Keys& keys);
@@ -38,6 +38,7 @@ class WallKeys {
   std::optional<dem::Vector<dim>> along_;
   std::optional<double> radius_;
   std::optional<double> length_;
+  double top_radius_ = 0;
   std::vector<double> size_;
   std::vector<int> caps_;
   std::vector<int> open_;

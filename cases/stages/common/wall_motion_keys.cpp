@@ -11,6 +11,7 @@ namespace {
 template <int dim>
 void press_with_stress(const Keys& keys, const dem::Specimen<dim>& specimen, double stress,
                        bool is_trial, dem::Wall<dim>& wall) {
+  if (specimen.grains.empty()) keys.fail("stress", "needs grains to press on");
   dem::PressedArea<dim> pressed(specimen, wall);
   if (!pressed.has_face()) {
     keys.fail("stress", wall.shape == dem::WallShape::cylinder
@@ -34,6 +35,7 @@ void WallMotionKeys<dim>::declare(Keys& keys) {
   add_turning_key<dim>(keys, "spin", given_.spin,
                        "About its point: anticlockwise in 2D, and a vector along the axis in 3D.")
       .unit("rad/s");
+  declare_belt<dim>(keys, given_.belt);
   keys.add("amplitude", given_.amplitude, "Shakes the wall by this times a sine.").unit("m");
   keys.add("frequency", given_.frequency, "Of the shaking.").unit("Hz").at_least(0);
   keys.add("times", given_.schedule_times, "Of a schedule, from now on; rising.")
@@ -83,6 +85,8 @@ void WallMotionKeys<dim>::apply(const Keys& keys, const dem::Specimen<dim>& spec
                                 dem::Wall<dim>& wall, bool is_trial) const {
   if (keys.given("velocity")) wall.velocity = given_.velocity;
   if (keys.given("spin")) wall.spin = given_.spin;
+  if (keys.given("belt")) wall.belt = given_.belt;
+  check_belt(keys, "belt", wall);
   if (keys.given("amplitude") || keys.given("frequency") || keys.given("times")) {
     wall.start_time = specimen.time;
     wall.amplitude = given_.amplitude;

@@ -3,6 +3,8 @@
 #include <optional>
 
 #include "cases/runner/stage.hpp"
+#include "dem/walls/motion.hpp"
+#include "dem/walls/shapes.hpp"
 
 namespace arenite::cases {
 
@@ -24,6 +26,25 @@ class WallMotionKeys {
   dem::Wall<dim> given_;
   std::optional<double> stress_;
 };
+
+template <int dim>
+void declare_belt(Keys& keys, dem::Vector<dim>& belt) {
+  keys.add("belt", belt,
+           "The velocity at which its surface runs along itself, while the wall stays: see "
+           "[Belts](flow.md#belts).")
+      .unit("m/s");
+}
+
+/// Fails if a flat wall's belt runs across it.
+template <int dim>
+void check_belt(const Keys& keys, const std::string& key, const dem::Wall<dim>& wall) {
+  const bool is_flat = wall.shape != dem::WallShape::cylinder && wall.facets.size() < dim;
+  if (!is_flat || wall.belt.isZero(0)) return;
+  dem::Vector<dim> normal = wall.normal;
+  if (!wall.facets.empty()) normal = wall.orientation * dem::facet_normal<dim>(wall.facets[0]);
+  if (dem::belt_velocity(wall, normal).isZero(0))
+    keys.fail(key, "a belt must run along its wall, and not across it");
+}
 
 /// The key `gains` of a PID.
 inline void declare_gains(Keys& keys, std::array<double, 3>& gains) {

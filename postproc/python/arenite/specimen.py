@@ -14,6 +14,7 @@ class Specimen:
         self.gravity = read_array(group["gravity"])
         self.cell = Arrays(group["cell"])
         self.materials = Arrays(group["materials"])
+        #: grains["id"] stays with a grain when others are added or removed.
         self.grains = Arrays(group["grains"])
         self.walls = Arrays(group["walls"])
         #: What each contact remembers. Its forces are in view["contacts"].cell_fields.

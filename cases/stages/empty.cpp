@@ -7,7 +7,8 @@ template <int dim>
 class EmptyStage final : public Stage<dim> {
  public:
   void declare(Keys& keys) override {
-    keys.add("region", corners_, "Two opposite corners of the cell, round where the grains will be.")
+    keys.add("region", corners_,
+             "Two opposite corners of the cell, round where the grains will be.")
         .unit("m")
         .required();
     keys.add("periodic", periodic_, "Whether it is periodic along each axis.").one_for_all();

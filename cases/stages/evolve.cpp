@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "cases/stages/common/flow_keys.hpp"
 #include "cases/stages/common/resting.hpp"
 #include "cases/stages/common/supervisor.hpp"
 #include "cases/stages/common/sweep_results.hpp"
@@ -12,6 +13,7 @@
 #include "postproc/results/specimen_results.hpp"
 #include "postproc/results/tables.hpp"
 #include "postproc/results/wall_results.hpp"
+#include "postproc/results/wall_travel.hpp"
 
 namespace arenite::cases {
 namespace {
@@ -27,7 +29,7 @@ void add_history_row(Context<dim>& context, const dem::Sample<dim>& sample,
     row.add("stress_" + component_name<dim>(component), "Pa", sample.stress(i, j));
   }
   const dem::Specimen<dim>& specimen = context.specimen();
-  row.add("coordination", "", 2 * sample.contacts / static_cast<double>(specimen.grains.size()));
+  row.add("coordination", "", 2 * sample.contacts / std::max<double>(specimen.grains.size(), 1));
   row.add("largest_overlap", "m", sample.largest_overlap);
   row.add("largest_force", "N", sample.largest_force);
   row.add("kinetic_energy", "J", sample.kinetic_energy());
@@ -116,12 +118,17 @@ class EvolveStage final : public Stage<dim> {
         .between(1, 1e6)
         .by_default("100; with over 10,000 grains, at most one in 25 steps");
     keys.add("frames", settings_.frames, "Frames for ParaView, after the first.").between(0, 1e5);
+    flow_keys_.declare(keys);
   }
 
   void check(const Keys& keys, Plan& plan) override {
     keys.exactly_one_of({"steps", "duration"});
     settings_.drive.cell = read_cell_control<dim>(keys, strain_rate_, stress_);
     check_cell_control(keys, settings_.drive.cell, plan.keep_specimen());
+    flow_keys_.check(keys, plan, settings_.duration);
+    for (const char* key : {"strain_rate", "stress"}) {
+      if (flow_keys_.any() && keys.given(key)) keys.fail(key, "cannot go with a source or a sink");
+    }
     if (gravity_) plan.specimen.gravity = !gravity_->isZero(0);
     if (!keys.given("samples") && keys.given("steps") && plan.grains > 1e4) {
       settings_.samples = static_cast<int>(std::clamp<std::int64_t>(settings_.steps / 25, 1, 100));
@@ -142,25 +149,36 @@ class EvolveStage final : public Stage<dim> {
     StageSupervisor supervisor(context);
     dem::Simulation<dim> simulation(specimen, &supervisor, "stepping");
     if (!simulation.is_resumed()) set_going(specimen, context.seed());
+    postproc::WallTravel<dim> travel(simulation);
     const auto add_row = [&] {
       add_history_row(context, simulation.sample(), simulation.state().budget);
+      travel.add_row(context.record());
       context.progress(dem::evolution_progress(simulation, settings_), "stepping");
     };
+    dem::Phase phase{
+        .observers = {dem::at_even_marks(simulation, settings_, settings_.samples, add_row),
+                      dem::at_even_marks(simulation, settings_, settings_.frames,
+                                         [&] { write_frame(context, simulation); })}};
+    const auto flow = flow_keys_.join(context, simulation, phase);
     const dem::Stopwatch clock;
     const double first_step = simulation.steps();
-    dem::evolve(
-        simulation, settings_,
-        {.observers = {dem::at_even_marks(simulation, settings_, settings_.samples, add_row),
-                       dem::at_even_marks(simulation, settings_, settings_.frames,
-                                          [&] { write_frame(context, simulation); })}});
+    dem::evolve(simulation, settings_, phase);
     if (simulation.steps() > first_step) {
       context.timing("grain_steps_per_second",
                      (simulation.steps() - first_step) * specimen.grains.size() / clock.seconds());
       context.timing("list_builds", simulation.state().list_builds);
     }
-    record_results(context, simulation);
+    if (flow) flow_keys_.record(context, *flow);
+    record_results(context, simulation,
+                   specimen.grains.empty() ? flow->mean_diameter() : specimen.mean_diameter());
+    travel.add_results(context.record());
     warn_of_few_steps(context, simulation.steps());
   }
+
+  [[nodiscard]] Placeholders placeholders() const override {
+    return {{"PORT", flow_keys_.names()}};
+  }
+  [[nodiscard]] bool allows_no_grains() const override { return flow_keys_.any(); }
 
  private:
   /// Output never shortens a step, and a step gives at most one sample and one frame.
@@ -182,14 +200,20 @@ class EvolveStage final : public Stage<dim> {
     if (random_velocity_ > 0) dem::add_random_velocities(random_velocity_, seed, specimen);
   }
 
-  static void record_results(Context<dim>& context, const dem::Simulation<dim>& simulation) {
+  /// Overlaps are weighed against the diameter, in m.
+  static void record_results(Context<dim>& context, const dem::Simulation<dim>& simulation,
+                             double diameter) {
     postproc::Record& record = context.record();
     const dem::Specimen<dim>& specimen = context.specimen();
     const dem::LazyNetwork<dim> network = dem::find_lazy_network(specimen);
     const dem::StepperState<dim>& state = simulation.state();
-    postproc::add_specimen_results(record, specimen, network);
-    add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
-    add_motion_results(record, specimen);
+    if (specimen.grains.empty()) {
+      record.add({{"grains", 0}, {"contacts", 0}, {"kinetic_energy", 0}});
+    } else {
+      postproc::add_specimen_results(record, specimen, network);
+      add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
+      add_motion_results(record, specimen);
+    }
     postproc::add_wall_results(record, specimen, network.wall_contacts);
     record.add("steps", state.steps);
     if (!specimen.cements.empty()) {
@@ -206,8 +230,8 @@ class EvolveStage final : public Stage<dim> {
                 {"peak_overlap", state.extremes.overlap},
                 {"peak_force", state.extremes.force},
                 {"contact_time", state.extremes.touching_time}});
-    add_sweep_results(context, state);
-    if (state.extremes.overlap > 0.2 * specimen.mean_diameter()) {
+    add_sweep_results(context, state, diameter);
+    if (state.extremes.overlap > 0.2 * diameter) {
       context.warn(
           "grains overlapped by over a fifth of the mean diameter, far beyond what the contact law "
           "describes");
@@ -223,13 +247,16 @@ class EvolveStage final : public Stage<dim> {
   dem::Vector<dim> velocity_ = dem::Vector<dim>::Zero();
   double random_velocity_ = 0;
   std::optional<dem::Vector<dim>> gravity_;
+  FlowKeys<dim> flow_keys_;
 };
 
 const RegisterStage<EvolveStage> evolve_stage(
     "evolve", SpecimenUse::needs,
     "Plain dynamics, with no drag unless asked for. The energy's error and the extremes of the "
     "contacts look at every step under 100 grains, and at a sample of steps beyond. Curves: "
-    "`history`, and with bonds the `events` of [Cemented grains](cement.md).",
+    "`history`; `travel` of the walls that move, and `flow` and `flow_rates` of [sources and "
+    "sinks](flow.md), for each of which PORT stands; and with bonds the `events` of [Cemented "
+    "grains](cement.md).",
     {postproc::specimen_results,
      stress_results,
      {"kinetic_energy", "J",
@@ -245,6 +272,8 @@ const RegisterStage<EvolveStage> evolve_stage(
      {"peak_force", "N", "Along the normal, of any contact at any time"},
      {"contact_time", "s", "For which anything touched"},
      postproc::wall_results,
+     postproc::wall_travel_results,
+     postproc::flow_results,
      postproc::break_results,
      rigid_results});
 

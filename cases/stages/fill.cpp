@@ -4,6 +4,7 @@
 #include "cases/stages/common/resting.hpp"
 #include "cases/stages/common/size_keys.hpp"
 #include "cases/stages/common/wall_keys.hpp"
+#include "cases/stages/common/wall_motion_keys.hpp"
 #include "dem/container/settling.hpp"
 #include "dem/specimen/editing.hpp"
 #include "postproc/results/tables.hpp"
@@ -136,12 +137,18 @@ class FillStage final : public PourStage<dim> {
         .by_default("rigid, with each grain's own friction and damping");
     keys.add("smooth_sides", smooth_sides_, "Takes all friction from its sides.");
     keys.add_tables(
-        "wall", walls_, "More walls, at rest.",
+        "wall", walls_, "More walls, at rest. Their belts start once the grains have settled.",
         [](Keys& own, NamedWall& wall) {
           own.add("name", wall.name, "For its results, and for later stages.").required();
           wall.keys.declare(own);
+          declare_belt<dim>(own, wall.belt);
         },
-        [](Keys& own, NamedWall& wall) { wall.keys.check(own, false); });
+        [](Keys& own, NamedWall& wall) {
+          wall.keys.check(own, false);
+          dem::Wall<dim> trial = wall.keys.make({});
+          trial.belt = wall.belt;
+          check_belt(own, trial);
+        });
     PourStage<dim>::declare(keys);
   }
 
@@ -164,10 +171,18 @@ class FillStage final : public PourStage<dim> {
     plan.keep_specimen() = KnownSpecimen::poured_into(trial, walls_.empty());
   }
 
+  void run(Context<dim>& context) override {
+    PourStage<dim>::run(context);
+    std::vector<dem::Wall<dim>>& made = context.specimen().walls;
+    for (const NamedWall& wall : walls_)
+      std::ranges::find(made, wall.name, &dem::Wall<dim>::name)->belt = wall.belt;
+  }
+
  private:
   struct NamedWall {
     std::string name;
     WallKeys<dim> keys;
+    dem::Vector<dim> belt = dem::Vector<dim>::Zero();
   };
 
   void prepare(Context<dim>& context) const override {

@@ -66,7 +66,8 @@ Edit Flow<dim>::edit() {
       kept.add(own + "grains", taken_[k].grains).add(own + "mass", taken_[k].mass);
     }
   };
-  return {.before_leg = [this](Pace& pace) { set_pace(pace); }, .after_leg = exchange, .keep = keep};
+  return {
+      .before_leg = [this](Pace& pace) { set_pace(pace); }, .after_leg = exchange, .keep = keep};
 }
 
 template <int dim>

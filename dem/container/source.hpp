@@ -54,7 +54,8 @@ class Source {
   [[nodiscard]] double time_to_batch(double time) const;
   /// The grain joins the next batch, with its size, mass and material.
   void take_back(const Grain<dim>& grain);
-  /// Adds the grains that are due up to this time, in s into the run. Returns the J that they bring.
+  /// Adds the grains that are due up to this time, in s into the run. Returns the J that they
+  /// bring.
   double feed(Specimen<dim>& specimen, double time);
   void keep(Kept& kept);
 
@@ -73,8 +74,8 @@ class Source {
   double batch_time_ = HUGE_VAL;  ///< s
   Throughput made_;
   Throughput given_;
-  double fed_until_ = 0;            ///< s
-  double owed_ = 0;                 ///< grains or kg that are due and not yet made
+  double fed_until_ = 0;  ///< s
+  double owed_ = 0;       ///< grains or kg that are due and not yet made
   bool is_spent_ = false;
   std::vector<Vector<3>> waiting_;  ///< the radius, mass and material of grains without a place
   std::optional<double> first_full_;

@@ -111,7 +111,8 @@ double rigid_time_step(const Specimen<dim>& specimen, const Outlook& outlook) {
                                                       specimen.total_mass();
   double step = HUGE_VAL;
   for (const Wall<dim>& wall : specimen.walls) {
-    speed = std::max(speed, wall.velocity.norm() + (turning_speed(specimen, wall) + wall.belt.norm()) / 2);
+    speed = std::max(speed,
+                     wall.velocity.norm() + (turning_speed(specimen, wall) + wall.belt.norm()) / 2);
     for (const Vector<dim>& velocity : wall.schedule_velocities)
       speed = std::max(speed, velocity.norm());
     if (wall.frequency > 0) step = std::min(step, 1 / (40 * wall.frequency));

@@ -123,8 +123,9 @@ template <int dim>
 double evolution_progress(const Simulation<dim>& simulation,
                           const EvolutionSettings<dim>& settings) {
   const double share = settings.duration > 0 ? simulation.elapsed() / settings.duration
-                       : settings.steps > 0 ? simulation.steps() / static_cast<double>(settings.steps)
-                                            : 1;
+                       : settings.steps > 0
+                           ? simulation.steps() / static_cast<double>(settings.steps)
+                           : 1;
   return share > 1 - progress_slack ? 1 : share;
 }
 
@@ -175,10 +176,10 @@ void evolve(Simulation<dim>& simulation, const EvolutionSettings<dim>& settings,
   simulation.run(phase);
 }
 
-#define ARENITE_INSTANTIATE_EVOLUTION(dim)                                                     \
-  template double evolution_progress(const Simulation<dim>&, const EvolutionSettings<dim>&);   \
+#define ARENITE_INSTANTIATE_EVOLUTION(dim)                                                    \
+  template double evolution_progress(const Simulation<dim>&, const EvolutionSettings<dim>&);  \
   template Observer at_even_marks(const Simulation<dim>&, const EvolutionSettings<dim>&, int, \
-                                  std::function<void()>);                                      \
+                                  std::function<void()>);                                     \
   template void evolve(Simulation<dim>&, const EvolutionSettings<dim>&, Phase);
 ARENITE_INSTANTIATE_EVOLUTION(2)
 ARENITE_INSTANTIATE_EVOLUTION(3)

@@ -90,9 +90,9 @@ struct Phase {
 template <class Guard, class Target, class... Arguments>
 Control during_each_leg(Target& target, Arguments... arguments) {
   const auto guard = std::make_shared<std::optional<Guard>>();
-  return {.begin_leg = [guard, &target,
-                        arguments...](Pace&) { guard->emplace(target, arguments...); },
-          .end_leg = [guard] { guard->reset(); }};
+  return {
+      .begin_leg = [guard, &target, arguments...](Pace&) { guard->emplace(target, arguments...); },
+      .end_leg = [guard] { guard->reset(); }};
 }
 
 }  // namespace arenite::dem

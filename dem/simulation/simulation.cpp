@@ -216,8 +216,10 @@ double Simulation<dim>::unbalance() const {
 template <int dim>
 double Simulation<dim>::energy_error() const {
   const EnergyBudget& budget = state_.budget;
-  const double gain = clock_.last_energy - clock_.first_energy + clock_.energy_out - clock_.energy_in;
-  const double scale = std::max({clock_.first_energy, clock_.last_energy, std::abs(budget.work), clock_.energy_in});
+  const double gain =
+      clock_.last_energy - clock_.first_energy + clock_.energy_out - clock_.energy_in;
+  const double scale =
+      std::max({clock_.first_energy, clock_.last_energy, std::abs(budget.work), clock_.energy_in});
   return scale == 0 ? 0 : std::abs(gain + budget.losses() - budget.work) / scale;
 }
 

@@ -90,7 +90,8 @@ void check_not_crushed(const Specimen<dim>& specimen) {
 }
 
 template <int dim>
-void check_no_escape(const Specimen<dim>& specimen, const std::function<bool(GrainIndex)>& is_awaited) {
+void check_no_escape(const Specimen<dim>& specimen,
+                     const std::function<bool(GrainIndex)>& is_awaited) {
   if (specimen.cell.fully_periodic() && specimen.walls.empty()) return;
   const Periodicity<dim> periodicity(specimen.cell);
   const Vector<dim> margin =

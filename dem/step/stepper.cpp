@@ -335,8 +335,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
 };
 
 template <int dim>
-Stepper<dim>::Stepper(Specimen<dim>& specimen, StepperState<dim>& state, const Drive<dim>& drive)
-{
+Stepper<dim>::Stepper(Specimen<dim>& specimen, StepperState<dim>& state, const Drive<dim>& drive) {
   if (specimen.grains.empty() && drive.is_awaited) {
     engine_ = std::make_unique<EmptyEngine<dim>>(specimen, state, drive);
   } else if (specimen.is_rigid()) {

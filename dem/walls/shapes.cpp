@@ -118,7 +118,8 @@ std::vector<Facet<3>> cone_facets(const Vector<3>& axis, double length,
   const Eigen::Matrix<double, 3, 2> across = directions_across<3>(axis);
   const auto rim = [&](int end, int sector) -> Vector<3> {
     const double angle = 2 * std::numbers::pi * (sector % sectors) / sectors;
-    return end * length * axis + radii[end] * (across * Vector<2>(std::cos(angle), std::sin(angle)));
+    return end * length * axis +
+           radii[end] * (across * Vector<2>(std::cos(angle), std::sin(angle)));
   };
   std::vector<Facet<3>> facets;
   for (int k = 0; k < sectors; ++k) {

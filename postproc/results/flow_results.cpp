@@ -68,7 +68,8 @@ void add_rate_curve(Record& record, const FlowCurve& curve, const std::vector<st
     TableRow row(record, "flow_rates");
     row.add("time", "s", (k + 0.5) * length);
     for (const std::string& port : ports) {
-      row.add(port + "_flow_rate", "1/s", curve.rate(port + "_grains", k * length, (k + 1) * length));
+      row.add(port + "_flow_rate", "1/s",
+              curve.rate(port + "_grains", k * length, (k + 1) * length));
       row.add(port + "_mass_flow_rate", "kg/s",
               curve.rate(port + "_mass", k * length, (k + 1) * length));
     }

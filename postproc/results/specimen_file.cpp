@@ -161,11 +161,13 @@ void read_identities(const Group& parent, dem::Specimen<dim>& specimen) {
   const Group grains = parent.open("grains");
   std::vector<dem::GrainId> ids = grains.read_integers("id");
   const double unused = grains.number("unused_id");
-  const auto is_given = [&](dem::GrainId id) { return id >= 0 && static_cast<double>(id) < unused; };
+  const auto is_given = [&](dem::GrainId id) {
+    return id >= 0 && static_cast<double>(id) < unused;
+  };
   if (ids.size() != specimen.grains.size() || !(unused >= 0 && unused < 0x1p53) ||
       !std::ranges::all_of(ids, is_given)) {
-    throw std::invalid_argument(
-        fmt::format("{} should have a number below unused_id for each grain", grains.path_of("id")));
+    throw std::invalid_argument(fmt::format(
+        "{} should have a number below unused_id for each grain", grains.path_of("id")));
   }
   specimen.set_ids(std::move(ids), static_cast<dem::GrainId>(unused));
 }

@@ -77,8 +77,8 @@ void WallTravel<dim>::add_results(Record& record) const {
     const Column& way = table->columns[k];
     const Column& load = table->columns[k + 1];
     record.add({{way.name, way.values.back()}, {load.name, load.values.back()}});
-    figure.panels.push_back(
-        curve_panel(record, "travel", way.name, load.unit == "N" ? "force" : "torque", {load.name}));
+    figure.panels.push_back(curve_panel(record, "travel", way.name,
+                                        load.unit == "N" ? "force" : "torque", {load.name}));
   }
   record.figures.push_back(std::move(figure));
 }

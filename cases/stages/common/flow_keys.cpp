@@ -39,7 +39,10 @@ void FlowKeys<dim>::SourceKeys::declare(Keys& keys) {
       .unit("1/s")
       .positive()
       .by_default("none: it only puts back what a sink recycles");
-  keys.add("mass_rate", settings.rate, "In place of a rate.").unit("kg/s").positive().by_default("");
+  keys.add("mass_rate", settings.rate, "In place of a rate.")
+      .unit("kg/s")
+      .positive()
+      .by_default("");
   keys.add("velocity", settings.velocity, "With which its grains start.").unit("m/s");
   keys.add("grains", grains, "It ends once it has made so many.").at_least(1).by_default("no end");
   keys.add("mass", settings.total.mass, "Likewise.").unit("kg").positive().by_default("no end");
@@ -69,7 +72,8 @@ void FlowKeys<dim>::SourceKeys::check(const Keys& keys) {
   settings.sizes = sizes.distribution();
   const double diameter = 2 * settings.largest_radius();
   if ((settings.region.high - settings.region.low).minCoeff() < (1 - 1e-9) * diameter)
-    keys.fail("region", fmt::format("must be a diameter, {:.3g} m, wide along each axis", diameter));
+    keys.fail("region",
+              fmt::format("must be a diameter, {:.3g} m, wide along each axis", diameter));
 }
 
 template <int dim>
@@ -78,7 +82,8 @@ void FlowKeys<dim>::SinkKeys::declare(Keys& keys) {
   keys.add("region", region, "Two opposite corners of a box. It takes each centre in that.")
       .unit("m")
       .by_default("");
-  keys.add("point", point, "In place of a region: it takes each centre behind a plane through this.")
+  keys.add("point", point,
+           "In place of a region: it takes each centre behind a plane through this.")
       .unit("m")
       .by_default("");
   keys.add("normal", normal, "Of that plane, towards the grains that stay.");
@@ -162,7 +167,8 @@ void FlowKeys<dim>::check_sources(const Keys& keys, Plan& plan) {
       refuse("needs a rate, a mass_rate, or a sink that recycles to it");
     }
     if (source.start >= duration_) refuse("would start only after the stage has ended");
-    if (!(plan.materials.at(source.material).density > 0)) refuse("needs a material with a density");
+    if (!(plan.materials.at(source.material).density > 0))
+      refuse("needs a material with a density");
     source.sizes.power = plan.disc_length > 0 ? 2 : 3;
     const double mass =
         source.mean_mass({.materials = plan.materials, .disc_length = plan.disc_length});

@@ -27,13 +27,16 @@ postproc::Result overlap_result(const dem::Specimen<dim>& specimen,
       {"max_overlap", state.extremes.overlap / specimen.mean_diameter()});
 }
 
-/// How well contact dynamics did, with warnings. Soft grains have none of this.
+/// How well contact dynamics did, with warnings. Soft grains have none of this. The diameter, in m,
+/// stands in for the mean one where no grains are left.
 template <int dim>
-void add_sweep_results(Context<dim>& context, const dem::StepperState<dim>& state) {
+void add_sweep_results(Context<dim>& context, const dem::StepperState<dim>& state,
+                       double diameter = 0) {
   const dem::SweepTally& tally = state.tally;
   if (tally.solves == 0) return;
   const dem::RigidSettings& settings = context.specimen().rigid;
-  const postproc::Result overlap = overlap_result(context.specimen(), state);
+  postproc::Result overlap = overlap_result(context.specimen(), state);
+  if (context.specimen().grains.empty()) overlap.value = state.extremes.overlap / diameter;
   const double unconverged = tally.unconverged / tally.solves;
   const double losses = state.budget.losses();
   // At rest, all else is noise beside the work of the forces over the allowed overlap.

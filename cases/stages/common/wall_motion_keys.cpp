@@ -86,7 +86,7 @@ void WallMotionKeys<dim>::apply(const Keys& keys, const dem::Specimen<dim>& spec
   if (keys.given("velocity")) wall.velocity = given_.velocity;
   if (keys.given("spin")) wall.spin = given_.spin;
   if (keys.given("belt")) wall.belt = given_.belt;
-  check_belt(keys, "belt", wall);
+  check_belt(keys, wall);
   if (keys.given("amplitude") || keys.given("frequency") || keys.given("times")) {
     wall.start_time = specimen.time;
     wall.amplitude = given_.amplitude;

@@ -37,13 +37,13 @@ void declare_belt(Keys& keys, dem::Vector<dim>& belt) {
 
 /// Fails if a flat wall's belt runs across it.
 template <int dim>
-void check_belt(const Keys& keys, const std::string& key, const dem::Wall<dim>& wall) {
+void check_belt(const Keys& keys, const dem::Wall<dim>& wall) {
   const bool is_flat = wall.shape != dem::WallShape::cylinder && wall.facets.size() < dim;
   if (!is_flat || wall.belt.isZero(0)) return;
   dem::Vector<dim> normal = wall.normal;
   if (!wall.facets.empty()) normal = wall.orientation * dem::facet_normal<dim>(wall.facets[0]);
   if (dem::belt_velocity(wall, normal).isZero(0))
-    keys.fail(key, "a belt must run along its wall, and not across it");
+    keys.fail("belt", "a belt must run along its wall, and not across it");
 }
 
 /// The key `gains` of a PID.

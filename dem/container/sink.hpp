@@ -18,7 +18,7 @@ struct Sink {
   };
 
   std::string name;
-  std::vector<Face> faces = {};
+  std::vector<Face> faces;
   double width = HUGE_VAL;                  ///< m, the least way across it
   std::optional<std::size_t> recycle = {};  ///< the source that puts its grains back
 

@@ -168,8 +168,9 @@ dem::Specimen<dim> unusual_specimen() {
     grain.material = i % 2;
     grain.fixed = i == 2;
   }
+  specimen.set_ids({1, 4, 5}, 8);
   dem::Wall<dim>& wall = specimen.walls.emplace_back();
-  wall = {.name = "floor", .material = 1, .smooth = true};
+  wall = {.name = "floor", .material = 1, .smooth = true, .belt = dem::Vector<dim>::Unit(0)};
   fill(wall.point), fill(wall.normal), fill(wall.velocity);
   specimen.contacts = {{0, 1}, {1, 2}};
   specimen.wall_contacts = {{2, 0}};

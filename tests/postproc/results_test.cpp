@@ -114,7 +114,10 @@ BOOST_AUTO_TEST_CASE(stages_come_back_bit_for_bit) {
   const auto file = folder / results_file_name;
   BOOST_TEST((saved_stages(file) == std::vector<std::string>{"z/plane", "space", "mean"}));
   check_is_unusual_specimen(load_specimen<2>(file, "z/plane"));
-  check_is_unusual_specimen(load_specimen<3>(file));
+  const dem::Specimen<3> last = load_specimen<3>(file);
+  check_is_unusual_specimen(last);
+  BOOST_TEST((last.id_of(0) == 1 && last.id_of(2) == 5 && last.id_of(3) == 8));
+  BOOST_TEST(last.walls.at(0).belt[0] == 1);
   check_is_gallery(load_record(file, "z/plane"));
   tests::check_refused([&] { load_specimen<2>(file); }, {"results.h5", "3D", "dimension = 2"});
   tests::check_refused([&] { load_specimen<3>(file, "spice"); }, {"spice", "space, mean"});
@@ -125,6 +128,7 @@ BOOST_AUTO_TEST_CASE(files_of_format_1_stay_readable) {
   const auto file = tests::data_file("format-1.h5");
   check_is_unusual_specimen(load_specimen<2>(file, "plane"));
   check_is_unusual_specimen(load_specimen<3>(file, "space"));
+  BOOST_TEST(load_specimen<3>(file, "space").id_of(2) == 2);
   check_is_gallery(load_record(file, "plane"));
 }
 

@@ -164,6 +164,8 @@ Loaded<dim> load_stored(const LoadSettings<dim>& settings, const dem::Specimen<d
   }
   refuse_other_keys(settings.reading, {"units"}, file, "a results.h5");
   Loaded<dim> loaded{load_specimen<dim>(settings.file, settings.stage), {}};
+  if (loaded.specimen.grains.empty())
+    refuse_load(file, "that stage left no grains; name another with the key `stage`");
   if (!settings.box.empty()) impose_box(loaded, settings.box, true, file);
   OverlapSuspects<dim> suspects{.is_stored = true};
   if (settings.periodic && *settings.periodic != loaded.specimen.cell.periodic) {

@@ -86,6 +86,7 @@ void add_flow_figure(Record& record, const std::vector<std::string>& ports, bool
   Panel amounts = curve_panel(record, "flow", "time", "mass", masses);
   amounts.layers[0].label = "present";
   Panel speeds = curve_panel(record, "flow_rates", "time", "flow rate", rates);
+  speeds.x = amounts.x;
   speeds.y = {"flow rate (grains/s)"};
   speeds.y.low = 0;
   for (std::size_t k = 0; k < ports.size(); ++k) {

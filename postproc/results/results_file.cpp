@@ -87,7 +87,8 @@ void save_stage(const std::filesystem::path& folder, const std::string& name,
 template <int dim>
 void save_stage(const std::filesystem::path& folder, const std::string& name,
                 const std::string& kind, const Record& record, const dem::Specimen<dim>& specimen) {
-  if (specimen.grains.empty()) return save_stage(folder, name, kind, record);
+  if (specimen.grains.empty() && specimen.materials.empty())
+    return save_stage(folder, name, kind, record);
   dem::release_freed_memory(specimen.grains.size());
   save_stage_with(folder, name, kind, record, [&](const Group& stage) {
     write_specimen(stage.create("specimen"), specimen);

@@ -18,7 +18,7 @@ inline constexpr const char* results_file_name = "results.h5";
 void save_stage(const std::filesystem::path& folder, const std::string& name,
                 const std::string& kind, const Record& record);
 
-/// The same, with the specimen that the stage left, unless that has no grains.
+/// The same, with the specimen that the stage left, unless that has no grains and no materials.
 template <int dim>
 void save_stage(const std::filesystem::path& folder, const std::string& name,
                 const std::string& kind, const Record& record, const dem::Specimen<dim>& specimen);

@@ -31,12 +31,13 @@ BOOST_AUTO_TEST_CASE(a_conveyor_delivers_what_it_is_fed_and_runs_empty) {
       2, {empty_room, "wall\nshape = 'polyline'\npoints = [[0, 0], [0.02, 0]]\nbelt = [0.4, 0]",
           falling("duration = 1\nframes = 2\n" + feeder + "rate = 50\ngrains = 30\n" + drain)});
   for (const std::string& solver : both_solvers) {
-    const Run run = run_text(text, {solver});
+    const Run run = run_text(text, {solver, "material.rolling_friction=0.1"});
     BOOST_TEST_REQUIRE(run.status == 0, run.output);
     BOOST_TEST(!run.says("arning"), run.output);
     BOOST_TEST(run.result("evolve.grains") == 0);
     BOOST_TEST(run.result("evolve.bin_mass") == 30 * bead_mass, tolerance(1e-9));
-    BOOST_TEST(run.result("evolve.feed_flow_rate") == 50, tolerance(0.02));
+    // Counts are noted about every 0.01 s, and the steady part lasts 0.36 s.
+    BOOST_TEST(run.result("evolve.feed_flow_rate") == 50, tolerance(0.04));
     BOOST_TEST(run.result("evolve.flow_rate") == 50, tolerance(0.1));
     BOOST_TEST(run.result("evolve.mass_flow_rate") == run.result("evolve.flow_rate") * bead_mass,
                tolerance(1e-9));
@@ -45,6 +46,18 @@ BOOST_AUTO_TEST_CASE(a_conveyor_delivers_what_it_is_fed_and_runs_empty) {
     BOOST_TEST(file_bytes(run.folder / "paraview/evolve.frames.xdmf").find("\"id\"") !=
                std::string::npos);
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_run_goes_on_from_a_stage_without_grains) {
+  const Words flags{"--out", "out", "--resume"};
+  const std::string text =
+      soft_beads(2, {empty_room, "wall\nshape = 'polyline'\npoints = [[0.03, 0], [0.04, 0]]",
+                     falling("duration = 1\n" + feeder + "rate = 100")});
+  const Run first = run_text(text, {}, flags);
+  BOOST_TEST(first.says("add a plane on that side, or a sink"), first.output);
+  const Run again = run_text(text, {}, flags);
+  BOOST_TEST(again.says("wall: finished earlier"), again.output);
+  BOOST_TEST(again.says("add a plane on that side, or a sink"), again.output);
 }
 
 BOOST_AUTO_TEST_CASE(a_crowded_source_warns) {
@@ -56,10 +69,10 @@ BOOST_AUTO_TEST_CASE(a_crowded_source_warns) {
 }
 
 BOOST_AUTO_TEST_CASE(force_against_travel_is_hertzs) {
-  const Run run = run_text(soft_beads(
-      2, {bead_block("[1, 1]", "periodic = false"), "wall\nname = 'floor'",
-          "wall\nname = 'punch'\nnormal = [0, -1]\nvelocity = [0, -0.001]",
-          "evolve\nduration = 0.02"}));
+  const Run run =
+      run_text(soft_beads(2, {bead_block("[1, 1]", "periodic = false"), "wall\nname = 'floor'",
+                              "wall\nname = 'punch'\nnormal = [0, -1]\nvelocity = [0, -0.001]",
+                              "evolve\nduration = 0.02"}));
   BOOST_TEST_REQUIRE(run.status == 0, run.output);
   BOOST_TEST(run.result("evolve.punch_travel") == 2e-5, tolerance(1e-9));
   // 4/3 E* √R δ^1.5, with E* = 2G/(1 − ν), and half the travel at each wall.
@@ -70,17 +83,18 @@ BOOST_AUTO_TEST_CASE(force_against_travel_is_hertzs) {
 }
 
 BOOST_AUTO_TEST_CASE(a_belt_and_a_drum_drag_with_the_friction_of_the_weight) {
-  const std::string bead = "fill\ncontainer = 'none'\ngrains = 1\nradius = 0.001\n"
-                           "region = [[-0.0011, 0], [0.0011, 0.0022]]\n[[stage.wall]]\nname = 'w'\n";
+  const std::string bead =
+      "fill\ncontainer = 'none'\ngrains = 1\nradius = 0.001\n"
+      "region = [[-0.0011, 0], [0.0011, 0.0022]]\n[[stage.wall]]\nname = 'w'\n";
   // The bead still slips when the runs end.
-  const Run belt =
-      run_text(soft_beads(2, {bead + "point = [0, 0]\nbelt = [-1, 0]", "evolve\nduration = 0.002"}));
+  const Run belt = run_text(
+      soft_beads(2, {bead + "point = [0, 0]\nbelt = [-1, 0]", "evolve\nduration = 0.002"}));
   BOOST_TEST_REQUIRE(belt.status == 0, belt.output);
   BOOST_TEST(belt.result("evolve.w_travel_force") == 0.4 * 9.81 * bead_mass, tolerance(0.02));
   BOOST_TEST(belt.result("evolve.velocity_x") == -0.4 * 9.81 * 0.002, tolerance(0.02));
-  const Run drum = run_text(soft_beads(2, {bead + "shape = 'cylinder'\npoint = [0, 1]\nradius = 1",
-                                           "set_wall\nwalls = 'w'\nspin = -1",
-                                           "evolve\nduration = 0.002"}));
+  const Run drum =
+      run_text(soft_beads(2, {bead + "shape = 'cylinder'\npoint = [0, 1]\nradius = 1",
+                              "set_wall\nwalls = 'w'\nspin = -1", "evolve\nduration = 0.002"}));
   BOOST_TEST_REQUIRE(drum.status == 0, drum.output);
   BOOST_TEST(drum.result("evolve.w_turn") == 0.002, tolerance(1e-9));
   BOOST_TEST(drum.result("evolve.w_turn_torque") == 0.4 * 9.81 * bead_mass, tolerance(0.02));

@@ -140,9 +140,9 @@ BOOST_AUTO_TEST_CASE(a_source_keeps_its_times_its_total_and_its_sizes) {
   const FlowOutcome timed = run_flow(specimen, settings, 0.06);
   BOOST_TEST(timed.given.mass == 3e-4, boost::test_tools::tolerance(0.005));
   // The mean of r³ is r³ (1 + spread²).
-  BOOST_TEST(timed.given.mass / timed.given.grains ==
-                 2500 * 4.0 / 3 * std::numbers::pi * 1.25e-10 * 1.04,
-             boost::test_tools::tolerance(0.01));
+  BOOST_TEST(
+      timed.given.mass / timed.given.grains == 2500 * 4.0 / 3 * std::numbers::pi * 1.25e-10 * 1.04,
+      boost::test_tools::tolerance(0.01));
   BOOST_TEST(specimen.grains.empty());
   BOOST_TEST(specimen.time == 0.06, boost::test_tools::tolerance(1e-9));
   source.total.grains = 17;
@@ -193,7 +193,8 @@ BOOST_AUTO_TEST_CASE(recycling_gives_the_same_bits_on_two_threads_and_after_each
     settings.sources[0].total.grains = 1500;
     settings.sinks[0].recycle = 0;
     dem::Specimen<2> unbroken = room_for_a_stream<2>(law);
-    unbroken.walls.push_back({.point = {0, -0.004}, .normal = dem::Vector<2>(0.02, 1).normalized()});
+    unbroken.walls.push_back(
+        {.point = {0, -0.004}, .normal = dem::Vector<2>(0.02, 1).normalized()});
     dem::Specimen<2> resumed = unbroken;
     const int threads = omp_get_max_threads();
     omp_set_num_threads(1);
@@ -203,8 +204,9 @@ BOOST_AUTO_TEST_CASE(recycling_gives_the_same_bits_on_two_threads_and_after_each
     BOOST_TEST(whole.energy_error < 0.02);
     omp_set_num_threads(2);
     FlowOutcome last;
-    const int resumes = resume_at_each_leg(
-        resumed, [&](dem::Simulation<2>& simulation) { last = run_flow(simulation, settings, 0.015); });
+    const int resumes = resume_at_each_leg(resumed, [&](dem::Simulation<2>& simulation) {
+      last = run_flow(simulation, settings, 0.015);
+    });
     omp_set_num_threads(threads);
     BOOST_TEST(resumes > 10);
     const std::vector<double> expected = numbers_of_flow(unbroken, whole);

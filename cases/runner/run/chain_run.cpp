@@ -91,7 +91,8 @@ void save_failed_stage(ChainState<dim>& state) {
   try {
     postproc::draw_unfinished_curves(stage.record);
     postproc::save_stage(state.folder, stage.name, stage.kind, stage.record);
-    if (use_of(stage.kind) != SpecimenUse::ignores && is_finite(state.specimen)) {
+    if (use_of(stage.kind) != SpecimenUse::ignores && !state.specimen.grains.empty() &&
+        is_finite(state.specimen)) {
       postproc::save_stage(state.folder, stage.name, stage.kind, stage.record, state.specimen);
     }
   } catch (const std::exception& error) {

@@ -185,7 +185,7 @@ template <int dim>
 std::unique_ptr<dem::Flow<dim>> FlowKeys<dim>::join(Context<dim>& context,
                                                     dem::Simulation<dim>& simulation,
                                                     dem::Phase& phase) const {
-  constexpr int rows = 200;
+  constexpr int rows = 100;
   if (!any()) return nullptr;
   if (context.specimen().membrane.exists())
     context.keys().fail(sinks_.empty() ? "source" : "sink", "cannot act on grains in a membrane");

@@ -63,7 +63,8 @@ BOOST_AUTO_TEST_CASE(a_trough_rolls_a_sphere_on_a_shorter_arm) {
                                    Point(-0.01, side, 0.01)});
   }
   for (const auto law : {dem::ContactLaw::hertz_mindlin, dem::ContactLaw::rigid})
-    expect_share_of_belt_speed(ball_on(wall_of_facets<3>(facets), law, std::sqrt(2) * 1e-3), 4.0 / 9);
+    expect_share_of_belt_speed(ball_on(wall_of_facets<3>(facets), law, std::sqrt(2) * 1e-3),
+                               4.0 / 9);
 }
 
 BOOST_AUTO_TEST_CASE(a_belt_keeps_its_speed_on_a_slope_and_turns_with_its_wall) {

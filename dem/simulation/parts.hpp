@@ -32,6 +32,7 @@ struct Pace {
   /// These two hold unless the grains are minimised.
   std::optional<bool> tracks_rotation = {};
   std::optional<bool> keeps_budget = {};
+  std::function<bool(std::uint32_t grain)> is_awaited = {};  ///< as in Drive
 };
 
 /// As Pace::leg_steps, for work that is too short to need a checkpoint.
@@ -89,9 +90,9 @@ struct Phase {
 template <class Guard, class Target, class... Arguments>
 Control during_each_leg(Target& target, Arguments... arguments) {
   const auto guard = std::make_shared<std::optional<Guard>>();
-  return {.begin_leg = [guard, &target,
-                        arguments...](Pace&) { guard->emplace(target, arguments...); },
-          .end_leg = [guard] { guard->reset(); }};
+  return {
+      .begin_leg = [guard, &target, arguments...](Pace&) { guard->emplace(target, arguments...); },
+      .end_leg = [guard] { guard->reset(); }};
 }
 
 }  // namespace arenite::dem

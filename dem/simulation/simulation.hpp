@@ -73,7 +73,6 @@ class Simulation {
   [[nodiscard]] Vector<dim> position(GrainIndex grain) const {
     return stepper_ ? stepper_->position(grain) : specimen_.grains[grain].position;
   }
-  [[nodiscard]] std::size_t grain_count() const { return specimen_.grains.size(); }
   /// Of the last step.
   [[nodiscard]] const Sample<dim>& sample() const { return sample_; }
   [[nodiscard]] StepperState<dim>& state() { return state_; }

@@ -135,7 +135,7 @@ void PathObserver<dim>::add_row() {
   row.add("major_stress", "Pa", principal[dim - 1]).add("minor_stress", "Pa", principal[0]);
   if (dim == 3) row.add("intermediate_stress", "Pa", principal[1]);
   const dem::Sample<dim>& sample = simulation_.sample();
-  const auto grains = static_cast<double>(simulation_.grain_count());
+  const auto grains = static_cast<double>(simulation_.specimen().grains.size());
   row.add("coordination", "", simulation_.steps_in_leg() > 0 ? 2 * sample.contacts / grains : NAN);
   add_errors(row);
   row.add("segment", "", path_.number + 1).add("cycles", "", path_.cycles);

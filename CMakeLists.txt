@@ -25,7 +25,8 @@ add_subdirectory(dem)
 add_subdirectory(continuum)
 add_subdirectory(coupling)
 add_subdirectory(postproc)
-add_subdirectory(cases)
+add_subdirectory(io)
+add_subdirectory(app)
 
 include(cmake/install.cmake)
 

@@ -1,32 +1,51 @@
 # What `cmake --install` and CPack install. All of it may be moved as a whole.
 include(CMakePackageConfigHelpers)
 
-set(libraries settings dem continuum coupling postproc cases main shared stages analyses program)
+# Release 0.1.0 had the runner under this name, and the readers and writers in arenite::postproc.
+add_library(arenite_cases INTERFACE)
+target_link_libraries(arenite_cases INTERFACE arenite_app)
+target_link_libraries(arenite_postproc INTERFACE $<INSTALL_INTERFACE:arenite::io>)
+
+set(libraries settings dem continuum coupling postproc io app cases
+  main shared stages analyses program)
 foreach(name ${libraries})
   set_target_properties(arenite_${name} PROPERTIES EXPORT_NAME ${name})
   install(TARGETS arenite_${name} EXPORT arenite ARCHIVE DESTINATION ${ARENITE_INSTALL_LIBDIR})
 endforeach()
 install(TARGETS arenite)
 install(TARGETS arenite_deal_ii LIBRARY DESTINATION ${ARENITE_INSTALL_LIBDIR})
-install(DIRECTORY dem continuum coupling postproc cases
-  DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/arenite
-  FILES_MATCHING PATTERN *.hpp PATTERN python EXCLUDE PATTERN data EXCLUDE)
+set(headers ${CMAKE_INSTALL_INCLUDEDIR}/arenite)
+install(CODE "
+  set(HEADER_FOLDER [[${headers}]])
+  cmake_path(ABSOLUTE_PATH HEADER_FOLDER BASE_DIRECTORY \"\${CMAKE_INSTALL_PREFIX}/\")
+  include([[${CMAKE_CURRENT_LIST_DIR}/install-headers.cmake]])")
 
 set(data ${CMAKE_INSTALL_DATADIR}/arenite)
 file(GLOB shipped_cases CONFIGURE_DEPENDS cases/*.toml)
 install(FILES ${shipped_cases} DESTINATION ${data}/cases)
 install(DIRECTORY cases/data DESTINATION ${data}/cases)
-install(DIRECTORY postproc/python DESTINATION ${data}/postproc
+install(DIRECTORY python DESTINATION ${data}
   PATTERN __pycache__ EXCLUDE PATTERN .mypy_cache EXCLUDE)
-install(FILES cases/runner/data_folder.cpp DESTINATION ${data})
+install(FILES app/runner/data_folder.cpp DESTINATION ${data})
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
 # Debian's Python looks here if the prefix is /usr.
 set(python_link ${PROJECT_BINARY_DIR}/python_link/arenite)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/python_link)
-file(CREATE_LINK ../../../${data}/postproc/python/arenite ${python_link} SYMBOLIC)
+file(CREATE_LINK ../../../${data}/python/arenite ${python_link} SYMBOLIC)
 install(FILES ${python_link} DESTINATION lib/python3/dist-packages)
+
+# The package's place in release 0.1.0. Each file is a link, as an upgrade cannot put a link in the
+# place of a folder.
+file(GLOB modules CONFIGURE_DEPENDS LIST_DIRECTORIES false RELATIVE ${PROJECT_SOURCE_DIR}
+  python/arenite/*)
+foreach(module ${modules})
+  set(link ${PROJECT_BINARY_DIR}/python_link/${module})
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/python_link/python/arenite)
+  file(CREATE_LINK ../../../${module} ${link} SYMBOLIC)
+  install(FILES ${link} DESTINATION ${data}/postproc/python/arenite)
+endforeach()
 
 set(configuration ${CMAKE_INSTALL_LIBDIR}/cmake/arenite)
 install(EXPORT arenite NAMESPACE arenite:: FILE arenite-targets.cmake DESTINATION ${configuration})

@@ -1,5 +1,7 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
 #include <span>
 

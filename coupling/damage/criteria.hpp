@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "dem/cement/thresholds.hpp"
+#include "dem/experiments/cement/thresholds.hpp"
 
 namespace arenite::coupling {
 

@@ -1,7 +1,7 @@
 #include "coupling/overlap/blended_stress.hpp"
 
 #include "continuum/materials/elastic_tensor.hpp"
-#include "dem/cement/cementing.hpp"
+#include "dem/experiments/cement/cementing.hpp"
 
 namespace arenite::coupling {
 

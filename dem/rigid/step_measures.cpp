@@ -52,7 +52,7 @@ std::vector<Total> totals_by_task(const StepView<dim>& step, const Total& zero, 
 }
 
 template <int dim>
-inline Motion<dim> mean_motion(const Motion<dim>& before, const Motion<dim>& after) {
+inline RigidMotion<dim> mean_motion(const RigidMotion<dim>& before, const RigidMotion<dim>& after) {
   return {(before.velocity + after.velocity) / 2, (before.spin + after.spin) / 2};
 }
 
@@ -107,8 +107,8 @@ void measure_grains(const StepView<dim>& step, Sample<dim>& sample) {
   const auto sums = ordered_sum<Vector<3>>(grains.size(), Vector<3>::Zero(), [&](std::size_t i) {
     const Grain<dim>& grain = grains[i];
     if (grain.fixed) return Vector<3>(0, 0, 0);
-    const Motion<dim>& before = step.motions.before[i];
-    const Motion<dim>& after = step.motions.after[i];
+    const RigidMotion<dim>& before = step.motions.before[i];
+    const RigidMotion<dim>& after = step.motions.after[i];
     const double rim = inertia * grain.radius * grain.radius;
     return Vector<3>(grain.mass * after.velocity.squaredNorm() / 2,
                      grain.mass * rim * after.spin.squaredNorm() / 2,
@@ -131,15 +131,16 @@ void add_rigid_budget(const StepView<dim>& step, StepperState<dim>& state) {
   Vector<3> power = Vector<3>::Zero();  // lost along the normal, lost across it, and put in
   const auto add_link = [&](Vector<3>& total, const Link<dim>& link) {
     if (!link.is_contact()) return;
-    const Motion<dim> first = mean_motion(motions.before[link.first], motions.after[link.first]);
-    const Motion<dim> second = mean_motion(step.problem.second_motion(link, motions.before),
-                                           step.problem.second_motion(link, motions.after));
+    const RigidMotion<dim> first =
+        mean_motion(motions.before[link.first], motions.after[link.first]);
+    const RigidMotion<dim> second = mean_motion(step.problem.second_motion(link, motions.before),
+                                                step.problem.second_motion(link, motions.after));
     total.template head<2>() -= power_of(link.force, relative_motion(link, first, second, rate));
-    total[2] -=
-        power_of(link.force,
-                 relative_motion(link, link.rows.first == still_body ? first : Motion<dim>(),
-                                 link.rows.second == still_body ? second : Motion<dim>(), rate))
-            .sum();
+    total[2] -= power_of(link.force,
+                         relative_motion(
+                             link, link.rows.first == still_body ? first : RigidMotion<dim>(),
+                             link.rows.second == still_body ? second : RigidMotion<dim>(), rate))
+                    .sum();
   };
   for (const Vector<3>& part : totals_by_task(step, power, add_link)) power += part;
   const double inertia = specimen.inertia_factor();
@@ -147,8 +148,8 @@ void add_rigid_budget(const StepView<dim>& step, StepperState<dim>& state) {
       ordered_sum<Vector<2>>(specimen.grains.size(), Vector<2>::Zero(), [&](std::size_t i) {
         const Grain<dim>& grain = specimen.grains[i];
         if (grain.fixed) return Vector<2>(0, 0);
-        const Motion<dim>& before = motions.before[i];
-        const Motion<dim> mean = mean_motion(before, motions.after[i]);
+        const RigidMotion<dim>& before = motions.before[i];
+        const RigidMotion<dim> mean = mean_motion(before, motions.after[i]);
         const double dragged = (1 - step.keep) * grain.mass * before.velocity.dot(mean.velocity);
         const double turned = (1 - step.keep) * grain.mass * inertia * grain.radius * grain.radius *
                               before.spin.dot(mean.spin);

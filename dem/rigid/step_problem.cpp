@@ -32,7 +32,7 @@ StepProblem<dim>::StepProblem(Specimen<dim>& specimen, StepperState<dim>& state,
 }
 
 template <int dim>
-Motion<dim> StepProblem<dim>::wall_motion(const Link<dim>& link) const {
+RigidMotion<dim> StepProblem<dim>::wall_motion(const Link<dim>& link) const {
   const Wall<dim>& wall = specimen_.walls[link.second];
   const Vector<dim>& arm = links_.touch_of(link).arm;
   const double time = specimen_.time + time_step_ / 2;
@@ -197,7 +197,7 @@ void StepProblem<dim>::apply_freedoms() {
 
 /// In double precision and to both bodies alike, so that momentum is kept to rounding.
 template <int dim>
-void StepProblem<dim>::apply_impulses(std::uint32_t task, std::vector<Motion<dim>>& after) {
+void StepProblem<dim>::apply_impulses(std::uint32_t task, std::vector<RigidMotion<dim>>& after) {
   const double per_step = 1 / time_step_;
   const double inverse_inertia = 1 / problem_.inertia_factor;
   auto terms = problem_.contacts[task].begin();
@@ -223,7 +223,8 @@ void StepProblem<dim>::apply_impulses(std::uint32_t task, std::vector<Motion<dim
 }
 
 template <int dim>
-bool StepProblem<dim>::activate_missed(std::uint32_t task, const std::vector<Motion<dim>>& after) {
+bool StepProblem<dim>::activate_missed(std::uint32_t task,
+                                       const std::vector<RigidMotion<dim>>& after) {
   const Tensor<dim> rate = current_strain_rate(drive_, state_);
   bool missed = false;
   for (Link<dim>& link : links_.of_task(task)) {
@@ -240,7 +241,7 @@ bool StepProblem<dim>::activate_missed(std::uint32_t task, const std::vector<Mot
 
 template <int dim>
 typename StepProblem<dim>::ImpactLosses StepProblem<dim>::weigh_impacts(
-    std::uint32_t task, const std::vector<Motion<dim>>& after) const {
+    std::uint32_t task, const std::vector<RigidMotion<dim>>& after) const {
   const Tensor<dim> rate = current_strain_rate(drive_, state_);
   ImpactLosses losses;
   for (const Link<dim>& link : links_.of_task(task)) {
@@ -264,7 +265,7 @@ typename StepProblem<dim>::ImpactLosses StepProblem<dim>::weigh_impacts(
 /// A further round costs as much as the first, so it is left out where it would gain little beside
 /// what the materials take anyway.
 template <int dim>
-bool StepProblem<dim>::revise_impacts(const std::vector<Motion<dim>>& after) {
+bool StepProblem<dim>::revise_impacts(const std::vector<RigidMotion<dim>>& after) {
   constexpr double tolerated_share = 0.02;
   std::vector<ImpactLosses> by_task(plan().tasks);
   plan().for_each_task([&](std::uint32_t task) { by_task[task] = weigh_impacts(task, after); });

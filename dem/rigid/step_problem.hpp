@@ -8,7 +8,7 @@
 namespace arenite::dem {
 
 template <int dim>
-struct Motion {
+struct RigidMotion {
   Vector<dim> velocity = Vector<dim>::Zero();  ///< m/s, on top of the cell's straining
   Spin<dim> spin = Spin<dim>::Zero();          ///< rad/s
 };
@@ -16,16 +16,16 @@ struct Motion {
 /// The motion of every grain at three points of a step.
 template <int dim>
 struct StepMotions {
-  std::vector<Motion<dim>> before;
-  std::vector<Motion<dim>> free;  ///< after gravity, applied forces and drag
-  std::vector<Motion<dim>> after;
+  std::vector<RigidMotion<dim>> before;
+  std::vector<RigidMotion<dim>> free;  ///< after gravity, applied forces and drag
+  std::vector<RigidMotion<dim>> after;
 };
 
 /// The speeds of a link's first grain against the other body. `strain_rate` is as in CellControl.
 template <int dim>
 [[gnu::always_inline]] inline ContactParts<dim> relative_motion(const Link<dim>& link,
-                                                                const Motion<dim>& first,
-                                                                const Motion<dim>& second,
+                                                                const RigidMotion<dim>& first,
+                                                                const RigidMotion<dim>& second,
                                                                 const Tensor<dim>& strain_rate) {
   const Vector<dim>& normal = link.normal;
   const Vector<dim> velocity =
@@ -56,8 +56,8 @@ class StepProblem {
 
   [[nodiscard]] const SweepPlan& plan() const { return problem_.plan; }
   /// Of a link's second body, which may be a wall.
-  [[nodiscard]] Motion<dim> second_motion(const Link<dim>& link,
-                                          const std::vector<Motion<dim>>& motions) const {
+  [[nodiscard]] RigidMotion<dim> second_motion(const Link<dim>& link,
+                                               const std::vector<RigidMotion<dim>>& motions) const {
     return link.touch < 0 ? motions[link.second] : wall_motion(link);
   }
 
@@ -68,7 +68,7 @@ class StepProblem {
   }
 
  private:
-  [[nodiscard]] Motion<dim> wall_motion(const Link<dim>& link) const;
+  [[nodiscard]] RigidMotion<dim> wall_motion(const Link<dim>& link) const;
   /// J, over the links that have a restitution and took an impulse.
   struct ImpactLosses {
     double explained = 0;    ///< by restitution and friction
@@ -87,14 +87,15 @@ class StepProblem {
   /// The same, with what works off an overlap.
   [[nodiscard]] double least_speed(const Link<dim>& link) const;
   [[nodiscard]] ImpactLosses weigh_impacts(std::uint32_t task,
-                                           const std::vector<Motion<dim>>& after) const;
+                                           const std::vector<RigidMotion<dim>>& after) const;
   /// Weighs the impacts. Returns whether some must rebound in a further round.
-  bool revise_impacts(const std::vector<Motion<dim>>& after);
+  bool revise_impacts(const std::vector<RigidMotion<dim>>& after);
   void pose_contacts(std::uint32_t task, const StepMotions<dim>& motions, bool first_round);
   void pose_freedoms();
-  void apply_impulses(std::uint32_t task, std::vector<Motion<dim>>& after);
+  void apply_impulses(std::uint32_t task, std::vector<RigidMotion<dim>>& after);
   void apply_freedoms();
-  [[nodiscard]] bool activate_missed(std::uint32_t task, const std::vector<Motion<dim>>& after);
+  [[nodiscard]] bool activate_missed(std::uint32_t task,
+                                     const std::vector<RigidMotion<dim>>& after);
 
   Specimen<dim>& specimen_;
   StepperState<dim>& state_;

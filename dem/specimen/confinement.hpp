@@ -1,6 +1,7 @@
 #pragma once
 
-// What holds a specimen in a laboratory's test. dem/membrane and dem/loading work on these.
+// What holds a specimen in a laboratory's test. dem/membrane and dem/experiments/loading work on
+// these.
 
 #include <array>
 #include <cstdint>

@@ -2,7 +2,7 @@
 
 namespace arenite::dem {
 
-/// What wets a specimen. Every bridge has the same volume; dem/capillary has their law.
+/// What wets a specimen. Every bridge has the same volume; dem/experiments/capillary has their law.
 struct Liquid {
   double bridge_volume = 0;        ///< m³; 0 in a dry specimen
   double surface_tension = 0.072;  ///< N/m

@@ -1,6 +1,6 @@
-#include "cases/runner/stage.hpp"
+#include "app/runner/stage.hpp"
 
-namespace arenite::cases {
+namespace arenite::app {
 namespace {
 
 template <int dim>
@@ -34,4 +34,4 @@ const RegisterStage<KickStage> kick_stage("kick", SpecimenUse::needs, "Adds a ve
                                           {{"kicked", "", "Grains that were kicked"}});
 
 }  // namespace
-}  // namespace arenite::cases
+}  // namespace arenite::app

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "dem/cement/cementing.hpp"
+#include "dem/experiments/cement/cementing.hpp"
 #include "dem/neighbours/near_pairs.hpp"
 #include "postproc/results/tables.hpp"
 #include "postproc/structure/histogram.hpp"

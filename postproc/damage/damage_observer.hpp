@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "dem/loading/triaxial.hpp"
+#include "dem/experiments/loading/triaxial.hpp"
 #include "postproc/damage/catalogue.hpp"
 #include "postproc/damage/clusters.hpp"
 #include "postproc/deformation/local_strain.hpp"

@@ -6,8 +6,8 @@
 
 #include "dem/neighbours/bounds.hpp"
 #include "postproc/deformation/shear_band.hpp"
-#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
+#include "postproc/results/angles.hpp"
 #include "postproc/results/grain_cloud.hpp"
 #include "postproc/structure/forces.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "postproc/deformation/control_lapse.hpp"
 #include "postproc/deformation/path_figures.hpp"
-#include "postproc/formats/units.hpp"
+#include "postproc/results/angles.hpp"
 
 namespace arenite::postproc {
 namespace {

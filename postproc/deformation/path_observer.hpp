@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "dem/loading/stress_path.hpp"
+#include "dem/experiments/loading/stress_path.hpp"
 #include "postproc/deformation/triaxial_review.hpp"
 #include "postproc/results/tables.hpp"
 

@@ -6,7 +6,7 @@
 
 #include "dem/parallel/loops.hpp"
 #include "postproc/deformation/local_strain.hpp"
-#include "postproc/formats/units.hpp"
+#include "postproc/results/angles.hpp"
 
 namespace arenite::postproc {
 namespace {

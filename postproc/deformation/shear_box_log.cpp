@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "postproc/deformation/control_lapse.hpp"
-#include "postproc/formats/units.hpp"
+#include "postproc/results/angles.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::postproc {

@@ -5,7 +5,7 @@
 #include <array>
 #include <optional>
 
-#include "dem/container/shear_box.hpp"
+#include "dem/experiments/container/shear_box.hpp"
 #include "postproc/results/result_list.hpp"
 
 namespace arenite::postproc {

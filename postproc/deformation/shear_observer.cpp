@@ -7,7 +7,7 @@
 #include <numeric>
 #include <span>
 
-#include "dem/packing/equilibration.hpp"
+#include "dem/experiments/packing/equilibration.hpp"
 #include "postproc/deformation/control_lapse.hpp"
 #include "postproc/pictures/pictures.hpp"
 #include "postproc/results/tables.hpp"

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "dem/loading/simple_shear.hpp"
+#include "dem/experiments/loading/simple_shear.hpp"
 #include "postproc/structure/sharing.hpp"
 
 namespace arenite::postproc {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "dem/loading/gauges.hpp"
+#include "dem/experiments/loading/gauges.hpp"
 #include "dem/parallel/loops.hpp"
-#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
+#include "postproc/results/angles.hpp"
 #include "postproc/results/tables.hpp"
 #include "postproc/structure/fabric.hpp"
 #include "postproc/structure/forces.hpp"

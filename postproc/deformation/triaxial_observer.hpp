@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dem/loading/triaxial.hpp"
+#include "dem/experiments/loading/triaxial.hpp"
 #include "postproc/deformation/deformation_maps.hpp"
 #include "postproc/deformation/local_strain.hpp"
 #include "postproc/deformation/triaxial_review.hpp"

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "dem/loading/triaxial.hpp"
+#include "dem/experiments/loading/triaxial.hpp"
 #include "postproc/results/result_list.hpp"
 
 namespace arenite::postproc {

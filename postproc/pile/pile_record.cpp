@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "dem/capillary/wetting.hpp"
+#include "dem/experiments/capillary/wetting.hpp"
 #include "dem/specimen/removal.hpp"
-#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
+#include "postproc/results/angles.hpp"
 #include "postproc/results/tables.hpp"
 #include "postproc/structure/fabric.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "dem/container/flow.hpp"
+#include "dem/experiments/container/flow.hpp"
 #include "postproc/results/result_list.hpp"
 
 namespace arenite::postproc {

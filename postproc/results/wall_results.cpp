@@ -1,6 +1,6 @@
 #include "postproc/results/wall_results.hpp"
 
-#include "dem/container/container.hpp"
+#include "dem/experiments/container/container.hpp"
 #include "dem/walls/pressed_area.hpp"
 
 namespace arenite::postproc {

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "dem/neighbours/bounds.hpp"
-#include "postproc/formats/units.hpp"
 #include "postproc/pictures/pictures.hpp"
+#include "postproc/results/angles.hpp"
 #include "postproc/results/tables.hpp"
 
 namespace arenite::postproc {

@@ -2,7 +2,7 @@
 
 // What is recorded of a slope and of its slide.
 
-#include "dem/slope/slide.hpp"
+#include "dem/experiments/slope/slide.hpp"
 #include "postproc/results/result_list.hpp"
 
 namespace arenite::postproc {

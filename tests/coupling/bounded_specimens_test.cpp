@@ -4,7 +4,7 @@
 #include "coupling/moduli/layered_moduli.hpp"
 #include "coupling/moduli/outline.hpp"
 #include "coupling/response/grain_response.hpp"
-#include "dem/loading/cut.hpp"
+#include "dem/experiments/loading/cut.hpp"
 #include "dem/specimen/tiling.hpp"
 #include "dem/step/stepper.hpp"
 #include "tests/dem/specimens.hpp"

@@ -5,7 +5,7 @@
 #include "coupling/moduli/elastic_moduli.hpp"
 #include "coupling/overlap/blended_stress.hpp"
 #include "coupling/overlap/borehole.hpp"
-#include "dem/packing/lattice.hpp"
+#include "dem/experiments/packing/lattice.hpp"
 #include "tests/dem/specimens.hpp"
 
 namespace arenite::tests {

@@ -1,4 +1,4 @@
-#include "dem/container/flow.hpp"
+#include "dem/experiments/container/flow.hpp"
 
 #include <omp.h>
 

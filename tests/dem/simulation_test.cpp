@@ -4,8 +4,8 @@
 
 #include <boost/test/unit_test.hpp>
 
-#include "dem/loading/cut.hpp"
-#include "dem/loading/stress_path.hpp"
+#include "dem/experiments/loading/cut.hpp"
+#include "dem/experiments/loading/stress_path.hpp"
 #include "dem/simulation/controls.hpp"
 #include "dem/specimen/tiling.hpp"
 #include "tests/dem/resuming.hpp"

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "dem/experiments/packing/equilibration.hpp"
+#include "dem/experiments/packing/gas.hpp"
 #include "dem/neighbours/near_pairs.hpp"
-#include "dem/packing/equilibration.hpp"
-#include "dem/packing/gas.hpp"
 #include "dem/parallel/random.hpp"
 
 namespace arenite::tests {

@@ -9,16 +9,16 @@
 #include <sstream>
 #include <stdexcept>
 
-#include "cases/runner/input/toml.hpp"
-#include "postproc/files/text.hpp"
-#include "postproc/formats/gmsh.hpp"
-#include "postproc/formats/packing_file.hpp"
-#include "postproc/formats/packing_writers.hpp"
-#include "postproc/formats/size_tables.hpp"
-#include "postproc/formats/stl.hpp"
-#include "postproc/formats/units.hpp"
+#include "app/runner/input/toml.hpp"
+#include "io/files/text.hpp"
+#include "io/formats/gmsh.hpp"
+#include "io/formats/packing_file.hpp"
+#include "io/formats/packing_writers.hpp"
+#include "io/formats/size_tables.hpp"
+#include "io/formats/stl.hpp"
+#include "io/formats/units.hpp"
 
-namespace arenite::postproc {
+namespace arenite::io {
 namespace {
 
 void insist(bool holds, const char* promise) {
@@ -75,15 +75,14 @@ void try_mesh(const std::string& text) {
 }
 
 void try_case(const std::string& text) {
-  const cases::Value tree = cases::parse_toml(text, "file");
-  static_cast<void>(cases::toml_document(tree));
-  static_cast<void>(cases::flatten_table(tree));
+  const app::Value tree = app::parse_toml(text, "file");
+  static_cast<void>(app::toml_document(tree));
+  static_cast<void>(app::flatten_table(tree));
 }
 
 void try_input(std::string_view bytes, char parser, unsigned choice) {
   if (parser == 'w') return static_cast<void>(parse_stl(bytes, "file"));
-  if (parser == 'v')
-    return static_cast<void>(cases::parse_loose_value(std::string(bytes), "--set"));
+  if (parser == 'v') return static_cast<void>(app::parse_loose_value(std::string(bytes), "--set"));
   if (parser == 'u') return static_cast<void>(parse_quantity(bytes).in(choice == 0 ? "Pa" : "m/s"));
   const std::string text = decode_text(bytes);
   if (parser == 'p') try_packing(text, choice);
@@ -94,13 +93,13 @@ void try_input(std::string_view bytes, char parser, unsigned choice) {
 }
 
 }  // namespace
-}  // namespace arenite::postproc
+}  // namespace arenite::io
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   if (size < 2) return 0;
   try {
-    arenite::postproc::try_input({reinterpret_cast<const char*>(data) + 2, size - 2},
-                                 static_cast<char>(data[0]), data[1] % 8);
+    arenite::io::try_input({reinterpret_cast<const char*>(data) + 2, size - 2},
+                           static_cast<char>(data[0]), data[1] % 8);
   } catch (const std::invalid_argument&) {
     return 0;
   }

@@ -4,6 +4,7 @@
 set -euxo pipefail
 build=$1
 python=$2
+here=$(dirname "$(readlink -f "$0")")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -54,3 +55,17 @@ if "$prefix/bin/arenite" check again.toml 2>refusal; then exit 1; fi
 grep "contact law 'cone', which this program lacks" refusal
 build/my_arenite new installed
 build/my_arenite run installed.toml "${small[@]}" --no-report
+
+# What was written for release 0.1.0 works as it is, and all headers compile together.
+cd "$work"
+PYTHONPATH=$prefix/share/arenite/postproc/python "$python" -B -c '
+import arenite
+assert "postproc" in arenite.__file__ and arenite.open("results/installed").specimen()'
+for project in released/example released/program together; do
+  cmake -S "$here/$project" -B "$project" -G Ninja "-DCMAKE_PREFIX_PATH=$prefix"
+  cmake --build "$project"
+done
+cd released
+program/old_program
+example/my_arenite run "$here/released/example/kick.toml" --threads 1 --no-report
+grep -q '"kicked": 200' results/kick/summary.json

@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/container/lifting.hpp"
+#include "dem/experiments/container/lifting.hpp"
 #include "deprecated/dem/container/procedure.hpp"
 #include "deprecated/leg_by_leg.hpp"
 

@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/container/settling.hpp"
+#include "dem/experiments/container/settling.hpp"
 #include "deprecated/dem/container/procedure.hpp"
 #include "deprecated/leg_by_leg.hpp"
 

@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/loading/triaxial_cell.hpp"
+#include "dem/experiments/loading/triaxial_cell.hpp"
 #include "deprecated/dem/step/mover.hpp"
 
 namespace arenite::dem {

@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/loading/consolidation.hpp"
+#include "dem/experiments/loading/consolidation.hpp"
 #include "deprecated/dem/loading/apparatus.hpp"
 #include "deprecated/dem/packing/equilibration.hpp"
 #include "deprecated/leg_by_leg.hpp"

@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/loading/simple_shear.hpp"
+#include "dem/experiments/loading/simple_shear.hpp"
 #include "deprecated/dem/step/mover.hpp"
 #include "deprecated/leg_by_leg.hpp"
 

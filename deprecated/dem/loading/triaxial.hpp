@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/loading/triaxial.hpp"
+#include "dem/experiments/loading/triaxial.hpp"
 #include "deprecated/dem/loading/apparatus.hpp"
 #include "deprecated/leg_by_leg.hpp"
 

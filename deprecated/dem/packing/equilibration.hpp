@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/packing/equilibration.hpp"
+#include "dem/experiments/packing/equilibration.hpp"
 #include "deprecated/leg_by_leg.hpp"
 
 namespace arenite::dem {

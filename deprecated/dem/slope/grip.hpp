@@ -1,9 +1,11 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
 #include <vector>
 
-#include "dem/slope/materials.hpp"
+#include "dem/experiments/slope/materials.hpp"
 #include "dem/step/drive.hpp"
 
 namespace arenite::dem {

@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/slope/slide.hpp"
+#include "dem/experiments/slope/slide.hpp"
 #include "deprecated/dem/container/procedure.hpp"
 #include "deprecated/dem/slope/grip.hpp"
 #include "deprecated/leg_by_leg.hpp"

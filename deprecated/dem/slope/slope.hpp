@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/slope/slope.hpp"
+#include "dem/experiments/slope/slope.hpp"
 #include "deprecated/dem/slope/moulding.hpp"
 
 namespace arenite::dem {

@@ -1,7 +1,9 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "dem/slope/stepping.hpp"
+#include "dem/experiments/slope/stepping.hpp"
 
 namespace arenite::dem {
 

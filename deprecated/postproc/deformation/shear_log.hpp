@@ -1,5 +1,7 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
 #include "deprecated/dem/loading/simple_shear.hpp"
 #include "postproc/deformation/shear_observer.hpp"

@@ -1,5 +1,7 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
 #include "deprecated/dem/slope/slide.hpp"
 #include "postproc/slope/slide_log.hpp"

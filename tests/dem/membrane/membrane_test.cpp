@@ -3,8 +3,8 @@
 #include <numbers>
 #include <set>
 
-#include "dem/loading/cut.hpp"
-#include "dem/loading/gauges.hpp"
+#include "dem/experiments/loading/cut.hpp"
+#include "dem/experiments/loading/gauges.hpp"
 #include "dem/membrane/carving.hpp"
 #include "dem/membrane/surface.hpp"
 #include "dem/membrane/wrap.hpp"

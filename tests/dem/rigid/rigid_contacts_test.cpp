@@ -2,9 +2,9 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "dem/cement/cementing.hpp"
 #include "dem/contact/network.hpp"
-#include "dem/packing/deposition.hpp"
+#include "dem/experiments/cement/cementing.hpp"
+#include "dem/experiments/packing/deposition.hpp"
 #include "dem/simulation/evolution.hpp"
 #include "dem/step/stepper.hpp"
 #include "tests/dem/specimens.hpp"

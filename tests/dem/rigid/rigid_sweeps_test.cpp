@@ -3,7 +3,7 @@
 #include <boost/test/unit_test.hpp>
 #include <set>
 
-#include "dem/packing/deposition.hpp"
+#include "dem/experiments/packing/deposition.hpp"
 #include "dem/specimen/tiling.hpp"
 #include "dem/step/kernel.hpp"
 #include "tests/dem/rigid/plain_sweeps.hpp"

@@ -1,11 +1,13 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
-#include "cases/stages/common/consolidating.hpp"
+#include "app/stages/common/consolidating.hpp"
 #include "deprecated/cases/stages/common/run_procedure.hpp"
 #include "deprecated/dem/loading/consolidation.hpp"
 
-namespace arenite::cases {
+namespace arenite::app {
 
 template <int dim>
 [[deprecated("use dem::consolidate")]] dem::Consolidation<dim> consolidate(
@@ -15,4 +17,4 @@ template <int dim>
   return consolidation;
 }
 
-}  // namespace arenite::cases
+}  // namespace arenite::app

@@ -1,11 +1,13 @@
 #pragma once
+#ifndef __clang_analyzer__
 #pragma GCC system_header
+#endif
 
 #include <fmt/format.h>
 
-#include "cases/runner/stage.hpp"
+#include "app/runner/stage.hpp"
 
-namespace arenite::cases {
+namespace arenite::app {
 
 template <int dim>
 bool resumes(const Context<dim>& context, const std::string& name) {
@@ -32,4 +34,4 @@ template <int dim, class Procedure>
   }
 }
 
-}  // namespace arenite::cases
+}  // namespace arenite::app

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "app/runner/input/value.hpp"
+
+namespace arenite::app {
+
+/// All that a case's results depend on, as lines of path and value. Numbers are in their key's
+/// unit, and files stand by their contents.
+std::string case_fingerprint(Value tree);
+
+/// The differences between two fingerprints in words; empty if there are none.
+std::string describe_changes(const std::string& before, const std::string& now);
+
+}  // namespace arenite::app

@@ -49,6 +49,12 @@ class PileStage final : public Stage<dim> {
     dem::LiftingState state;
     double bed_height = 0;
     double bed_reach = 0;
+    const auto reach = [&] {
+      return dem::parallel_max(specimen.grains.size(), [&](std::size_t i) {
+        const dem::Grain<dim>& grain = specimen.grains[i];
+        return (grain.position - state.foot<dim>()).template head<dim - 1>().norm() + grain.radius;
+      });
+    };
     if (!simulation.is_resumed()) {
       try {
         state = dem::start_lift(specimen, settings_);
@@ -56,9 +62,8 @@ class PileStage final : public Stage<dim> {
         context.keys().fail("", error.what());
       }
       // A grain may still be in the air, so the highest one is not the bed's top.
-      const postproc::PileShape<dim> bed = postproc::measure_pile(specimen, state.floor, sectors_);
-      bed_height = bed.height;
-      bed_reach = bed.farthest_reach();
+      bed_height = postproc::measure_pile(specimen, state.floor, sectors_).height;
+      bed_reach = reach();
     }
     supervisor.keep("bed_height", bed_height).keep("bed_reach", bed_reach);
     const auto time = [&] { return specimen.time - state.start_time; };
@@ -73,9 +78,9 @@ class PileStage final : public Stage<dim> {
 
     const dem::Network<dim> network = dem::find_network(specimen);
     postproc::PileShape<dim> shape = postproc::measure_pile(specimen, state.floor, sectors_);
-    // A bed that is too low to show its faces stands if no grain has left it.
-    if (!shape.has_flanks() && shape.stray_share < 1e-9 && state.lost_mass == 0 &&
-        shape.farthest_reach() < bed_reach + specimen.mean_diameter() / 2)
+    // A bed that is too low to show its faces stands if no grain has left its footprint.
+    if (!shape.has_flanks() && state.lost_mass == 0 &&
+        reach() < bed_reach + specimen.mean_diameter() / 2)
       shape.standing = true;
     postproc::record_pile(record, specimen, network, shape, reference_angle_);
     postproc::record_bridges(record, specimen, network);

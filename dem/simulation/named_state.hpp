@@ -69,8 +69,8 @@ class Kept {
       require_whole(numbers.size() == flat_width<Value>(), name);
       read_flat(value, numbers.data());
     };
-    return add(
-        name, [&value] { return flatten<Value>({&value, 1}); }, restore);
+    const auto save = [&value] { return flatten<Value>(std::span(&value, 1)); };
+    return add(name, save, restore);
   }
 
   template <class Value>

@@ -163,11 +163,6 @@ double PileShape<dim>::upright_share() const {
 }
 
 template <int dim>
-double PileShape<dim>::farthest_reach() const {
-  return std::ranges::max_element(sectors, {}, &PileSector::run_out)->run_out;
-}
-
-template <int dim>
 PileShape<dim> measure_pile(const dem::Specimen<dim>& specimen, double floor, int sectors) {
   constexpr double most_levels = 1000;
   const double diameter = specimen.mean_diameter();

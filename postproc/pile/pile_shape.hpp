@@ -53,8 +53,6 @@ struct PileShape {
 
   [[nodiscard]] bool has_flanks() const;
   [[nodiscard]] double upright_share() const;
-  /// m, from the axis to the far side of the outermost grain of all sectors.
-  [[nodiscard]] double farthest_reach() const;
 };
 
 /// `floor` is a height in m. `sectors` counts in 3D only. The specimen must have grains.

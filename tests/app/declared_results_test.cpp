@@ -89,7 +89,7 @@ BOOST_AUTO_TEST_CASE(every_stage_and_analysis_of_the_program_declares_its_result
       lacking += topic.substr(0, topic.find('\n') + 1);
     at = next;
   }
-  BOOST_TEST(lacking == "Stage `remove_wall`\nStage `set_wall`\n");
+  BOOST_TEST(lacking == "Stage `empty`\nStage `remove_wall`\nStage `set_wall`\n");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

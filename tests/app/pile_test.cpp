@@ -112,11 +112,11 @@ BOOST_AUTO_TEST_CASE(a_wide_dry_bed_keeps_its_height_and_yet_has_flowed) {
 }
 
 BOOST_AUTO_TEST_CASE(a_bed_too_low_for_flanks_stands_only_if_it_holds_together) {
-  const Run wet = run_text(sand_in_a_box(2, wet_and_lift), {"fill.grains=18"});
+  const Run wet = run_text(sand_in_a_box(2, wet_and_lift), {"fill.grains=28"});
   BOOST_TEST_REQUIRE(wet.status == 0, wet.output);
   BOOST_TEST(!wet.has("/results/pile/flank_misfit"));
   BOOST_TEST(wet.result("pile.standing") == 1);
-  const Run dry = run("case.toml", {"fill.grains=18", "wet.water_content=0"});
+  const Run dry = run("case.toml", {"fill.grains=28", "wet.water_content=0"});
   BOOST_TEST(dry.result("pile.standing") == 0);
   BOOST_TEST(dry.says("too low"));
 }

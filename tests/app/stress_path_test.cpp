@@ -115,7 +115,10 @@ BOOST_AUTO_TEST_CASE(a_small_true_triaxial_study) {
   for (int k = 0; k < 5; ++k) {
     const std::string results = "/members/" + std::to_string(k) + "/results/stress_path/";
     BOOST_TEST(run.number(results + "mean_stress_error") < 0.01);
-    BOOST_TEST(std::abs(run.number(results + "peak_b") - k / 4.0) < 0.1);
+    const auto over_xx = [&](const char* key) {
+      return run.number(results + key) - run.number(results + "stress_xx");
+    };
+    BOOST_TEST(std::abs(over_xx("stress_yy") / over_xx("stress_zz") - k / 4.0) < 0.02);
   }
   BOOST_TEST(run.result("failure_surface.misfit_lade_duncan") <
              run.result("failure_surface.misfit_mohr_coulomb"));

@@ -182,8 +182,8 @@ BOOST_AUTO_TEST_CASE(named_arrays_come_back) {
 
 BOOST_AUTO_TEST_CASE(xdmf_and_csv_stand_beside_the_results) {
   save_stage(folder, "a&b", "load", tests::gallery_record(), tests::hexagonal_lattice(4));
-  BOOST_TEST(count_xdmf_arrays(folder / "results.xdmf") == 8 + 5 + 4 + 3);
-  BOOST_TEST(count_xdmf_arrays(folder / "paraview/a%26b.xdmf") == 8 + 5 + 4 + 3);
+  BOOST_TEST(count_xdmf_arrays(folder / "results.xdmf") == 9 + 5 + 4 + 3);
+  BOOST_TEST(count_xdmf_arrays(folder / "paraview/a%26b.xdmf") == 9 + 5 + 4 + 3);
   BOOST_TEST(read_text(folder / "results.xdmf").find("stress &#60;xx&#62;") != std::string::npos);
   BOOST_TEST(read_text(folder / "curves/a%26b.wave.csv") ==
              "x [m],y [m],K/mu\n0,1,0.5\n1,2.5,0.25\n2,2,0.5\n3,4,0.3333333333333333\n");

@@ -67,7 +67,7 @@ ReposePoint read_repose_point(const MemberGroup& group, const std::string& stage
 /// "24.1°", "standing" or "35.0°, 1 of 3 standing".
 std::string describe_repose(const ReposePoint& point) {
   if (point.standing() == std::ssize(point.beds)) return "standing";
-  const std::string angle = point.angle ? fmt::format("{:.1f}°", *point.angle) : "too low";
+  std::string angle = point.angle ? fmt::format("{:.1f}°", *point.angle) : "too low";
   if (point.standing() == 0) return angle;
   return fmt::format("{}, {} of {} standing", angle, point.standing(), point.beds.size());
 }

@@ -54,8 +54,8 @@ class StressReader {
   std::optional<SideStress> find_side() {
     std::vector<std::string> quantities{"lateral_stress", "mean_stress", "centre_stress"};
     if (is("deviator_stress")) quantities.emplace_back("axial_stress");
-    std::ranges::stable_partition(
-        quantities, [&](const std::string& quantity) { return has_effective(quantity); });
+    std::stable_partition(quantities.begin(), quantities.end(),
+                          [&](const std::string& quantity) { return has_effective(quantity); });
     std::optional<LaboratoryColumn> column;
     try {
       column = source_.take(quantities);

@@ -157,8 +157,8 @@ class ResponseStage final : public Stage<dim> {
     if (load.shows_floor) record_floor(context, axes, grains, theories, load);
     add_response_figures(record, axes, grains, theories);
     // The answer comes first, and the moduli behind it after.
-    std::ranges::stable_partition(record.figures,
-                                  [](const auto& figure) { return figure.name != "layers"; });
+    std::stable_partition(record.figures.begin(), record.figures.end(),
+                          [](const auto& figure) { return figure.name != "layers"; });
     add_source_picture(record, slab, grains, force_);
     if (!finite_forces_.empty()) probe_linearity(context, slab, dem::mean_normal_force(network));
   }

@@ -279,7 +279,8 @@ class GmshReader {
     auto element = mesh_.elements.begin();
     for (const Run& run : runs_) {
       const std::vector<std::string> names = group_names(run);
-      for (const std::string& name : names) memory_ += run.count * (sizeof name + name.size());
+      for (const std::string& name : names)
+        memory_ += run.count * (sizeof(std::string) + name.size());
       require_memory_for(file_, memory_);
       for (std::size_t i = 0; i < run.count; ++i, ++element) element->groups = names;
     }

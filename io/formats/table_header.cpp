@@ -104,7 +104,7 @@ void add_upper_names(const TableRows& rows, std::size_t names, TableHeader& head
     }
     for (std::size_t column = 0; column < cells.size(); ++column) {
       std::string& upper = header.upper_names[column];
-      upper = without_blanks_around(cells[column] + " " + upper);
+      upper = without_blanks_around((cells[column] + " ").append(upper));
     }
   }
 }

@@ -250,17 +250,17 @@ void PathObserver<dim>::add_probes() {
   const std::string other(2, "xyz"[dim - 2]);
   for (std::size_t k = 0; k < is_probe.size(); ++k) {
     if (is_probe[k] == 0) continue;
-    const auto change = [&](const std::string& name) {
-      return column_of(record_, "segments", name)[k];
+    const auto change = [&](const std::string& kind, const std::string& axes) {
+      return column_of(record_, "segments", kind + "_change_" + axes)[k];
     };
     TableRow row(record_, "probes");
     for (const std::string kind : {"stress", "strain"}) {
-      const double lateral = (change(kind + "_change_xx") + change(kind + "_change_" + other)) / 2;
+      const double lateral = (change(kind, "xx") + change(kind, other)) / 2;
       const std::string unit = kind == "stress" ? "Pa" : "";
       row.add("lateral_" + kind, unit, std::sqrt(dim - 1.0) * lateral);
-      row.add("axial_" + kind, unit, change(kind + "_change_" + axial));
+      row.add("axial_" + kind, unit, change(kind, axial));
     }
-    row.add("second_order_work", "", change("second_order_work"));
+    row.add("second_order_work", "", column_of(record_, "segments", "second_order_work")[k]);
   }
   if (std::ranges::count(is_probe, 1.0) == 0) return;
   add_if_known(record_, "least_second_order_work",

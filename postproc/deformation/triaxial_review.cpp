@@ -47,9 +47,9 @@ std::vector<double> cycles_so_far(const Record& record, const dem::TriaxialSetti
   const std::vector<double>& times = column_of(record, "curve", "time");
   std::vector<double> cycles(branches.size(), 0);
   for (std::size_t row = 1; row < branches.size(); ++row) {
-    const auto own = std::ranges::equal_range(branches, branches[row]);
-    const double start = times[std::max<std::ptrdiff_t>(own.begin() - branches.begin() - 1, 0)];
-    const double end = times[own.end() - branches.begin() - 1];
+    const auto own = std::equal_range(branches.begin(), branches.end(), branches[row]);
+    const double start = times[std::max<std::ptrdiff_t>(own.first - branches.begin() - 1, 0)];
+    const double end = times[own.second - branches.begin() - 1];
     cycles[row] =
         (branches[row] - 1 + (times[row] - start) / (end - start)) / test.branches_in_a_cycle();
   }

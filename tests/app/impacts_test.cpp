@@ -45,7 +45,7 @@ BOOST_AUTO_TEST_CASE(no_other_motion_takes_a_plate_through_a_rigid_grain) {
       {"mass = 1\nforce = 1000", 1.3 * std::sqrt(2 * 1000 * 0.01)}};
   for (const auto& [motion, speed] : motions) {
     const Run run =
-        run_text(soft_beads(2, {bead_block("1"), blade + "point = [0, -0.01]\n" + motion,
+        run_text(soft_beads(2, {bead_block("1"), (blade + "point = [0, -0.01]\n").append(motion),
                                 "evolve\nsteps = 1\ntime_step = 0.005"}),
                  {"solver=rigid"});
     BOOST_TEST_REQUIRE(run.status == 0, run.output);

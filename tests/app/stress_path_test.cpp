@@ -34,6 +34,7 @@ BOOST_AUTO_TEST_CASE(small_probes_give_the_moduli_of_the_stiffness_matrix) {
 {kind = "moduli", name = "after"})")));
   BOOST_TEST(3e4 / run.result("bulk.volumetric_strain") == run.result("moduli.bulk_relaxed"),
              tolerance(0.02));
+  BOOST_TEST(std::abs(run.result("bulk.deviator_stress")) < 100);
   BOOST_TEST(run.result("fan.least_second_order_work") > 0.9);
   BOOST_TEST(run.result("after.pressure") == run.result("moduli.pressure"), tolerance(1e-4));
 }

@@ -102,7 +102,7 @@ BOOST_AUTO_TEST_CASE(the_force_follows_moving_sides_and_a_straining_cell) {
   for (const std::string shape : {"", "shape = 'plate'\nsize = 0.05"}) {
     expect_load(2,
                 {bead_block("[4, 3]", "periodic = true\nremove = [5, 6, 7, 8, 9, 10, 11, 12]"),
-                 bare_floor + "smooth = true", piston_2d + "smooth = true\n" + shape,
+                 bare_floor + "smooth = true", (piston_2d + "smooth = true\n").append(shape),
                  settle + "\nstrain_rate = [-10, 0]"},
                 1000 * 0.008 * std::exp(0.2) * 0.002, {"rigid.time_step=1e-5"});
   }

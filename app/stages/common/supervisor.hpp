@@ -38,7 +38,7 @@ void write_frame(Context<dim>& context, const dem::Simulation<dim>& simulation) 
 /// is one.
 template <int dim>
 dem::Observer frames_every(Context<dim>& context, const dem::Simulation<dim>& simulation,
-                           std::optional<double> interval, std::function<double()> measure) {
+                           std::optional<double> interval, const std::function<double()>& measure) {
   if (!interval) return {};
   if (!simulation.is_resumed()) context.write_frame();
   const auto passed = [=] { return std::floor(measure() / *interval + 1e-6); };

@@ -87,6 +87,7 @@ std::vector<PathCondition<dim>> complete_conditions(std::vector<PathCondition<di
   FixedDirections<dim> fixed;
   bool are_alike = true;
   bool strains_sides = freedom == PathFreedom::round;
+  bool compresses_evenly = false;
   std::vector<std::string> names;
   for (const PathCondition<dim>& one : conditions) {
     const Tensor<dim>& weights = one.weights();
@@ -107,6 +108,8 @@ std::vector<PathCondition<dim>> complete_conditions(std::vector<PathCondition<di
           one.name, fmt::join(names, " and ")));
     }
     names.push_back(one.name);
+    compresses_evenly = compresses_evenly ||
+                        (one.ramps() && weights.isApprox(weights(0, 0) * Tensor<dim>::Identity()));
     are_alike = are_alike && weights(0, 0) == weights(dim - 2, dim - 2);
     strains_sides = strains_sides || (!one.is_of_stress() && weights(0, 0) != 0);
   }
@@ -118,11 +121,11 @@ std::vector<PathCondition<dim>> complete_conditions(std::vector<PathCondition<di
                        : PathCondition<dim>{"stress_xx - stress_yy", difference});
   }
   const auto quantities = path_quantities<dim>();
-  for (const char* name : {are_alike ? "lateral_stress" : "stress_xx", "stress_yy", "axial_stress",
-                           "strain_xy", "strain_xz", "strain_yz"}) {
+  for (const char* name :
+       {compresses_evenly ? "deviator_stress" : "", are_alike ? "lateral_stress" : "stress_xx",
+        are_alike ? "" : "stress_yy", "axial_stress", "strain_xy", "strain_xz", "strain_yz"}) {
     const auto found = std::ranges::find(quantities, name, &PathCondition<dim>::name);
-    if (found != quantities.end() && !(are_alike && found->name == "stress_yy"))
-      open.push_back(*found);
+    if (found != quantities.end()) open.push_back(*found);
   }
   for (const PathCondition<dim>& one : open) {
     if (fixed.add(one.weights())) conditions.push_back(one);

@@ -160,7 +160,8 @@ class ResponseStage final : public Stage<dim> {
     std::stable_partition(record.figures.begin(), record.figures.end(),
                           [](const auto& figure) { return figure.name != "layers"; });
     add_source_picture(record, slab, grains, force_);
-    if (!finite_forces_.empty()) probe_linearity(context, slab, dem::mean_normal_force(network));
+    if (!finite_forces_.empty())
+      probe_linearity(context, slab, load.depths, dem::mean_normal_force(network));
   }
 
  private:
@@ -239,10 +240,12 @@ class ResponseStage final : public Stage<dim> {
   }
 
   void probe_linearity(Context<dim>& context, const coupling::GrainSlab<dim>& slab,
-                       double mean_force) const {
-    const std::vector<coupling::FiniteAnswer> answers = coupling::finite_answers(
-        slab, load_.load(mean_force, slab.specimen.mean_diameter()), finite_forces_,
-        stiffness_.solver, [&](double share) { context.progress(share, "finite forces"); });
+                       const std::vector<double>& depths, double mean_force) const {
+    coupling::PointLoad<dim> load = load_.load(mean_force, slab.specimen.mean_diameter());
+    load.depths = depths;
+    const std::vector<coupling::FiniteAnswer> answers =
+        coupling::finite_answers(slab, load, finite_forces_, stiffness_.solver,
+                                 [&](double share) { context.progress(share, "finite forces"); });
     if (answers.size() < finite_forces_.size()) {
       context.warn(
           fmt::format("the source ploughs through the packing under the {} largest finite forces",

@@ -2,6 +2,7 @@
 
 // Controls that many experiments share.
 
+#include "dem/membrane/surface.hpp"
 #include "dem/simulation/simulation.hpp"
 
 namespace arenite::dem {
@@ -26,11 +27,16 @@ Control cell_control(Simulation<dim>& simulation, const CellControl<dim>& cell, 
   return {.act = [&simulation, &cell] { simulation.drive_cell(cell); }, .miss = miss};
 }
 
-/// Holds forces on grains, as they are when a leg begins.
+/// Holds forces on grains beside those of a membrane, all as they are when a leg begins.
 template <int dim>
 Control steady_forces(Simulation<dim>& simulation, const std::vector<AppliedForce<dim>>& forces) {
   return {.act = [&simulation, &forces] {
-    if (simulation.steps_in_leg() == 0) simulation.apply_forces(forces);
+    if (simulation.steps_in_leg() > 0 || forces.empty()) return;
+    const Specimen<dim>& specimen = simulation.specimen();
+    std::vector<AppliedForce<dim>> all;
+    if (specimen.membrane.exists()) all = Surface<dim>(specimen).forces(specimen.thickness());
+    all.insert(all.end(), forces.begin(), forces.end());
+    simulation.apply_forces(std::move(all));
   }};
 }
 

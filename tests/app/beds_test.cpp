@@ -133,6 +133,23 @@ kind = "response"
   BOOST_TEST(run.result("response.misfit_closed_form") > 0.15);
 }
 
+BOOST_AUTO_TEST_CASE(a_membrane_goes_on_pressing_in_dynamics_and_under_finite_forces) {
+  const Run run = done(run_text(resting_discs + R"([[stage]]
+kind = "cut"
+width = "6 mm"
+[[stage]]
+kind = "response"
+load = "buried"
+sources = 5
+finite_forces = [0.01, 30]
+[[stage]]
+kind = "evolve"
+steps = 3000
+)"));
+  BOOST_TEST(run.result("response.linear_limit") > 0.1);
+  BOOST_TEST(run.result("evolve.pressure") == 1e7, tolerance(0.1));
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace arenite::tests

@@ -66,8 +66,10 @@ std::vector<FiniteAnswer> finite_answers(GrainSlab<dim> slab, const PointLoad<di
   std::ranges::sort(factors);
   const dem::GrainIndex source = slab.sources[slab.sources.size() / 2];
   slab.sources = {source};
-  // What the packing still had to settle must not count as an answer to the force.
-  settle_under<dim>({source}, accuracy * factors.front() * load.force.norm(), slab.specimen);
+  // What the packing still had to settle must not count as an answer to the force. A membrane's
+  // forces follow each settling, and so call for another.
+  for (int pass = slab.specimen.membrane.exists() ? 3 : 1; pass > 0; --pass)
+    settle_under<dim>({source}, accuracy * factors.front() * load.force.norm(), slab.specimen);
   slab.network = dem::linearise(slab.specimen, dem::find_network(slab.specimen));
   slab.braces = 0;
   const GrainResponse linear = braced_response(slab, load, solver);

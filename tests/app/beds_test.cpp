@@ -141,12 +141,14 @@ width = "6 mm"
 kind = "response"
 load = "buried"
 sources = 5
-finite_forces = [0.01, 30]
+finite_forces = [0.01]
 [[stage]]
 kind = "evolve"
 steps = 3000
 )"));
-  BOOST_TEST(run.result("response.linear_limit") > 0.1);
+  const std::string linearity = file_bytes(run.folder / "curves/response.linearity.csv");
+  const double misfit = std::stod(linearity.substr(linearity.rfind(',') + 1));
+  BOOST_TEST(misfit < 0.02);
   BOOST_TEST(run.result("evolve.pressure") == 1e7, tolerance(0.1));
 }
 

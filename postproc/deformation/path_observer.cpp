@@ -251,7 +251,7 @@ void PathObserver<dim>::add_probes() {
   for (std::size_t k = 0; k < is_probe.size(); ++k) {
     if (is_probe[k] == 0) continue;
     const auto change = [&](const std::string& kind, const std::string& axes) {
-      return column_of(record_, "segments", kind + "_change_" + axes)[k];
+      return column_of(record_, "segments", (kind + "_change_").append(axes))[k];
     };
     TableRow row(record_, "probes");
     for (const std::string kind : {"stress", "strain"}) {

@@ -3,6 +3,7 @@
 #include "app/stages/common/held_controls.hpp"
 #include "app/stages/common/procedure_stage.hpp"
 #include "app/stages/common/resting.hpp"
+#include "app/stages/common/stepping.hpp"
 #include "app/stages/common/wall_motion_keys.hpp"
 #include "dem/experiments/container/pressing.hpp"
 #include "dem/experiments/container/shear_box.hpp"
@@ -33,6 +34,7 @@ class DirectShearStage final : public Stage<dim> {
             "Multiplies masses and divides gravity while shearing. At a given speed, the time step "
             "and the inertial number grow as its root.")
         .between(1, 1e30);
+    stepping_.declare(keys);
     keys.add("lid", lid_, "An exact force at every step, a dead weight, or a PID.")
         .choices({"force", "weight", "pid"});
     keys.add("lid_mass", lid_mass_,
@@ -68,6 +70,9 @@ class DirectShearStage final : public Stage<dim> {
                                    : dem::WallControl::pid;
     if (lid_ == "pid" && std::ranges::max(test_.gains) == 0)
       keys.fail("gains", "a PID needs one above zero");
+    test_.scales_masses = stepping_.check(keys, plan).has_value();
+    if (test_.scales_masses && lid_ != "force" && keys.given("stepping"))
+      keys.fail("stepping", "needs lid = \"force\": a dead weight or a PID moves in true time");
     if (frames_ > test_.rows) keys.fail("frames", "must not be more than the rows");
     plan.memory = 1.2 * stepping_memory(dim, plan.grains);
     KnownSpecimen& known = plan.keep_specimen();
@@ -94,6 +99,7 @@ class DirectShearStage final : public Stage<dim> {
     run_and_review(
         context, [&] { dem::shear_box(simulation, test_, add_row); },
         [&] { return postproc::shear_box_lapses(context.record(), lid_remedy()); });
+    add_stepping_results(context, simulation);
     dem::scale_density(specimen, 1 / density_scale_);
     postproc::Record& record = context.record();
     postproc::finish_shear_record(record, references_);
@@ -211,6 +217,7 @@ class DirectShearStage final : public Stage<dim> {
   double strain_ = 0;
   double inertial_number_ = 1e-3;
   std::optional<double> speed_;
+  SteppingKeys stepping_{{"inertial_number", "speed", "density_scale"}, false};
   double density_scale_ = 1;
   std::string lid_ = "force";
   std::optional<double> lid_mass_;
@@ -231,6 +238,7 @@ const RegisterStage<DirectShearStage> direct_shear_stage(
      {"speed", "m/s", "Of the lower half"},
      {"density_scale", "", "On all masses while shearing"},
      {"inertial_number", "", "Over the whole height, with the scaled density"},
+     quasi_static_results,
      rigid_results});
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include "app/stages/common/resting.hpp"
 #include "app/stages/common/size_keys.hpp"
+#include "app/stages/common/stepping.hpp"
 #include "dem/experiments/packing/gas.hpp"
 
 namespace arenite::app {
@@ -21,6 +22,7 @@ class PackStage final : public Stage<dim> {
         .by_default("equal");
     keys.add("shape", gas_.shape, "The ratios of the gas cell's sides.").positive();
     resting_.declare(keys);
+    stepping_.declare(keys);
   }
 
   void check(const Keys& keys, Plan& plan) override {
@@ -35,6 +37,7 @@ class PackStage final : public Stage<dim> {
     plan.grains = static_cast<double>(gas_.grains);
     plan.keep_specimen() = KnownSpecimen::loose_grains(dim, true);
     resting_.check(keys, plan);
+    resting_.hasten_gas(stepping_.check(keys, plan).has_value());
     if (!resting_.control().holds_stress.diagonal().any()) {
       keys.fail("stress", "must set a normal stress, or nothing compresses the gas");
     }
@@ -70,6 +73,7 @@ class PackStage final : public Stage<dim> {
   dem::GasSettings<dim> gas_;
   SizeKeys sizes_;
   Resting<dim> resting_{false, 0.01};
+  SteppingKeys stepping_{{"inertial_number"}, false};
 };
 
 const RegisterStage<PackStage> pack_stage(

@@ -2,6 +2,7 @@
 
 #include "app/stages/common/held_controls.hpp"
 #include "app/stages/common/resting.hpp"
+#include "app/stages/common/stepping.hpp"
 #include "app/stages/common/supervisor.hpp"
 #include "app/stages/common/sweep_results.hpp"
 #include "postproc/deformation/shear_observer.hpp"
@@ -25,6 +26,7 @@ class SimpleShearStage final : public Stage<dim> {
         .positive()
         .at_most(1);
     keys.add("shear_rate", shear_rate_, "In place of an inertial number.").unit("1/s").positive();
+    stepping_.declare(keys);
     keys.add("steady_from", steady_from_, "The strain from which results are averaged.")
         .at_least(0)
         .by_default("40 % of shear_strain");
@@ -42,6 +44,7 @@ class SimpleShearStage final : public Stage<dim> {
 
   void check(const Keys& keys, Plan& plan) override {
     keys.at_most_one_of({"inertial_number", "shear_rate"});
+    test_.scales_masses = stepping_.check(keys, plan).has_value();
     log_.steady_from = steady_from_.value_or(0.4 * test_.shear_strain);
     log_.spacing = record_every_.value_or(test_.shear_strain / 250);
     if (log_.steady_from >= test_.shear_strain)
@@ -81,6 +84,7 @@ class SimpleShearStage final : public Stage<dim> {
                           {"steps", simulation.steps()}});
     if (!specimen.is_rigid()) context.record().add({overlap_result(specimen, simulation.state())});
     add_sweep_results(context, simulation.state());
+    add_stepping_results(context, simulation);
   }
 
  private:
@@ -96,6 +100,7 @@ class SimpleShearStage final : public Stage<dim> {
   postproc::ShearLogSettings log_;
   double inertial_number_ = 1e-3;
   std::optional<double> shear_rate_;
+  SteppingKeys stepping_{{"inertial_number", "shear_rate"}, false};
   std::optional<double> steady_from_;
   std::optional<double> record_every_;
   std::optional<double> frame_every_;
@@ -110,6 +115,7 @@ const RegisterStage<SimpleShearStage> simple_shear_stage(
      {"grains", "", "Between the walls"},
      {"shear_rate", "1/s", "The walls' relative speed over their distance"},
      {"steps", "", "Steps taken"},
+     quasi_static_results,
      rigid_results});
 
 }  // namespace

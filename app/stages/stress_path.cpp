@@ -5,6 +5,7 @@
 #include "app/stages/common/held_controls.hpp"
 #include "app/stages/common/procedure_stage.hpp"
 #include "app/stages/common/resting.hpp"
+#include "app/stages/common/stepping.hpp"
 #include "app/stages/stress_path_keys.hpp"
 #include "dem/experiments/loading/gauges.hpp"
 #include "postproc/damage/catalogue.hpp"
@@ -30,6 +31,7 @@ class StressPathStage final : public Stage<dim> {
     keys.add("strain_rate", settings_.strain_rate, "In its place, a steady rate.")
         .unit("1/s")
         .positive();
+    stepping_.declare(keys);
     keys.add("control_tolerance", settings_.control_tolerance,
              "The loading slows while a stress is off by this share of the mean stress.")
         .between(1e-5, 0.5);
@@ -50,6 +52,7 @@ class StressPathStage final : public Stage<dim> {
 
   void check(const Keys& keys, Plan& plan) override {
     keys.at_most_one_of({"inertial_number", "strain_rate"});
+    settings_.quasi_static = stepping_.check(keys, plan);
     const KnownSpecimen& known = plan.keep_specimen();
     if (known.bare_sides == true || (known.platens == false && known.is_bounded()))
       keys.fail("", needs_boundaries);
@@ -80,6 +83,8 @@ class StressPathStage final : public Stage<dim> {
     log.keep(kept);
     const auto load = [&] {
       path.run({log.observer(),
+                pace_observer(
+                    record, simulation, [&] { return path.travel; }, settings_.inertial_number),
                 frames_every(context, simulation, frame_every_, [&] { return path.travel; })},
                [&] { log.end_segment(); });
     };
@@ -93,6 +98,7 @@ class StressPathStage final : public Stage<dim> {
     if (path.liquefaction.happened()) tell_of_liquefaction(context, path);
     record.add("steps", simulation.steps());
     add_sweep_results(context, simulation.state());
+    add_stepping_results(context, simulation);
     if (!specimen.cements.empty() && !path.segment().is_probe) {
       const auto count =
           std::min<std::size_t>(simulation.state().broken_bonds, specimen.breaks.size());
@@ -166,6 +172,7 @@ class StressPathStage final : public Stage<dim> {
   SegmentKeys<dim> own_;
   std::vector<SegmentKeys<dim>> segments_;
   dem::StressPathSettings<dim> settings_;
+  SteppingKeys stepping_{{"inertial_number", "strain_rate"}, true};
   std::optional<double> friction_angle_;
   double record_every_ = 5e-4;
   std::optional<double> frame_every_;
@@ -179,6 +186,7 @@ const RegisterStage<StressPathStage> stress_path_stage(
     {postproc::stress_path_results,
      {"steps", "", "Steps taken"},
      postproc::break_results,
+     quasi_static_results,
      rigid_results});
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "app/stages/common/consolidating.hpp"
 #include "app/stages/common/held_controls.hpp"
 #include "app/stages/common/resting.hpp"
+#include "app/stages/common/stepping.hpp"
 #include "app/stages/common/supervisor.hpp"
 #include "app/stages/common/sweep_results.hpp"
 #include "dem/experiments/cement/cementing.hpp"
@@ -76,11 +77,13 @@ class TriaxialStage final : public Stage<dim> {
         .by_default("true if a target is a stress other than 0");
     keys.add("inertial_number", inertial_number_, "The axial strain rate times d √(ρ/p).")
         .positive()
-        .at_most(0.1);
+        .at_most(0.1)
+        .by_default("follows the unbalance; for true dynamics, 2e-4 in 2D and 1e-3 in 3D");
     keys.add("strain_rate", strain_rate_, "In place of an inertial number.").unit("1/s").positive();
     keys.add("drag", drag_, "A force of -drag × m v on each grain, beside the contacts' damping.")
         .unit("1/s")
         .at_least(0);
+    stepping_.declare(keys);
     keys.add("record_every", record_every_,
              "Axial strain between rows of the curve; they come sooner where the stress changes "
              "fast.")
@@ -96,6 +99,7 @@ class TriaxialStage final : public Stage<dim> {
     using Kind = dem::LoadTarget::Kind;
     keys.exactly_one_of({"axial_strain", "path"});
     keys.at_most_one_of({"inertial_number", "strain_rate"});
+    quasi_static_ = stepping_.check(keys, plan);
     test_.constant_volume = drainage_ == "constant_volume";
     test_.path.clear();
     for (const double strain : strains_) test_.path.push_back({Kind::axial_strain, strain});
@@ -122,7 +126,11 @@ class TriaxialStage final : public Stage<dim> {
 
   void run(Context<dim>& context) override {
     StageSupervisor supervisor(context);
-    if (!supervisor.state.resumes("shearing")) prepare(context, supervisor);
+    // A test that an earlier release began goes on with true masses.
+    bool may_scale = !supervisor.state.resumes("shearing");
+    if (may_scale) prepare(context, supervisor);
+    supervisor.keep("may_scale", may_scale);
+    if (!may_scale) quasi_static_.reset();
     supervisor.keep("confining_pressure", test_.confining_pressure);
     supervisor.keep("inertial_time", inertial_time_).keep("most_breaks", test_.most_breaks);
     test_.strain_rate = strain_rate();
@@ -301,13 +309,19 @@ class TriaxialStage final : public Stage<dim> {
     }
     if (!simulation.is_resumed()) log.start();
     if (!simulation.is_resumed() && damage) damage->start();
+    const double inertial_number = strain_rate() * inertial_time_;
+    dem::Pace pace{.drag = drag_, .quasi_static = quasi_static_};
+    if (pace.quasi_static)
+      pace.quasi_static->stress = std::pow(dem::inertial_time(specimen, 1.0) / inertial_time_, 2);
     const dem::Stopwatch clock;
     const double first_step = simulation.steps();
     const auto shear = [&] {
       dem::run_triaxial(
           simulation, test,
-          {.pace = {.drag = drag_},
+          {.pace = pace,
            .observers = {
+               pace_observer(
+                   record, simulation, [&] { return test.travel; }, inertial_number),
                damage ? damage->observer() : dem::Observer(), log.observer(simulation),
                frames_every(context, simulation, frame_every_, [&] { return test.travel; })}});
     };
@@ -330,7 +344,16 @@ class TriaxialStage final : public Stage<dim> {
     if (damage) damage->finish(log.peak_time());
     context.record().add("steps", simulation.steps());
     add_sweep_results(context, simulation.state());
+    add_stepping_results(context, simulation);
+    record_mean_rate(record, simulation.governor().tally());
     if (specimen.membrane.exists()) report_membrane(context, test.apparatus, took);
+  }
+
+  static void record_mean_rate(postproc::Record& record, const dem::QuasiStaticTally& tally) {
+    for (postproc::Result& result : record.results) {
+      if (tally.steps > 0 && (result.key == "strain_rate" || result.key == "inertial_number"))
+        result.value *= tally.paced_time / tally.time;
+    }
   }
 
   void report_liquefaction(Context<dim>& context, const dem::TriaxialCourse& test) const {
@@ -362,6 +385,8 @@ class TriaxialStage final : public Stage<dim> {
   std::optional<double> strain_rate_;
   double inertial_time_ = 0;  ///< s
   double drag_ = 0;
+  SteppingKeys stepping_{{"inertial_number", "strain_rate", "drag"}, true};
+  std::optional<dem::QuasiStatic> quasi_static_;
   std::string plates_ = "frictional";
   std::optional<double> stop_at_damage_;
   std::optional<bool> stop_at_liquefaction_;
@@ -378,12 +403,13 @@ const RegisterStage<TriaxialStage> triaxial_stage(
      {"height", "m", "At the start"},
      {"width", "m", "Mean width or diameter, at the start"},
      {"section", "m2", "Mean area that bears the axial force, at the start"},
-     {"strain_rate", "1/s", "Axial, of true strain"},
-     {"inertial_number", "", "At the confining pressure"},
+     {"strain_rate", "1/s", "Axial, of true strain; the mean, where it follows the unbalance"},
+     {"inertial_number", "", "Of that rate, at the confining pressure"},
      {"steps", "", "Steps taken"},
      {"membrane_remakes", "", "Times that the membrane was made anew"},
      postproc::triaxial_results,
      postproc::damage_results,
+     quasi_static_results,
      rigid_results});
 
 }  // namespace

@@ -14,7 +14,6 @@
 #include "dem/simulation/controls.hpp"
 #include "dem/specimen/editing.hpp"
 #include "dem/specimen/numbers.hpp"
-#include "dem/step/time_step.hpp"
 
 namespace arenite::coupling {
 namespace {
@@ -42,18 +41,6 @@ void renew_packing_moduli(PointPacking<dim>& packing) {
   packing.moduli_age = 0;
 }
 
-template <int dim>
-void renew_packing_step(PointPacking<dim>& packing, double strain, double stress) {
-  packing.safe_strain -= strain;
-  if (packing.safe_strain > 0) return;
-  const double modulus = axial_modulus_of(packing);
-  packing.safe_strain = modulus > 0 ? 0.3 * stress / modulus : 0;
-  // More strain than this goes into sliding, not into overlaps.
-  const double squeeze = std::min(strain + packing.safe_strain, 0.005);
-  packing.time_step = dem::safe_time_step(
-      packing.specimen, {.stress = 1.5 * stress, .strain = squeeze, .damped = false});
-}
-
 /// `strain` is a true strain on the packing's own axes, entry by entry as the cell's rate. FIRE
 /// drives the grains throughout, so they follow the cell closely and nothing rings afterwards.
 template <int dim>
@@ -66,15 +53,15 @@ void drive_packing(PointPacking<dim>& packing, const dem::Tensor<dim>& strain,
   const double stress = std::max(packing.stress_size(pace), held.stress.maxCoeff());
   const double rate = pace.inertial_number / dem::inertial_time(specimen, stress);
   const auto bonds = static_cast<double>(specimen.bonds.size());
-  if (held.holds_stress.any()) packing.safe_strain = 0;
-  renew_packing_step(packing, size, stress);
 
   dem::Simulation<dim> simulation(specimen);
   simulation.state().skin = std::min(0.04 + 12 * size, 0.25);
   dem::CellControl<dim> cell = held;
   cell.largest_rate = 3 * rate;
-  const std::int64_t loading_steps = std::llround(std::ceil(size / (rate * packing.time_step)));
+  std::int64_t loading_steps = 0;
   const auto strain_then_rest = [&] {
+    packing.time_step = simulation.time_step();
+    loading_steps = std::llround(std::ceil(size / (rate * packing.time_step)));
     const bool loads = simulation.steps_in_leg() < loading_steps;
     simulation.set_stride(loads ? loading_steps : 20);
     cell.strain_rate.setZero();
@@ -91,9 +78,9 @@ void drive_packing(PointPacking<dim>& packing, const dem::Tensor<dim>& strain,
   // The body feels a miss of the held stresses directly, so these must be three times closer.
   const double stress_scale = std::max(held.stress.maxCoeff(), pace.least_stress) / 3;
   simulation.run(
-      {.pace = {.to_rest = true,
+      {.pace = {.stress = stress,
+                .to_rest = true,
                 .least_force = pace.least_stress * area,
-                .time_step = packing.time_step,
                 .leg_steps = dem::one_leg,
                 .tracks_rotation = true},
        .controls = {{.act = strain_then_rest}, dem::cell_control(simulation, cell, stress_scale)},

@@ -35,7 +35,7 @@ struct PointPacking {
   continuum::VoigtMatrix<dim> own_moduli = continuum::VoigtMatrix<dim>::Zero();
   double moduli_age = 0;   ///< 1 when they are due
   double time_step = 0;    ///< s
-  double safe_strain = 0;  ///< for which that step still holds
+  double safe_strain = 0;  ///< unused; stored runs have it
   double coordination = 0;
   double steps = 0;     ///< of the last advance
   std::string failure;  ///< why the last advance left the packing unfit to go on, if it did

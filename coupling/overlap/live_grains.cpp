@@ -6,7 +6,6 @@
 
 #include "dem/simulation/controls.hpp"
 #include "dem/simulation/rest.hpp"
-#include "dem/step/time_step.hpp"
 
 namespace arenite::coupling {
 
@@ -85,8 +84,7 @@ Settling settle_grains(const std::vector<dem::AppliedForce<dim>>& forces, double
     }
     return !settling.runaways.empty() || dem::is_at_rest(simulation, tolerance);
   };
-  const double time_step = dem::safe_time_step(specimen, {.strain = 1e-3, .damped = false});
-  simulation.run({.pace = {.to_rest = true, .time_step = time_step, .leg_steps = 600},
+  simulation.run({.pace = {.to_rest = true, .leg_steps = 600},
                   .controls = {dem::steady_forces(simulation, forces)},
                   .stops = {{.after_stride = is_over}, dem::after_one_leg()}});
   dem::stop_free_grains(specimen);

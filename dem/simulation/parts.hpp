@@ -15,6 +15,16 @@
 
 namespace arenite::dem {
 
+/// Slow loading with scaled masses. Its controls multiply their rate by Simulation::rate_share().
+struct QuasiStatic {
+  double unbalance = 0.02;  ///< the Sample::residual that the rate keeps to
+  bool is_steady = false;   ///< the rate is the test's own throughout
+  double stress = 0;        ///< Pa under which the test starts; the experiment sets it
+};
+
+/// The most that quasi-static loading multiplies a test's own rate by.
+inline constexpr double fastest_share = 10;
+
 /// What a leg is about to do, from which the solver chooses its step and the leg's length.
 struct Pace {
   double stress = 0;       ///< Pa, the most that is expected
@@ -33,6 +43,9 @@ struct Pace {
   std::optional<bool> tracks_rotation = {};
   std::optional<bool> keeps_budget = {};
   std::function<bool(std::uint32_t grain)> is_awaited = {};  ///< as in Drive
+  /// Masses are also scaled on the way to rest. Neither holds for rigid grains or a given time
+  /// step.
+  std::optional<QuasiStatic> quasi_static = {};
 };
 
 /// As Pace::leg_steps, for work that is too short to need a checkpoint.

@@ -86,6 +86,12 @@ struct BreakPause {
     }
     broken = sample.broken_bonds;
   }
+  /// A rate that follows the unbalance slows at breaks by itself.
+  template <int dim>
+  void follow(const Simulation<dim>& simulation, double tolerance) {
+    follow(simulation.sample(), tolerance, simulation.specimen().is_rigid());
+    if (simulation.is_quasi_static() && !simulation.governor().is_steady()) wait = 0;
+  }
 };
 
 }  // namespace arenite::dem

@@ -24,6 +24,15 @@ void call_backwards(const std::vector<Control>& controls, std::function<void()> 
   });
 }
 
+/// In one leg of true dynamics, whose time step must foresee it.
+constexpr double most_strain = 0.005;
+
+/// Its mass or its gains would mean something else among scaled masses.
+template <int dim>
+bool moves_in_true_time(const Wall<dim>& wall) {
+  return wall.control == WallControl::weight || wall.control == WallControl::pid;
+}
+
 bool any_is_met(const std::vector<Stop>& stops, std::function<bool()> Stop::*moment) {
   return std::ranges::any_of(stops,
                              [&](const Stop& stop) { return stop.*moment && (stop.*moment)(); });
@@ -44,6 +53,7 @@ Simulation<dim>::Simulation(Specimen<dim>& specimen, Supervisor* supervisor,
   kept_.add("elapsed", clock_.elapsed).add("time_step", clock_.time_step);
   kept_.add("first_energy", clock_.first_energy).add("last_energy", clock_.last_energy);
   kept_.add("energy_in", clock_.energy_in).add("energy_out", clock_.energy_out);
+  governor_.keep(kept_);
 }
 
 template <int dim>
@@ -78,30 +88,46 @@ void Simulation<dim>::tell_supervisor(const Phase& phase) const {
 }
 
 template <int dim>
-void Simulation<dim>::begin_leg(const Phase& phase, Pace pace) {
-  constexpr double most_strain = 0.005;
-  phase_ = &phase;
-  call_each(phase.controls, &Control::begin_leg, pace);
-  call_each(phase.observers, &Observer::begin_leg);
-  const Outlook outlook{.stress = pace.stress, .speed = pace.speed, .damped = !pace.to_rest};
-  clock_.time_step =
-      pace.time_step ? *pace.time_step
-                     : safe_time_step_for_leg(specimen_, outlook, pace.strain_rate, most_strain);
-  Drive<dim> drive{.time_step = clock_.time_step, .drag = pace.drag, .minimise = pace.to_rest};
-  drive.is_awaited = pace.is_awaited;
+Drive<dim> Simulation<dim>::choose_drive(const Pace& pace) {
+  Drive<dim> drive{.drag = pace.drag, .minimise = pace.to_rest, .is_awaited = pace.is_awaited};
   drive.track_rotation = pace.tracks_rotation.value_or(!pace.to_rest);
   if (pace.keeps_budget.value_or(!pace.to_rest))
     drive.budget_stride = budget_stride_for(specimen_.grains.size(), !specimen_.cements.empty());
+  const bool may_scale = !pace.time_step && !specimen_.is_rigid() && !specimen_.grains.empty();
+  is_quasi_static_ = may_scale && pace.quasi_static && !pace.to_rest &&
+                     std::ranges::none_of(specimen_.walls, moves_in_true_time<dim>);
+  if (is_quasi_static_ || (may_scale && pace.to_rest)) {
+    const MassScaling scaling = choose_mass_scaling(specimen_, pace.stress, pace.to_rest);
+    drive.time_step = scaling.time_step;
+    drive.least_stiffness = scaling.least_stiffness;
+    if (is_quasi_static_ && pace.quasi_static)
+      governor_.begin_leg(*pace.quasi_static, pace.strain_rate, specimen_, scaling, stride_steps_);
+    return drive;
+  }
+  const Outlook outlook{.stress = pace.stress, .speed = pace.speed, .damped = !pace.to_rest};
+  drive.time_step = pace.time_step
+                        ? *pace.time_step
+                        : safe_time_step_for_leg(specimen_, outlook, pace.strain_rate, most_strain);
+  return drive;
+}
 
+template <int dim>
+void Simulation<dim>::begin_leg(const Phase& phase, Pace pace) {
+  phase_ = &phase;
+  call_each(phase.controls, &Control::begin_leg, pace);
+  call_each(phase.observers, &Observer::begin_leg);
   // A free soft grain takes hundreds of steps to move its own size under the pressure.
   stride_steps_ = pace.stride_steps.value_or(specimen_.is_rigid() ? 1 : 20);
+  const Drive<dim> drive = choose_drive(pace);
+  clock_.time_step = drive.time_step;
   const auto whole_strides = [&](double strides) {
     return stride_steps_ * std::max<std::int64_t>(static_cast<std::int64_t>(strides), 1);
   };
   const auto usual = static_cast<double>(leg_steps(specimen_));
-  const double steps = pace.to_rest
-                           ? usual / 2
-                           : std::min(usual, most_strain / (pace.strain_rate * drive.time_step));
+  const double foreseen = most_strain / (pace.strain_rate * drive.time_step);
+  const double steps = pace.to_rest       ? usual / 2
+                       : is_quasi_static_ ? usual
+                                          : std::min(usual, foreseen);
   leg_steps_ = pace.leg_steps.value_or(whole_strides(steps / stride_steps_));
   if (pace.leg_time < leg_steps_ * drive.time_step)
     leg_steps_ = std::min(leg_steps_, whole_strides(std::ceil(pace.leg_time / stride_time())));
@@ -145,6 +171,7 @@ void Simulation<dim>::stride() {
     advance(steps);
     left -= steps;
     if (left == 0) call_backwards(phase_->controls, &Control::follow);
+    if (left == 0 && is_quasi_static_) governor_.follow(sample_);
     call_each(phase_->observers, &Observer::observe);
   }
 }

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "dem/simulation/parts.hpp"
+#include "dem/simulation/rate_governor.hpp"
 #include "dem/step/stepper.hpp"
 
 namespace arenite::dem {
@@ -62,6 +63,16 @@ class Simulation {
   void set_stride(std::int64_t steps) { stride_steps_ = steps; }
   void end_leg_early() { leg_steps_ = steps_in_leg_; }
 
+  /// Whether this leg loads with scaled masses, and the factor on its rate; 1 if it does not.
+  [[nodiscard]] bool is_quasi_static() const { return is_quasi_static_; }
+  [[nodiscard]] double rate_share() const { return is_quasi_static_ ? governor_.share() : 1; }
+  [[nodiscard]] const RateGovernor<dim>& governor() const { return governor_; }
+  /// Between two phases, where the loading turns round.
+  void restart_rate() {
+    governor_.restart();
+    state_.steady_rate.setZero();
+  }
+
   /// For an edit after a leg: enters in the budget the J that grains brought and took away.
   void exchange_energy(double brought, double taken);
 
@@ -100,6 +111,7 @@ class Simulation {
   [[nodiscard]] double energy_error() const;
 
  private:
+  [[nodiscard]] Drive<dim> choose_drive(const Pace& pace);
   void advance(std::int64_t steps);
   void tell_supervisor(const Phase& phase) const;
 
@@ -109,6 +121,7 @@ class Simulation {
   bool is_resumed_;
   StepperState<dim> state_;
   SimulationClock clock_;
+  RateGovernor<dim> governor_;
   Kept kept_;
   Sample<dim> sample_;
   bool has_run_a_leg_ = false;
@@ -117,6 +130,7 @@ class Simulation {
   const Phase* phase_ = nullptr;
   mutable std::optional<Stepper<dim>> stepper_;
   mutable bool is_stored_ = false;
+  bool is_quasi_static_ = false;
   std::int64_t stride_steps_ = 1;
   std::int64_t leg_steps_ = 0;
   std::int64_t steps_in_leg_ = 0;

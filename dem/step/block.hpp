@@ -3,8 +3,8 @@
 // The step's own layout of a specimen. It holds no Eigen types, as the kernel is compiled once
 // for each instruction set.
 
+#include <algorithm>
 #include <array>
-
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -43,9 +43,17 @@ struct Row {
   static constexpr int head_size = 8;
   static constexpr int tail_size = dim == 2 ? 0 : 4;
   static constexpr int size = head_size + tail_size;
-  /// A row of loads is the force, then the torque over the radius.
+  /// A row of loads is the force, then the torque over the radius. Where masses are scaled, the
+  /// restraint follows: the N/m of the grain's springs, and of its dashpots over half a step.
+  static constexpr int restraint = dim + spins;
   static constexpr int load_size = dim == 2 ? 4 : 8;
 };
+
+/// What a spring counts for in a grain's restraint: its stiffness in the mean over all directions.
+/// Springs without friction line up in chains, and so count for more.
+constexpr double restraint_of(double along, double across) {
+  return std::max((along + 2 * across) / 3, 0.6 * along);
+}
 
 /// Rows of grains, and one blank row, which touches nothing and pads the lists of pairs.
 template <int dim>
@@ -176,6 +184,8 @@ struct GrainSums {
     translation_energy,  ///< at the time of the forces, between the two half steps
     rotation_energy,
     outside_power,         ///< W, from gravity and from fixed grains that move
+    mass,                  ///< kg, of the free grains as they are stepped
+    scaling_loss,          ///< J that changes of mass took in this step
     largest_speed_square,  ///< always taken
     size
   };
@@ -259,7 +269,8 @@ struct Block {
   std::vector<Ghost> ghosts;           ///< by row, from the blank one on
   std::vector<Segment<dim>> segments;  ///< those of the walls come last
   std::vector<PendingBreak<dim>> breaks;
-  AlignedVector<double> rotation;  ///< batch by batch; empty unless tracked
+  AlignedVector<double> rotation;     ///< batch by batch; empty unless tracked
+  AlignedVector<double> true_masses;  ///< by row; empty unless the rows hold scaled ones
   std::vector<RowForce<dim>> applied_forces;
   /// What each step writes has cache lines of its own, as other threads read the rest.
   alignas(64) std::array<double, GrainSums::size> sums{};
@@ -295,6 +306,12 @@ struct StepInput {
   bool straining = false;
   bool minimising = false;
   Measure measure = Measure::nothing;
+  /// s²; if it is not 0, a grain's mass is this times its restraint and the least one together.
+  double mass_per_restraint = 0;
+  double least_restraint = 0;  ///< N/m
+  double mass_decay = 1;       ///< the least share of its mass that a grain keeps in a step
+
+  [[nodiscard]] bool scales_masses() const { return mass_per_restraint > 0; }
 };
 
 }  // namespace arenite::dem

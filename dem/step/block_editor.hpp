@@ -69,18 +69,18 @@ class SegmentFinder {
   using Kind = typename Segment<dim>::Kind;
 
   struct Laws {
-    Laws(const Specimen<dim>& whole, const LayoutOptions& options)
+    Laws(const Specimen<dim>& whole, const LayoutOptions& layout)
         : specimen(whole),
           contacts(whole.materials, whole.interfaces),
           bridges(whole.liquid, whole.materials),
           periodicity(whole.cell),
-          damped(options.damped) {}
+          options(layout) {}
 
     const Specimen<dim>& specimen;
     LawTable contacts;
     BridgeTable bridges;
     Periodicity<dim> periodicity;
-    bool damped;
+    LayoutOptions options;
   };
 
   SegmentFinder(const Laws& laws, Block<dim>& block) : laws_(laws), segments_(block.segments) {}
@@ -141,8 +141,10 @@ class SegmentFinder {
         {.kind = kind, .wraps = wraps, .materials = materials, .weakening_steps = steps});
     Segment<dim>& segment = segments_.back();
     give_laws(segment);
-    if (!laws_.damped)
-      segment.law.impact_damping = segment.law.relaxation = segment.cement.damping_ratio = 0;
+    if (laws_.options.damped) return place;
+    segment.law.impact_damping = 0;
+    segment.law.relaxation = laws_.options.relaxation;
+    segment.cement.damping_ratio = laws_.options.bond_damping_ratio;
     return place;
   }
 

@@ -58,7 +58,16 @@ class BondForces {
   struct Constants : BondLaw {
     Constants(const Cement& cement, const StepInput<dim>& input) : BondLaw(cement) {
       for (int k = 0; k < spring_count; ++k) stiffness_step[k] = stiffness[k] * input.time_step;
+      if (!input.scales_masses()) return;
+      const auto [along, across, turning] = stiffness_bounds(cement, 1, 1);
+      restraint = restraint_of(along, across);
+      turning_restraint = turning;
+      restraint_dashpot = 2 * dashpot_of(cement, restraint, 1) / input.time_step;
     }
+    // As Row::restraint, before a bond's own scales.
+    double restraint = 0;
+    double turning_restraint = 0;
+    double restraint_dashpot = 0;
     std::array<double, spring_count> stiffness_step{};
   };
 
@@ -131,6 +140,21 @@ class BondForces {
     state.squares[twisting] *= lever_squared;
   }
 
+  template <bool moments>
+  HWY_INLINE static void add_restraint(PairLanes<dim>& pairs, const State& state,
+                                       const Constants& constants) {
+    Lanes restraint = MulAdd(all(constants.restraint), state.scale,
+                             all(constants.restraint_dashpot) * state.damping);
+    if constexpr (moments) {
+      // As felt at the rim of the smaller grain.
+      const Lanes inverse_radius =
+          Max(pairs.first_share, all(1) - pairs.first_share) * pairs.joint[Values::inverse_radius];
+      restraint *= all(1) + all(constants.turning_restraint / constants.restraint) *
+                                inverse_radius * inverse_radius;
+    }
+    pairs.restraint = MulAdd(state.share, restraint, pairs.restraint);
+  }
+
   template <bool moments, bool measures>
   HWY_INLINE void add_bonds(std::uint32_t begin, double* values, PairLanes<dim>& pairs,
                             const Constants& constants) {
@@ -151,6 +175,8 @@ class BondForces {
     step_spring(state, shearing, Places::shear, carried(state, Places::shear, motion),
                 motion.slip_speed, {state.scale, state.damping}, constants, pairs.traction);
     if constexpr (moments) add_moments(pairs, state, constants);
+
+    if (constants.restraint > 0) add_restraint<moments>(pairs, state, constants);
 
     const Lanes threshold = load(state.at(Places::threshold));
     BondLaw::Load<Lanes> own =

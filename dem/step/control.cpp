@@ -3,6 +3,8 @@
 #include <Eigen/LU>
 #include <algorithm>
 
+#include "dem/step/mass_scaling.hpp"
+
 namespace arenite::dem {
 namespace {
 
@@ -20,7 +22,31 @@ double steering_share(double downhill_steps) {
   return 0.1 * std::pow(0.99, downhill_steps);
 }
 
+#define KNOB(name, value)                                              \
+  ([] {                                                                \
+    static const double v = getenv(name) ? atof(getenv(name)) : value; \
+    return v;                                                          \
+  }())
+
+template <int dim>
+double mass_per_restraint(const Drive<dim>& drive) {
+  return stable_mass_factor(drive.minimise) * drive.time_step * drive.time_step;
+}
+
 }  // namespace
+
+template <int dim>
+LayoutOptions layout_options(const Drive<dim>& drive) {
+  LayoutOptions options{!drive.minimise, drive.track_rotation};
+  if (!drive.scales_masses()) return options;
+  options.scaled_mass = mass_per_restraint(drive) * drive.least_stiffness;
+  options.damped = false;
+  if (drive.minimise) return options;
+  // These take the fastest vibrations, and leave alone the slow ones that rearrange the grains.
+  options.relaxation = KNOB("BETA", 0.1) * drive.time_step;
+  options.bond_damping_ratio = KNOB("ZETA", 0.05);
+  return options;
+}
 
 template <int dim>
 StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& drive,
@@ -31,6 +57,14 @@ StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& 
   input.measure = measure;
   input.minimising = drive.minimise;
   input.inverse_inertia = 1 / specimen.inertia_factor();
+  if (drive.scales_masses()) {
+    // A grain's rim is about as stiffly held as its centre.
+    input.inverse_inertia = 1;
+    input.mass_per_restraint = mass_per_restraint(drive);
+    input.least_restraint = drive.least_stiffness;
+    // Each rise of a mass takes energy, so masses that followed every flicker would act as a drag.
+    input.mass_decay = 1 - KNOB("DECAY", 0.001);
+  }
   if (drive.minimise) {
     const double share = steering_share(state.downhill_steps);
     const bool from_rest = state.downhill_steps == 0;
@@ -66,14 +100,25 @@ void steer_cell(const StepTotals<dim>& totals, double volume, const Drive<dim>& 
                         cell.largest_rate);
   };
   const Tensor<dim> error = cell.stress * volume - totals.virial();
-  if (!cell.coupling) {
-    state.strain_rate = cell.holds_stress.select(error.unaryExpr(rate_for), state.strain_rate);
-    return;
+  Tensor<dim> closing = cell.holds_stress.select(error.unaryExpr(rate_for), 0);
+  if (cell.coupling) {
+    // All rates are cut by one factor, so that their relations hold at the limit too.
+    const Tensor<dim> coupled = (*cell.coupling * error.reshaped()).reshaped(dim, dim);
+    const double most = coupled.cwiseAbs().maxCoeff();
+    closing = (most > 0 ? rate_for(most) / most : 0) * coupled;
   }
-  // All rates are cut by one factor, so that their relations hold at the limit too.
-  const Tensor<dim> coupled = (*cell.coupling * error.reshaped()).reshaped(dim, dim);
-  const double most = coupled.cwiseAbs().maxCoeff();
-  state.strain_rate = cell.strain_rate + (most > 0 ? rate_for(most) / most : 0) * coupled;
+  if (cell.follows_flow) {
+    if (drive.minimise && state.downhill_steps == 0) state.steady_rate.setZero();
+    state.steady_rate = cell.holds_stress.select(state.steady_rate + KNOB("GI", 0.05) * closing, 0);
+    closing += state.steady_rate;
+    const double most = closing.cwiseAbs().maxCoeff();
+    if (most > cell.largest_rate) {
+      closing *= cell.largest_rate / most;
+      state.steady_rate *= cell.largest_rate / most;
+    }
+  }
+  state.strain_rate = cell.coupling ? Tensor<dim>(cell.strain_rate + closing)
+                                    : cell.holds_stress.select(closing, state.strain_rate);
 }
 
 template <int dim>
@@ -96,6 +141,7 @@ void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive, doubl
   state.budget.work += duration * power;
   state.budget.work += drive.budget_stride * totals.contacts[ContactSums<dim>::adhesive_work];
   state.budget.drag_loss += duration * 2 * drive.drag * kinetic_energy;
+  state.budget.drag_loss += drive.budget_stride * totals.grains[GrainSums::scaling_loss];
   state.budget.viscous_loss +=
       drive.budget_stride * totals.contacts[ContactSums<dim>::viscous_loss];
   state.budget.slip_loss += drive.budget_stride * totals.contacts[ContactSums<dim>::slip_loss];
@@ -107,6 +153,7 @@ void add_to_budget(const StepTotals<dim>& totals, const Drive<dim>& drive, doubl
 }
 
 #define ARENITE_INSTANTIATE_CONTROL(dim)                                                           \
+  template LayoutOptions layout_options(const Drive<dim>&);                                        \
   template StepInput<dim> make_step_input(const Specimen<dim>&, const Drive<dim>&,                 \
                                           const StepperState<dim>&, Measure);                      \
   template void steer_cell(const StepTotals<dim>&, double, const Drive<dim>&, StepperState<dim>&); \

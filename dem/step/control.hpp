@@ -3,6 +3,7 @@
 // What is decided between two steps: rates of the cell, FIRE, and the energy budget.
 
 #include "dem/step/drive.hpp"
+#include "dem/step/layout.hpp"
 #include "dem/step/totals.hpp"
 
 namespace arenite::dem {
@@ -12,6 +13,9 @@ template <int dim>
 Tensor<dim> current_strain_rate(const Drive<dim>& drive, const StepperState<dim>& state) {
   return drive.cell.holds_stress.select(state.strain_rate, drive.cell.strain_rate);
 }
+
+template <int dim>
+LayoutOptions layout_options(const Drive<dim>& drive);
 
 template <int dim>
 StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& drive,

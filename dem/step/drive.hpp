@@ -22,6 +22,9 @@ struct CellControl {
   /// For relations among stresses, with soft grains. The entries' errors are multiplied by this,
   /// column by column, and the rates that close them are added to `strain_rate`.
   std::optional<Eigen::Matrix<double, dim * dim, dim* dim>> coupling = {};
+  /// The rates also sum up the errors, so that they keep up with a flow that is fast beside the
+  /// step. They then overshoot a sudden change of the stresses.
+  bool follows_flow = false;
 };
 
 /// What acts on a specimen while it is stepped.
@@ -38,6 +41,13 @@ struct Drive {
   /// Set where grains come and go, so that there may be none. A grain of the specimen that it names
   /// is on its way into a sink, and has not escaped.
   std::function<bool(GrainIndex)> is_awaited = {};
+  /// N/m. If it is not 0, each soft grain takes in every step the least mass and inertia at which
+  /// its own contacts and this stiffness together are stable, so any time step is near the limit.
+  /// Light dashpots stand in for the materials' own. Weights stay true, as do the specimen's
+  /// masses.
+  double least_stiffness = 0;
+
+  [[nodiscard]] bool scales_masses() const { return least_stiffness > 0; }
 };
 
 /// J, summed from the start of a StepperState.
@@ -86,6 +96,8 @@ struct StepperState {
   double downhill_steps = 0;  ///< FIRE's steps since it last stopped the grains
   double steering = 0;        ///< s; FIRE's |v|/|a|
   SweepTally tally;
+  /// 1/s; the part of `strain_rate` that comes from CellControl::follows_flow.
+  Tensor<dim> steady_rate = Tensor<dim>::Zero();
 
   [[nodiscard]] std::vector<double> to_numbers() const;
   static StepperState from_numbers(const std::vector<double>& numbers);
@@ -117,6 +129,7 @@ void visit_state(State& state, const Visit& visit) {
   visit("largest_solver_residual", state.tally.largest_residual);
   visit("unconverged_solves", state.tally.unconverged);
   visit("unexplained_loss", state.tally.unexplained_loss);
+  visit("steady_cell_rate", state.steady_rate);
 }
 
 /// The state at the time of a step's forces.
@@ -143,6 +156,7 @@ struct Sample {
   /// any step since the last sample.
   std::vector<double> wall_force_errors;
   std::vector<double> wall_pushes;  ///< N; each wall's force along its normal, or to its axis
+  double mass = 0;                  ///< kg, of the free soft grains as they are stepped
 
   [[nodiscard]] double kinetic_energy() const { return translation_energy + rotation_energy; }
 };

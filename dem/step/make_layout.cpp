@@ -142,11 +142,15 @@ void add_remembered_pairs(const typename SegmentFinder<dim>::Laws& laws,
 }
 
 template <int dim>
-void write_rows(const std::vector<Grain<dim>>& grains, bool track_rotation, Block<dim>& block) {
+void write_rows(const std::vector<Grain<dim>>& grains, const LayoutOptions& options,
+                Block<dim>& block) {
   using Values = Row<dim>;
+  const bool track_rotation = options.track_rotation;
+  const bool scaled = options.scaled_mass > 0;
   RowStore<dim>& rows = block.rows;
   rows.reset(rows.blank + 1, rows.blank);
   if (track_rotation) block.rotation.assign(std::size_t{rows.blank} * Values::spins, 0);
+  if (scaled) block.true_masses.assign(rows.blank, 0);
   for (std::uint32_t row = 0; row < block.grains.size(); ++row) {
     const Grain<dim>& grain = grains[block.grains[row]];
     row_values<dim>(rows.at(row, Values::position)) = grain.position;
@@ -154,7 +158,9 @@ void write_rows(const std::vector<Grain<dim>>& grains, bool track_rotation, Bloc
     row_values<Values::spins>(rows.at(row, Values::rim_speed)) = grain.radius * grain.spin;
     *rows.at(row, Values::radius) = grain.radius;
     *rows.at(row, Values::inverse_radius) = 1 / grain.radius;
-    *rows.at(row, Values::inverse_mass) = grain.fixed ? 0 : 1 / grain.mass;
+    *rows.at(row, Values::inverse_mass) =
+        grain.fixed ? 0 : 1 / (scaled ? options.scaled_mass : grain.mass);
+    if (scaled) block.true_masses[row] = grain.mass;
     for (int k = 0; k < Values::spins && track_rotation; ++k)
       block.rotation[batched_place(row, k, Values::spins)] = grain.rotation[k];
   }
@@ -182,7 +188,7 @@ Layout<dim> make_layout(Specimen<dim>& specimen, const LayoutOptions& options) {
   }
   specimen.contacts = std::vector<ContactHistory<dim>>();
   for_tasks(layout.blocks.size(), [&](std::size_t number) {
-    write_rows(specimen.grains, options.track_rotation, layout.blocks[number]);
+    write_rows(specimen.grains, options, layout.blocks[number]);
   });
   return layout;
 }

@@ -32,9 +32,11 @@ constexpr int speed_column(int k) {
 template <int dim>
 HWY_INLINE void sum_grain_energies(const Kick<dim>& kick,
                                    const LaneArray<Row<dim>::load_size>& loads, Lanes inverse_mass,
-                                   const StepInput<dim>& input, LaneArray<GrainSums::size>& sums) {
+                                   Lanes true_share, const StepInput<dim>& input,
+                                   LaneArray<GrainSums::size>& sums) {
   auto free = inverse_mass > all(0);
   const Lanes mass = IfThenElseZero(free, all(1) / inverse_mass);
+  sums[GrainSums::mass] += mass;
   for (int k = 0; k < Kick<dim>::size; ++k) {
     const Lanes inertia = k < dim ? mass : mass * all(1 / input.inverse_inertia);
     const Lanes force = inertia * kick.acceleration[k];
@@ -45,8 +47,32 @@ HWY_INLINE void sum_grain_energies(const Kick<dim>& kick,
     sums[GrainSums::force_squares] += force * force;
     sums[k < dim ? GrainSums::translation_energy : GrainSums::rotation_energy] +=
         all(0.5) * inertia * speed * speed;
-    const Lanes weight = k < dim ? mass * all(input.gravity[k]) : all(0);
+    const Lanes weight = k < dim ? true_share * mass * all(input.gravity[k]) : all(0);
     sums[GrainSums::outside_power] += IfThenElse(free, weight, Neg(loads[k])) * speed;
+  }
+}
+
+/// Gives each free grain the mass that its restraint calls for, or lets the one it has fall towards
+/// that. It keeps its momentum as it gains mass and its speed as it loses some, so that neither
+/// gives it energy.
+template <int dim, bool energies>
+HWY_INLINE void scale_masses(LaneArray<Row<dim>::size>& grains, Lanes restraint,
+                             const StepInput<dim>& input, LaneArray<GrainSums::size>& sums) {
+  const Lanes before = grains[Row<dim>::inverse_mass];
+  auto free = before > all(0);
+  const Lanes needed = all(input.mass_per_restraint) * (restraint + all(input.least_restraint));
+  const Lanes after = Min(all(1) / needed, before * all(1 / input.mass_decay));
+  const Lanes kept = IfThenElse(after < before, after / before, all(1));
+  Lanes squares = all(0);
+  for (int k = 0; k < Kick<dim>::size; ++k) {
+    Lanes& speed = grains[speed_column<dim>(k)];
+    if constexpr (energies) squares = MulAdd(speed, speed, squares);
+    speed *= kept;
+  }
+  grains[Row<dim>::inverse_mass] = after;
+  if constexpr (energies) {
+    sums[GrainSums::scaling_loss] +=
+        IfThenElseZero(free, all(0.5) * squares * (all(1) / before - kept * kept / after));
   }
 }
 
@@ -72,6 +98,7 @@ void move_grains(Block<dim>& block, const StepInput<dim>& shared_input, double* 
   double* const heads = block.rows.heads.data();
   double* const tails = block.rows.tails.data();
   double* const rotation = block.rotation.empty() ? nullptr : block.rotation.data();
+  const double* const true_masses = input.scales_masses() ? block.true_masses.data() : nullptr;
   const std::size_t count = block.rows.blank;
   for (std::size_t row = 0; row < count; row += lane_count) {
     const ConsecutiveRows<Values::head_size> own_heads{heads + row * Values::head_size};
@@ -82,12 +109,18 @@ void move_grains(Block<dim>& block, const StepInput<dim>& shared_input, double* 
     auto forces = load_columns<Values::load_size>(ConsecutiveRows<Values::load_size>{own_loads});
     for (int k = 0; k < Values::load_size; ++k) store(all(0), own_loads + k * lane_count);
 
+    Lanes true_share = all(1);  // of the mass; only the true one has weight
+    if (true_masses != nullptr) {
+      scale_masses<dim, energies>(grains, forces[Values::restraint], input, sums);
+      true_share = load(true_masses + row) * grains[Values::inverse_mass];
+    }
     const Lanes inverse_mass = grains[Values::inverse_mass];
     Kick<dim> kick;
     for (int k = 0; k < Kick<dim>::size; ++k) {
       kick.before[k] = grains[speed_column<dim>(k)];
-      kick.acceleration[k] = k < dim ? MulAdd(inverse_mass, forces[k], all(input.gravity[k]))
-                                     : inverse_mass * all(input.inverse_inertia) * forces[k];
+      kick.acceleration[k] =
+          k < dim ? MulAdd(inverse_mass, forces[k], true_share * all(input.gravity[k]))
+                  : inverse_mass * all(input.inverse_inertia) * forces[k];
       const Lanes kicked =
           MulAdd(all(input.kick), kick.acceleration[k], all(input.keep) * kick.before[k]);
       grains[speed_column<dim>(k)] = kick.after[k] =
@@ -109,7 +142,8 @@ void move_grains(Block<dim>& block, const StepInput<dim>& shared_input, double* 
     sums[GrainSums::speed_squares] += speed_squared;
     sums[GrainSums::largest_speed_square] =
         Max(sums[GrainSums::largest_speed_square], speed_squared);
-    if constexpr (energies) sum_grain_energies<dim>(kick, forces, inverse_mass, input, sums);
+    if constexpr (energies)
+      sum_grain_energies<dim>(kick, forces, inverse_mass, true_share, input, sums);
   }
   for (int k = 0; k < GrainSums::size; ++k) {
     block.sums[k] = k < GrainSums::largest_speed_square ? lane_sum(sums[k]) : lane_max(sums[k]);

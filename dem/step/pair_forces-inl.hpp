@@ -69,11 +69,13 @@ class PairForces {
     }
     if (wet) add_pulls(count);
     if (segment_.law.adhesion > 0) add_adhesion(count);
+    const bool scaled = input_.scales_masses();
+    if (scaled) find_restraints(count);
     if (bonds_) bonds_->add_to(begin_, pairs_.data(), count);
     if (segment_.kind == Segment<dim>::Kind::inner) {
-      scatter<true>(count);
+      scaled ? scatter<true, true>(count) : scatter<true, false>(count);
     } else {
-      scatter<false>(count);
+      scaled ? scatter<false, true>(count) : scatter<false, false>(count);
     }
     if (input_.measure != Measure::nothing) sum_stress(count);
     begin_ += count * lane_count;
@@ -243,7 +245,19 @@ class PairForces {
     sums_[Sums::largest_force] = Max(sums_[Sums::largest_force], normal.force);
   }
 
-  template <bool both>
+  HWY_INLINE void find_restraints(int count) {
+    const PairLaw& law = segment_.law;
+    const double stiffness = restraint_of(
+        law.normal, std::max(law.tangential, law.rolling_friction > 0 ? law.normal / 2 : 0));
+    const Lanes spring = all(stiffness);
+    const Lanes dashpot = all(2 * stiffness / (law.normal * input_.time_step));
+    for (int k = 0; k < count; ++k) {
+      const NormalSlot& normal = pairs_[k].normal;
+      pairs_[k].restraint = MulAdd(spring, normal.contact_radius, dashpot * normal.dashpot);
+    }
+  }
+
+  template <bool both, bool scaled>
   HWY_INLINE void scatter(int count) const {
     constexpr int size = Values::load_size;
     double* const loads = loads_;
@@ -259,11 +273,12 @@ class PairForces {
         for (int axis = 0; axis < Values::spins; ++axis)
           torque[axis] = MulAdd(pairs.first_share, pairs.moment[axis], torque[axis]);
       }
-      auto entries = entries_of(joined(force, torque));
+      LaneArray<1> restraint = {scaled ? pairs.restraint : all(0)};
+      auto entries = entries_of(joined(joined(force, torque), restraint));
       add_to_rows<0>(entries, rows_at<size>(loads, rows, 0));
       if constexpr (both && turning) {
         for (int axis = 0; axis < Values::spins; ++axis) torque[axis] -= pairs.moment[axis];
-        entries = entries_of(joined(force, torque));
+        entries = entries_of(joined(joined(force, torque), restraint));
       }
       if constexpr (both) add_to_rows<vector_bits<dim>>(entries, rows_at<size>(loads, rows, 1));
     }

@@ -49,6 +49,7 @@ struct PairLanes {
   NormalSlot normal;
   Lanes push;             ///< along the normal, on the first; of contact, bond and bridge together
   Tangent<dim> traction;  ///< likewise across it
+  Lanes restraint;        ///< as in Row; set only where masses are scaled
   // The next three are set only for pairs that carry moments.
   Axial<dim> turning;  ///< R* (ωᵢ - ωⱼ)
   Axial<dim> moment;   ///< on the first, over R*

@@ -117,7 +117,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   void cut_blocks() {
     specimen_.cell.reduce_tilt();
     wrap_grains(specimen_);
-    layout_ = make_layout(specimen_, {!drive_.minimise, drive_.track_rotation});
+    layout_ = make_layout(specimen_, layout_options(drive_));
     share_applied_forces();
     build_lists();
     fresh_border_share_ = layout_.border_share;
@@ -296,6 +296,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     const double unbalanced =
         std::sqrt(totals_.grains[GrainSums::force_squares] / specimen_.grains.size());
     sample_.residual = unbalanced == 0 ? 0 : unbalanced / sample_.mean_normal_force;
+    sample_.mass = totals_.grains[GrainSums::mass];
     sample_.elastic_energy = contacts[Sums::stored_energy];
     sample_.translation_energy = totals_.grains[GrainSums::translation_energy];
     sample_.rotation_energy = totals_.grains[GrainSums::rotation_energy];

@@ -62,6 +62,12 @@ void Resting<dim>::run(Context<dim>& context) const {
   add_stress_results<dim>(record, dem::mean_stress(network, specimen.volume()));
   resting_results.add(record, "residual", dem::force_residual(specimen, network));
   resting_results.add(record, "steps", simulation.steps());
+  if (simulation.governor().tally().steps > 0) {
+    record.notes.emplace_back(
+        "The gas was compressed with masses in proportion to each grain's stiffness, and stiff "
+        "grains were first pressed to overlaps of 0.15 %. For true masses, set stepping = "
+        "\"dynamic\".");
+  }
   if (friction_came_on) {
     record.notes.push_back(
         fmt::format("The materials' friction acted below a residual of {:g}, so the contacts hold "

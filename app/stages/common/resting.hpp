@@ -26,6 +26,8 @@ class Resting {
 
   void declare(Keys& keys);
   void check(const Keys& keys, Plan& plan);
+  /// As EquilibrationSettings::hastens_gas.
+  void hasten_gas(bool hastens) { settings_.hastens_gas = hastens; }
   /// Resumes by itself, and records the results and force chains.
   void run(Context<dim>& context) const;
 

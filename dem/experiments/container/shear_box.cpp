@@ -182,6 +182,8 @@ void shear_box(Simulation<dim>& simulation, const ShearSettings& settings,
           [&](Pace& pace) {
             drive(settings.speed);
             if (specimen.is_rigid()) pace.strain_rate = settings.speed / bed_height(specimen);
+            if (settings.scales_masses)
+              pace.quasi_static = {.is_steady = true, .stress = settings.normal_stress};
           },
       // A sudden start would send a shock through the grains, so the speed rises over the first
       // 3 % of the way.

@@ -27,6 +27,7 @@ struct ShearSettings {
   double lid_mass = 0;            ///< kg, of a dead weight; a force makes up the rest of the load
   std::array<double, 3> gains{};  ///< of a PID
   int rows = 200;
+  bool scales_masses = false;  ///< under the exact lid
 };
 
 /// Displacements are those at the end of a row, and stresses are means over it, in Pa.

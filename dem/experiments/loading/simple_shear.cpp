@@ -109,6 +109,9 @@ void shear_between_walls(Simulation<dim>& simulation, const SimpleShearSettings&
   };
   const auto shear = [&](double rate, const std::function<bool()>& is_over, Phase phase) {
     phase.pace = {stress, rate};
+    cell.follows_flow = settings.scales_masses && rate > 0;
+    if (settings.scales_masses && rate > 0)
+      phase.pace.quasi_static = {.is_steady = true, .stress = stress};
     phase.controls = {{.begin_leg = [&](Pace&) { drive_shear_walls(rate, specimen); },
                        .act = [&] { drive_shear_walls(rate, specimen); },
                        .follow = [&] { strain += rate * simulation.stride_time(); },

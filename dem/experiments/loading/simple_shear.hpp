@@ -12,6 +12,7 @@ struct SimpleShearSettings {
   /// as rough as the packing itself.
   double wall_friction = 1;
   double wall_rolling_friction = 1;
+  bool scales_masses = false;
 };
 
 /// Gives a specimen that is periodic along the horizontal axes a floor and a lid, in place of any

@@ -253,9 +253,10 @@ void StressPath<dim>::adapt_speed(const Tensor<dim>& change) {
                       stress_scale();
   // Rigid grains hold their stresses exactly, and have no elastic range to go slowly through.
   const bool is_steady = settings_.strain_rate || simulation_.specimen().is_rigid();
+  const double most = std::max(full_rate() * simulation_.rate_share(), least_speed());
   const double wanted =
       is_steady ? full_rate()
-                : std::clamp(speed_ * std::clamp(1 / load, 0.9, 1.03), least_speed(), full_rate());
+                : std::clamp(speed_ * std::clamp(1 / load, 0.9, 1.03), least_speed(), most);
   // Platens that started at once would send a shock through the grains.
   speed_ = std::min(wanted, speed_ + wanted * stride / std::max(8 * state.sound_time(), stride));
 }
@@ -273,7 +274,8 @@ void StressPath<dim>::act() {
                           (ends_ - starts_)[driver_]);
   }
   state.steer(segment().conditions, steering_.value(), errors(), speed,
-              std::max(10 * full_rate(), 0.003 / inertial_time()));
+              std::max(10 * full_rate() * std::max(simulation_.rate_share(), 1.0),
+                       0.003 / inertial_time()));
 }
 
 template <int dim>
@@ -303,7 +305,7 @@ void StressPath<dim>::watch_liquefaction() {
 template <int dim>
 void StressPath<dim>::follow() {
   travel += strain_size<dim>(state.strain - last_strain_);
-  pause_.follow(simulation_.sample(), settings_.break_tolerance, simulation_.specimen().is_rigid());
+  pause_.follow(simulation_, settings_.break_tolerance);
   is_landmark = false;
   const double planned = driver_ < 0 || segment().conditions[driver_].is_of_stress()
                              ? 0
@@ -328,6 +330,8 @@ void StressPath<dim>::run_phase(Phase phase, bool is_loading) {
     // The stress can grow by half within a leg.
     pace.stress = 1.5 * std::max(strain_size<dim>(state.stress), least_stress_);
     pace.strain_rate = is_loading ? full_rate() : 0;
+    if (is_loading) pace.quasi_static = settings_.quasi_static;
+    if (pace.quasi_static) pace.quasi_static->stress = stress_scale();
     pace.least_force = least_stress_ * std::pow(simulation_.specimen().mean_diameter(), dim - 1) *
                        simulation_.specimen().thickness();
   };

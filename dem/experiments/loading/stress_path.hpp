@@ -42,6 +42,7 @@ struct StressPathSettings {
   double control_tolerance = 0.003;        ///< the loading slows while a stress is further off
   double break_tolerance = 0.01;           ///< as in TriaxialSettings
   RestSettings rest = {1e-4, 1e6};
+  std::optional<QuasiStatic> quasi_static = {};  ///< of the ramps and cycles
 };
 
 /// The order is a stored format.

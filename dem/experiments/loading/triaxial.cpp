@@ -47,6 +47,10 @@ class AxialLoading {
     return by_stress() && course_.direction * strain() >= flow_strain;
   }
 
+  [[nodiscard]] double stress_size() const {
+    return std::max(settings_.confining_pressure, std::abs(target().value));
+  }
+
   /// True strain, with its sign; for a stress, the least that it can take.
   [[nodiscard]] double strain_to_go() const {
     if (!by_stress()) return std::log(now().height / (course_.height * (1 - target().value)));
@@ -63,13 +67,16 @@ class AxialLoading {
   [[nodiscard]] double next_speed() const {
     const double stride = simulation_.stride_time();
     const double left = std::abs(strain_to_go());
-    const double full = settings_.strain_rate;
+    const double full = settings_.strain_rate * simulation_.rate_share();
     const double acceleration = full / std::max(8 * cell_.sound_time(), stride);
     const double faster = course_.speed + acceleration * stride;
     const double speed =
         std::min({full, faster, std::sqrt(2 * acceleration * left), left / stride});
     // Near its strength a specimen is far softer than the bound, and would never quite arrive.
-    return by_stress() ? std::max(speed, std::min(full / 10, faster)) : speed;
+    double least = std::min(full / 10, faster);
+    if (simulation_.is_quasi_static())
+      least = std::min(least, 3e-3 * stress_size() / (cell_.modulus() * stride));
+    return by_stress() ? std::max(speed, least) : speed;
   }
 
   /// A cemented specimen may lose its lateral stress and still bear a large axial one, so the mean
@@ -94,7 +101,10 @@ class AxialLoading {
       }
     }
     const bool waits = course_.pause.holds();
+    const double before = course_.speed;
     if (!waits) course_.speed = arrived() ? 0 : next_speed();
+    // The sides flow in step with the axis.
+    if (before > 0) simulation_.state().steady_rate *= std::min(course_.speed / before, 1.1);
     cell_.command = {waits ? 0 : course_.direction * course_.speed, settings_.confining_pressure};
     if (settings_.constant_volume) cell_.command.volume = course_.volume;
     strain_before_ = strain();
@@ -103,8 +113,7 @@ class AxialLoading {
   void follow() {
     course_.now = now();
     course_.travel += std::abs(strain() - strain_before_);
-    course_.pause.follow(simulation_.sample(), settings_.break_tolerance,
-                         simulation_.specimen().is_rigid());
+    course_.pause.follow(simulation_, settings_.break_tolerance);
     Liquefaction& liquefaction = course_.liquefaction;
     const bool was_liquid = liquefaction.happened();
     if (settings_.constant_volume && !was_liquid)
@@ -181,6 +190,7 @@ void run_triaxial(Simulation<dim>& simulation, TriaxialCourse& course, Phase pha
     simulation.run(phase);
     std::ignore = loading.refuse_flow();
     course.direction = course.speed = 0;
+    simulation.restart_rate();
   } while (++course.branch < std::ssize(settings.path) * settings.cycles &&
            course.pause.broken < settings.most_breaks && !course.cut_short);
   stop_platens(simulation.specimen());

@@ -125,7 +125,8 @@ void TriaxialCell<dim>::begin_leg(Pace& pace) {
   // A loose specimen has few contacts yet, but will be this stiff once it carries the stress.
   modulus_ = std::max(affine_axial_modulus(network, reading_.volume), 30 * pace.stress);
   sound_speed_ = std::sqrt(modulus_ * reading_.volume / specimen.total_mass());
-  largest_rate_ = std::max(20 * pace.strain_rate, 0.01 / inertial_time(specimen, pace.stress));
+  largest_rate_ = std::max(20 * (pace.quasi_static ? fastest_share : 1) * pace.strain_rate,
+                           0.01 / inertial_time(specimen, pace.stress));
   stress_ = (mean_stress(network, 1) - platen_virial_) / reading_.volume;
   drive_side_walls({{{pace.stress}, {pace.stress}}});
 }
@@ -142,7 +143,8 @@ PositionOf<dim> TriaxialCell<dim>::positions() const {
 
 template <int dim>
 CellControl<dim> TriaxialCell<dim>::periodic_control() const {
-  CellControl<dim> control{.largest_rate = largest_rate_};
+  CellControl<dim> control{.largest_rate = largest_rate_,
+                           .follows_flow = simulation_.is_quasi_static() && !command.sides};
   if (specimen_.platens.empty()) control.strain_rate(dim - 1, dim - 1) = command.axial_rate;
   if (command.axial_stress) {
     control.holds_stress(dim - 1, dim - 1) = true;
@@ -279,7 +281,8 @@ void TriaxialCell<dim>::follow() {
     reading_.lateral_stress =
         side_wall_stress(specimen_, [&](std::size_t wall) { return sample.wall_pushes[wall]; });
   }
-  if (command.volume || command.sides || std::ranges::count(specimen_.cell.periodic, true) == 0)
+  if (command.volume || command.sides || simulation_.is_quasi_static() ||
+      std::ranges::count(specimen_.cell.periodic, true) == 0)
     return;
   const double miss = 1 - periodic_stress / command.lateral_stress;
   // In a stiff specimen under a low pressure, the lag can be several times the pressure itself.

@@ -13,6 +13,9 @@ struct EquilibrationSettings {
   double inertial_number = 0.01;  ///< strain rate × d √(ρ/p) on the way to the stresses
   double tolerance = 1e-5;        ///< of Simulation::unbalance
   double step_limit = 5e6;
+  /// For a gas without friction, whose way to rest is of no account: it is compressed with scaled
+  /// masses, and stiff grains are first pressed harder, as they then rearrange in fewer steps.
+  bool hastens_gas = false;
 };
 
 /// Brings a specimen to set stresses by true dynamics, then to rest: by FIRE, or by drag if its

@@ -82,9 +82,7 @@ class StressPathStage final : public Stage<dim> {
     dem::Kept kept = simulation.keep();
     log.keep(kept);
     const auto load = [&] {
-      path.run({log.observer(),
-                pace_observer(
-                    record, simulation, [&] { return path.travel; }, settings_.inertial_number),
+      path.run({log.observer(), pace_observer(record, simulation, [&] { return path.travel; }),
                 frames_every(context, simulation, frame_every_, [&] { return path.travel; })},
                [&] { log.end_segment(); });
     };

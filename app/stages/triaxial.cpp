@@ -309,7 +309,6 @@ class TriaxialStage final : public Stage<dim> {
     }
     if (!simulation.is_resumed()) log.start();
     if (!simulation.is_resumed() && damage) damage->start();
-    const double inertial_number = strain_rate() * inertial_time_;
     dem::Pace pace{.drag = drag_, .quasi_static = quasi_static_};
     if (pace.quasi_static)
       pace.quasi_static->stress = std::pow(dem::inertial_time(specimen, 1.0) / inertial_time_, 2);
@@ -320,8 +319,7 @@ class TriaxialStage final : public Stage<dim> {
           simulation, test,
           {.pace = pace,
            .observers = {
-               pace_observer(
-                   record, simulation, [&] { return test.travel; }, inertial_number),
+               pace_observer(record, simulation, [&] { return test.travel; }),
                damage ? damage->observer() : dem::Observer(), log.observer(simulation),
                frames_every(context, simulation, frame_every_, [&] { return test.travel; })}});
     };
@@ -345,15 +343,26 @@ class TriaxialStage final : public Stage<dim> {
     context.record().add("steps", simulation.steps());
     add_sweep_results(context, simulation.state());
     add_stepping_results(context, simulation);
-    record_mean_rate(record, simulation.governor().tally());
+    if (quasi_static_ && !quasi_static_->is_steady) review_rate(context, simulation, test);
     if (specimen.membrane.exists()) report_membrane(context, test.apparatus, took);
   }
 
-  static void record_mean_rate(postproc::Record& record, const dem::QuasiStaticTally& tally) {
+  /// Records the mean rate, and warns if inertia may have carried the largest deviator.
+  void review_rate(Context<dim>& context, const dem::Simulation<dim>& simulation,
+                   const dem::TriaxialCourse& test) const {
+    postproc::Record& record = context.record();
+    const double rate = test.travel / simulation.governor().tally().time;
     for (postproc::Result& result : record.results) {
-      if (tally.steps > 0 && (result.key == "strain_rate" || result.key == "inertial_number"))
-        result.value *= tally.paced_time / tally.time;
+      if (result.key == "strain_rate") result.value = rate;
+      if (result.key == "inertial_number") result.value = rate * inertial_time_;
     }
+    const double largest = simulation.governor().tally().largest_unbalance;
+    if (!test.liquefaction.happened() || largest < 3 * simulation.governor().aim()) return;
+    context.assume(fmt::format(
+        "The unbalance reached {:.2g} as the specimen liquefied, so its largest deviator may "
+        "depend "
+        "on the rate. With the key `unbalance`, the test slows down as far as that takes.",
+        largest));
   }
 
   void report_liquefaction(Context<dim>& context, const dem::TriaxialCourse& test) const {
@@ -403,7 +412,8 @@ const RegisterStage<TriaxialStage> triaxial_stage(
      {"height", "m", "At the start"},
      {"width", "m", "Mean width or diameter, at the start"},
      {"section", "m2", "Mean area that bears the axial force, at the start"},
-     {"strain_rate", "1/s", "Axial, of true strain; the mean, where it follows the unbalance"},
+     {"strain_rate", "1/s",
+      "Axial, of true strain; where it follows the unbalance, the travel over the time"},
      {"inertial_number", "", "Of that rate, at the confining pressure"},
      {"steps", "", "Steps taken"},
      {"membrane_remakes", "", "Times that the membrane was made anew"},

@@ -18,12 +18,13 @@ namespace arenite::dem {
 /// Slow loading with scaled masses. Its controls multiply their rate by Simulation::rate_share().
 struct QuasiStatic {
   double unbalance = 0.02;  ///< the Sample::residual that the rate keeps to
-  bool is_steady = false;   ///< the rate is the test's own throughout
-  double stress = 0;        ///< Pa under which the test starts; the experiment sets it
+  double least_share = 1;   ///< of the test's own rate; the unbalance slows it no further
+  double most_share = 10;
+  bool is_steady = false;  ///< the rate is the test's own throughout
+  // The experiment sets these two.
+  double stress = 0;  ///< Pa under which the test starts
+  bool keeps_volume = false;
 };
-
-/// The most that quasi-static loading multiplies a test's own rate by.
-inline constexpr double fastest_share = 10;
 
 /// What a leg is about to do, from which the solver chooses its step and the leg's length.
 struct Pace {

@@ -13,8 +13,7 @@ namespace arenite::dem {
 struct QuasiStaticTally {
   double steps = 0;
   double time = 0;        ///< s
-  double paced_time = 0;  ///< s that the same loading would take at the test's own rate
-  double unbalance = 0;   ///< each stride's, times its paced time
+  double unbalance = 0;   ///< each stride's, times its steps
   double mass_scale = 0;  ///< likewise
   double largest_unbalance = 0;
 };
@@ -24,9 +23,9 @@ class RateGovernor {
  public:
   /// `rate` is the test's own, in 1/s.
   void begin_leg(const QuasiStatic& settings, double rate, const Specimen<dim>& specimen,
-                 const MassScaling& scaling, double stride_steps);
+                 const MassScaling& scaling);
   /// After each stride.
-  void follow(const Sample<dim>& sample);
+  void follow(const Sample<dim>& sample, double steps);
   /// The loading starts from rest again, as when it turns round.
   void restart() { level_ = 0; }
   void keep(Kept& kept);
@@ -34,6 +33,7 @@ class RateGovernor {
   /// The factor on the test's own rate in the next stride.
   [[nodiscard]] double share() const;
   [[nodiscard]] bool is_steady() const { return settings_.is_steady; }
+  [[nodiscard]] double aim() const { return settings_.unbalance; }
   /// As Sample::residual, in the mean over the last strides.
   [[nodiscard]] double unbalance() const { return unbalance_; }
   /// The scaled masses over the true ones, in all.
@@ -42,22 +42,23 @@ class RateGovernor {
 
  private:
   [[nodiscard]] double stress_size() const;
+  [[nodiscard]] double first_level() const;
+  [[nodiscard]] double wanted_level(double level, double steps) const;
 
   double level_ = 0;  ///< the share, were the masses the true ones in all
   double unbalance_ = 0;
   double mass_scale_ = 1;
   Tensor<dim> stress_ = Tensor<dim>::Zero();         ///< Pa
-  Tensor<dim> stress_change_ = Tensor<dim>::Zero();  ///< Pa in a stride, over the last few
+  Tensor<dim> stress_change_ = Tensor<dim>::Zero();  ///< Pa in a step, of late
   QuasiStaticTally tally_;
 
   // Of the present leg.
   QuasiStatic settings_;
-  double stride_steps_ = 0;
-  double stride_time_ = 0;      ///< s
+  double time_step_ = 0;        ///< s
   double true_mass_ = 0;        ///< kg, of the free grains
   double least_force_ = 0;      ///< N
-  double elastic_change_ = 0;   ///< Pa, at most, in a stride at the test's own rate
-  double inertial_stress_ = 0;  ///< Pa that it takes to add that rate within a stride
+  double elastic_change_ = 0;   ///< Pa, at most, in a step at the test's own rate
+  double inertial_stress_ = 0;  ///< Pa that it takes to add that rate within a step
 };
 
 }  // namespace arenite::dem

@@ -101,7 +101,7 @@ Drive<dim> Simulation<dim>::choose_drive(const Pace& pace) {
     drive.time_step = scaling.time_step;
     drive.least_stiffness = scaling.least_stiffness;
     if (is_quasi_static_ && pace.quasi_static)
-      governor_.begin_leg(*pace.quasi_static, pace.strain_rate, specimen_, scaling, stride_steps_);
+      governor_.begin_leg(*pace.quasi_static, pace.strain_rate, specimen_, scaling);
     return drive;
   }
   const Outlook outlook{.stress = pace.stress, .speed = pace.speed, .damped = !pace.to_rest};
@@ -162,6 +162,7 @@ void Simulation<dim>::advance(std::int64_t steps) {
 template <int dim>
 void Simulation<dim>::stride() {
   call_each(phase_->controls, &Control::act);
+  const std::int64_t first = steps_in_leg_;
   const std::int64_t room = leg_steps_ - steps_in_leg_;
   for (std::int64_t left = room > 0 ? std::min(stride_steps_, room) : stride_steps_; left > 0;) {
     std::int64_t steps = left;
@@ -171,7 +172,7 @@ void Simulation<dim>::stride() {
     advance(steps);
     left -= steps;
     if (left == 0) call_backwards(phase_->controls, &Control::follow);
-    if (left == 0 && is_quasi_static_) governor_.follow(sample_);
+    if (left == 0 && is_quasi_static_) governor_.follow(sample_, steps_in_leg_ - first);
     call_each(phase_->observers, &Observer::observe);
   }
 }

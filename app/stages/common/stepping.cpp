@@ -17,7 +17,7 @@ void draw_pace(postproc::Record& record) {
                           "The unbalanced forces over the mean contact force, and the rate of "
                           "loading, against the strain summed over all branches.",
                           {}};
-  for (const char* column : {"unbalance", "inertial_number"}) {
+  for (const char* column : {"unbalance", "strain_rate"}) {
     figure.panels.push_back(postproc::curve_panel(record, "pace", "travelled_strain",
                                                   postproc::spaced_words(column), {column}));
   }
@@ -35,9 +35,10 @@ void SteppingKeys::declare(Keys& keys) {
   if (!governed_) return;
   keys.add("unbalance", unbalance_,
            "The quasi-static rate keeps the unbalanced forces near this share of the mean contact "
-           "force.")
+           "force, down to a hundredth of the dynamic default.")
       .between(1e-4, 0.2)
-      .by_default(fmt::format("{:g}", dem::QuasiStatic().unbalance));
+      .by_default(fmt::format("{:g}, but never slower for it than the dynamic default",
+                              dem::QuasiStatic().unbalance));
 }
 
 std::optional<dem::QuasiStatic> SteppingKeys::check(const Keys& keys, const Plan& plan) const {
@@ -55,28 +56,41 @@ std::optional<dem::QuasiStatic> SteppingKeys::check(const Keys& keys, const Plan
   }
   if (plan.is_rigid() || (stepping_ ? *stepping_ == "dynamic" : has_rate)) return std::nullopt;
   dem::QuasiStatic settings{.is_steady = has_rate || !governed_};
-  if (unbalance_) settings.unbalance = *unbalance_;
+  if (unbalance_) {
+    settings.unbalance = *unbalance_;
+    settings.least_share = 0.01;
+  }
   return settings;
 }
 
 template <int dim>
 dem::Observer pace_observer(postproc::Record& record, const dem::Simulation<dim>& simulation,
-                            std::function<double()> strain, double inertial_number) {
-  const auto next_row = std::make_shared<double>();
+                            const std::function<double()>& strain) {
+  struct Row {
+    double steps = 0;
+    double time = 0;
+    double strain = 0;
+  };
+  const auto last = std::make_shared<Row>();
   const auto observe = [=, &record, &simulation] {
     const dem::RateGovernor<dim>& governor = simulation.governor();
-    const double steps = governor.tally().steps;
-    if (!simulation.is_quasi_static() || steps <= *next_row) return;
-    *next_row = std::max(steps + 90, 1.003 * steps);
+    const Row now{governor.tally().steps, governor.tally().time, strain()};
+    if (now.steps - last->steps < std::max(20 + std::min(now.steps / 20, 80.0), 0.003 * now.steps))
+      return;
     postproc::TableRow(record, "pace")
-        .add("travelled_strain", "", strain())
+        .add("travelled_strain", "", now.strain)
         .add("unbalance", "", governor.unbalance())
-        .add("inertial_number", "",
-             inertial_number * governor.share() * std::sqrt(governor.mass_scale()))
+        .add("strain_rate", "1/s", (now.strain - last->strain) / (now.time - last->time))
         .add("mass_scale", "", governor.mass_scale())
-        .add("steps", "", steps);
+        .add("steps", "", now.steps);
+    *last = now;
   };
-  return {.observe = observe, .keep = [=](dem::Kept& kept) { kept.add("pace_row", *next_row); }};
+  const auto keep = [last](dem::Kept& kept) {
+    kept.add("pace_steps", last->steps)
+        .add("pace_time", last->time)
+        .add("pace_strain", last->strain);
+  };
+  return {.observe = observe, .keep = keep};
 }
 
 template <int dim>
@@ -86,8 +100,8 @@ void add_stepping_results(Context<dim>& context, const dem::Simulation<dim>& sim
   postproc::Record& record = context.record();
   const double step = tally.time / tally.steps;
   const double gain = step / dem::safe_time_step(context.specimen(), {});
-  const double mass = tally.mass_scale / tally.paced_time;
-  const double unbalance = tally.unbalance / tally.paced_time;
+  const double mass = tally.mass_scale / tally.steps;
+  const double unbalance = tally.unbalance / tally.steps;
   quasi_static_results.add(record, {{"time_step", step},
                                     {"step_gain", gain},
                                     {"mass_scale", mass},
@@ -109,9 +123,9 @@ void add_stepping_results(Context<dim>& context, const dem::Simulation<dim>& sim
 }
 
 template dem::Observer pace_observer(postproc::Record&, const dem::Simulation<2>&,
-                                     std::function<double()>, double);
+                                     const std::function<double()>&);
 template dem::Observer pace_observer(postproc::Record&, const dem::Simulation<3>&,
-                                     std::function<double()>, double);
+                                     const std::function<double()>&);
 template void add_stepping_results(Context<2>&, const dem::Simulation<2>&);
 template void add_stepping_results(Context<3>&, const dem::Simulation<3>&);
 

@@ -16,7 +16,7 @@ inline const ResultList quasi_static_results{
     {"time_step", "s", "Of quasi-static steps, like the next four: on average"},
     {"step_gain", "", "That step over the one that true masses allow at the end"},
     {"mass_scale", "", "The scaled masses over the true ones, in all and on average"},
-    {"unbalance", "", "Unbalanced forces over the mean contact force, on average over the loading"},
+    {"unbalance", "", "Unbalanced forces over the mean contact force, on average over the steps"},
     {"unbalance_max", "", "The largest of any stride"}};
 
 class SteppingKeys {
@@ -38,10 +38,10 @@ class SteppingKeys {
 };
 
 /// Fills the table `pace` while a simulation loads quasi-statically. `strain` is how far it has
-/// come, and `inertial_number` that of the test's own rate.
+/// come.
 template <int dim>
 dem::Observer pace_observer(postproc::Record& record, const dem::Simulation<dim>& simulation,
-                            std::function<double()> strain, double inertial_number);
+                            const std::function<double()>& strain);
 
 /// Records what was scaled and how near to equilibrium the grains stayed, if anything was scaled.
 template <int dim>

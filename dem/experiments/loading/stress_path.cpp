@@ -331,7 +331,10 @@ void StressPath<dim>::run_phase(Phase phase, bool is_loading) {
     pace.stress = 1.5 * std::max(strain_size<dim>(state.stress), least_stress_);
     pace.strain_rate = is_loading ? full_rate() : 0;
     if (is_loading) pace.quasi_static = settings_.quasi_static;
-    if (pace.quasi_static) pace.quasi_static->stress = stress_scale();
+    if (pace.quasi_static) {
+      pace.quasi_static->stress = stress_scale();
+      pace.quasi_static->keeps_volume = undrained_stress_ > 0;
+    }
     pace.least_force = least_stress_ * std::pow(simulation_.specimen().mean_diameter(), dim - 1) *
                        simulation_.specimen().thickness();
   };

@@ -18,7 +18,9 @@ class AxialLoading {
       : simulation_(simulation), course_(course), settings_(course.settings), cell_(cell) {}
 
   Control control() {
-    return {.act = [this] { act(); }, .follow = [this] { follow(); }};
+    return {.begin_leg = [this](Pace& pace) { begin_leg(pace); },
+            .act = [this] { act(); },
+            .follow = [this] { follow(); }};
   }
 
   Stop at_target() {
@@ -90,6 +92,15 @@ class AxialLoading {
         1 - std::max(mean, now().lateral_stress) / pressure,
         only_stresses && course_.turns > 0 ? std::abs(strain() - course_.turning_strain) : 0,
         flows() && mean < pressure);
+  }
+
+  /// A quasi-static test at constant volume or a steady rate sets out at its full rate, which would
+  /// cross the elastic range in a few usual strides.
+  void begin_leg(Pace& pace) const {
+    if (!pace.quasi_static) return;
+    pace.quasi_static->keeps_volume = settings_.constant_volume;
+    const bool is_abrupt = settings_.constant_volume || pace.quasi_static->is_steady;
+    if (is_abrupt && (by_stress() || course_.direction == 0)) pace.stride_steps = 4;
   }
 
   void act() {

@@ -125,8 +125,9 @@ void TriaxialCell<dim>::begin_leg(Pace& pace) {
   // A loose specimen has few contacts yet, but will be this stiff once it carries the stress.
   modulus_ = std::max(affine_axial_modulus(network, reading_.volume), 30 * pace.stress);
   sound_speed_ = std::sqrt(modulus_ * reading_.volume / specimen.total_mass());
-  largest_rate_ = std::max(20 * (pace.quasi_static ? fastest_share : 1) * pace.strain_rate,
-                           0.01 / inertial_time(specimen, pace.stress));
+  largest_rate_ =
+      std::max(20 * (pace.quasi_static ? pace.quasi_static->most_share : 1) * pace.strain_rate,
+               0.01 / inertial_time(specimen, pace.stress));
   stress_ = (mean_stress(network, 1) - platen_virial_) / reading_.volume;
   drive_side_walls({{{pace.stress}, {pace.stress}}});
 }

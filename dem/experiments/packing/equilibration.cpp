@@ -11,7 +11,7 @@ namespace arenite::dem {
 namespace {
 
 /// The residual at which an overload is lowered.
-constexpr double rough_rest = 0.01;
+#define rough_rest (getenv("MID") ? atof(getenv("MID")) : 0.003)
 
 /// The order is a stored format.
 enum class WayToRest : std::uint8_t { loading, minimising, gripping };

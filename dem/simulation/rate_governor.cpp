@@ -28,6 +28,11 @@ template <int dim>
 void RateGovernor<dim>::begin_leg(const QuasiStatic& settings, double rate,
                                   const Specimen<dim>& specimen, const MassScaling& scaling) {
   settings_ = settings;
+  // Each break sets off others, so a cement needs more calm than friction does.
+  if (!specimen.bonds.empty() && settings.least_share >= 1) {
+    settings_.unbalance /= 4;
+    settings_.least_share = 0.05;
+  }
   time_step_ = scaling.time_step;
   true_mass_ = ordered_sum(specimen.grains.size(), 0.0, [&](std::size_t i) {
     return specimen.grains[i].fixed ? 0 : specimen.grains[i].mass;
@@ -64,7 +69,7 @@ double RateGovernor<dim>::wanted_level(double level, double steps) const {
     return level * std::pow(aim / value, steps / lag);
   };
   const double for_balance =
-      std::max(towards(settings_.unbalance, unbalance_, KNOB("LAG", 600)), settings_.least_share);
+      std::max(towards(settings_.unbalance, unbalance_, unbalance_ > settings_.unbalance ? KNOB("LAGD", 300) : KNOB("LAG", 600)), settings_.least_share);
   const double for_stress =
       std::max(towards(stress_step * stress_size(), stress_change_.cwiseAbs().maxCoeff(), 200),
                first_level());

@@ -310,6 +310,7 @@ struct StepInput {
   double mass_per_restraint = 0;
   double least_restraint = 0;  ///< N/m
   double mass_decay = 1;       ///< the least share of its mass that a grain keeps in a step
+  bool masses_are_new = false;  ///< the rows still hold the true ones, which then count for nothing
 
   [[nodiscard]] bool scales_masses() const { return mass_per_restraint > 0; }
 };

@@ -19,7 +19,7 @@ double closing_rate(double error, double stiffness, double dashpot, double time_
 
 /// FIRE's share of the velocity that is turned downhill in a step.
 double steering_share(double downhill_steps) {
-  return 0.1 * std::pow(0.99, downhill_steps);
+  return (getenv("A0") ? atof(getenv("A0")) : 0.1) * std::pow(getenv("AF") ? atof(getenv("AF")) : 0.99, downhill_steps);
 }
 
 #define KNOB(name, value)                                              \
@@ -30,7 +30,7 @@ double steering_share(double downhill_steps) {
 
 template <int dim>
 double mass_per_restraint(const Drive<dim>& drive) {
-  return stable_mass_factor(drive.minimise) * drive.time_step * drive.time_step;
+  return KNOB("CC", 1) * stable_mass_factor(drive.minimise) * drive.time_step * drive.time_step;
 }
 
 }  // namespace
@@ -39,7 +39,7 @@ template <int dim>
 LayoutOptions layout_options(const Drive<dim>& drive) {
   LayoutOptions options{!drive.minimise, drive.track_rotation};
   if (!drive.scales_masses()) return options;
-  options.scaled_mass = mass_per_restraint(drive) * drive.least_stiffness;
+  options.scales_masses = true;
   options.damped = false;
   if (drive.minimise) return options;
   // These take the fastest vibrations, and leave alone the slow ones that rearrange the grains.

@@ -11,7 +11,7 @@ namespace arenite::dem {
 struct LayoutOptions {
   bool damped = true;
   bool track_rotation = false;
-  double scaled_mass = 0;  ///< kg with which every free grain starts, if masses are scaled
+  bool scales_masses = false;
   /// If not `damped`, these stand in for the materials' and cements' own.
   double relaxation = 0;  ///< s; a contact's dashpot over its stiffness
   double bond_damping_ratio = 0;

@@ -146,7 +146,7 @@ void write_rows(const std::vector<Grain<dim>>& grains, const LayoutOptions& opti
                 Block<dim>& block) {
   using Values = Row<dim>;
   const bool track_rotation = options.track_rotation;
-  const bool scaled = options.scaled_mass > 0;
+  const bool scaled = options.scales_masses;
   RowStore<dim>& rows = block.rows;
   rows.reset(rows.blank + 1, rows.blank);
   if (track_rotation) block.rotation.assign(std::size_t{rows.blank} * Values::spins, 0);
@@ -158,8 +158,7 @@ void write_rows(const std::vector<Grain<dim>>& grains, const LayoutOptions& opti
     row_values<Values::spins>(rows.at(row, Values::rim_speed)) = grain.radius * grain.spin;
     *rows.at(row, Values::radius) = grain.radius;
     *rows.at(row, Values::inverse_radius) = 1 / grain.radius;
-    *rows.at(row, Values::inverse_mass) =
-        grain.fixed ? 0 : 1 / (scaled ? options.scaled_mass : grain.mass);
+    *rows.at(row, Values::inverse_mass) = grain.fixed ? 0 : 1 / grain.mass;
     if (scaled) block.true_masses[row] = grain.mass;
     for (int k = 0; k < Values::spins && track_rotation; ++k)
       block.rotation[batched_place(row, k, Values::spins)] = grain.rotation[k];

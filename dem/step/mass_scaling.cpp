@@ -11,6 +11,8 @@
 namespace arenite::dem {
 namespace {
 
+constexpr auto grips = [](const auto& one) { return one.friction > 0 || one.rolling_friction > 0; };
+
 /// N on a usual contact.
 template <int dim>
 double usual_force(const Specimen<dim>& specimen, double stress) {
@@ -55,8 +57,10 @@ MassScaling choose_mass_scaling(const Specimen<dim>& specimen, double stress, bo
            std::max(cement.tension_stiffness, cement.compression_stiffness);
   });
   const double bond = bonds / std::max<double>(specimen.bonds.size(), 1);
-  // A grain on one or two contacts needs up to twice the mass that the factor gives it.
-  const double least = (minimising ? 2 : 1) * (contact + bond);
+  // On one or two contacts, a grain that can spin needs up to twice the mass that the factor gives.
+  const bool spins = !specimen.bonds.empty() || std::ranges::any_of(specimen.materials, grips) ||
+                     std::ranges::any_of(specimen.interfaces, grips);
+  const double least = (minimising && spins ? 2 : 1) * (contact + bond);
   const double restraint = (dim + 1) * contact + 2 * bonds / grains;
   const double mass = specimen.total_mass() / grains;
   const double width = std::pow(specimen.mean_diameter(), dim - 2) * specimen.thickness();

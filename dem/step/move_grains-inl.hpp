@@ -61,6 +61,10 @@ HWY_INLINE void scale_masses(LaneArray<Row<dim>::size>& grains, Lanes restraint,
   const Lanes before = grains[Row<dim>::inverse_mass];
   auto free = before > all(0);
   const Lanes needed = all(input.mass_per_restraint) * (restraint + all(input.least_restraint));
+  if (input.masses_are_new) {
+    grains[Row<dim>::inverse_mass] = IfThenElseZero(free, all(1) / needed);
+    return;
+  }
   const Lanes after = Min(all(1) / needed, before * all(1 / input.mass_decay));
   const Lanes kept = IfThenElse(after < before, after / before, all(1));
   Lanes squares = all(0);

@@ -118,6 +118,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     specimen_.cell.reduce_tilt();
     wrap_grains(specimen_);
     layout_ = make_layout(specimen_, layout_options(drive_));
+    masses_are_new_ = true;
     share_applied_forces();
     build_lists();
     fresh_border_share_ = layout_.border_share;
@@ -226,6 +227,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     Measure measure = steers() ? Measure::stress : Measure::nothing;
     if (steps_left_ == 1 || budget_is_due()) measure = Measure::everything;
     input_ = make_step_input(specimen_, drive_, state_, measure);
+    input_.masses_are_new = masses_are_new_;
 
     walls_.begin_step(input_);
     if (budget_is_due()) applied_power_ = applied_power() / 2;
@@ -254,6 +256,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
                 !specimen_.cell.edges.allFinite() || last_move_ > mean_diameter_ / 2;
     ++state_.steps;
     ++list_age_;
+    masses_are_new_ = false;
     --steps_left_;
     pausing_ = steps_left_ == 0 || blown_up_ || walls_.is_pierced() ||
                walls_.may_have_leapt(last_move_) || guard_.in_doubt(specimen_);
@@ -333,6 +336,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   std::int64_t list_age_ = 0;
   bool pausing_ = false;
   bool blown_up_ = false;
+  bool masses_are_new_ = false;
 };
 
 template <int dim>

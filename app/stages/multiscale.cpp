@@ -13,7 +13,7 @@ class MultiscaleStage final : public Stage<dim> {
   MultiscaleStage() {
     body_.geometry.cells = dim == 2 ? 4 : 2;
     body_.problem.tolerance = 2e-3;
-    settings_.pace.inertial_number = dim == 2 ? 3e-4 : 1e-3;
+    settings_.pace.inertial_number = dim == 2 ? 3e-4 : 3e-3;
     body_.problem.large_strains = true;
   }
 
@@ -24,11 +24,11 @@ class MultiscaleStage final : public Stage<dim> {
     keys.add("inertial_number", settings_.pace.inertial_number,
              "A packing's strain rate times d √(ρ/p).")
         .between(1e-6, 0.1)
-        .by_default("0.0003 in 2D, 0.001 in 3D");
+        .by_default("0.0003 in 2D, 0.003 in 3D");
     keys.add("rest_tolerance", rest_tolerance_,
              "Of a packing's unbalanced forces over its mean contact force.")
         .between(1e-9, 0.1)
-        .by_default("0.3 × tolerance");
+        .by_default("tolerance");
     keys.add("step_limit", settings_.pace.step_limit,
              "A load step is cut if a packing takes more steps to come to rest.")
         .between(20, 1e7);
@@ -36,6 +36,12 @@ class MultiscaleStage final : public Stage<dim> {
              "A correction may lengthen a packing's strain path by this share; beyond it, the "
              "packing starts again from its accepted state. With 0 it always does.")
         .between(0, 10);
+    keys.add("lag", lag_,
+             "A packing's moduli answer for it while they are likely to miss its stress by less "
+             "than "
+             "this share. With 0 its grains run at every correction.")
+        .between(0, 0.1)
+        .by_default("10 × tolerance, up to 0.02");
     keys.add("iteration_limit", body_.problem.iteration_limit, "Of a load step, before it is cut.")
         .between(1, 1e5);
     keys.add("unconverged_limit", body_.problem.unconverged_limit,
@@ -58,8 +64,8 @@ class MultiscaleStage final : public Stage<dim> {
     body_.check(keys, plan);
     const double tolerance = body_.problem.tolerance;
     if (tolerance < 1e-6) keys.fail("tolerance", "must be at least 1e-6 with packings");
-    settings_.pace.rest_tolerance = rest_tolerance_.value_or(0.3 * tolerance);
-    settings_.lag = tolerance;
+    settings_.pace.rest_tolerance = rest_tolerance_.value_or(tolerance);
+    settings_.lag = lag_.value_or(std::min(10 * tolerance, 0.02));
     const continuum::Mesh<dim>& mesh = body_.problem.mesh;
     const auto [low, high] = mesh.bounds();
     for (const dem::Vector<dim>& probe : probes_) {
@@ -153,6 +159,7 @@ class MultiscaleStage final : public Stage<dim> {
   coupling::PackingMaterialSettings settings_;
   std::string orientation_ = "same";
   std::optional<double> rest_tolerance_;
+  std::optional<double> lag_;
   std::vector<dem::Vector<dim>> probes_;
   std::optional<bool> all_grains_;
 };

@@ -394,7 +394,7 @@ class TriaxialStage final : public Stage<dim> {
   std::optional<double> strain_rate_;
   double inertial_time_ = 0;  ///< s
   double drag_ = 0;
-  SteppingKeys stepping_{{"inertial_number", "strain_rate", "drag"}, true};
+  SteppingKeys stepping_{{"inertial_number", "strain_rate", "drag", "break_tolerance"}, true};
   std::optional<dem::QuasiStatic> quasi_static_;
   std::string plates_ = "frictional";
   std::optional<double> stop_at_damage_;

@@ -13,10 +13,10 @@ namespace {
 
 template <int dim>
 PackingModuli<dim> moduli_of_springs(const dem::Specimen<dim>& specimen,
-                                     const dem::LinearNetwork<dim>& linear,
-                                     dem::SolverKind solver) {
+                                     const dem::LinearNetwork<dim>& linear, dem::SolverKind solver,
+                                     double tolerance = 1e-5) {
   PackingModuli<dim> moduli;
-  impose_unit_strains(specimen, linear, solver, [&](std::size_t component, const auto& moves) {
+  const auto measure = [&](std::size_t component, const auto& moves) {
     const dem::Tensor<dim> gradient = unit_compression<dim>(component);
     const auto stress = [&](const std::vector<dem::Motion<dim>>& more) {
       const auto change = dem::ordered_sum<dem::Tensor<dim>>(
@@ -27,8 +27,21 @@ PackingModuli<dim> moduli_of_springs(const dem::Specimen<dim>& specimen,
     };
     moduli.affine.voigt.col(component) = stress({});
     moduli.relaxed.voigt.col(component) = stress(moves);
-  });
+  };
+  impose_unit_strains(specimen, linear, solver, measure, tolerance);
   return moduli;
+}
+
+template <int dim>
+continuum::ElasticTensor<dim> unstressed_moduli(const dem::Specimen<dim>& specimen,
+                                                dem::SolverKind solver, double tolerance) {
+  dem::LinearNetwork<dim> linear = dem::linearise(specimen, dem::find_network(specimen));
+  if (linear.springs.empty()) return {};
+  for (dem::Spring<dim>& spring : linear.springs) {
+    spring.force.setZero();
+    spring.prestress_stiffness = 0;
+  }
+  return moduli_of_springs(specimen, linear, solver, tolerance).relaxed;
 }
 
 }  // namespace
@@ -84,15 +97,17 @@ PackingModuli<dim> packing_moduli(const dem::Specimen<dim>& specimen,
 
 template <int dim>
 continuum::ElasticTensor<dim> spring_moduli(const dem::Specimen<dim>& specimen) {
-  dem::LinearNetwork<dim> linear = dem::linearise(specimen, dem::find_network(specimen));
-  if (linear.springs.empty()) return {};
-  for (dem::Spring<dim>& spring : linear.springs) {
-    spring.force.setZero();
-    spring.prestress_stiffness = 0;
-  }
-  return moduli_of_springs(specimen, linear, dem::SolverKind::automatic).relaxed;
+  return unstressed_moduli(specimen, dem::SolverKind::automatic, 1e-5);
 }
 
+template <int dim>
+continuum::ElasticTensor<dim> rough_spring_moduli(const dem::Specimen<dim>& specimen) {
+  return unstressed_moduli(specimen,
+                           dim == 2 ? dem::SolverKind::direct : dem::SolverKind::iterative, 0.02);
+}
+
+template continuum::ElasticTensor<2> rough_spring_moduli(const dem::Specimen<2>&);
+template continuum::ElasticTensor<3> rough_spring_moduli(const dem::Specimen<3>&);
 template continuum::ElasticTensor<2> spring_moduli(const dem::Specimen<2>&);
 template continuum::ElasticTensor<3> spring_moduli(const dem::Specimen<3>&);
 template void require_balance(const dem::Specimen<2>&, const dem::Network<2>&, double);

@@ -62,6 +62,10 @@ PackingModuli<dim> packing_moduli(const dem::Specimen<dim>& specimen,
 template <int dim>
 continuum::ElasticTensor<dim> spring_moduli(const dem::Specimen<dim>& specimen);
 
+/// The same to a few per cent, and rather too stiff, in a fraction of the time in 3D.
+template <int dim>
+continuum::ElasticTensor<dim> rough_spring_moduli(const dem::Specimen<dim>& specimen);
+
 /// m/s
 struct WaveSpeeds {
   double pressure = 0;

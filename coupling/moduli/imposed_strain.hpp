@@ -55,8 +55,8 @@ continuum::Voigt<dim> voigt_stress(const dem::Tensor<dim>& virial, double volume
 /// Calls use(component, moves) with the moves that come on top of each unit compression's own.
 template <int dim, class Use>
 void impose_unit_strains(const dem::Specimen<dim>& specimen, const dem::LinearNetwork<dim>& linear,
-                         dem::SolverKind solver, const Use& use) {
-  dem::Stiffness<dim>(specimen, linear, solver, 1e-5)
+                         dem::SolverKind solver, const Use& use, double tolerance = 1e-5) {
+  dem::Stiffness<dim>(specimen, linear, solver, tolerance)
       .solve(
           continuum::voigt_size<dim>,
           [&](std::size_t component, auto& loads) {

@@ -64,11 +64,29 @@ dem::Vector<dim> principal_true_strains(const dem::Tensor<dim>& deformation) {
   return -spectrum.eigenvalues().array().log() / 2;
 }
 
+/// Pa that a small displacement gradient would add to a packing's stress, were it elastic.
+template <int dim>
+dem::Tensor<dim> elastic_change(const PointPacking<dim>& packing, const dem::Tensor<dim>& gradient,
+                                const continuum::VoigtMatrix<dim>& least_moduli) {
+  const continuum::Voigt<dim> rise =
+      -(packing.moduli() + least_moduli) * continuum::voigt_strain<dim>(gradient);
+  const dem::Tensor<dim> turn = (gradient - gradient.transpose()) / 2;
+  dem::Tensor<dim> change = turn * packing.stress() - packing.stress() * turn;
+  for (int row = 0; row < rise.size(); ++row) {
+    const auto [i, j] = continuum::voigt_axes<dim>(row);
+    change(j, i) = change(i, j) += rise[row];
+  }
+  return change;
+}
+
 template <int dim>
 continuum::PointResponse response_of(const PointPacking<dim>& packing,
+                                     const dem::Tensor<dim>& deformation,
                                      const continuum::VoigtMatrix<dim>& least_moduli) {
   continuum::PointResponse response{.converged = packing.failure.empty()};
-  const dem::Tensor<dim> stress = packing.stress();
+  const dem::Tensor<dim> stress =
+      packing.stress() +
+      elastic_change(packing, gradient_to<dim>(deformation, packing), least_moduli);
   const continuum::VoigtMatrix<dim> moduli = packing.moduli() + least_moduli;
   const auto place = [](int component) { return dim == 2 && component == 2 ? 5 : component; };
   // Grains in a plane have no stress across it; the mean stands in, as for a planar solid.
@@ -98,29 +116,30 @@ PackingMaterial<dim>::PackingMaterial(const PointPacking<dim>& first, std::size_
   for (std::size_t i = 0; i < points; ++i) points_[i].accepted.frame = random_frame<dim>(random, i);
 }
 
-// The points that would change least wait, and keep what they lack for later. The rest go from the
-// largest change down, so that the threads finish together.
+// A point waits while its moduli can stand in for it, and keeps what it lacks for later. The rest
+// go from the largest change down, so that the threads finish together.
 template <int dim>
 auto PackingMaterial<dim>::choose_tasks(std::span<const continuum::PointMotion> motions) const
     -> std::vector<Task> {
-  std::vector<Task> tasks;
-  tasks.reserve(points_.size());
+  // Of the stress; a packing that has been elastic so far may yield at any moment.
+  const double longest_wait = 5 * settings_.lag;
   double squares = 0;
+  for (const Point& point : points_)
+    squares += std::pow(point.latest().stress_size(settings_.pace), 2);
+  const double usual_stress = std::sqrt(squares / static_cast<double>(points_.size()));
+  std::vector<Task> tasks;
   for (std::size_t i = 0; i < points_.size(); ++i) {
     const PointPacking<dim>& packing = points_[i].latest();
     const dem::Tensor<dim> deformation = motions[i].deformation.topLeftCorner<dim, dim>();
     const dem::Tensor<dim> gradient = gradient_to<dim>(deformation, packing);
-    const double change =
-        ((packing.moduli() + least_moduli_) * continuum::voigt_strain<dim>(gradient)).norm() +
-        (gradient - gradient.transpose()).norm() * packing.own_stress.norm() / 2;
-    tasks.push_back({i, deformation, change});
-    squares += change * change;
+    const double change = elastic_change(packing, gradient, least_moduli_).norm();
+    const double stress = packing.stress_size(settings_.pace);
+    const double doubt =
+        (gradient + gradient.transpose()).norm() / 2 * stress / packing.safe_strain;
+    const bool waits = change <= longest_wait * stress && packing.failure.empty() &&
+                       std::min(change, doubt) <= settings_.lag * std::max(stress, usual_stress);
+    if (!waits) tasks.push_back({i, deformation, change});
   }
-  const double slight = 0.3 * std::sqrt(squares / static_cast<double>(tasks.size()));
-  std::erase_if(tasks, [&](const Task& task) {
-    const double stress = points_[task.point].latest().stress_size(settings_.pace);
-    return task.stress_change <= std::min(slight, settings_.lag * stress);
-  });
   std::ranges::stable_sort(tasks, std::greater(), &Task::stress_change);
   return tasks;
 }
@@ -174,7 +193,8 @@ void PackingMaterial<dim>::respond(std::span<const continuum::PointMotion> motio
     failure_ = fmt::format("the packing of point {} failed: {}", task.point + 1, packing.failure);
   }
   for (std::size_t i = 0; i < points_.size(); ++i) {
-    responses[i] = response_of(points_[i].latest(), least_moduli_);
+    responses[i] = response_of<dim>(
+        points_[i].latest(), motions[i].deformation.topLeftCorner<dim, dim>(), least_moduli_);
   }
 }
 

@@ -13,7 +13,8 @@ struct PackingMaterialSettings {
   /// A correction goes on from the packing's last try while that lengthens its strain path by less
   /// than this share. Otherwise the packing starts again from its accepted state.
   double detour = 0.5;
-  /// A packing may wait while the strain that it lacks is worth less than this share of its stress.
+  /// A packing may wait, and answer by its moduli, while they are likely to miss its stress by less
+  /// than this share of that stress, or of the usual one in the body.
   double lag = 0.01;
   /// Turns each point's copy at random, by this seed.
   std::optional<std::uint64_t> turning_seed = {};

@@ -26,19 +26,30 @@ void visit_packing_numbers(Packing& packing, const Visit& visit) {
         packing.coordination, packing.steps);
 }
 
-template <int dim>
-double axial_modulus_of(const PointPacking<dim>& packing) {
-  return packing.own_moduli.diagonal().template head<dim>().mean();
-}
-
 /// A packing that has come apart keeps a tenth of its last stiffness each time, so that the body's
 /// matrix stays regular, and a few sliding contacts cannot call for a wild correction.
 template <int dim>
 void renew_packing_moduli(PointPacking<dim>& packing) {
-  const continuum::VoigtMatrix<dim> found = spring_moduli(packing.specimen).voigt;
-  const double kept = packing.own_moduli.isZero(0) ? 0 : 0.1;
+  const bool is_first = packing.own_moduli.isZero(0);
+  const continuum::VoigtMatrix<dim> found =
+      (is_first ? spring_moduli(packing.specimen) : rough_spring_moduli(packing.specimen)).voigt;
+  const double kept = is_first ? 0 : 0.1;
   packing.own_moduli = (1 - kept) * (found + found.transpose()) / 2 + kept * packing.own_moduli;
   packing.moduli_age = 0;
+}
+
+/// Sets `safe_strain` by how far the moduli were from foretelling this change of the stress.
+template <int dim>
+void judge_moduli(PointPacking<dim>& packing, const dem::Tensor<dim>& strain,
+                  const dem::Tensor<dim>& change, const PackingPace& pace) {
+  continuum::Voigt<dim> miss = packing.own_moduli * continuum::voigt_strain<dim>(strain);
+  for (int row = 0; row < miss.size(); ++row) {
+    const auto [i, j] = continuum::voigt_axes<dim>(row);
+    miss[row] -= change(i, j);
+  }
+  const double size = (strain + strain.transpose()).norm() / 2;
+  packing.safe_strain =
+      size * packing.stress_size(pace) / std::max(miss.norm(), 1e-9 * pace.least_stress);
 }
 
 /// `strain` is a true strain on the packing's own axes, entry by entry as the cell's rate. FIRE
@@ -63,7 +74,7 @@ void drive_packing(PointPacking<dim>& packing, const dem::Tensor<dim>& strain,
     packing.time_step = simulation.time_step();
     loading_steps = std::llround(std::ceil(size / (rate * packing.time_step)));
     const bool loads = simulation.steps_in_leg() < loading_steps;
-    simulation.set_stride(loads ? loading_steps : 20);
+    simulation.set_stride(loads ? loading_steps : 10);
     cell.strain_rate.setZero();
     if (loads) cell.strain_rate = strain / (loading_steps * packing.time_step);
   };
@@ -90,7 +101,9 @@ void drive_packing(PointPacking<dim>& packing, const dem::Tensor<dim>& strain,
   dem::stop_free_grains(specimen);
   specimen.breaks.clear();
 
-  packing.own_stress = (rest.stress + rest.stress.transpose()) / 2;
+  const dem::Tensor<dim> before =
+      std::exchange(packing.own_stress, (rest.stress + rest.stress.transpose()) / 2);
+  judge_moduli<dim>(packing, state.strain, packing.own_stress - before, pace);
   packing.coordination = 2 * rest.contacts / static_cast<double>(specimen.grains.size());
   packing.steps = state.steps;
   // Hertzian contacts stiffen with the stress.

@@ -31,11 +31,12 @@ struct PointPacking {
   Tensor deformation = Tensor::Identity();  ///< its gradient so far, on the body's axes
   dem::Spin<dim> frame_rotation = dem::Spin<dim>::Zero();  ///< rad so far
   Tensor own_stress = Tensor::Zero();                      ///< Pa
-  /// Pa, from the stiffness matrix, which is factorised again once the packing has changed enough.
+  /// Pa, from the stiffness matrix, which is solved again once the packing has changed enough.
   continuum::VoigtMatrix<dim> own_moduli = continuum::VoigtMatrix<dim>::Zero();
-  double moduli_age = 0;   ///< 1 when they are due
-  double time_step = 0;    ///< s
-  double safe_strain = 0;  ///< unused; stored runs have it
+  double moduli_age = 0;  ///< 1 when they are due
+  double time_step = 0;   ///< s
+  double safe_strain =
+      0;  ///< at which, as in the last advance, the moduli would miss by the whole stress
   double coordination = 0;
   double steps = 0;     ///< of the last advance
   std::string failure;  ///< why the last advance left the packing unfit to go on, if it did

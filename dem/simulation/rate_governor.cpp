@@ -7,20 +7,22 @@
 
 namespace arenite::dem {
 namespace {
-#define KNOB(name, value)                                              \
-  ([] {                                                                \
-    static const double v = getenv(name) ? atof(getenv(name)) : value; \
-    return v;                                                          \
-  }())
 
 /// Shares of the largest stress: what it may change by in a step, so that the sides' control keeps
 /// up, and what may go into speeding up the grains between two platens.
-#define stress_step KNOB("STEP", 1e-3)
-#define inertial_share KNOB("INER", 0.02)
+constexpr double stress_step = 1e-3;
+constexpr double inertial_share = 0.02;
 /// Of the first stress. A specimen that has less is weighed as if it had this.
 constexpr double liquefied_share = 0.2;
 /// Steps over which the unbalance and the stress's change are averaged.
 constexpr double memory_steps = 80;
+
+/// What the kinetic energy gains because scaled grains spin as rings do, and not as spheres.
+template <int dim>
+double spin_excess(const Sample<dim>& sample) {
+  const double as_spheres = sample.translation_energy + 0.4 * sample.rotation_energy;
+  return as_spheres > 0 ? sample.kinetic_energy() / as_spheres : 1;
+}
 
 }  // namespace
 
@@ -68,8 +70,9 @@ double RateGovernor<dim>::wanted_level(double level, double steps) const {
   const auto towards = [&](double aim, double value, double lag) {
     return level * std::pow(aim / value, steps / lag);
   };
-  const double for_balance =
-      std::max(towards(settings_.unbalance, unbalance_, unbalance_ > settings_.unbalance ? KNOB("LAGD", 300) : KNOB("LAG", 600)), settings_.least_share);
+  const double for_balance = std::max(
+      towards(settings_.unbalance, unbalance_, unbalance_ > settings_.unbalance ? 300 : 600),
+      settings_.least_share);
   const double for_stress =
       std::max(towards(stress_step * stress_size(), stress_change_.cwiseAbs().maxCoeff(), 200),
                first_level());
@@ -86,7 +89,7 @@ void RateGovernor<dim>::follow(const Sample<dim>& sample, double steps) {
   const double unbalance = force > 0 ? sample.residual * std::min(force / least_force_, 1.0) : 0;
   const double mass = sample.mass / true_mass_;
   const double weight = std::min(steps / memory_steps, 1.0);
-  mass_scale_ += (tally_.steps == 0 ? 1 : weight / 4) * (mass - mass_scale_);
+  mass_scale_ += (tally_.steps == 0 ? 1 : weight / 4) * (mass * spin_excess(sample) - mass_scale_);
   unbalance_ += weight * (unbalance - unbalance_);
   if (level_ == 0) stress_ = sample.stress;
   stress_change_ += weight * ((sample.stress - stress_) / steps - stress_change_);

@@ -19,18 +19,12 @@ double closing_rate(double error, double stiffness, double dashpot, double time_
 
 /// FIRE's share of the velocity that is turned downhill in a step.
 double steering_share(double downhill_steps) {
-  return (getenv("A0") ? atof(getenv("A0")) : 0.1) * std::pow(getenv("AF") ? atof(getenv("AF")) : 0.99, downhill_steps);
+  return 0.1 * std::pow(0.99, downhill_steps);
 }
-
-#define KNOB(name, value)                                              \
-  ([] {                                                                \
-    static const double v = getenv(name) ? atof(getenv(name)) : value; \
-    return v;                                                          \
-  }())
 
 template <int dim>
 double mass_per_restraint(const Drive<dim>& drive) {
-  return KNOB("CC", 1) * stable_mass_factor(drive.minimise) * drive.time_step * drive.time_step;
+  return stable_mass_factor(drive.minimise) * drive.time_step * drive.time_step;
 }
 
 }  // namespace
@@ -43,8 +37,8 @@ LayoutOptions layout_options(const Drive<dim>& drive) {
   options.damped = false;
   if (drive.minimise) return options;
   // These take the fastest vibrations, and leave alone the slow ones that rearrange the grains.
-  options.relaxation = KNOB("BETA", 0.1) * drive.time_step;
-  options.bond_damping_ratio = KNOB("ZETA", 0.05);
+  options.relaxation = 0.1 * drive.time_step;
+  options.bond_damping_ratio = 0.05;
   return options;
 }
 
@@ -63,7 +57,7 @@ StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& 
     input.mass_per_restraint = mass_per_restraint(drive);
     input.least_restraint = drive.least_stiffness;
     // Each rise of a mass takes energy, so masses that followed every flicker would act as a drag.
-    input.mass_decay = 1 - KNOB("DECAY", 0.001);
+    input.mass_decay = 0.999;
   }
   if (drive.minimise) {
     const double share = steering_share(state.downhill_steps);
@@ -108,8 +102,9 @@ void steer_cell(const StepTotals<dim>& totals, double volume, const Drive<dim>& 
     closing = (most > 0 ? rate_for(most) / most : 0) * coupled;
   }
   if (cell.follows_flow) {
+    closing *= 4;  // half the error in a step
     if (drive.minimise && state.downhill_steps == 0) state.steady_rate.setZero();
-    state.steady_rate = cell.holds_stress.select(state.steady_rate + KNOB("GI", 0.05) * closing, 0);
+    state.steady_rate = cell.holds_stress.select(state.steady_rate + 0.07 * closing, 0);
     closing += state.steady_rate;
     const double most = closing.cwiseAbs().maxCoeff();
     if (most > cell.largest_rate) {

@@ -65,7 +65,7 @@ void Resting<dim>::run(Context<dim>& context) const {
   if (simulation.governor().tally().steps > 0) {
     record.notes.emplace_back(
         "The gas was compressed with masses in proportion to each grain's stiffness, and stiff "
-        "grains were first pressed to overlaps of 0.15 %. For true masses, set stepping = "
+        "grains were first pressed to overlaps of 0.1 %. For true masses, set stepping = "
         "\"dynamic\".");
   }
   if (friction_came_on) {

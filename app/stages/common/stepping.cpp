@@ -81,7 +81,6 @@ dem::Observer pace_observer(postproc::Record& record, const dem::Simulation<dim>
         .add("travelled_strain", "", now.strain)
         .add("unbalance", "", governor.unbalance())
         .add("strain_rate", "1/s", (now.strain - last->strain) / (now.time - last->time))
-        .add("mass_scale", "", governor.mass_scale())
         .add("steps", "", now.steps);
     *last = now;
   };

@@ -11,7 +11,7 @@ namespace arenite::dem {
 namespace {
 
 /// The residual at which an overload is lowered.
-#define rough_rest (getenv("MID") ? atof(getenv("MID")) : 0.003)
+constexpr double rough_rest = 0.003;
 
 /// The order is a stored format.
 enum class WayToRest : std::uint8_t { loading, minimising, gripping };
@@ -25,7 +25,7 @@ bool refuse_flow(const Tensor<dim>& strain) {
       "Bring them closer together, or use more friction");
 }
 
-/// The factor on the pressure at which the overlaps are 0.15 % of a diameter. Up to there, it adds
+/// The factor on the pressure at which the overlaps are 0.1 % of a diameter. Up to there, it adds
 /// less to the solid fraction than the scatter between seeds.
 template <int dim>
 double first_overload(const Specimen<dim>& specimen, const CellControl<dim>& cell) {
@@ -35,7 +35,7 @@ double first_overload(const Specimen<dim>& specimen, const CellControl<dim>& cel
     return 1;
   const LawTable laws(specimen.materials, specimen.interfaces);
   const double diameter = specimen.mean_diameter();
-  const double overlap = 1.5e-3 * diameter;
+  const double overlap = 1e-3 * diameter;
   const double softest =
       1 / parallel_max(specimen.grains.size(), [&](std::size_t i) {
         const PairLaw& law = laws.between(specimen.grains[i], specimen.grains[i]);

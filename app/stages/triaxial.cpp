@@ -343,7 +343,8 @@ class TriaxialStage final : public Stage<dim> {
     context.record().add("steps", simulation.steps());
     add_sweep_results(context, simulation.state());
     add_stepping_results(context, simulation);
-    if (quasi_static_ && !quasi_static_->is_steady) review_rate(context, simulation, test);
+    if (simulation.is_quasi_static() && !simulation.governor().is_steady())
+      review_rate(context, simulation, test);
     if (specimen.membrane.exists()) report_membrane(context, test.apparatus, took);
   }
 

@@ -155,6 +155,7 @@ void MixedControl<dim>::steer(const std::vector<PathCondition<dim>>& conditions,
   periodic_.holds_stress =
       (steering.coupling.cwiseAbs().rowwise().sum().array() > 1e-9).reshaped(dim, dim);
   periodic_.coupling = steering.coupling;
+  periodic_.follows_flow = simulation_.is_quasi_static();
 }
 
 /// A side whose strain is in no condition is pressed, and the rate that it would have had becomes

@@ -350,6 +350,7 @@ void StressPath<dim>::run_phase(Phase phase, bool is_loading) {
   phase.progress = [this] { return (number + segment_progress()) / settings_.segments.size(); };
   simulation_.run(phase);
   state.forget_lag();
+  simulation_.restart_rate();
 }
 
 template <int dim>

@@ -28,12 +28,43 @@ std::map<std::string, JobFunction>& job_kinds() {
   return kinds;
 }
 
-/// Calls work(thread) on up to `most` threads, each of which keeps its own loops to itself.
-void side_by_side(int most, const std::function<void(int)>& work) {
+std::exception_ptr try_with_threads(int threads, const std::function<void()>& work) {
+  try {
+    omp_set_dynamic(0);
+    omp_set_max_active_levels(1);
+    omp_set_num_threads(threads);
+    work();
+    return nullptr;
+  } catch (...) {
+    return std::current_exception();
+  }
+}
+
+/// Each worker is a thread outside OpenMP with a pool of its own, as nested parallel regions would
+/// start their threads anew each time.
+void divide_threads(int workers, const std::function<void(int)>& work) {
+  const int threads = omp_get_max_threads();
+  // OpenMP would count this thread's idle pool, and stop spinning as if cores were short.
+  omp_pause_resource_all(omp_pause_soft);
+  std::vector<std::jthread> leaders;
+  leaders.reserve(workers);
+  for (int worker = 0; worker < workers; ++worker) {
+    const int share = threads / workers + (worker < threads % workers ? 1 : 0);
+    leaders.emplace_back([=, &work] { with_thread_limit(share, [&] { work(worker); }); });
+  }
+}
+
+/// Calls work(worker) on up to `most` workers, each of which keeps its own loops to itself.
+void side_by_side(int most, bool divides_threads, const std::function<void(int)>& work) {
   const int workers = omp_in_parallel() != 0 ? 1 : std::min(most, omp_get_max_threads());
   std::optional<SharedWork> shared;
   if (most > 1) shared.emplace();
   if (workers <= 1) return work(0);
+  // OMP_PROC_BIND would bind all the pools to the same cores.
+  if (divides_threads && workers < omp_get_max_threads() &&
+      omp_get_proc_bind() == omp_proc_bind_false) {
+    return divide_threads(workers, work);
+  }
 #pragma omp parallel num_threads(workers)
   {
     omp_set_num_threads(1);
@@ -50,7 +81,8 @@ class JobRound {
   }
 
   void deal_to_other_ranks(int most_at_once) {
-    std::vector<double> opening{static_cast<double>(most_at_once)};
+    std::vector<double> opening{static_cast<double>(most_at_once),
+                                jobs_.divides_threads ? 1.0 : 0.0};
     append_text(opening, jobs_.kind);
     for (int rank = 1; rank < rank_count(); ++rank) send_message(rank, 0, opening);
     std::map<std::pair<int, int>, std::size_t> dealt;
@@ -143,6 +175,14 @@ RegisterJob::RegisterJob(const std::string& kind, JobFunction function) {
   job_kinds()[kind] = std::move(function);
 }
 
+void with_thread_limit(int threads, const std::function<void()>& work) {
+  std::exception_ptr error;
+  // CHOLMOD asks for a fixed number of threads, which only a thread limit overrules.
+#pragma omp teams num_teams(1) thread_limit(threads) shared(error, work)
+  error = try_with_threads(threads, work);
+  if (error) std::rethrow_exception(error);
+}
+
 void run_jobs(const Jobs& jobs) {
   static std::atomic<bool> ranks_are_busy = false;
   const bool spreads = rank_count() > 1 && own_rank() == 0 && jobs.count > 1 &&
@@ -153,7 +193,7 @@ void run_jobs(const Jobs& jobs) {
   JobRound round(jobs);
   std::thread dealer;
   if (spreads) dealer = std::thread([&] { round.deal_to_other_ranks(most_at_once); });
-  side_by_side(most_at_once, [&](int) { round.work_here(); });
+  side_by_side(most_at_once, jobs.divides_threads, [&](int) { round.work_here(); });
   if (spreads) {
     dealer.join();
     ranks_are_busy = false;
@@ -165,9 +205,10 @@ void serve_jobs() {
   while (true) {
     const std::vector<double> opening = receive_message(0, 0).numbers;
     if (opening.empty()) return;
-    std::span<const double> rest = std::span(opening).subspan(1);
+    std::span<const double> rest = std::span(opening).subspan(2);
     const std::string kind = take_text(rest);
-    side_by_side(static_cast<int>(opening[0]), [&](int thread) { ask_for_jobs(kind, thread + 1); });
+    side_by_side(static_cast<int>(opening[0]), opening[1] != 0,
+                 [&](int thread) { ask_for_jobs(kind, thread + 1); });
     send_message(0, 0, {});
   }
 }

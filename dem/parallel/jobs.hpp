@@ -28,7 +28,13 @@ struct Jobs {
   std::function<std::vector<double>(std::size_t job)> make_request = {};
   std::function<void(std::size_t job, std::span<const double> reply)> take_reply = {};
   int most_at_once = std::numeric_limits<int>::max();  ///< on one rank
+  /// Whether jobs that are fewer than the threads divide them all, in place of taking one each.
+  bool divides_threads = false;
 };
+
+/// Runs `work` with at most this many OpenMP threads, also inside libraries that ask for more.
+/// The calling thread must be in no OpenMP construct.
+void with_thread_limit(int threads, const std::function<void()>& work);
 
 /// Starts the jobs in their order, and waits for all. A rank that runs one at a time gives it all
 /// its threads. Jobs within jobs stay on their rank. If any throw, this throws what the first did.

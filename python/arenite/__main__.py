@@ -4,6 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
+from .forking import usable_cores
+
 
 def resolution(text: str) -> int:
     if not text.isdigit() or not 30 <= int(text) <= 1200:
@@ -19,6 +21,8 @@ def main() -> int:
     report.add_argument("--dpi", type=resolution, default=150, help="of the figures (150)")
     report.add_argument("--format", action="append", choices=["pdf", "svg"], default=[],
                         help="also write the figures in this format, beside PNG")
+    report.add_argument("--processes", type=int, default=usable_cores(), metavar="N",
+                        help="how many figures to draw at once (one for each core)")
     arguments = parser.parse_args()
 
     from .report import write_report
@@ -29,7 +33,7 @@ def main() -> int:
         print(f"arenite: {error}", file=sys.stderr)
         return 2
     try:
-        for problem in write_report(run, arguments.dpi, arguments.format):
+        for problem in write_report(run, arguments.dpi, arguments.format, arguments.processes):
             print(f"arenite: {problem}", file=sys.stderr)
     except OSError as error:
         print(f"arenite: cannot write the report: {error}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """Writes report.html, which needs no other file, and the figures beside it."""
 
 import base64
+import functools
 import io
 import json
 import os
@@ -15,6 +16,7 @@ import jinja2
 from PIL import Image
 
 from .figures import draw_figure, style
+from .forking import side_by_side
 from .run import Result, Run, Stage
 from .units import show_duration, show_number, show_quantity
 
@@ -61,19 +63,34 @@ class Section:
 
 @dataclass
 class Artist:
+    """Takes orders for figures as the sections are made, and then draws them all."""
+
     folder: Path
     dpi: int
     formats: Sequence[str]
     problems: list[str] = field(default_factory=list)
+    orders: list[tuple[Section, Stage, str]] = field(default_factory=list)
 
     def section(self, name: str, stage: Stage, member: str = "") -> Section:
         section = Section(name, stage.kind, member, stage.notes, dict(stage.described))
-        for figure in stage.figures:
-            stem = ".".join(quote(part, safe="") for part in (member, name, figure) if part)
-            section.figures.append(self._figure(stage, figure, f"figures/{stem}"))
+        self.orders += [(section, stage, figure) for figure in stage.figures]
         return section
 
-    def _figure(self, stage: Stage, name: str, stem: str) -> ShownFigure:
+    def draw(self, processes: int) -> None:
+        with style():
+            drawn = side_by_side(lambda index: self._figure(*self.orders[index]), len(self.orders),
+                                 processes)
+        for (section, _, _), (shown, files) in zip(self.orders, drawn):
+            section.figures.append(shown)
+            if shown.problem:
+                self.problems.append(f"{shown.file} {shown.problem}")
+            for file, content in files.items():
+                write_whole(self.folder / file, content)
+
+    def _figure(self, section: Section, stage: Stage,
+                name: str) -> tuple[ShownFigure, dict[str, bytes]]:
+        stem = "figures/" + ".".join(quote(part, safe="")
+                                     for part in (section.member, section.name, name) if part)
         spec = stage.figures[name]
         shown = ShownFigure(spec.title or name, spec.caption, stem + ".png")
         try:
@@ -84,17 +101,14 @@ class Artist:
                 files = {extension: encoded_figure(figure, extension) for extension in self.formats}
         except Exception as error:  # One faulty figure must not cost the rest of the report.
             shown.problem = f"could not be drawn: {error}"
-            self.problems.append(f"{shown.file} {shown.problem}")
-            return shown
+            return shown, {}
         image = Image.frombuffer("RGBA", size, pixels).convert("RGB")
         files["png"] = encoded(image, format="png", compress_level=3, dpi=(self.dpi, self.dpi))
-        for extension, content in files.items():
-            write_whole(self.folder / f"{stem}.{extension}", content)
         kind = "png" if len(files["png"]) <= LARGEST_EMBEDDED_PNG else "jpeg"
         content = files.get(kind) or encoded(image, format=kind, quality=85, subsampling=0)
         shown.source = f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
         shown.width = round(figure.get_figwidth() * PIXELS_AN_INCH_ON_SCREEN)
-        return shown
+        return shown, {f"{stem}.{extension}": content for extension, content in files.items()}
 
 
 def encoded_figure(figure: Any, extension: str) -> bytes:
@@ -155,18 +169,30 @@ def show_setting(value: Any, unit: str = "") -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def write_report(run: Run, dpi: int = 150, formats: Sequence[str] = ()) -> list[str]:
-    """Returns a line for each figure that could not be drawn."""
-    artist = Artist(run.folder, dpi, formats)
-    with style():
-        sections = own_sections(run, artist)
-        example = example_sections(run, artist)
-    members = run.summary.get("members", [])
-    case_file = run.folder / "case.resolved.toml"
+@functools.cache
+def page_template() -> jinja2.Template:
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent),
                                      autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(quantity=show_quantity, duration=show_duration, setting=show_setting)
-    page = environment.get_template("report.html").render(
+    return environment.get_template("report.html")
+
+
+def prepare() -> None:
+    """Loads what every report needs, for a process that waits for its run to end."""
+    page_template()
+    Image.preinit()
+
+
+def write_report(run: Run, dpi: int = 150, formats: Sequence[str] = (),
+                 processes: int = 1) -> list[str]:
+    """Returns a line for each figure that could not be drawn."""
+    artist = Artist(run.folder, dpi, formats)
+    sections = own_sections(run, artist)
+    example = example_sections(run, artist)
+    artist.draw(processes)
+    members = run.summary.get("members", [])
+    case_file = run.folder / "case.resolved.toml"
+    page = page_template().render(
         title=run.summary.get("title") or run.folder.resolve().name,
         run=run.summary.get("run", {}), expectations=run.summary.get("expectations", []),
         sections=sections, example=example, members=members,

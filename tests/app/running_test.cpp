@@ -121,6 +121,26 @@ BOOST_AUTO_TEST_CASE(without_python_the_run_says_how_to_get_its_report) {
              std::string::npos);
 }
 
+BOOST_AUTO_TEST_CASE(python_starts_early_and_once_and_may_be_lost) {
+  const auto python = write("python", R"sh(#!/bin/sh
+    echo start >> starts
+    [ -n "$LOSE" ] && [ $(wc -l < starts) = 1 ] && kill $$
+    exec /usr/bin/python3 "$@")sh");
+  std::filesystem::permissions(python, std::filesystem::perms::owner_all);
+  const Words flags{"--report", "--threads", "2"};
+  environment = {"ARENITE_PYTHON=" + python.string()};
+  BOOST_TEST(std::filesystem::exists(run_text(walk_case, {}, flags).folder / "report.html"));
+  BOOST_TEST(file_bytes(path() / "starts") == "start\n");
+
+  std::filesystem::remove(path() / "starts");
+  environment.insert(environment.end(), {"LOSE=1", "DRILL_PAUSE=walk 3 1"});
+  BOOST_TEST(std::filesystem::exists(run_text(walk_case, {}, flags).folder / "report.html"));
+  BOOST_TEST(file_bytes(path() / "starts") == "start\nstart\n");
+
+  environment = {"DRILL_SIGNAL=walk 3 15"};
+  BOOST_TEST(!std::filesystem::exists(run_text(walk_case, {}, flags).folder / "report.html"));
+}
+
 BOOST_AUTO_TEST_CASE(expectations_are_judged_and_a_miss_is_no_failure) {
   const Run run = run_text(formula_case + R"(
     [[expect]]

@@ -33,8 +33,10 @@ double estimate_memory(const Case& whole, int threads) {
                     whole.file.string(), show_bytes(one), show_bytes(usable_memory())));
   }
   if (!whole.sweep) return bytes_at_start + one;
-  return bytes_at_start +
-         one * members_at_once(*whole.sweep, whole.sweep->ensemble.members.size(), threads);
+  // Shared stages run before their members, and never need more than one of them.
+  const Ensemble& planned = whole.sweep->ensemble;
+  const std::size_t members = planned.members.size() + planned.held_out.size();
+  return bytes_at_start + one * members_at_once(*whole.sweep, members, threads);
 }
 
 Outcome run_plain(const Case& whole, const std::filesystem::path& folder, const RunFacts& facts,
@@ -58,8 +60,10 @@ Outcome run_plain(const Case& whole, const std::filesystem::path& folder, const 
 }
 
 /// False if the report's own code failed. A missing Python is no failure of the run.
-bool finish_with_report(const std::filesystem::path& folder, bool wanted, Console& console) {
-  const ReportStatus status = wanted ? draw_report(folder) : ReportStatus::no_python;
+bool finish_with_report(const std::filesystem::path& folder, bool wanted, int threads,
+                        std::optional<ReportProcess>& early, Console& console) {
+  ReportStatus status = early && early->is_alive() ? early->draw() : ReportStatus::no_python;
+  if (wanted && status == ReportStatus::no_python) status = draw_report(folder, threads);
   if (status == ReportStatus::drawn) {
     print_out(fmt::format("\nThe report is {}\n",
                           std::filesystem::absolute(folder / report_file_name).string()));
@@ -106,13 +110,19 @@ void join_ranks(std::optional<dem::Ranks>& ranks) {
 }
 
 int run_case(const Case& whole, const RunOptions& options, const Stopwatch& clock) {
-  estimate_memory(whole, options.threads);
+  const double memory = estimate_memory(whole, options.threads);
   Console console;
   std::optional<LastWords> farewell(std::in_place, [&] {
     console.line(stopped_message);
     console.line("The work since the last checkpoint could not be saved in time, and runs again.");
   });
   const RunFolder folder(folder_for(options), options.reuse, whole.tree);
+  const bool wants_report = options.report && whole.chain.output.report;
+  // Python loads its modules while the stages run, unless the run is held to one core or may need
+  // the memory.
+  std::optional<ReportProcess> python;
+  if (wants_report && options.threads > 1 && 2 * memory < usable_memory())
+    python.emplace(folder.path(), options.threads);
   RunFacts facts = facts_of(whole, options.threads);
   facts.resumed = folder.is_resumed();
   SweepOutcome run;
@@ -145,7 +155,7 @@ int run_case(const Case& whole, const RunOptions& options, const Stopwatch& cloc
   });
   catch_stop_signals();
   const bool reported =
-      finish_with_report(folder.path(), options.report && whole.chain.output.report, console);
+      finish_with_report(folder.path(), wants_report, options.threads, python, console);
   if (outcome.status == Status::refused) return exit_bad_input;
   return outcome.status == Status::done && reported ? exit_done : exit_failed;
 }
@@ -199,7 +209,7 @@ int report_command(const std::filesystem::path& folder) {
     throw std::invalid_argument(fmt::format("{}: is not the folder of a run, as it has no {}",
                                             folder.string(), summary_file_name));
   }
-  const ReportStatus status = draw_report(folder);
+  const ReportStatus status = draw_report(folder, default_threads());
   if (status != ReportStatus::drawn)
     throw std::runtime_error(explain_missing_report(status, folder));
   print_out(fmt::format("The report is {}\n",

@@ -188,7 +188,8 @@ Value member_case(const Value& root, const Member& member) {
   Value seed;
   seed.type = Value::Type::integer;
   seed.integer = static_cast<std::int64_t>(member.seed);
-  seed.place = root.find("sweep")->place;
+  const Value* sweep = root.find("sweep");
+  seed.place = (sweep != nullptr ? *sweep : root).place;
   tree.set("seed", seed);
   return tree;
 }

@@ -142,7 +142,7 @@ void run_and_save(ChainState<dim>& state, const Step<Stage<dim>>& step, RunningS
 }
 
 template <int dim>
-void run_next_stage(ChainState<dim>& state) {
+void run_next_stage(ChainState<dim>& state, std::size_t shared_by) {
   Outcome& outcome = state.outcome;
   const Step<Stage<dim>>& step = state.steps[outcome.stages.size()];
   RunningStage<dim> stage(state);
@@ -156,6 +156,7 @@ void run_next_stage(ChainState<dim>& state) {
     outcome.note_current_exception(step.name);
   }
   stage.timing("seconds", stage.seconds());
+  if (shared_by > 1) stage.timing("shared_by", static_cast<double>(shared_by));
   outcome.stages.push_back({step.name, step.kind, std::move(stage.record())});
   if (outcome.status != Status::running) return save_failed_stage(state);
   write_progress(state.folder, outcome);
@@ -164,13 +165,13 @@ void run_next_stage(ChainState<dim>& state) {
 }
 
 template <int dim>
-Outcome run_steps(ChainState<dim> state) {
+Outcome run_steps(ChainState<dim> state, std::size_t shared_by) {
   Outcome& outcome = state.outcome;
   try {
     take_up_finished_stages(state);
     while (outcome.status == Status::running && outcome.stages.size() < state.steps.size()) {
       state.listener.milestone(outcome);
-      run_next_stage(state);
+      run_next_stage(state, shared_by);
     }
   } catch (const std::exception&) {
     outcome.note_current_exception("saving the run");
@@ -182,11 +183,12 @@ Outcome run_steps(ChainState<dim> state) {
 }  // namespace
 
 Outcome run_chain(const Chain& chain, const std::filesystem::path& folder,
-                  const ChainListener& listener) {
+                  const ChainListener& listener, std::size_t shared_by) {
   if (chain.heading.dimension == 2) {
-    return run_steps<2>({chain, std::get<StageSteps<2>>(chain.stages), folder, listener});
+    return run_steps<2>({chain, std::get<StageSteps<2>>(chain.stages), folder, listener},
+                        shared_by);
   }
-  return run_steps<3>({chain, std::get<StageSteps<3>>(chain.stages), folder, listener});
+  return run_steps<3>({chain, std::get<StageSteps<3>>(chain.stages), folder, listener}, shared_by);
 }
 
 }  // namespace arenite::app

@@ -22,8 +22,8 @@ struct ChainListener {
 };
 
 /// Runs the stages that the folder does not hold yet, and saves each. A failure or a signal ends
-/// up in the outcome.
+/// up in the outcome. The timings of those that run say how many members they are `shared_by`.
 Outcome run_chain(const Chain& chain, const std::filesystem::path& folder,
-                  const ChainListener& listener);
+                  const ChainListener& listener, std::size_t shared_by = 1);
 
 }  // namespace arenite::app

@@ -2,13 +2,17 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <boost/crc.hpp>
+#include <boost/uuid/name_generator_sha1.hpp>
+#include <boost/uuid/uuid_io.hpp>
 #include <fstream>
 #include <map>
 #include <sstream>
 #include <vector>
 
 #include "app/runner/input/address.hpp"
+#include "app/runner/input/doubts.hpp"
 
 namespace arenite::app {
 namespace {
@@ -49,7 +53,36 @@ std::string order_line(const std::string& subject, const std::vector<std::string
   return fmt::format("the order of {}\t{}\n", subject, fmt::join(names, ", "));
 }
 
+/// A file's name counts too: it may choose the format, and notes repeat it.
+std::string describe_input(const Value& value) {
+  if (value.type != Value::Type::table && value.type != Value::Type::list)
+    return describe_leaf(value) + toml_string(value.file.filename().string());
+  const bool is_table = value.type == Value::Type::table;
+  std::vector<std::string> items;
+  items.reserve(value.items.size());
+  for (const Value& item : value.items)
+    items.push_back((is_table ? toml_key(item.key) + "=" : "") + describe_input(item));
+  if (is_table && value.key != "materials") std::sort(items.begin(), items.end());
+  return fmt::format("[{}]", fmt::join(items, ","));
+}
+
 }  // namespace
+
+std::vector<std::string> stage_digests(Value tree) {
+  Value common = tree;
+  for (const char* key : {"stage", "seed", "title", "output"}) common.erase(key);
+  const boost::uuids::name_generator_sha1 digest(boost::uuids::uuid{});
+  std::string before = describe_input(common);
+  std::vector<std::string> digests;
+  for (const Value* stage : tables_of(tree, "stage")) {
+    std::string inputs = before + describe_input(*stage);
+    // A bare number may be warned of where the same with its unit is not. Its place is left out.
+    for (const std::string& doubt : doubt_stage_keys(tree, digests.size()))
+      inputs += doubt.substr(doubt.rfind(": ") + 1);
+    before = digests.emplace_back(to_string(digest(inputs)));
+  }
+  return digests;
+}
 
 std::string case_fingerprint(Value tree) {
   std::string text;

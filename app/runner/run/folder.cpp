@@ -131,7 +131,46 @@ void check_reuse(const std::filesystem::path& folder, Reuse reuse) {
   }
 }
 
+/// Hidden files are those that a crash left unfinished.
+void copy_whole(const std::filesystem::path& from, const std::filesystem::path& to) {
+  if (from.filename().string().starts_with('.')) return;
+  if (std::filesystem::is_directory(from)) {
+    for (const auto& entry : std::filesystem::directory_iterator(from))
+      copy_whole(entry.path(), to / entry.path().filename());
+  } else {
+    io::replace_file(to,
+                     [&](const auto& temporary) { std::filesystem::copy_file(from, temporary); });
+  }
+}
+
 }  // namespace
+
+bool has_begun(const std::filesystem::path& folder) {
+  return std::filesystem::exists(folder / progress_file_name) ||
+         std::filesystem::exists(folder / checkpoints_folder_name);
+}
+
+void copy_stage_files(const std::filesystem::path& from, const std::filesystem::path& to) {
+  for (const char* name : {io::results_file_name, "results.xdmf", "curves", "paraview"}) {
+    if (std::filesystem::exists(from / name)) copy_whole(from / name, to / name);
+  }
+}
+
+void copy_progress(const std::filesystem::path& from, const std::filesystem::path& to) {
+  copy_whole(from / progress_file_name, to / progress_file_name);
+}
+
+/// They are renamed first, so that a crash leaves none with only some of its files.
+void remove_shared_stages(const std::filesystem::path& folder) {
+  const std::filesystem::path shared = folder / shared_folder_name;
+  const std::filesystem::path doomed = shared.string() + ".removed";
+  std::filesystem::remove_all(doomed);
+  if (!std::filesystem::exists(shared)) return;
+  std::filesystem::rename(shared, doomed);
+  // On a network file system, a file that was open on another node may linger.
+  std::error_code ignored;
+  std::filesystem::remove_all(doomed, ignored);
+}
 
 RunFolder::Lock::~Lock() {
   if (descriptor_ >= 0) close(descriptor_);
@@ -159,6 +198,9 @@ void RunFolder::Lock::take(const std::filesystem::path& folder) {
 void RunFolder::remove_run(const std::filesystem::path& folder) {
   std::filesystem::remove(folder / progress_file_name);
   remove_checkpoints(folder);
+  for (const std::filesystem::path& shared : entries_of(folder / shared_folder_name))
+    Lock().take(shared);  // which refuses if a rank of an earlier run still writes there
+  remove_shared_stages(folder);
   remove_outputs(folder);
   for (const std::filesystem::path& member : entries_of(folder / members_folder_name)) {
     if (!std::filesystem::exists(member / state_folder_name)) continue;

@@ -15,6 +15,18 @@ inline constexpr const char* members_folder_name = "members";
 inline constexpr const char* checkpoints_folder_name = "checkpoints";
 /// Which stages are finished, and their timings.
 inline constexpr const char* progress_file_name = ".arenite/progress.h5";
+/// Holds a run's folder for each row of stages that members share.
+inline constexpr const char* shared_folder_name = ".arenite/shared";
+
+/// Whether the folder holds a finished stage or a checkpoint.
+bool has_begun(const std::filesystem::path& folder);
+
+/// Copies all that the stages of one run saved, as far as they did, into another's folder.
+void copy_stage_files(const std::filesystem::path& from, const std::filesystem::path& to);
+/// Comes after the files, as it makes the stages count as finished there.
+void copy_progress(const std::filesystem::path& from, const std::filesystem::path& to);
+
+void remove_shared_stages(const std::filesystem::path& folder);
 
 /// What to do with a folder that is not empty.
 enum class Reuse { refuse, resume, overwrite };

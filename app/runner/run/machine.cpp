@@ -8,10 +8,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
-#include <exception>
 
 #include "app/runner/run/control_groups.hpp"
 #include "blas/openblas.hpp"
+#include "dem/parallel/jobs.hpp"
 #include "dem/parallel/ranks.hpp"
 #include "dem/step/kernel.hpp"
 
@@ -26,18 +26,6 @@ const char* blas_processor([[maybe_unused]] const std::string& instruction_set) 
   if (instruction_set == "AVX3") return "SkylakeX";
   return instruction_set == "AVX2" ? "Haswell" : "Nehalem";
 #endif
-}
-
-std::exception_ptr try_with_threads(int threads, const std::function<void()>& work) {
-  try {
-    omp_set_dynamic(0);
-    omp_set_max_active_levels(1);
-    omp_set_num_threads(threads);
-    work();
-    return nullptr;
-  } catch (...) {
-    return std::current_exception();
-  }
 }
 
 }  // namespace
@@ -70,11 +58,7 @@ double peak_memory() {
 
 void with_threads(int threads, const std::function<void()>& work) {
   blas::end_own_threads();
-  std::exception_ptr error;
-  // CHOLMOD asks for a fixed number of threads, which only a thread limit overrules.
-#pragma omp teams num_teams(1) thread_limit(threads) shared(error, work)
-  error = try_with_threads(threads, work);
-  if (error) std::rethrow_exception(error);
+  dem::with_thread_limit(threads, work);
 }
 
 void pin_instruction_set(const std::string& name) {

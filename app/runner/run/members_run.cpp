@@ -1,126 +1,301 @@
 #include "app/runner/run/members_run.hpp"
 
 #include <fmt/format.h>
-#include <omp.h>
 
 #include <algorithm>
+#include <map>
 #include <mutex>
 #include <optional>
+#include <utility>
 
-#include "app/runner/run/chain_run.hpp"
+#include "app/runner/run/chain_job.hpp"
+#include "app/runner/run/fingerprint.hpp"
 #include "app/runner/run/folder.hpp"
 #include "app/runner/run/machine.hpp"
+#include "app/runner/run/shared_stages.hpp"
 #include "dem/parallel/jobs.hpp"
-#include "io/results/results_file.hpp"
 
 namespace arenite::app {
 namespace {
 
-/// One progress line for all members.
+constexpr std::size_t most_members_named = 6;
+
+/// One progress line for all members, in which each stage that has to run counts as one.
 class SweepProgress {
  public:
-  SweepProgress(Console& console, std::size_t members) : console_(console), shares_(members, 0) {}
+  SweepProgress(Console& console, std::size_t members) : console_(console), members_(members) {}
 
-  void advance(std::size_t member, double share) {
+  void expect(std::size_t stages) { stages_ += static_cast<double>(stages); }
+
+  void advance(double stages) {
     const std::lock_guard lock(mutex_);
-    total_ += share - shares_[member];
-    shares_[member] = share;
-    console_.progress("sweep", total_ / static_cast<double>(shares_.size()), tally_);
+    done_ += stages;
+    console_.progress("sweep", done_ / std::max(stages_, 1.0), tally_);
   }
 
-  void finish(std::size_t member, const std::string& news) {
-    advance(member, 1);
+  void finish_member(const std::string& news) {
     const std::lock_guard lock(mutex_);
-    tally_ = fmt::format("{} of {} members", ++finished_, shares_.size());
-    console_.line(fmt::format("[{}/{}] {}", finished_, shares_.size(), news));
+    tally_ = fmt::format("{} of {} members", ++finished_, members_);
+    console_.line(fmt::format("[{}/{}] {}", finished_, members_, news));
   }
 
  private:
   Console& console_;
   std::mutex mutex_;
-  std::vector<double> shares_;
-  double total_ = 0;
+  std::size_t members_;
   std::size_t finished_ = 0;
+  double stages_ = 0;
+  double done_ = 0;
   std::string tally_;
 };
 
-const Member& member_at(const Ensemble& planned, std::size_t index) {
-  const std::size_t count = planned.members.size();
-  return index < count ? planned.members[index] : planned.held_out.at(index - count);
-}
+/// What planning needs of a point's chain. It is empty if that cannot be read, which the point's
+/// members then report themselves.
+struct ChainOutline {
+  std::vector<std::string> names;
+  std::vector<std::string> digests;
+  double memory = 0;  ///< bytes
+};
 
-std::filesystem::path member_folder(const SweepPlace& place, const Member& member) {
-  return place.folder / members_folder_name / member.name;
-}
-
-/// Nothing if the member turns out to have work left while `may_work` is false.
-std::optional<Outcome> run_member_chain(const SweepPlace& place, const Member& member,
-                                        bool may_work, const std::function<void(double)>& advance) {
-  struct HasWork {};
-  const Stopwatch clock;
-  const Chain chain = read_chain(member_case(place.whole.tree, member), place.whole.folder);
-  const RunFolder folder(member_folder(place, member), Reuse::resume, chain.tree);
-  const ChainListener listener{
-      [&](std::size_t stage, double fraction, std::string_view) {
-        const double stages = static_cast<double>(stage) + std::clamp(fraction, 0.0, 1.0);
-        advance(stages / static_cast<double>(chain.names.size()));
-      },
-      [](const std::string&) {},
-      [&](const std::string& text) {
-        place.console.line_once(fmt::format("warning: member {}: ", member.name), text);
-      },
-      [&](const Outcome&) {
-        if (!may_work) throw HasWork();
-        std::filesystem::remove(folder.path() / summary_file_name);
-      },
-      [&](const std::string& text) { place.console.line_once("", text); }};
-  Outcome outcome;
+ChainOutline outline_chain(const SweepPlace& place, const Member& member) {
   try {
-    outcome = run_chain(chain, folder.path(), listener);
-  } catch (const HasWork&) {
-    return std::nullopt;
-  }
-  for (StageRecord& stage : outcome.stages) stage.record.meshes.clear();
-  if (!may_work && std::filesystem::exists(folder.path() / summary_file_name)) return outcome;
-  write_summary(folder.path(),
-                {place.facts.title + ", " + describe_member(member), place.facts.case_file,
-                 chain.heading.dimension, member.seed, omp_get_max_threads(), folder.is_resumed(),
-                 clock.seconds()},
-                outcome);
-  return outcome;
-}
-
-/// As run_member_chain, with any failure in the outcome.
-std::optional<Outcome> try_member(const SweepPlace& place, const Member& member, bool may_work,
-                                  const std::function<void(double)>& advance) {
-  Outcome outcome{Status::interrupted};
-  try {
-    if (!stop_requested()) return run_member_chain(place, member, may_work, advance);
+    const Chain chain = read_chain(member_case(place.whole.tree, member), place.whole.folder);
+    ChainOutline outline{{}, stage_digests(chain.tree), chain.memory};
+    for (const StageName& stage : chain.names) outline.names.push_back(stage.name);
+    return outline;
   } catch (const std::exception&) {
-    outcome.note_current_exception("its folder or case");
+    return {};
   }
-  return outcome;
 }
 
-/// Undoes answer_member_job, with the records that the other rank saved.
-Outcome take_member_reply(const SweepPlace& place, const Member& member,
-                          std::span<const double> reply) {
-  Outcome outcome{static_cast<Status>(static_cast<int>(reply[0]))};
-  reply = reply.subspan(1);
-  outcome.error = dem::take_text(reply);
-  const auto file = member_folder(place, member) / io::results_file_name;
-  try {
-    while (!reply.empty()) {
-      StageRecord stage{dem::take_text(reply), dem::take_text(reply), {}};
-      stage.record = io::load_record(file, stage.name);
-      stage.record.meshes.clear();
-      outcome.stages.push_back(std::move(stage));
+int chains_in_memory(double bytes_of_each) {
+  return static_cast<int>(std::clamp(usable_memory() / std::max(bytes_of_each, 1.0), 1.0, 1e6));
+}
+
+/// The nodes of the tree of shared stages run level by level, and then the members. No job ever
+/// waits for another, so ranks cannot block each other.
+class MembersRun {
+ public:
+  MembersRun(const SweepPlace& place, std::vector<MemberOutcome>& runs)
+      : place_(place), runs_(runs), progress_(place.console, runs.size()) {}
+
+  void run() {
+    take_up_finished_members();
+    outline_points();
+    plan_sharing();
+    for (const std::vector<std::size_t>& level : tree_.levels) run_nodes(level);
+    run_waiting_members();
+  }
+
+ private:
+  /// A job with its place in the plan.
+  struct Task {
+    ChainJob job;
+    std::size_t begin = 0;  ///< its own first stage
+    std::size_t end = 0;
+    double memory = 0;
+    std::function<void(Outcome, const std::string& news)> finish;
+    double reached = 0;  ///< stages, from `begin`
+    Stopwatch clock = {};
+  };
+
+  static std::filesystem::path folder_of(const Member& member) {
+    return std::filesystem::path(members_folder_name) / member.name;
+  }
+  static std::filesystem::path folder_of(const std::string& key) {
+    return std::filesystem::path(shared_folder_name) / key;
+  }
+  [[nodiscard]] const Member& waiting_member(std::size_t chain) const {
+    return *runs_[waiting_[chain]].member;
+  }
+
+  [[nodiscard]] std::optional<Outcome> finished_earlier(const ChainJob& job) const {
+    if (!std::filesystem::exists(place_.folder / job.folder / progress_file_name)) return {};
+    return run_chain_job(place_, job, false, [](double) {});
+  }
+
+  void finish_member(std::size_t index, Outcome outcome, const std::string& news) {
+    if (outcome.status != Status::interrupted) {
+      progress_.finish_member(describe_member(*runs_[index].member) + ": " +
+                              (outcome.status == Status::done ? news : "FAILED: " + outcome.error));
     }
-  } catch (const std::exception&) {
-    if (outcome.status == Status::done) outcome.note_current_exception("reading it back");
+    const Uninterrupted noting;
+    runs_[index].outcome = std::move(outcome);
   }
-  return outcome;
-}
+
+  void finish_node(std::size_t index, Outcome outcome, const std::string& news) {
+    const SharedStages& node = tree_.nodes[index];
+    const auto names = outlines_.at(waiting_member(node.chains[0]).point).names.begin();
+    std::vector<std::string> members;
+    for (std::size_t i = 0; i < std::min(node.chains.size(), most_members_named); ++i)
+      members.push_back(waiting_member(node.chains[i]).name);
+    if (const std::size_t more = node.chains.size() - members.size(); more > 0)
+      members.back() += fmt::format(" and {} more", more);
+    if (outcome.status != Status::interrupted) {
+      place_.console.line(fmt::format("{}, shared by member{} {}: {}",
+                                      fmt::join(names + node.begin, names + node.end, ", "),
+                                      members.size() > 1 ? "s" : "", fmt::join(members, ", "),
+                                      outcome.status == Status::done ? news : "FAILED"));
+    }
+    node_outcomes_[index] = std::move(outcome);
+  }
+
+  void take_up_finished_members() {
+    for (std::size_t index = 0; index < runs_.size(); ++index) {
+      const Member& member = *runs_[index].member;
+      if (std::optional<Outcome> outcome = finished_earlier({member, folder_of(member)})) {
+        stages_done_earlier_ += outcome->stages.size();
+        finish_member(index, std::move(*outcome), "finished earlier");
+      } else {
+        waiting_.push_back(index);
+      }
+    }
+  }
+
+  void outline_points() {
+    std::vector<const Member*> firsts;
+    for (const std::size_t index : waiting_) {
+      const Member* member = runs_[index].member;
+      if (outlines_.try_emplace(member->point).second) firsts.push_back(member);
+    }
+    dem::Jobs jobs{firsts.size(), [&](std::size_t job) {
+                     if (stop_requested()) return;
+                     outlines_.at(firsts[job]->point) = outline_chain(place_, *firsts[job]);
+                   }};
+    // A check may load a specimen.
+    if (const std::optional<Sweep>& sweep = place_.whole.sweep)
+      jobs.most_at_once = chains_in_memory(std::ranges::max(sweep->memory));
+    dem::run_jobs(jobs);
+  }
+
+  void plan_sharing() {
+    std::vector<std::vector<std::string>> keys(waiting_.size());
+    for (std::size_t chain = 0; chain < keys.size(); ++chain) {
+      const Member& member = waiting_member(chain);
+      // One that has begun goes on from its own folder.
+      if (has_begun(place_.folder / folder_of(member))) continue;
+      for (const std::string& digest : outlines_.at(member.point).digests)
+        keys[chain].push_back(fmt::format("{}-{}", digest, member.seed));
+    }
+    tree_ = find_shared_stages(keys, [&](const std::string& key) {
+      return std::filesystem::exists(place_.folder / folder_of(key));
+    });
+    node_outcomes_.resize(tree_.nodes.size());
+    for (const SharedStages& node : tree_.nodes) progress_.expect(node.end - node.begin);
+    for (std::size_t chain = 0; chain < keys.size(); ++chain) {
+      const Task task = task_after(tree_.last_shared[chain], chain);
+      progress_.expect(task.end - task.begin);
+    }
+    progress_.expect(stages_done_earlier_);
+    progress_.advance(static_cast<double>(stages_done_earlier_));
+  }
+
+  /// The rest of a waiting member's chain.
+  [[nodiscard]] Task task_after(std::optional<std::size_t> node, std::size_t chain) const {
+    const Member& member = waiting_member(chain);
+    const ChainOutline& outline = outlines_.at(member.point);
+    Task task{{member, folder_of(member)}, 0, outline.names.size(), outline.memory, {}};
+    if (node) {
+      task.job.source = folder_of(tree_.nodes[*node].key);
+      task.begin = tree_.nodes[*node].end;
+    }
+    return task;
+  }
+
+  /// The first of a node and those above it that did not finish.
+  [[nodiscard]] std::optional<std::size_t> obstacle(std::optional<std::size_t> node) const {
+    std::optional<std::size_t> first;
+    for (; node; node = tree_.nodes[*node].parent) {
+      if (node_outcomes_[*node].status != Status::done) first = node;
+    }
+    return first;
+  }
+
+  void advance(Task& task, double stages) {
+    const double reached = std::max(stages - static_cast<double>(task.begin), 0.0);
+    progress_.advance(reached - std::exchange(task.reached, reached));
+  }
+
+  void finish(Task& task, Outcome outcome, const std::string& news) {
+    if (outcome.status != Status::interrupted) advance(task, static_cast<double>(task.end));
+    task.finish(std::move(outcome), news);
+  }
+
+  void run_nodes(const std::vector<std::size_t>& level) {
+    std::vector<Task> tasks;
+    for (const std::size_t index : level) {
+      const SharedStages& node = tree_.nodes[index];
+      if (obstacle(node.parent)) continue;
+      Task task = task_after(node.parent, node.chains[0]);
+      task.job.folder = folder_of(node.key);
+      task.job.shared_stages = task.end = node.end;
+      task.job.shared_by = node.chains.size();
+      task.finish = [this, index](Outcome outcome, const std::string& news) {
+        finish_node(index, std::move(outcome), news);
+      };
+      if (std::optional<Outcome> outcome = finished_earlier(task.job)) {
+        finish(task, std::move(*outcome), "done earlier");
+      } else {
+        tasks.push_back(std::move(task));
+      }
+    }
+    run_tasks(tasks, true);
+  }
+
+  void run_waiting_members() {
+    std::vector<Task> tasks;
+    for (std::size_t chain = 0; chain < waiting_.size(); ++chain) {
+      const std::optional<std::size_t> stuck = obstacle(tree_.last_shared[chain]);
+      Task task = task_after(tree_.last_shared[chain], chain);
+      task.finish = [this, chain](Outcome outcome, const std::string& news) {
+        finish_member(waiting_[chain], std::move(outcome), news);
+      };
+      if (!stuck) {
+        tasks.push_back(std::move(task));
+      } else if (node_outcomes_[*stuck].status == Status::interrupted) {
+        finish(task, {Status::interrupted}, "");
+      } else {
+        task.job.source = folder_of(tree_.nodes[*stuck].key);
+        finish(task, inherit_failure(place_, task.job, node_outcomes_[*stuck]), "");
+      }
+    }
+    run_tasks(tasks, false);
+  }
+
+  void run_tasks(std::vector<Task>& tasks, bool divides_threads) {
+    if (tasks.empty()) return;
+    // The largest go first, so that the threads end together.
+    std::stable_sort(tasks.begin(), tasks.end(),
+                     [](const Task& a, const Task& b) { return a.memory > b.memory; });
+    const auto end = [&](Task& task, Outcome outcome) {
+      finish(task, std::move(outcome), "done in " + show_duration(task.clock.seconds()));
+    };
+    const auto run_here = [&](std::size_t job) {
+      Task& task = tasks[job];
+      task.clock = {};
+      const auto on_progress = [&](double stages) { advance(task, stages); };
+      end(task, run_chain_job(place_, task.job, true, on_progress).value_or(Outcome{}));
+    };
+    const auto make_request = [&](std::size_t job) {
+      tasks[job].clock = {};
+      return make_chain_request(tasks[job].job);
+    };
+    const auto take_reply = [&](std::size_t job, std::span<const double> reply) {
+      end(tasks[job], take_chain_reply(place_, tasks[job].job, reply));
+    };
+    dem::run_jobs({tasks.size(), run_here, member_job_kind, make_request, take_reply,
+                   chains_in_memory(tasks[0].memory), divides_threads});
+  }
+
+  const SweepPlace& place_;
+  std::vector<MemberOutcome>& runs_;
+  SweepProgress progress_;
+  std::size_t stages_done_earlier_ = 0;
+  std::vector<std::size_t> waiting_;  ///< for each chain of the tree, its place in `runs_`
+  std::map<std::size_t, ChainOutline> outlines_;  ///< by point
+  StageTree tree_;
+  std::vector<Outcome> node_outcomes_;
+};
 
 }  // namespace
 
@@ -134,85 +309,29 @@ std::string describe_member(const Member& member) {
 }
 
 int members_at_once(const Sweep& sweep, std::size_t members, int threads) {
-  const double fit = usable_memory() / std::max(std::ranges::max(sweep.memory), 1.0);
-  return static_cast<int>(std::max(1.0, std::min<double>({fit, double(members), double(threads)})));
+  const int fit = std::min(chains_in_memory(std::ranges::max(sweep.memory)), threads);
+  return static_cast<int>(std::clamp<std::size_t>(members, 1, fit));
 }
 
-std::vector<MemberOutcome> run_members(const SweepPlace& place) {
-  const Sweep& sweep = *place.whole.sweep;
-  std::vector<MemberOutcome> runs(sweep.ensemble.members.size() + sweep.ensemble.held_out.size());
-  for (std::size_t index = 0; index < runs.size(); ++index) {
-    runs[index].member = &member_at(sweep.ensemble, index);
-  }
+std::vector<MemberOutcome> run_members(const SweepPlace& place,
+                                       const std::vector<const Member*>& members) {
+  std::vector<MemberOutcome> runs;
+  runs.reserve(members.size());
+  for (const Member* member : members) runs.push_back({member, {}});
   std::optional<LastWords> summary(
       std::in_place, [&] { write_abandoned_summary(place.folder, place.facts, {}, runs); });
-  SweepProgress progress(place.console, runs.size());
-  std::vector<Stopwatch> clocks(runs.size());
-  const auto finish = [&](std::size_t index, Outcome outcome, bool has_worked) {
-    std::string news =
-        has_worked ? "done in " + show_duration(clocks[index].seconds()) : "finished earlier";
-    if (outcome.status != Status::done) news = "FAILED: " + outcome.error;
-    if (outcome.status != Status::interrupted) {
-      progress.finish(index, describe_member(*runs[index].member) + ": " + news);
-    }
-    const Uninterrupted noting;
-    runs[index].outcome = std::move(outcome);
-  };
-  const auto run_here = [&](std::size_t index, bool may_work) {
-    clocks[index] = {};
-    std::optional<Outcome> outcome =
-        try_member(place, *runs[index].member, may_work,
-                   [&](double share) { progress.advance(index, share); });
-    if (!outcome) return false;
-    finish(index, std::move(*outcome), may_work);
-    return true;
-  };
-
-  std::vector<std::size_t> waiting;
-  for (std::size_t index = 0; index < runs.size(); ++index) {
-    const Member& member = *runs[index].member;
-    const bool has_begun =
-        std::filesystem::exists(member_folder(place, member) / progress_file_name);
-    if (!has_begun || !run_here(index, false)) waiting.push_back(index);
-  }
-  // The largest go first, so that the threads end together.
-  std::stable_sort(waiting.begin(), waiting.end(), [&](std::size_t a, std::size_t b) {
-    return sweep.memory[runs[a].member->point] > sweep.memory[runs[b].member->point];
-  });
-  dem::run_jobs(
-      {waiting.size(), [&](std::size_t job) { run_here(waiting[job], true); }, member_job_kind,
-       [&](std::size_t job) {
-         clocks[waiting[job]] = {};
-         return std::vector{static_cast<double>(waiting[job]), stop_requested() ? 1.0 : 0.0};
-       },
-       [&](std::size_t job, std::span<const double> reply) {
-         const std::size_t index = waiting[job];
-         finish(index, take_member_reply(place, *runs[index].member, reply), true);
-       },
-       members_at_once(sweep, waiting.size(), std::numeric_limits<int>::max())});
+  MembersRun(place, runs).run();
   summary.reset();
   return runs;
 }
 
-std::vector<double> answer_member_job(const SweepPlace& place, std::span<const double> request) {
-  if (!place.whole.sweep || !std::filesystem::exists(place.folder / resolved_case_name)) {
-    throw std::invalid_argument(fmt::format(
-        "{}: another rank does not see this run; all ranks need the same files, at the same paths",
-        place.folder.string()));
+std::vector<MemberOutcome> run_members(const SweepPlace& place) {
+  const Ensemble& planned = place.whole.sweep->ensemble;
+  std::vector<const Member*> members;
+  for (const std::vector<Member>* list : {&planned.members, &planned.held_out}) {
+    for (const Member& member : *list) members.push_back(&member);
   }
-  const Member& member =
-      member_at(place.whole.sweep->ensemble, static_cast<std::size_t>(request[0]));
-  const bool first_rank_stops = request[1] != 0;
-  const Outcome outcome = first_rank_stops
-                              ? Outcome{Status::interrupted}
-                              : try_member(place, member, true, [](double) {}).value_or(Outcome{});
-  std::vector<double> reply{static_cast<double>(outcome.status)};
-  dem::append_text(reply, outcome.error);
-  for (const StageRecord& stage : outcome.stages) {
-    dem::append_text(reply, stage.name);
-    dem::append_text(reply, stage.kind);
-  }
-  return reply;
+  return run_members(place, members);
 }
 
 }  // namespace arenite::app

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "app/runner/run/folder.hpp"
 #include "app/runner/run/machine.hpp"
 #include "app/runner/run/members_run.hpp"
 #include "io/results/results_file.hpp"
@@ -79,6 +80,8 @@ SweepOutcome run_sweep(const Case& whole, const std::filesystem::path& folder,
                                       sweep.members.size(), first_failure);
   }
   if (sweep.outcome.status == Status::interrupted) return sweep;
+  // A member that failed may need them when the run is resumed.
+  if (failures == 0) remove_shared_stages(folder);
   if (!sweep.finished.members.empty()) run_analyses(state, sweep);
   if (sweep.outcome.status == Status::interrupted) return sweep;
   sweep.outcome.status = sweep.outcome.error.empty() ? Status::done : Status::failed;

@@ -90,6 +90,7 @@ class WalkStage final : public Stage<dim> {
     const int first = saved != nullptr ? static_cast<int>(saved->at("step")[0]) : 0;
     if (saved == nullptr)
       context.record().tables.push_back({"path", {{"step", "", {}}, {"speed", "m/s", {}}}});
+    if (std::getenv("DRILL_TELL") != nullptr) fmt::print(stderr, "[{} starts]\n", context.name());
     context.timing("first_step", first);
     context.timing("threads", omp_get_max_threads());
     context.warn("a drill");

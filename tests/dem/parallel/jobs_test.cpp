@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include <boost/test/unit_test.hpp>
+#include <latch>
 #include <stdexcept>
 
 namespace arenite::tests {
@@ -26,6 +27,21 @@ BOOST_AUTO_TEST_CASE(each_runs_once_and_only_a_lone_one_gets_all_threads) {
   jobs.most_at_once = 1;
   dem::run_jobs(jobs);
   BOOST_TEST(threads == std::vector<int>(7, 4));
+}
+
+BOOST_AUTO_TEST_CASE(few_jobs_can_divide_the_threads) {
+  std::vector<int> teams(2);
+  std::latch both_have_started(2);
+  dem::Jobs jobs{teams.size(), [&](std::size_t job) {
+                   both_have_started.arrive_and_wait();
+#pragma omp parallel num_threads(8)
+#pragma omp single
+                   teams[job] = omp_get_num_threads();
+                 }};
+  jobs.divides_threads = true;
+  dem::run_jobs(jobs);
+  BOOST_TEST(teams[0] * teams[1] == (omp_get_proc_bind() == omp_proc_bind_false ? 2 : 1));
+  BOOST_TEST(omp_get_max_threads() == 3);
 }
 
 BOOST_AUTO_TEST_CASE(the_error_is_that_of_the_first_job_that_failed) {

@@ -21,6 +21,7 @@ set(CMAKE_INSTALL_RPATH $ORIGIN/${libraries_from_program})
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
+add_subdirectory(sparse)
 add_subdirectory(dem)
 add_subdirectory(continuum)
 add_subdirectory(coupling)

@@ -6,7 +6,7 @@ add_library(arenite_cases INTERFACE)
 target_link_libraries(arenite_cases INTERFACE arenite_app)
 target_link_libraries(arenite_postproc INTERFACE $<INSTALL_INTERFACE:arenite::io>)
 
-set(libraries settings dem continuum coupling postproc io app cases
+set(libraries settings sparse dem continuum coupling postproc io app cases
   main shared stages analyses program)
 foreach(name ${libraries})
   set_target_properties(arenite_${name} PROPERTIES EXPORT_NAME ${name})

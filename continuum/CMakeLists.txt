@@ -13,7 +13,7 @@ set_target_properties(arenite_continuum_objects PROPERTIES POSITION_INDEPENDENT_
 target_compile_options(arenite_continuum_objects PRIVATE -fno-semantic-interposition)
 target_include_directories(arenite_continuum_objects SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
 target_link_libraries(arenite_continuum_objects
-  PUBLIC arenite_settings ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${CMAKE_DL_LIBS})
+  PUBLIC arenite_settings arenite_sparse ${UMFPACK_LIBRARY} ${CMAKE_DL_LIBS})
 
 # deal_ii/module.hpp says why this is a module.
 file(GLOB module_sources CONFIGURE_DEPENDS deal_ii/*.cpp)
@@ -26,7 +26,7 @@ set_target_properties(arenite_deal_ii PROPERTIES INSTALL_RPATH "")
 
 add_library(arenite_continuum STATIC)
 target_link_libraries(arenite_continuum PUBLIC $<BUILD_INTERFACE:arenite_continuum_objects>
-  arenite_settings ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${CMAKE_DL_LIBS})
+  arenite_settings arenite_sparse ${UMFPACK_LIBRARY} ${CMAKE_DL_LIBS})
 target_link_options(arenite_continuum INTERFACE
   "$<INSTALL_INTERFACE:-Wl$<COMMA>-rpath=$<INSTALL_PREFIX>/${ARENITE_INSTALL_LIBDIR}>")
 add_dependencies(arenite_continuum arenite_deal_ii)

@@ -1,5 +1,5 @@
 // The calls that go on into the module of continuum/deal_ii. Each holds a blas::OneThread, since
-// deal.II calls BLAS too, and those that the module makes take turns only with each other.
+// deal.II calls BLAS too.
 
 #include <dlfcn.h>
 #include <fmt/format.h>
@@ -9,6 +9,7 @@
 
 #include "blas/openblas.hpp"
 #include "continuum/deal_ii/module.hpp"
+#include "continuum/numerics/sparse_solver.hpp"
 
 namespace arenite::continuum {
 namespace {
@@ -43,8 +44,15 @@ SlabElements<dim>::SlabElements(const SlabProblem<dim>& problem, const SlabMesh&
     throw std::invalid_argument(
         "the slab's mesh needs a degree of 1 to 8, and 0 or more refinements");
   }
-  const blas::OneThread one_thread;
-  solution_ = module_function<SlabModule<dim>>("solve_slab", dim)(problem, mesh);
+  SlabSystem<dim> system = [&] {
+    const blas::OneThread one_thread;
+    return module_function<SlabSystemModule<dim>>("assemble_slab", dim)(problem, mesh);
+  }();
+  SparseSolver solver;
+  if (!solver.factorise_symmetric(system.stiffness))
+    throw std::runtime_error("the slab's stiffness matrix is singular");
+  for (Eigen::VectorXd& load : system.loads) load = solver.solve(load);
+  solution_ = system.solution(system.loads);
 }
 
 template <int dim>

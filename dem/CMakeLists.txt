@@ -1,6 +1,6 @@
 arenite_add_library(dem)
 target_include_directories(arenite_dem SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR} ${QHULL_INCLUDE_DIR})
-target_link_libraries(arenite_dem PRIVATE hwy::hwy ${CHOLMOD_LIBRARY} ${QHULL_LIBRARY} ${CMAKE_DL_LIBS})
+target_link_libraries(arenite_dem PRIVATE arenite_sparse hwy::hwy ${QHULL_LIBRARY} ${CMAKE_DL_LIBS})
 
 # Highway includes these files in themselves once per instruction set; -O3 unrolls their small loops.
 # Two lanes would gain little over one, and vectors of unknown length cannot be kept in arrays.

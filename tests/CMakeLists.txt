@@ -5,7 +5,7 @@ target_link_libraries(arenite_test_main PUBLIC arenite_settings Boost::unit_test
 target_compile_definitions(arenite_test_main PUBLIC ARENITE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # One program per folder. Each file NAME_test.cpp holds the suite NAME, which is one CTest test.
-foreach(folder dem continuum coupling postproc io app)
+foreach(folder sparse dem continuum coupling postproc io app)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/tests/app/drill/")
   if(NOT sources)

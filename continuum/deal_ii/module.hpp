@@ -3,14 +3,24 @@
 // The sources of this folder make a module that is loaded on first use. deal.II brings some two
 // hundred shared libraries, which would add nearly half a second to every start of the program.
 
+#include <Eigen/SparseCore>
+
 #include "continuum/mesh/elements.hpp"
 #include "continuum/slab/slab_elements.hpp"
 
 namespace arenite::continuum {
 
-/// The type of the module's arenite_solve_slab_2d and _3d.
+/// The program solves it, since the module has its own copy of the locks round METIS and BLAS.
 template <int dim>
-using SlabModule = SlabSolution<dim> (*)(const SlabProblem<dim>&, const SlabMesh&);
+struct SlabSystem {
+  Eigen::SparseMatrix<double> stiffness;  ///< the lower triangle
+  std::vector<Eigen::VectorXd> loads;     ///< one for each place of the load
+  std::function<SlabSolution<dim>(const std::vector<Eigen::VectorXd>& displacements)> solution;
+};
+
+/// The type of the module's arenite_assemble_slab_2d and _3d.
+template <int dim>
+using SlabSystemModule = SlabSystem<dim> (*)(const SlabProblem<dim>&, const SlabMesh&);
 
 /// The type of its arenite_make_elements_2d and _3d.
 template <int dim>

@@ -15,12 +15,10 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <map>
-#include <stdexcept>
 
 #include "continuum/closed_forms/gaussian.hpp"
 #include "continuum/deal_ii/glue.hpp"
 #include "continuum/deal_ii/module.hpp"
-#include "continuum/numerics/sparse_solver.hpp"
 #include "continuum/slab/slab_geometry.hpp"
 
 namespace arenite::continuum {
@@ -40,7 +38,6 @@ struct SlabSolver {
     dofs.reinit(mesh);
     dofs.distribute_dofs(element);
     constrain();
-    solve();
   }
 
   void make_coarse_mesh() {
@@ -272,17 +269,10 @@ struct SlabSolver {
     return load;
   }
 
-  void solve() {
-    SparseSolver solver;
-    if (!solver.factorise_symmetric(assemble())) {
-      throw std::runtime_error("the slab's stiffness matrix is singular");
-    }
-    for (const Vector<dim>& offset : slab.load_offsets) {
-      dealii::Vector<double>& displacement = displacements.emplace_back(assemble_load(offset));
-      Eigen::Map<Eigen::VectorXd> view(displacement.begin(), displacement.size());
-      view = solver.solve(view);
-      constraints.distribute(displacement);
-    }
+  void add_displacement(const Eigen::VectorXd& unknowns) {
+    dealii::Vector<double>& displacement = displacements.emplace_back(dofs.n_dofs());
+    std::copy_n(unknowns.data(), unknowns.size(), displacement.begin());
+    constraints.distribute(displacement);
   }
 
   Cell cell_at(const Vector<dim>& point) const {
@@ -347,16 +337,27 @@ struct SlabSolver {
 };
 
 template <int dim>
-SlabSolution<dim> solve_slab(const SlabProblem<dim>& problem, const SlabMesh& mesh) {
+SlabSystem<dim> assemble_slab(const SlabProblem<dim>& problem, const SlabMesh& mesh) {
   keep_deal_ii_serial();
-  const auto solver = std::make_shared<const SlabSolver<dim>>(problem, mesh);
-  return {[solver](const Vector<dim>& point) { return solver->stress_at(point); },
-          solver->dofs.n_dofs() - solver->constraints.n_constraints()};
+  const auto solver = std::make_shared<SlabSolver<dim>>(problem, mesh);
+  SlabSystem<dim> system{solver->assemble()};
+  for (const Vector<dim>& offset : problem.load_offsets) {
+    const dealii::Vector<double> load = solver->assemble_load(offset);
+    system.loads.emplace_back(Eigen::Map<const Eigen::VectorXd>(load.begin(), load.size()));
+  }
+  system.solution = [solver](const std::vector<Eigen::VectorXd>& displacements) {
+    for (const Eigen::VectorXd& displacement : displacements)
+      solver->add_displacement(displacement);
+    return SlabSolution<dim>{
+        [solver](const Vector<dim>& point) { return solver->stress_at(point); },
+        solver->dofs.n_dofs() - solver->constraints.n_constraints()};
+  };
+  return system;
 }
 
 }  // namespace
 
-extern "C" const SlabModule<2> arenite_solve_slab_2d = solve_slab<2>;
-extern "C" const SlabModule<3> arenite_solve_slab_3d = solve_slab<3>;
+extern "C" const SlabSystemModule<2> arenite_assemble_slab_2d = assemble_slab<2>;
+extern "C" const SlabSystemModule<3> arenite_assemble_slab_3d = assemble_slab<3>;
 
 }  // namespace arenite::continuum

@@ -5,16 +5,17 @@
 
 namespace arenite::continuum {
 
-/// Direct solver for matrices that share one pattern. It works on the calling thread alone, so its
-/// bits never depend on the thread count, and several may run at once.
+/// Direct solver for matrices that share one pattern. Its bits never depend on the thread count,
+/// and several may run at once.
 class SparseSolver {
  public:
   SparseSolver();
   ~SparseSolver();
 
-  /// Cholesky, from the lower triangle. False unless the matrix is positive definite.
+  /// Cholesky, from the lower triangle, on all threads. False unless the matrix is positive
+  /// definite.
   bool factorise_symmetric(const Eigen::SparseMatrix<double>& matrix);
-  /// LU. False if the matrix is singular.
+  /// LU, on one thread. False if the matrix is singular.
   bool factorise(const Eigen::SparseMatrix<double>& matrix);
   Eigen::VectorXd solve(const Eigen::VectorXd& right_side) const;
 

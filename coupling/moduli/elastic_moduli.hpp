@@ -57,6 +57,13 @@ PackingModuli<dim> packing_moduli(const dem::Specimen<dim>& specimen,
                                   const dem::Network<dim>& network, dem::SolverKind solver,
                                   int layers = 0);
 
+/// The same, but worked out only once while the program runs, and from one tile of a tiled packing.
+/// `network` must be the specimen's own. The bits do not depend on what was asked before.
+template <int dim>
+PackingModuli<dim> remembered_moduli(const dem::Specimen<dim>& specimen,
+                                     const dem::Network<dim>& network, dem::SolverKind solver,
+                                     int layers = 0);
+
 /// The relaxed moduli of the springs alone, without the forces that they carry. They are symmetric
 /// and never unstable, so the specimen need not be quite at rest. Zero if it bears no load.
 template <int dim>

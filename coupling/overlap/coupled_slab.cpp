@@ -1,12 +1,14 @@
 #include "coupling/overlap/coupled_slab.hpp"
 
 #include <fmt/format.h>
+#include <omp.h>
 
 #include <stdexcept>
 
 #include "continuum/mesh/shapes.hpp"
 #include "coupling/overlap/overlap_system.hpp"
 #include "coupling/response/response_survey.hpp"
+#include "dem/parallel/jobs.hpp"
 
 namespace arenite::coupling {
 namespace {
@@ -123,17 +125,17 @@ CoupledResponse<dim> coupled_response(const GrainSlab<dim>& slab, const PointLoa
 
   dem::Vector<dim> largest = dem::Vector<dim>::Constant(std::min(load.width, coupling.overlap / 4));
   largest[dim - 1] = diameter;
-  const auto [points, height] = slab_parts(body, box, coupled.blend, largest);
-  std::vector<StressPatch<dim>> patches(points.size());
+  const auto parts = slab_parts(body, box, coupled.blend, largest);
+  const auto& points = parts.first;
   ResponseSurvey<dim> survey(slab, system.springs(), load);
   coupled.response.shown_source = slab.sources.size() / 2;
-  for (std::size_t source = 0; source < slab.sources.size(); ++source) {
+  const auto add_source = [&](std::size_t source, std::vector<StressPatch<dim>>& patches) {
     const int row = system.row(slab.sources[source]);
     Eigen::VectorXd loads = Eigen::VectorXd::Zero(system.size());
     loads.segment<dim>(row) = load.force;
     const Eigen::VectorXd moves = system.solve(loads);
     for (std::size_t k = 0; k < points.size(); ++k) {
-      patches[k] = {points[k].position, height,
+      patches[k] = {points[k].position, parts.second,
                     points[k].volume * thickness *
                         continuum::stress_tensor<dim>(elasticity * body.strain(points[k], moves))};
     }
@@ -141,7 +143,22 @@ CoupledResponse<dim> coupled_response(const GrainSlab<dim>& slab, const PointLoa
     if (source == coupled.response.shown_source) {
       coupled.response.shown_move = moves.segment<dim>(row).dot(load.force.normalized());
     }
-    if (report) report((source + 1.0) / slab.sources.size());
+  };
+  // The survey takes the sources of a bundle from one thread.
+  const std::size_t count = slab.sources.size();
+  const std::size_t round = std::size_t{dem::bundle_size} * omp_get_max_threads();
+  for (std::size_t start = 0; start < count; start += round) {
+    const std::size_t end = std::min(count, start + round);
+    const auto add_bundle = [&](std::size_t bundle) {
+      std::vector<StressPatch<dim>> patches(points.size());
+      const std::size_t first = start + bundle * dem::bundle_size;
+      for (std::size_t source = first; source < std::min(end, first + dem::bundle_size); ++source)
+        add_source(source, patches);
+    };
+    std::optional<dem::SharedWork> shared;
+    if (count > dem::bundle_size) shared.emplace();
+    dem::run_jobs({(end - start + dem::bundle_size - 1) / dem::bundle_size, add_bundle});
+    if (report) report(static_cast<double>(end) / static_cast<double>(count));
   }
   survey.finish(coupled.response);
   return coupled;

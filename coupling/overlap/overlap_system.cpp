@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "continuum/numerics/sparse_solver.hpp"
+#include "dem/parallel/loops.hpp"
 
 namespace arenite::coupling {
 
@@ -112,7 +113,7 @@ template <int dim>
 struct OverlapSystem<dim>::Matrices {
   LowerTriangleSum entries;  ///< of all but the contacts
   Eigen::SparseMatrix<double> pressure;
-  Eigen::SparseMatrix<double> elastic;
+  Eigen::SparseMatrix<double> elastic;  ///< both triangles
   continuum::SparseSolver solver;
 };
 
@@ -313,7 +314,8 @@ bool OverlapSystem<dim>::try_factorising(const std::vector<bool>& live, bool pre
         continue;
       add_spring_entries(spring, {rows_[spring.first], rows_[spring.second]}, entries);
     }
-    if (!of_live_grains && !live.empty()) matrices_->elastic = entries.total();
+    if (!of_live_grains && !live.empty())
+      matrices_->elastic = entries.total().selfadjointView<Eigen::Lower>();
   }
   return matrices_->solver.factorise_symmetric(entries.total());
 }
@@ -342,7 +344,10 @@ Eigen::VectorXd OverlapSystem<dim>::solve(const Eigen::VectorXd& loads) const {
 
 template <int dim>
 Eigen::VectorXd OverlapSystem<dim>::elastic_forces(const Eigen::VectorXd& moves) const {
-  return matrices_->elastic.template selfadjointView<Eigen::Lower>() * moves;
+  Eigen::VectorXd forces(size_);
+  dem::parallel_for(size_,
+                    [&](std::size_t row) { forces[row] = matrices_->elastic.col(row).dot(moves); });
+  return forces;
 }
 
 template <int dim>

@@ -9,6 +9,7 @@
 #include "continuum/closed_forms/rivals.hpp"
 #include "continuum/closed_forms/slab_series.hpp"
 #include "continuum/slab/slab_elements.hpp"
+#include "dem/parallel/jobs.hpp"
 
 namespace arenite::coupling {
 namespace {
@@ -49,6 +50,22 @@ std::vector<Section> sample_profiles(const GrainResponse& grains, const Stresses
   return profiles;
 }
 
+/// The same stresses(points), with the points shared out among the threads.
+template <int dim, class Stresses>
+auto on_all_threads(Stresses stresses) {
+  return [stresses = std::move(stresses)](const Points<dim>& points) {
+    constexpr std::size_t piece = 16;
+    std::vector<continuum::Tensor<dim>> values(points.size());
+    dem::run_jobs({(points.size() + piece - 1) / piece, [&](std::size_t job) {
+                     const auto first = points.begin() + job * piece;
+                     const Points<dim> own(first,
+                                           first + std::min(piece, points.size() - job * piece));
+                     std::ranges::copy(stresses(own), values.begin() + job * piece);
+                   }});
+    return values;
+  };
+}
+
 /// stresses(points) of a field.
 template <int dim>
 auto at_each_point(continuum::StressField<dim> field) {
@@ -57,6 +74,12 @@ auto at_each_point(continuum::StressField<dim> field) {
     std::ranges::transform(points, values.begin(), field);
     return values;
   };
+}
+
+/// stresses(points) of finite elements, which must outlive it.
+template <int dim>
+auto stresses_in(const continuum::SlabElements<dim>& elements) {
+  return on_all_threads<dim>([&](const Points<dim>& points) { return elements.stresses(points); });
 }
 
 template <int dim, class Stresses>
@@ -87,8 +110,7 @@ Theory uniform_isotropic_theory(continuum::SlabProblem<dim> problem, const Grain
   problem.elasticity = continuum::ElasticTensor<dim>::isotropic(bulk, shear);
   problem.layers.clear();
   const continuum::SlabElements<dim> elements(problem, mesh_for(problem));
-  return elastic_theory<dim>("isotropic", name, grains,
-                             [&](const Points<dim>& points) { return elements.stresses(points); });
+  return elastic_theory<dim>("isotropic", name, grains, stresses_in(elements));
 }
 
 /// The name and the field of the closed form for an isotropic body without bounds.
@@ -111,20 +133,24 @@ Theory fit_rival(Theory theory, const continuum::SlabProblem<dim>& problem,
   const double height = problem.roof_height + problem.floor_depth;
   const bool has_roof = problem.roof != continuum::Support::free;
   const double force = problem.force[dim - 1] * (has_roof ? problem.roof_height / height : 1);
-  double best = HUGE_VAL;
-  for (int step = -100; step <= 100; ++step) {
-    const double parameter = scale * std::pow(10, step / 50.0);
+  std::vector<Theory> trials(201, theory);
+  const auto try_parameter = [&](std::size_t step) {
+    const double parameter = scale * std::pow(10, (static_cast<double>(step) - 100) / 50);
     const auto field = [&](const continuum::Vector<dim>& point) {
       continuum::Tensor<dim> stress = continuum::Tensor<dim>::Zero();
       stress(dim - 1, dim - 1) = rival(force, parameter, problem.width, point);
       return stress;
     };
-    std::vector<Section> profiles = sample_profiles<dim>(grains, at_each_point<dim>(field));
-    const double misfit = worst_misfit(grains.profiles, profiles);
+    trials[step].parameter = parameter;
+    trials[step].profiles = sample_profiles<dim>(grains, at_each_point<dim>(field));
+  };
+  dem::run_jobs({trials.size(), try_parameter});
+  double best = HUGE_VAL;
+  for (Theory& trial : trials) {
+    const double misfit = worst_misfit(grains.profiles, trial.profiles);
     if (!theory.profiles.empty() && !(misfit < best)) continue;
     best = misfit;
-    theory.parameter = parameter;
-    theory.profiles = std::move(profiles);
+    theory = std::move(trial);
   }
   return theory;
 }
@@ -135,14 +161,15 @@ template <int dim>
 Theories solve_theories(const continuum::SlabProblem<dim>& problem, const GrainResponse& grains,
                         double concentration) {
   const continuum::SlabElements<dim> elements(problem, mesh_for(problem));
-  const auto by_elements = [&](const Points<dim>& points) { return elements.stresses(points); };
+  const auto by_elements = stresses_in(elements);
   Theories theories;
   theories.map = sample_section<dim>(grains.map, by_elements);
   auto& all = theories.all;
   const auto add_field = [&](const char* key, const std::string& name,
                              const continuum::StressField<dim>& field) {
     all.push_back(elastic_theory<dim>(
-        key, name, grains, at_each_point<dim>(continuum::smoothed<dim>(field, problem.width))));
+        key, name, grains,
+        on_all_threads<dim>(at_each_point<dim>(continuum::smoothed<dim>(field, problem.width)))));
   };
   all.push_back(elastic_theory<dim>(
       "fem", problem.layers.empty() ? "deal.II, full tensor" : "deal.II, layer by layer", grains,

@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <Eigen/LU>
+#include <cmath>
 #include <limits>
 #include <stdexcept>
 
 #include "dem/parallel/loops.hpp"
+#include "dem/specimen/numbers.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -69,7 +71,76 @@ std::vector<Item> tiled_items(const std::vector<Item>& items, std::size_t copies
   return all;
 }
 
+/// How many copies of a tile the first `grains` would be along an axis, judging by one grain.
+template <int dim>
+int copies_along(const Specimen<dim>& specimen, std::size_t grains, int axis) {
+  const Vector<dim> edge = specimen.cell.edges.col(axis);
+  for (std::size_t count = 2; count <= grains; ++count) {
+    if (grains % count != 0) continue;
+    const Vector<dim> shift =
+        specimen.grains[grains / count].position - specimen.grains[0].position;
+    if ((static_cast<double>(count) * shift - edge).norm() < 1e-9 * edge.norm())
+      return static_cast<int>(count);
+  }
+  return 1;
+}
+
+/// Dividing an edge by the count can miss the tile's by a last bit, which the grains then tell.
+template <int dim>
+double exact_shift(const std::vector<Grain<dim>>& grains, std::size_t next_copy, int axis,
+                   double rough) {
+  for (const double shift :
+       {rough, std::nextafter(rough, HUGE_VAL), std::nextafter(rough, -HUGE_VAL)}) {
+    std::size_t i = 0;
+    while (i < next_copy &&
+           grains[i].position[axis] + shift == grains[next_copy + i].position[axis])
+      ++i;
+    if (i == next_copy) return shift;
+  }
+  return rough;
+}
+
+/// The pairs that began in the first tile.
+template <class Pair>
+void keep_first_copies(std::vector<Pair>& pairs, std::size_t grains) {
+  std::erase_if(pairs, [&](const Pair& pair) { return pair.first >= pair.second % grains; });
+  for (Pair& pair : pairs) pair.second %= grains;
+  sort_histories(pairs);
+}
+
+template <int dim>
+std::vector<double> numbers_of(const Specimen<dim>& specimen) {
+  std::vector<double> numbers;
+  append_specimen(numbers, specimen);
+  return numbers;
+}
+
 }  // namespace
+
+template <int dim>
+std::optional<Specimen<dim>> find_tile(const Specimen<dim>& specimen) {
+  if (!specimen.cell.fully_periodic() || !specimen.walls.empty()) return std::nullopt;
+  std::array<int, dim> counts{};
+  std::size_t grains = specimen.grains.size();
+  Cell<dim> cell = specimen.cell;
+  for (int axis = dim - 1; axis >= 0; --axis) {
+    counts[axis] = copies_along(specimen, grains, axis);
+    grains /= counts[axis];
+    for (int i = 0; i < dim && counts[axis] > 1; ++i)
+      cell.edges(i, axis) =
+          exact_shift(specimen.grains, grains, i, cell.edges(i, axis) / counts[axis]);
+  }
+  // In a narrower cell, such as a crystal's, a grain could touch two images of another.
+  if (grains == specimen.grains.size() || cell.widths().minCoeff() < 8 * specimen.largest_radius())
+    return std::nullopt;
+  Specimen<dim> first = specimen;
+  first.cell = cell;
+  first.grains.resize(grains);
+  keep_first_copies(first.contacts, grains);
+  keep_first_copies(first.bonds, grains);
+  if (numbers_of(tile(first, counts)) != numbers_of(specimen)) return std::nullopt;
+  return first;
+}
 
 template <int dim>
 Specimen<dim> tile(const Specimen<dim>& specimen, const std::array<int, std::size_t{dim}>& counts) {
@@ -107,6 +178,8 @@ Specimen<dim> tile(const Specimen<dim>& specimen, const std::array<int, std::siz
   return tiled;
 }
 
+template std::optional<Specimen<2>> find_tile(const Specimen<2>&);
+template std::optional<Specimen<3>> find_tile(const Specimen<3>&);
 template Specimen<2> tile(const Specimen<2>&, const std::array<int, 2>&);
 template Specimen<3> tile(const Specimen<3>&, const std::array<int, 3>&);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "dem/specimen/specimen.hpp"
 
@@ -11,5 +12,9 @@ namespace arenite::dem {
 /// a count above 1 along an edge that is not periodic.
 template <int dim>
 Specimen<dim> tile(const Specimen<dim>& specimen, const std::array<int, std::size_t{dim}>& counts);
+
+/// The periodic packing of which this one is exactly what `tile` makes, if there is one.
+template <int dim>
+std::optional<Specimen<dim>> find_tile(const Specimen<dim>& specimen);
 
 }  // namespace arenite::dem

@@ -133,7 +133,7 @@ void Stiffness<dim>::solve(std::size_t count,
                            const std::function<void(std::size_t, Motions&)>& load,
                            const std::function<void(std::size_t, const Motions&)>& use,
                            const std::function<void(double)>& report) const {
-  // A direct solve runs on one thread, so bundles go side by side; an iterative one uses them all.
+  // Direct solves go side by side, with their loads and uses. An iterative one uses all threads.
   const std::size_t round =
       direct_ ? std::size_t{bundle_size} * omp_get_max_threads() : bundle_size;
   for (std::size_t start = 0; start < count; start += round) {

@@ -2,7 +2,7 @@
 
 from features import cut_specimen, triaxial
 from peers import SOFT_BEADS, chute, flowing_layer
-from programs import ROOT, Bench, Table, dense_stages, heading, row
+from programs import ROOT, Bench, Table, dense_stages, heading, pack, row
 
 CORES = 64
 
@@ -25,3 +25,8 @@ def measure(bench: Bench) -> None:
     show("packings in elements", bench.run_file(
         ROOT / "cases" / "multiscale-biaxial-2d.toml", 1, "--set", "multiscale.axial_strain=0.01",
         "--set", "multiscale.steps=10"), "multiscale")
+    for case, stage in (("response-2d", "response"), ("coupled-response-2d", "coupled_response"),
+                        ("coupled-borehole-3d", "coupled")):
+        show(case, bench.run_file(ROOT / "cases" / f"{case}.toml", 1), stage)
+    show("response in 3D", bench.arenite(
+        3, [pack(3, 3000), {"kind": "response", "depths": [2, 4]}], 1), "response")

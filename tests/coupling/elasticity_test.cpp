@@ -98,6 +98,23 @@ BOOST_AUTO_TEST_CASE(the_direct_and_iterative_solvers_agree) {
   check_solvers_agree<3>();
 }
 
+BOOST_AUTO_TEST_CASE(moduli_are_remembered_for_the_same_specimen_and_its_tilings_only) {
+  dem::Specimen<2> specimen = resting_beads<2>();
+  const auto remembered = [](const dem::Specimen<2>& asked, dem::SolverKind solver = {}) {
+    return coupling::remembered_moduli(asked, dem::find_network(asked), solver);
+  };
+  const auto expected = moduli_of(specimen).relaxed.voigt;
+  const dem::Specimen<2> tiled = dem::tile(specimen, {3, 2});
+  BOOST_TEST((remembered(tiled).relaxed.voigt == expected));
+  BOOST_TEST(remembered(tiled).state.grains == 6.0 * specimen.grains.size());
+  BOOST_TEST(moduli_of(tiled).relaxed.voigt.isApprox(expected, 1e-8));
+  // They could not be worked out from no contacts.
+  BOOST_TEST((coupling::remembered_moduli(specimen, {}, {}).relaxed.voigt == expected));
+  BOOST_TEST((remembered(specimen, dem::SolverKind::iterative).relaxed.voigt != expected));
+  specimen.materials[0].friction = 0;
+  BOOST_TEST((remembered(specimen).relaxed.voigt == moduli_of(specimen).relaxed.voigt));
+}
+
 BOOST_AUTO_TEST_CASE(relaxation_in_time_gives_the_moduli_of_the_matrix) {
   check_strain_step<2>(0.3, 0);
   check_strain_step<2>(0.3, 0.1);

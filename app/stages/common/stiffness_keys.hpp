@@ -24,7 +24,7 @@ struct StiffnessKeys {
 
   void declare(Keys& keys) {
     keys.add("solver", solver,
-             "CHOLMOD or conjugate gradients; automatic is direct in 2D and up to 3,000 grains.")
+             "Cholesky or conjugate gradients; automatic is direct in 2D and up to 3,000 grains.")
         .choices({"automatic", "direct", "iterative"});
     keys.add("rest_tolerance", rest_tolerance,
              "Refuses a packing whose unbalanced forces pass this share of the mean contact force.")
@@ -66,7 +66,7 @@ struct StiffnessKeys {
     context.progress(-1, "moduli");
     coupling::PackingModuli<dim> moduli;
     try {
-      moduli = coupling::packing_moduli(context.specimen(), network, solver, layers);
+      moduli = coupling::remembered_moduli(context.specimen(), network, solver, layers);
     } catch (const std::invalid_argument& error) {
       context.keys().fail(layers > 0 ? "layers" : "", error.what());
     }

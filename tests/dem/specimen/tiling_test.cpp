@@ -4,6 +4,7 @@
 
 #include "dem/contact/network.hpp"
 #include "dem/parallel/random.hpp"
+#include "dem/specimen/numbers.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -63,6 +64,25 @@ BOOST_AUTO_TEST_CASE(every_copy_carries_the_same_loads) {
   check_tiling_keeps_loads<2>({3, 2}, 6);
   check_tiling_keeps_loads<2>({1, 1}, 1);
   check_tiling_keeps_loads<3>({2, 3, 1}, 6);
+}
+
+BOOST_AUTO_TEST_CASE(a_tiled_packing_gives_back_its_tile_bit_for_bit) {
+  const auto numbers = [](const Specimen<2>& specimen) {
+    std::vector<double> all;
+    append_specimen(all, specimen);
+    return all;
+  };
+  Specimen<2> unit = tangle_to_tile<2>();
+  // Three times 6.4, divided by three, is not 6.4.
+  unit.cell.edges *= 1.6;
+  for (Grain<2>& grain : unit.grains) grain.position *= 1.6;
+  BOOST_TEST(!find_tile(unit));
+  for (const std::array<int, 2> counts : {std::array{3, 3}, {1, 2}, {5, 1}}) {
+    Specimen<2> tiled = tile(unit, counts);
+    BOOST_TEST((numbers(find_tile(tiled).value_or(tiled)) == numbers(unit)));
+    tiled.contacts.back().tangential_force *= 1 + 1e-12;
+    BOOST_TEST(!find_tile(tiled));
+  }
 }
 
 BOOST_AUTO_TEST_CASE(impossible_counts_are_refused) {

@@ -49,7 +49,7 @@ SlabElements<dim>::SlabElements(const SlabProblem<dim>& problem, const SlabMesh&
     return module_function<SlabSystemModule<dim>>("assemble_slab", dim)(problem, mesh);
   }();
   SparseSolver solver;
-  if (!solver.factorise_symmetric(system.stiffness))
+  if (!solver.factorise_symmetric(assemble_lower_triangle(system.stiffness)))
     throw std::runtime_error("the slab's stiffness matrix is singular");
   for (Eigen::VectorXd& load : system.loads) load = solver.solve(load);
   solution_ = system.solution(system.loads);

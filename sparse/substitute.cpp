@@ -47,6 +47,7 @@ class Substitution {
   Unknown row_product(const Panel& panel, std::size_t number, std::uint32_t count) {
     const double* entries = row(panel, number);
     if constexpr (sides == 1) {
+      for (std::uint32_t k = 0; k < count; k += 8) __builtin_prefetch(entries + k + 256);
       return Unknown(Entries(entries, count).dot(Entries(at(panel.first_column), count)));
     } else {
       Unknown sum = Unknown::Zero();

@@ -72,12 +72,12 @@ Supernodes find_supernodes(const Pattern& pattern) {
   cholmod.check();
   common.nmethods = 1;
   common.method[0].ordering = CHOLMOD_GIVEN;
-  // Nested dissection fills in less than minimum degree, but METIS takes as long as some 50,000
-  // operations for each block, on one thread. So it is tried only where the factor costs far more.
-  const double blocks = common.anz;
+  // Nested dissection mostly fills in less than minimum degree, but METIS works on one thread. So it
+  // is tried only where the factor takes several times as long.
+  const double metis_cost = 1e5 * static_cast<double>(nodes) + 1.5e4 * common.anz;  // in operations
   static std::mutex metis_turns;  // it draws from one random sequence for the whole process
   std::unique_lock turn(metis_turns, std::defer_lock);
-  if (common.fl * std::pow(node_size, 3) > 3e5 * blocks) {
+  if (common.fl * std::pow(node_size, 3) > 5 * metis_cost) {
     common.method[common.nmethods++].ordering = CHOLMOD_METIS;
     turn.lock();
   }

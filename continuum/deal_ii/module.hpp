@@ -3,18 +3,18 @@
 // The sources of this folder make a module that is loaded on first use. deal.II brings some two
 // hundred shared libraries, which would add nearly half a second to every start of the program.
 
-#include <Eigen/SparseCore>
-
 #include "continuum/mesh/elements.hpp"
+#include "continuum/numerics/cell_sum.hpp"
 #include "continuum/slab/slab_elements.hpp"
 
 namespace arenite::continuum {
 
-/// The program solves it, since the module has its own copy of the locks round METIS and BLAS.
+/// The program assembles and solves it, on all threads. The module is called on one, and would
+/// have its own copy of the locks round METIS and BLAS.
 template <int dim>
 struct SlabSystem {
-  Eigen::SparseMatrix<double> stiffness;  ///< the lower triangle
-  std::vector<Eigen::VectorXd> loads;     ///< one for each place of the load
+  CellSum stiffness;
+  std::vector<Eigen::VectorXd> loads;  ///< one for each place of the load
   std::function<SlabSolution<dim>(const std::vector<Eigen::VectorXd>& displacements)> solution;
 };
 

@@ -7,9 +7,6 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/lac/affine_constraints.h>
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/full_matrix.h>
-#include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/vector.h>
 
 #include <Eigen/LU>
@@ -164,8 +161,12 @@ struct SlabSolver {
     return slab.elasticity_at(cell->center()[depth]);
   }
 
-  dealii::FullMatrix<double> cell_matrix(const dealii::FEValues<dim>& values,
-                                         const VoigtMatrix<dim>& stiffness) const {
+  Eigen::MatrixXd cell_matrix(const Cell& cell) const {
+    dealii::FEValues<dim> values(
+        element, dealii::QGauss<dim>(element.degree + 1),
+        dealii::update_gradients | dealii::update_quadrature_points | dealii::update_JxW_values);
+    values.reinit(cell);
+    const VoigtMatrix<dim> stiffness = elasticity_of(cell).stable_symmetric_part();
     constexpr int rows = voigt_size<dim>;
     const unsigned size = element.n_dofs_per_cell();
     Eigen::MatrixXd strains(rows * values.n_quadrature_points, size);
@@ -183,46 +184,39 @@ struct SlabSolver {
         stresses.block<rows, 1>(rows * q, i) = volume * stiffness * strain;
       }
     }
-    const Eigen::MatrixXd sum = strains.transpose() * stresses;
-    return {size, size, sum.data()};
+    return strains.transpose() * stresses;
   }
 
-  /// The lower triangle. Cells of one shape and layer share their matrix.
-  Eigen::SparseMatrix<double> assemble() const {
-    dealii::SparsityPattern pattern;
-    {
-      dealii::DynamicSparsityPattern growing(dofs.n_dofs());
-      dealii::DoFTools::make_sparsity_pattern(dofs, growing, constraints, false);
-      pattern.copy_from(growing);
-    }
-    dealii::SparseMatrix<double> matrix(pattern);
-    dealii::FEValues<dim> values(
-        element, dealii::QGauss<dim>(element.degree + 1),
-        dealii::update_gradients | dealii::update_quadrature_points | dealii::update_JxW_values);
+  /// It refers to this solver. Cells of one size and layer share their matrix.
+  CellSum stiffness() const {
+    CellSum sum;
     using Shape = std::pair<const ElasticTensor<dim>*, std::array<float, dim>>;
-    std::map<Shape, dealii::FullMatrix<double>> shapes;
+    std::map<Shape, std::size_t> shapes;
+    std::vector<Cell> samples;
     for (const auto& cell : dofs.active_cell_iterators()) {
       Shape shape{&elasticity_of(cell), {}};
       for (int axis = 0; axis < dim; ++axis) shape.second[axis] = extent(cell)[axis];
       // The rounding distorts each cell in its own way.
       if (slab.round) shapes.clear();
-      auto& local = shapes[shape];
-      if (local.empty()) {
-        values.reinit(cell);
-        local = cell_matrix(values, shape.first->stable_symmetric_part());
-      }
-      constraints.distribute_local_to_global(local, indices_of(cell), matrix);
+      const auto [known, is_new] = shapes.try_emplace(shape, samples.size());
+      if (is_new) samples.push_back(cell);
+      const auto indices = indices_of(cell);
+      sum.cells.push_back({{indices.begin(), indices.end()}, known->second});
     }
-    Eigen::SparseMatrix<double> lower(matrix.m(), matrix.m());
-    lower.reserve(static_cast<Eigen::Index>(matrix.n_nonzero_elements() / 2 + matrix.m()));
-    for (unsigned row = 0; row < matrix.m(); ++row) {
-      lower.startVec(row);
-      for (auto entry = matrix.begin(row); entry != matrix.end(row); ++entry) {
-        if (entry->column() >= row) lower.insertBack(entry->column(), row) = entry->value();
+    sum.shape_count = samples.size();
+    sum.cell_matrix = [this, samples](std::size_t shape) { return cell_matrix(samples[shape]); };
+    sum.constraints.resize(dofs.n_dofs(), dofs.n_dofs());
+    for (unsigned row = 0; row < dofs.n_dofs(); ++row) {
+      sum.constraints.startVec(row);
+      if (const auto* terms = constraints.get_constraint_entries(row)) {
+        for (const auto& [column, weight] : *terms)
+          sum.constraints.insertBack(row, column) = weight;
+      } else {
+        sum.constraints.insertBack(row, row) = 1;
       }
     }
-    lower.finalize();
-    return lower;
+    sum.constraints.finalize();
+    return sum;
   }
 
   double load_density(const Vector<dim>& box_point, const Vector<dim>& offset) const {
@@ -340,7 +334,7 @@ template <int dim>
 SlabSystem<dim> assemble_slab(const SlabProblem<dim>& problem, const SlabMesh& mesh) {
   keep_deal_ii_serial();
   const auto solver = std::make_shared<SlabSolver<dim>>(problem, mesh);
-  SlabSystem<dim> system{solver->assemble()};
+  SlabSystem<dim> system{solver->stiffness()};
   for (const Vector<dim>& offset : problem.load_offsets) {
     const dealii::Vector<double> load = solver->assemble_load(offset);
     system.loads.emplace_back(Eigen::Map<const Eigen::VectorXd>(load.begin(), load.size()));

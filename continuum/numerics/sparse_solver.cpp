@@ -66,7 +66,7 @@ sparse::Pattern pattern_of(const Eigen::SparseMatrix<double>& matrix,
 
 struct SparseSolver::Factors {
   void analyse(const Eigen::SparseMatrix<double>& matrix) {
-    node_of = find_nodes(matrix);
+    if (node_of.empty()) node_of = find_nodes(matrix);
     const sparse::Pattern pattern = pattern_of(matrix, node_of);
     first_unknowns = pattern.first_unknowns;
     cholesky.emplace(pattern);
@@ -98,6 +98,11 @@ struct SparseSolver::Factors {
 SparseSolver::SparseSolver() : factors_(std::make_unique<Factors>()) {}
 
 SparseSolver::~SparseSolver() = default;
+
+void SparseSolver::set_nodes(std::vector<std::uint32_t> node_of) {
+  factors_->node_of = std::move(node_of);
+  factors_->cholesky.reset();
+}
 
 bool SparseSolver::factorise_symmetric(const Eigen::SparseMatrix<double>& matrix) {
   try {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <cstdint>
 #include <memory>
+#include <vector>
 
 namespace arenite::continuum {
 
@@ -11,6 +13,10 @@ class SparseSolver {
  public:
   SparseSolver();
   ~SparseSolver();
+
+  /// For Cholesky: the node of each unknown, counting up from 0. A node's unknowns are
+  /// eliminated together. Without this, the nodes are guessed from the matrix.
+  void set_nodes(std::vector<std::uint32_t> node_of);
 
   /// Cholesky, from the lower triangle, on all threads. False unless the matrix is positive
   /// definite.

@@ -132,6 +132,13 @@ OverlapSystem<dim>::OverlapSystem(const continuum::Interpolation<dim>& body,
   const int node_rows = size_;
   const std::vector<double> shares = take_springs(grains, network, blend, bracing);
   matrices_->entries = LowerTriangleSum(size_);
+  // Ties join each axis alone, which would hide the nodes and grains from the solver.
+  std::vector<std::uint32_t> node_of(size_);
+  for (int row = 0; row < size_; ++row) {
+    const int of_grains = std::max(row - node_rows, 0);
+    node_of[row] = (row - of_grains) / dim + of_grains / dem::Motion<dim>::SizeAtCompileTime;
+  }
+  matrices_->solver.set_nodes(std::move(node_of));
   // Far below any true mode, this holds groups of grains that the cut has left adrift.
   for (int row = node_rows; row < size_; ++row) add_tie({{row, 1}}, 1e-12 * stiffness_);
   tie_grains(body, add_continuum(body, solid, blend), grains, shares, blend);

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <Eigen/LU>
+#include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -108,11 +110,15 @@ void keep_first_copies(std::vector<Pair>& pairs, std::size_t grains) {
   sort_histories(pairs);
 }
 
+/// By their bits, as a value that is not set is written as NaN.
 template <int dim>
-std::vector<double> numbers_of(const Specimen<dim>& specimen) {
-  std::vector<double> numbers;
-  append_specimen(numbers, specimen);
-  return numbers;
+bool are_identical(const Specimen<dim>& first, const Specimen<dim>& second) {
+  std::array<std::vector<double>, 2> numbers;
+  append_specimen(numbers[0], first);
+  append_specimen(numbers[1], second);
+  return std::ranges::equal(numbers[0], numbers[1], [](double one, double other) {
+    return std::bit_cast<std::uint64_t>(one) == std::bit_cast<std::uint64_t>(other);
+  });
 }
 
 }  // namespace
@@ -138,7 +144,7 @@ std::optional<Specimen<dim>> find_tile(const Specimen<dim>& specimen) {
   first.grains.resize(grains);
   keep_first_copies(first.contacts, grains);
   keep_first_copies(first.bonds, grains);
-  if (numbers_of(tile(first, counts)) != numbers_of(specimen)) return std::nullopt;
+  if (!are_identical(tile(first, counts), specimen)) return std::nullopt;
   return first;
 }
 

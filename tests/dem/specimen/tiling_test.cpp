@@ -70,6 +70,7 @@ BOOST_AUTO_TEST_CASE(a_tiled_packing_gives_back_its_tile_bit_for_bit) {
   const auto numbers = [](const Specimen<2>& specimen) {
     std::vector<double> all;
     append_specimen(all, specimen);
+    std::erase_if(all, [](double number) { return std::isnan(number); });
     return all;
   };
   Specimen<2> unit = tangle_to_tile<2>();

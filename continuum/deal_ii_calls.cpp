@@ -9,6 +9,7 @@
 
 #include "blas/openblas.hpp"
 #include "continuum/deal_ii/module.hpp"
+#include "continuum/deal_ii/slab_system.hpp"
 #include "continuum/numerics/sparse_solver.hpp"
 
 namespace arenite::continuum {

@@ -61,7 +61,7 @@ class TileWork {
   TileWork(const FactorLayout& layout, double* values, TaskList& tasks)
       : layout_(layout), values_(values), tasks_(tasks) {}
 
-  /// A panel's counter holds its finished rows' tiles, of which the diagonal block is the first.
+  /// A panel's counter holds its finished tiles, of which the diagonal block is the first.
   void run(const Tile& tile, const std::vector<unsigned>& tile_counts) {
     const Branch& branch = layout_.branches[tile.branch];
     for (std::uint32_t number = branch.begin; number < branch.end; ++number) {

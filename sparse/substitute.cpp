@@ -128,8 +128,11 @@ class Substitution {
         const bool is_full = i >= panel.width + together;
         i -= is_full ? together : 1;
         if (!branch.is_subtree) wait_for_row(i);
-        is_full ? subtract_rows<together>(panel, i, panel.width)
-                : subtract_rows<1>(panel, i, panel.width);
+        if (is_full) {
+          subtract_rows<together>(panel, i, panel.width);
+        } else {
+          subtract_rows<1>(panel, i, panel.width);
+        }
       }
       while (i-- > 0) {
         given_for(rows[i], given) = unknown(rows[i]) /= row(panel, i)[i];

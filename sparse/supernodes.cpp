@@ -72,8 +72,8 @@ Supernodes find_supernodes(const Pattern& pattern) {
   cholmod.check();
   common.nmethods = 1;
   common.method[0].ordering = CHOLMOD_GIVEN;
-  // Nested dissection mostly fills in less than minimum degree, but METIS works on one thread. So it
-  // is tried only where the factor takes several times as long.
+  // Nested dissection mostly fills in less than minimum degree, but METIS works on one thread. So
+  // it is tried only where the factor takes several times as long.
   const double metis_cost = 1e5 * static_cast<double>(nodes) + 1.5e4 * common.anz;  // in operations
   static std::mutex metis_turns;  // it draws from one random sequence for the whole process
   std::unique_lock turn(metis_turns, std::defer_lock);

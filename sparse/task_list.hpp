@@ -8,7 +8,7 @@
 #include <thread>
 #include <vector>
 
-#include "dem/parallel/clock.hpp"
+#include "timing/clock.hpp"
 
 namespace arenite::sparse {
 
@@ -24,8 +24,8 @@ class TaskList {
   template <class Work>
   void run(std::size_t count, double chain, const Work& work) {
     if (count <= 1) chain = 1;
-    const double shared_before = dem::shared_seconds;
-    const dem::Stopwatch clock;
+    const double shared_before = timing::shared_seconds;
+    const timing::Stopwatch clock;
     std::atomic<std::size_t> next = 0;
     std::exception_ptr failure;
 #pragma omp parallel if (chain < 1 && omp_in_parallel() == 0)
@@ -34,7 +34,7 @@ class TaskList {
     } catch (...) {
       if (!stopped_.exchange(true)) failure = std::current_exception();
     }
-    dem::shared_seconds = shared_before + (1 - chain) * clock.seconds();
+    timing::shared_seconds = shared_before + (1 - chain) * clock.seconds();
     if (failure) std::rethrow_exception(failure);
   }
 

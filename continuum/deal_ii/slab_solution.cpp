@@ -15,7 +15,7 @@
 
 #include "continuum/closed_forms/gaussian.hpp"
 #include "continuum/deal_ii/glue.hpp"
-#include "continuum/deal_ii/module.hpp"
+#include "continuum/deal_ii/slab_system.hpp"
 #include "continuum/slab/slab_geometry.hpp"
 
 namespace arenite::continuum {

@@ -6,7 +6,8 @@ import unittest
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-USES = {"blas": [], "dem": ["blas"], "continuum": ["blas"], "coupling": ["dem", "continuum"],
+USES = {"blas": [], "timing": [], "sparse": ["blas", "timing"], "dem": ["sparse", "timing"],
+        "continuum": ["blas", "sparse"], "coupling": ["dem", "continuum"],
         "postproc": ["dem"], "io": ["dem", "postproc"],
         "app": ["blas", "dem", "continuum", "coupling", "postproc", "io"]}
 

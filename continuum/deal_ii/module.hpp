@@ -8,11 +8,7 @@
 
 namespace arenite::continuum {
 
-/// The type of the module's arenite_solve_slab_2d and _3d.
-template <int dim>
-using SlabModule = SlabSolution<dim> (*)(const SlabProblem<dim>&, const SlabMesh&);
-
-/// The type of its arenite_make_elements_2d and _3d.
+/// The type of the module's arenite_make_elements_2d and _3d.
 template <int dim>
 using ElementsModule = Elements<dim> (*)(const Mesh<dim>&);
 

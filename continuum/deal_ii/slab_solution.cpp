@@ -7,20 +7,15 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/lac/affine_constraints.h>
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/full_matrix.h>
-#include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/vector.h>
 
 #include <Eigen/LU>
 #include <algorithm>
 #include <map>
-#include <stdexcept>
 
 #include "continuum/closed_forms/gaussian.hpp"
 #include "continuum/deal_ii/glue.hpp"
-#include "continuum/deal_ii/module.hpp"
-#include "continuum/numerics/sparse_solver.hpp"
+#include "continuum/deal_ii/slab_system.hpp"
 #include "continuum/slab/slab_geometry.hpp"
 
 namespace arenite::continuum {
@@ -40,7 +35,6 @@ struct SlabSolver {
     dofs.reinit(mesh);
     dofs.distribute_dofs(element);
     constrain();
-    solve();
   }
 
   void make_coarse_mesh() {
@@ -167,8 +161,12 @@ struct SlabSolver {
     return slab.elasticity_at(cell->center()[depth]);
   }
 
-  dealii::FullMatrix<double> cell_matrix(const dealii::FEValues<dim>& values,
-                                         const VoigtMatrix<dim>& stiffness) const {
+  Eigen::MatrixXd cell_matrix(const Cell& cell) const {
+    dealii::FEValues<dim> values(
+        element, dealii::QGauss<dim>(element.degree + 1),
+        dealii::update_gradients | dealii::update_quadrature_points | dealii::update_JxW_values);
+    values.reinit(cell);
+    const VoigtMatrix<dim> stiffness = elasticity_of(cell).stable_symmetric_part();
     constexpr int rows = voigt_size<dim>;
     const unsigned size = element.n_dofs_per_cell();
     Eigen::MatrixXd strains(rows * values.n_quadrature_points, size);
@@ -186,46 +184,39 @@ struct SlabSolver {
         stresses.block<rows, 1>(rows * q, i) = volume * stiffness * strain;
       }
     }
-    const Eigen::MatrixXd sum = strains.transpose() * stresses;
-    return {size, size, sum.data()};
+    return strains.transpose() * stresses;
   }
 
-  /// The lower triangle. Cells of one shape and layer share their matrix.
-  Eigen::SparseMatrix<double> assemble() const {
-    dealii::SparsityPattern pattern;
-    {
-      dealii::DynamicSparsityPattern growing(dofs.n_dofs());
-      dealii::DoFTools::make_sparsity_pattern(dofs, growing, constraints, false);
-      pattern.copy_from(growing);
-    }
-    dealii::SparseMatrix<double> matrix(pattern);
-    dealii::FEValues<dim> values(
-        element, dealii::QGauss<dim>(element.degree + 1),
-        dealii::update_gradients | dealii::update_quadrature_points | dealii::update_JxW_values);
+  /// It refers to this solver. Cells of one size and layer share their matrix.
+  CellSum stiffness() const {
+    CellSum sum;
     using Shape = std::pair<const ElasticTensor<dim>*, std::array<float, dim>>;
-    std::map<Shape, dealii::FullMatrix<double>> shapes;
+    std::map<Shape, std::size_t> shapes;
+    std::vector<Cell> samples;
     for (const auto& cell : dofs.active_cell_iterators()) {
       Shape shape{&elasticity_of(cell), {}};
       for (int axis = 0; axis < dim; ++axis) shape.second[axis] = extent(cell)[axis];
       // The rounding distorts each cell in its own way.
       if (slab.round) shapes.clear();
-      auto& local = shapes[shape];
-      if (local.empty()) {
-        values.reinit(cell);
-        local = cell_matrix(values, shape.first->stable_symmetric_part());
-      }
-      constraints.distribute_local_to_global(local, indices_of(cell), matrix);
+      const auto [known, is_new] = shapes.try_emplace(shape, samples.size());
+      if (is_new) samples.push_back(cell);
+      const auto indices = indices_of(cell);
+      sum.cells.push_back({{indices.begin(), indices.end()}, known->second});
     }
-    Eigen::SparseMatrix<double> lower(matrix.m(), matrix.m());
-    lower.reserve(static_cast<Eigen::Index>(matrix.n_nonzero_elements() / 2 + matrix.m()));
-    for (unsigned row = 0; row < matrix.m(); ++row) {
-      lower.startVec(row);
-      for (auto entry = matrix.begin(row); entry != matrix.end(row); ++entry) {
-        if (entry->column() >= row) lower.insertBack(entry->column(), row) = entry->value();
+    sum.shape_count = samples.size();
+    sum.cell_matrix = [this, samples](std::size_t shape) { return cell_matrix(samples[shape]); };
+    sum.constraints.resize(dofs.n_dofs(), dofs.n_dofs());
+    for (unsigned row = 0; row < dofs.n_dofs(); ++row) {
+      sum.constraints.startVec(row);
+      if (const auto* terms = constraints.get_constraint_entries(row)) {
+        for (const auto& [column, weight] : *terms)
+          sum.constraints.insertBack(row, column) = weight;
+      } else {
+        sum.constraints.insertBack(row, row) = 1;
       }
     }
-    lower.finalize();
-    return lower;
+    sum.constraints.finalize();
+    return sum;
   }
 
   double load_density(const Vector<dim>& box_point, const Vector<dim>& offset) const {
@@ -272,17 +263,10 @@ struct SlabSolver {
     return load;
   }
 
-  void solve() {
-    SparseSolver solver;
-    if (!solver.factorise_symmetric(assemble())) {
-      throw std::runtime_error("the slab's stiffness matrix is singular");
-    }
-    for (const Vector<dim>& offset : slab.load_offsets) {
-      dealii::Vector<double>& displacement = displacements.emplace_back(assemble_load(offset));
-      Eigen::Map<Eigen::VectorXd> view(displacement.begin(), displacement.size());
-      view = solver.solve(view);
-      constraints.distribute(displacement);
-    }
+  void add_displacement(const Eigen::VectorXd& unknowns) {
+    dealii::Vector<double>& displacement = displacements.emplace_back(dofs.n_dofs());
+    std::copy_n(unknowns.data(), unknowns.size(), displacement.begin());
+    constraints.distribute(displacement);
   }
 
   Cell cell_at(const Vector<dim>& point) const {
@@ -347,16 +331,27 @@ struct SlabSolver {
 };
 
 template <int dim>
-SlabSolution<dim> solve_slab(const SlabProblem<dim>& problem, const SlabMesh& mesh) {
+SlabSystem<dim> assemble_slab(const SlabProblem<dim>& problem, const SlabMesh& mesh) {
   keep_deal_ii_serial();
-  const auto solver = std::make_shared<const SlabSolver<dim>>(problem, mesh);
-  return {[solver](const Vector<dim>& point) { return solver->stress_at(point); },
-          solver->dofs.n_dofs() - solver->constraints.n_constraints()};
+  const auto solver = std::make_shared<SlabSolver<dim>>(problem, mesh);
+  SlabSystem<dim> system{solver->stiffness()};
+  for (const Vector<dim>& offset : problem.load_offsets) {
+    const dealii::Vector<double> load = solver->assemble_load(offset);
+    system.loads.emplace_back(Eigen::Map<const Eigen::VectorXd>(load.begin(), load.size()));
+  }
+  system.solution = [solver](const std::vector<Eigen::VectorXd>& displacements) {
+    for (const Eigen::VectorXd& displacement : displacements)
+      solver->add_displacement(displacement);
+    return SlabSolution<dim>{
+        [solver](const Vector<dim>& point) { return solver->stress_at(point); },
+        solver->dofs.n_dofs() - solver->constraints.n_constraints()};
+  };
+  return system;
 }
 
 }  // namespace
 
-extern "C" const SlabModule<2> arenite_solve_slab_2d = solve_slab<2>;
-extern "C" const SlabModule<3> arenite_solve_slab_3d = solve_slab<3>;
+extern "C" const SlabSystemModule<2> arenite_assemble_slab_2d = assemble_slab<2>;
+extern "C" const SlabSystemModule<3> arenite_assemble_slab_3d = assemble_slab<3>;
 
 }  // namespace arenite::continuum

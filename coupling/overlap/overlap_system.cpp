@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "continuum/numerics/sparse_solver.hpp"
+#include "dem/parallel/loops.hpp"
 
 namespace arenite::coupling {
 
@@ -112,7 +113,7 @@ template <int dim>
 struct OverlapSystem<dim>::Matrices {
   LowerTriangleSum entries;  ///< of all but the contacts
   Eigen::SparseMatrix<double> pressure;
-  Eigen::SparseMatrix<double> elastic;
+  Eigen::SparseMatrix<double> elastic;  ///< both triangles
   continuum::SparseSolver solver;
 };
 
@@ -131,6 +132,13 @@ OverlapSystem<dim>::OverlapSystem(const continuum::Interpolation<dim>& body,
   const int node_rows = size_;
   const std::vector<double> shares = take_springs(grains, network, blend, bracing);
   matrices_->entries = LowerTriangleSum(size_);
+  // Ties join each axis alone, which would hide the nodes and grains from the solver.
+  std::vector<std::uint32_t> node_of(size_);
+  for (int row = 0; row < size_; ++row) {
+    const int of_grains = std::max(row - node_rows, 0);
+    node_of[row] = (row - of_grains) / dim + of_grains / dem::Motion<dim>::SizeAtCompileTime;
+  }
+  matrices_->solver.set_nodes(std::move(node_of));
   // Far below any true mode, this holds groups of grains that the cut has left adrift.
   for (int row = node_rows; row < size_; ++row) add_tie({{row, 1}}, 1e-12 * stiffness_);
   tie_grains(body, add_continuum(body, solid, blend), grains, shares, blend);
@@ -313,7 +321,8 @@ bool OverlapSystem<dim>::try_factorising(const std::vector<bool>& live, bool pre
         continue;
       add_spring_entries(spring, {rows_[spring.first], rows_[spring.second]}, entries);
     }
-    if (!of_live_grains && !live.empty()) matrices_->elastic = entries.total();
+    if (!of_live_grains && !live.empty())
+      matrices_->elastic = entries.total().selfadjointView<Eigen::Lower>();
   }
   return matrices_->solver.factorise_symmetric(entries.total());
 }
@@ -342,7 +351,10 @@ Eigen::VectorXd OverlapSystem<dim>::solve(const Eigen::VectorXd& loads) const {
 
 template <int dim>
 Eigen::VectorXd OverlapSystem<dim>::elastic_forces(const Eigen::VectorXd& moves) const {
-  return matrices_->elastic.template selfadjointView<Eigen::Lower>() * moves;
+  Eigen::VectorXd forces(size_);
+  dem::parallel_for(size_,
+                    [&](std::size_t row) { forces[row] = matrices_->elastic.col(row).dot(moves); });
+  return forces;
 }
 
 template <int dim>

@@ -41,44 +41,49 @@ class Team {
   }
 
   /// Once between two meetings: calls do_task(task) on the thread's own tasks, and then on what the
-  /// next threads have left of theirs, from the end.
+  /// next threads have left of theirs, from the other end. The order turns round at each meeting,
+  /// so that a thread begins with what is still in its caches.
   template <class DoTask>
   void share(std::size_t thread, const DoTask& do_task) {
     constexpr std::size_t most_helped = 4;
     const std::size_t tasks = claims_.size();
     const unsigned mark = round_.load(std::memory_order_relaxed) + 1;
-    const auto take = [&](std::size_t task) {
+    const auto count_of = [&](std::size_t owner) {
+      return first_task(owner + 1, tasks) - first_task(owner, tasks);
+    };
+    const auto take = [&](std::size_t owner, std::size_t turn) {
+      const std::size_t task =
+          mark % 2 == 1 ? first_task(owner, tasks) + turn : first_task(owner + 1, tasks) - 1 - turn;
       std::atomic_ref claim(claims_[task].mark);
       if (size_ > 1 && claim.exchange(mark, std::memory_order_relaxed) == mark) return false;
       do_task(task);
       return true;
     };
-    std::size_t task = first_task(thread, tasks);
-    while (task < first_task(thread + 1, tasks) && take(task)) ++task;
+    std::size_t turn = 0;
+    while (turn < count_of(thread) && take(thread, turn)) ++turn;
     for (std::size_t k = 1; k < std::min(size_, most_helped + 1); ++k) {
       const std::size_t other = (thread + k) % size_;
-      task = first_task(other + 1, tasks);
-      while (task > first_task(other, tasks) + 1 && take(task - 1)) --task;
+      turn = count_of(other);
+      while (turn > 1 && take(other, turn - 1)) --turn;
     }
   }
 
-  /// The last thread to arrive runs `finish` before any goes on.
+  /// Once all have arrived, the first thread runs `finish` before any goes on. So what that reads
+  /// and writes stays in one core's cache.
   template <class Finish>
   void meet(const Finish& finish) {
     if (claims_.size() == 1) return finish();
     const unsigned round = round_.load(std::memory_order_relaxed);
-    if (arrived_.fetch_add(1, std::memory_order_acq_rel) == size_ - 1) {
-      const Stopwatch clock;
-      finish();
-      finish_seconds_ += clock.seconds();
-      arrived_.store(0, std::memory_order_relaxed);
-      round_.store(round + 1, std::memory_order_release);
-      return;
+    if (omp_get_thread_num() != 0) {
+      arrived_.fetch_add(1, std::memory_order_release);
+      return wait_until([&] { return round_.load(std::memory_order_acquire) != round; });
     }
-    constexpr long patience = 20000;
-    for (long tries = 0; round_.load(std::memory_order_acquire) == round; ++tries) {
-      if (tries > patience) std::this_thread::yield();
-    }
+    wait_until([&] { return arrived_.load(std::memory_order_acquire) == size_ - 1; });
+    arrived_.store(0, std::memory_order_relaxed);
+    const Stopwatch clock;
+    finish();
+    finish_seconds_ += clock.seconds();
+    round_.store(round + 1, std::memory_order_release);
   }
 
  private:
@@ -86,8 +91,16 @@ class Team {
     unsigned mark = 0;
   };
 
+  template <class Condition>
+  static void wait_until(const Condition& is_met) {
+    constexpr long patience = 20000;
+    for (long tries = 0; !is_met(); ++tries) {
+      if (tries > patience) std::this_thread::yield();
+    }
+  }
+
   alignas(64) std::atomic<std::size_t> arrived_{0};
-  double finish_seconds_ = 0;
+  alignas(64) double finish_seconds_ = 0;
   alignas(64) std::atomic<unsigned> round_{0};
   std::size_t size_ = 1;
   std::vector<Claim> claims_;

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -191,6 +192,14 @@ struct GrainSums {
   };
 };
 
+/// Adds the entries before `first_maximum` and takes the larger of the others.
+template <std::size_t size>
+void join_sums(std::array<double, size>& total, const std::array<double, size>& part, double weight,
+               std::size_t first_maximum) {
+  for (std::size_t k = 0; k < first_maximum; ++k) total[k] += weight * part[k];
+  for (std::size_t k = first_maximum; k < size; ++k) total[k] = std::max(total[k], part[k]);
+}
+
 /// A block's pairs under one law. Active ones have a history. The others wait, for the cost of a
 /// look at their distance in each step, until they touch.
 template <int dim>
@@ -253,6 +262,17 @@ struct Ghost {
   std::uint32_t grain = 0;
 };
 
+/// The ghosts that one block has of another's grains.
+struct GhostRun {
+  struct Rows {
+    double* heads = nullptr;
+    double* tails = nullptr;
+  };
+  std::span<const Ghost> ghosts;
+  Rows next;     ///< which the next step will read
+  Rows present;  ///< which this one does
+};
+
 /// A force held on one grain.
 template <int dim>
 struct RowForce {
@@ -275,6 +295,12 @@ struct Block {
   /// What each step writes has cache lines of its own, as other threads read the rest.
   alignas(64) std::array<double, GrainSums::size> sums{};
   Damage damage;
+  /// Of its segments, a border's at half their weight; as of the last step that measured them.
+  std::array<double, ContactSums<dim>::size> contact_sums{};
+  /// While a step reads `ghost_rows`, the ghosts' own blocks write these, so that the threads need
+  /// not meet for it.
+  alignas(64) RowStore<dim> next_ghost_rows;
+  std::vector<GhostRun> readers;  ///< the ghosts of this block's grains
 
   [[nodiscard]] const RowStore<dim>& second_rows(const Segment<dim>& segment) const {
     return segment.kind == Segment<dim>::Kind::inner ? rows : ghost_rows;

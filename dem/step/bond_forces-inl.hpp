@@ -15,14 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE {
 
-/// Takes the bond's share from each overlap, for a cement that replaces the contact.
-template <int dim>
-void lift_glued_contacts(const Segment<dim>& segment, std::uint32_t begin, PairLanes<dim>* pairs,
-                         int count) {
-  for (int k = 0; k < count; ++k)
-    pairs[k].overlap *= all(1) - load(&segment.bonds[segment.bond_place(begin + k * lane_count)]);
-}
-
 /// Adds the bonds' loads to pairs whose contact forces are known, and breaks bonds.
 template <int dim>
 class BondForces {
@@ -51,7 +43,6 @@ class BondForces {
 
  private:
   using Places = BondLayout<dim>;
-  using Values = Row<dim>;
   static constexpr int tangent_size = HistoryLayout<dim>::tangent_size;
   using enum BondLaw::Spring;
 
@@ -115,14 +106,17 @@ class BondForces {
 
   HWY_INLINE static Tangent<dim> carried(const State& state, int place,
                                          const Kinematics<dim>& motion) {
-    return carry_over<dim>(recall<tangent_size>(state.values, place), motion, all(1));
+    Tangent<dim> force = recall<tangent_size>(state.values, place);
+    Carry<dim> carry;
+    carry.find(force, motion, all(1));
+    return carry.turned(force, motion.normal);
   }
 
   /// Moments are kept over R*, which is so their lever.
   HWY_INLINE static void add_moments(PairLanes<dim>& pairs, State& state,
                                      const Constants& constants) {
     const Kinematics<dim>& motion = pairs.motion;
-    const Lanes inverse_lever = pairs.joint[Values::inverse_radius];
+    const Lanes inverse_lever = pairs.inverse_radius;
     const Lanes inverse_square = inverse_lever * inverse_lever;
     LaneArray<2> scales = {state.scale * inverse_square, state.damping * inverse_lever};
     Axial<dim> moment = pairs.moment;
@@ -148,7 +142,7 @@ class BondForces {
     if constexpr (moments) {
       // As felt at the rim of the smaller grain.
       const Lanes inverse_radius =
-          Max(pairs.first_share, all(1) - pairs.first_share) * pairs.joint[Values::inverse_radius];
+          Max(pairs.first_share, all(1) - pairs.first_share) * pairs.inverse_radius;
       restraint *= all(1) + all(constants.turning_restraint / constants.restraint) *
                                 inverse_radius * inverse_radius;
     }
@@ -164,7 +158,7 @@ class BondForces {
     state.values = values;
     state.share = load(state.at(Places::share));
     state.scale = load(state.at(Places::stiffness_scale));
-    state.damping = BondLaw::damping(state.scale, pairs.joint[Values::inverse_mass]);
+    state.damping = BondLaw::damping(state.scale, pairs.inverse_mass);
     state.squares.fill(all(0));
 
     BondLaw::Axial<Lanes> along = constants.axial(
@@ -264,8 +258,10 @@ class BondForces {
           std::min(own, other), std::max(own, other),
           input_.time,          {},
           bonds.energy[lane],   tension ? BreakMode::tension : static_cast<BreakMode>(largest + 1)};
-      for (int k = 0; k < dim; ++k)
-        event.position[k] = block_.rows.at(rows.first())[k] - spill(pairs.joint[k])[lane] / 2;
+      for (int k = 0; k < dim; ++k) {
+        event.position[k] = block_.rows.at(rows.first())[k] -
+                            spill(pairs.distance * pairs.motion.normal[k])[lane] / 2;
+      }
       block_.breaks.push_back(event);
     }
   }

@@ -32,6 +32,14 @@ void step_block_in_lanes(Block<dim>& block, const StepInput<dim>& input, double*
     if (segment.kind != Segment<dim>::Kind::wall)
       pair_forces_in_lanes(block, segment, input, loads);
   }
+  if (input.measure != Measure::nothing) {
+    std::array<double, ContactSums<dim>::size> sums{};
+    for (const Segment<dim>& segment : block.segments) {
+      join_sums(sums, segment.sums, segment.kind == Segment<dim>::Kind::border ? 0.5 : 1,
+                ContactSums<dim>::largest_overlap);
+    }
+    block.contact_sums = sums;
+  }
   for (const RowForce<dim>& applied : block.applied_forces) {
     for (int k = 0; k < dim; ++k) loads[applied.row * Row<dim>::load_size + k] += applied.force[k];
   }

@@ -47,6 +47,15 @@ void list_pairs(Layout<dim>& layout, Specimen<dim>& specimen, double skin, doubl
 template <int dim>
 void refresh_ghosts(Layout<dim>& layout, std::size_t block);
 
+/// Ends a block's step: copies its rows to their ghosts of the next step, and turns to its own. All
+/// blocks must do so in each step.
+template <int dim>
+void exchange_ghosts(Layout<dim>& layout, std::size_t block);
+
+/// After the ghosts have been listed, by their sources, and their rows made.
+template <int dim>
+void plan_ghost_exchange(Layout<dim>& layout);
+
 /// Writes the grains' motion and their contacts with walls back.
 template <int dim>
 void store_grains(const Layout<dim>& layout, Specimen<dim>& specimen);

@@ -1,4 +1,4 @@
-#include <cstring>
+#include <map>
 
 #include "dem/neighbours/binning.hpp"
 #include "dem/parallel/mail.hpp"
@@ -13,6 +13,27 @@ struct FoundPair {
   std::uint32_t row = 0;
   RowPlace other;
 };
+
+/// Each of the places once, by block and row. They lie in a few blocks.
+std::vector<RowPlace> sorted_once(const std::vector<RowPlace>& places) {
+  constexpr std::uint32_t word_size = 64;
+  using Marks = std::array<std::uint64_t, (1U << RowPlace::row_bits) / word_size>;
+  std::map<std::uint32_t, Marks> blocks;
+  auto last = blocks.end();
+  for (const RowPlace place : places) {
+    if (last == blocks.end() || last->first != place.block())
+      last = blocks.try_emplace(place.block()).first;
+    last->second[place.row() / word_size] |= std::uint64_t{1} << place.row() % word_size;
+  }
+  std::vector<RowPlace> sorted;
+  for (const auto& [block, marks] : blocks) {
+    for (std::uint32_t word = 0; word < marks.size(); ++word) {
+      for (std::uint64_t left = marks[word]; left != 0; left &= left - 1)
+        sorted.push_back(RowPlace::of(block, word * word_size + std::countr_zero(left)));
+    }
+  }
+  return sorted;
+}
 
 /// Lists one block's pairs. It reads the other blocks' own rows and grains, and nothing else.
 template <int dim>
@@ -35,12 +56,23 @@ class PairLister {
   void list_border_pairs(const std::vector<FoundPair>& found) {
     const NumberTable active = review_active_pairs(Kind::border);
     const std::vector<Ghost> old = block_.ghosts;
-    GhostRows<dim> ghosts(layout_, block_, old.size() + found.size());
-    for (Segment<dim>& segment : block_.segments) {
-      if (segment.kind != Kind::border) continue;
-      for (PairRows& rows : std::span(segment.active.rows).first(segment.active.count))
-        rows = PairRows::of(rows.first(), ghosts.row_of(old[rows.second()].source));
-    }
+    const auto visit_active = [&](const auto& visit) {
+      for (Segment<dim>& segment : block_.segments) {
+        if (segment.kind == Kind::border)
+          std::ranges::for_each(std::span(segment.active.rows).first(segment.active.count), visit);
+      }
+    };
+    // Numbered by their blocks, each of which so writes one run of rows.
+    std::vector<RowPlace> sources;
+    sources.reserve(old.size() + found.size());
+    visit_active([&](PairRows rows) { sources.push_back(old[rows.second()].source); });
+    for (const FoundPair& pair : found) sources.push_back(pair.other);
+    sources = sorted_once(sources);
+    GhostRows<dim> ghosts(layout_, block_, sources.size());
+    for (const RowPlace source : sources) ghosts.row_of(source);
+    visit_active([&](PairRows& rows) {
+      rows = PairRows::of(rows.first(), ghosts.row_of(old[rows.second()].source));
+    });
     add_found(Kind::border, found, active, [&](RowPlace other) { return ghosts.row_of(other); });
     block_.ghosts.shrink_to_fit();
     std::ranges::stable_sort(block_.segments, {}, [](const Segment<dim>& segment) {
@@ -236,30 +268,11 @@ void list_pairs(Layout<dim>& layout, Specimen<dim>& specimen, double skin, doubl
     lister.list_border_pairs(mail.take(number));
     lister.list_walls(wall_finder, wall_skin);
   });
+  plan_ghost_exchange(layout);
   layout.border_share = find_border_share(layout);
-}
-
-template <int dim>
-void refresh_ghosts(Layout<dim>& layout, std::size_t block) {
-  using Values = Row<dim>;
-  constexpr std::size_t lead = 24;
-  const std::vector<Ghost>& ghosts = layout.blocks[block].ghosts;
-  RowStore<dim>& rows = layout.blocks[block].ghost_rows;
-  for (std::size_t k = 1; k < ghosts.size(); ++k) {
-    const RowPlace ahead = ghosts[std::min(k + lead, ghosts.size() - 1)].source;
-    __builtin_prefetch(layout.row(ahead));
-    std::memcpy(rows.at(k), layout.row(ghosts[k].source), Values::head_size * sizeof(double));
-    if constexpr (dim == 3) {
-      __builtin_prefetch(layout.row(ahead, Values::head_size));
-      std::memcpy(rows.at(k, Values::head_size), layout.row(ghosts[k].source, Values::head_size),
-                  Values::tail_size * sizeof(double));
-    }
-  }
 }
 
 template void list_pairs(Layout<2>&, Specimen<2>&, double, double);
 template void list_pairs(Layout<3>&, Specimen<3>&, double, double);
-template void refresh_ghosts(Layout<2>&, std::size_t);
-template void refresh_ghosts(Layout<3>&, std::size_t);
 
 }  // namespace arenite::dem

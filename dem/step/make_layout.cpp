@@ -10,14 +10,18 @@
 namespace arenite::dem {
 namespace {
 
-/// A power of two, which cuts the Hilbert curve into boxes and shares out evenly. A block fits a
-/// core's second-level cache; smaller ones would compute more border pairs twice.
+/// A power of two, which cuts the Hilbert curve into boxes and shares out evenly. Blocks of 320 to
+/// 640 grains are worth a thread each. But small blocks compute many border pairs twice, so once
+/// there are 32 they grow until they fill a core's second-level cache.
 std::size_t count_blocks(std::size_t grain_count) {
+  constexpr std::size_t small_block = 640;
   constexpr std::size_t largest_block = 3000;
-  constexpr std::size_t least_to_share = 1200;
+  constexpr std::size_t many = 32;
   static_assert(largest_block < 1U << RowPlace::row_bits);
-  if (grain_count < least_to_share) return 1;
-  return std::max<std::size_t>(2, std::bit_ceil((grain_count + largest_block - 1) / largest_block));
+  const auto needed = [&](std::size_t size) {
+    return std::bit_ceil((grain_count + size - 1) / size);
+  };
+  return std::max(std::min(needed(small_block), many), needed(largest_block));
 }
 
 template <int dim>

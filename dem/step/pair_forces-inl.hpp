@@ -13,31 +13,52 @@
 #include "dem/step/bond_forces-inl.hpp"
 #include "dem/step/pair_lists.hpp"
 #include "dem/step/pair_motion-inl.hpp"
+#include "dem/step/row_fetcher-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace arenite::dem::HWY_NAMESPACE {
 
 /// One pair is a long chain of dependent operations. So a round of a few vectors of pairs passes
-/// through short loops, whose turns the processor can overlap. A store of lanes may alias anything,
-/// so each loop first copies the constants that it needs.
+/// through a few loops, and a turn of a loop takes neighbouring vectors through different stages.
+/// The processor overlaps these, the shuffles of one with the arithmetic of another, and what one
+/// stage hands to the next stays in registers. A stage ends with a root or a quotient, so that
+/// little waits for it.
 template <int dim, bool turning>
 class PairForces {
  public:
   PairForces(Block<dim>& block, Segment<dim>& segment, const StepInput<dim>& input, double* loads)
-      : input_(input), block_(block), segment_(segment), loads_(loads) {}
+      : input_(input),
+        block_(block),
+        segment_(segment),
+        loads_(loads),
+        ends_(block, segment),
+        to_read_(block, follows(segment)),
+        to_write_(block, follows(segment)),
+        straining_(straining_of(input)),
+        scaled_(input.scales_masses()),
+        plain_(input.measure != Measure::everything && segment.cement_number < 0 &&
+               !segment.bridge.exists() && segment.law.adhesion == 0) {
+    if (!scaled_) return;
+    const PairLaw& law = segment.law;
+    spring_restraint_ = restraint_of(
+        law.normal, std::max(law.tangential, law.rolling_friction > 0 ? law.normal / 2 : 0));
+    dashpot_restraint_ = 2 * spring_restraint_ / (law.normal * input.time_step);
+  }
 
   /// Whole rounds go first, as they bring the rows into the cache in their order.
   void run() {
     if (segment_.cement_number >= 0) bonds_.emplace(block_, segment_, input_, sums_);
     if (input_.measure != Measure::nothing) sums_.fill(all(0));
-    while (begin_ + round_size <= segment_.active.count) take_round(round_vectors);
+    // The others keep more of each pair, which must fit the first cache.
+    const std::uint32_t round = plain_ ? round_vectors : round_vectors / 2;
+    while (begin_ + round * lane_count <= segment_.active.count) take_round(round);
     if (segment_.waiting.count > 0) {
       std::vector<std::uint32_t> touching;
       find_touching(block_, segment_, input_, touching);
       if (!touching.empty()) activate_pairs(block_, segment_, touching);
     }
     while (begin_ < segment_.active.count)
-      take_round(HWY_MIN((segment_.active.count - begin_ - 1) / lane_count + 1, round_vectors));
+      take_round(HWY_MIN((segment_.active.count - begin_ - 1) / lane_count + 1, round));
     if (input_.measure == Measure::nothing) return;
     const int taken = input_.measure == Measure::everything ? Sums::size : Sums::count;
     segment_.sums.fill(0);
@@ -50,17 +71,29 @@ class PairForces {
   using History = HistoryLayout<dim>;
   using Sums = ContactSums<dim>;
   using Pairs = PairLanes<dim>;
-  static constexpr int round_vectors = 8;
-  static constexpr std::uint32_t round_size = round_vectors * lane_count;
+  static constexpr int round_vectors = 16;
 
-  HWY_NOINLINE void take_round(int count) {
-    const bool wet = segment_.bridge.exists();
-    gather_pairs<dim, turning>(block_, segment_, &segment_.active.rows[begin_], pairs_.data(),
-                               count);
-    find_motions(count);
-    if (segment_.cement.replaces_contact)
-      lift_glued_contacts(segment_, begin_, pairs_.data(), count);
+  /// Whether a segment leaves it to another to ask for the block's rows.
+  static bool follows(const Segment<dim>& segment) {
+    return segment.kind != Segment<dim>::Kind::inner || segment.wraps;
+  }
+
+  void take_round(int count) {
+    // Rows to write are asked for late, or they would leave the cache again.
+    claims_rows_ = segment_.active.count - begin_ <= 3 * block_.ghosts.size() + 128;
     with_springs(segment_.law, [&](auto kind) HWY_ATTR { find_normal_forces(kind, count); });
+    if (plain_) {
+      if constexpr (turning) find_moments<false>(count);
+      slide_and_scatter(count);
+    } else {
+      add_all_forces(count);
+    }
+    if (input_.measure != Measure::nothing) sum_stress(count);
+    begin_ += count * lane_count;
+  }
+
+  HWY_NOINLINE void add_all_forces(int count) {
+    const bool wet = segment_.bridge.exists();
     if (wet) find_pulls(count);
     if (input_.measure == Measure::everything) {
       find_tractions<true>(count);
@@ -69,57 +102,80 @@ class PairForces {
     }
     if (wet) add_pulls(count);
     if (segment_.law.adhesion > 0) add_adhesion(count);
-    const bool scaled = input_.scales_masses();
-    if (scaled) find_restraints(count);
     if (bonds_) bonds_->add_to(begin_, pairs_.data(), count);
-    if (segment_.kind == Segment<dim>::Kind::inner) {
-      scaled ? scatter<true, true>(count) : scatter<true, false>(count);
-    } else {
-      scaled ? scatter<false, true>(count) : scatter<false, false>(count);
-    }
-    if (input_.measure != Measure::nothing) sum_stress(count);
-    begin_ += count * lane_count;
+    const Scatter scatter(*this);
+    for (int k = 0; k < count; ++k) scatter(k, pairs_[k], pairs_[k].push, pairs_[k].traction);
   }
 
-  HWY_INLINE void find_motions(int count) {
-    StepInput<dim> input = input_;
-    for (int k = 0; k < count && segment_.wraps; ++k)
-      take_nearest_image(input, pairs_[k].joint.data());
-    // Inner pairs ask for the block's rows and then for its ghosts', well ahead of their own pace.
-    constexpr int rows_per_batch = 6;
-    std::size_t row =
-        segment_.kind == Segment<dim>::Kind::inner ? 128 + begin_ / batch_size * rows_per_batch : 0;
-    const bool own = row < block_.rows.blank;
-    const RowStore<dim>& rows = own ? block_.rows : block_.ghost_rows;
-    if (!own) row = std::min<std::size_t>(row - block_.rows.blank, block_.ghosts.size());
-    const double* const heads = rows.heads.data() + row * Values::head_size;
-    const double* const tails = rows.tails.data() + row * Values::tail_size;
-    for (int k = 0; k < count; ++k) {
-      fetch_lanes<rows_per_batch>(heads, k);
-      if constexpr (dim == 3) fetch_lanes<rows_per_batch / 2>(tails, k);
-      find_motion(input, pairs_[k]);
+  /// What the dashpot needs to know.
+  struct Approach {
+    Lanes contact_radius;
+    Lanes elastic_force;
+    Lanes opening_speed;
+    Lanes inverse_mass;
+  };
+
+  /// In three stages: the rows; the motion and the spring; the dashpot.
+  template <class Springs>
+  HWY_NOINLINE void find_normal_forces(Springs kind, int count) {
+    const PairRows* const rows = &segment_.active.rows[begin_];
+    Joint<dim> joint{};
+    Span span{};
+    Approach approach{};
+    for (int k = 0; k < count + 2; ++k) {
+      if (k >= 2) add_dashpot(approach, pairs_[k - 2]);
+      if (k >= 1 && k <= count) {
+        to_read_.template fetch<(3 * lane_count + 3) / 4>();
+        approach.opening_speed = find_motion(input_, straining_, joint, span, pairs_[k - 1]);
+        press_spring(kind, joint, span.distance, k - 1, approach);
+      }
+      if (k < count) {
+        gather_pairs<dim, turning>(ends_, segment_, rows + k * lane_count, joint, pairs_[k]);
+        if (segment_.wraps) take_nearest_image(input_, joint);
+        span.find<dim>(joint);
+      }
     }
   }
 
   template <class Springs>
-  HWY_INLINE void find_normal_forces(Springs /*kind*/, int count) {
-    PairLaw law = segment_.law;
-    const bool keeps_energy =
-        input_.measure == Measure::everything || segment_.cement.counts_contact_energy;
-    for (int k = 0; k < count; ++k) {
-      Pairs& pairs = pairs_[k];
-      const Lanes inverse_radius = pairs.joint[Values::inverse_radius];
-      Elastic<Lanes> spring =
-          Springs::spring(law, Touch<Lanes>{pairs.overlap, all(1) / inverse_radius, inverse_radius,
-                                            pairs.overlap > all(0)});
-      const Lanes dashpot = normal_dashpot(law, all(law.normal) * spring.contact_radius,
-                                           pairs.joint[Values::inverse_mass]);
-      const Lanes force = repulsion(spring.force, dashpot, pairs.motion.opening_speed);
-      pairs.normal = {spring.contact_radius, spring.inverse_contact_radius, dashpot, force};
-      pairs.push = force;
-      if (!keeps_energy) continue;
-      pairs.elastic_force = spring.force;
-      pairs.normal_energy = spring.energy;
+  HWY_INLINE void press_spring(Springs /*kind*/, const Joint<dim>& joint, Lanes distance, int k,
+                               Approach& approach) {
+    Pairs& pairs = pairs_[k];
+    const Lanes inverse_radius = joint[Values::inverse_radius];
+    Lanes overlap = Max(joint[Values::radius] - distance, all(0));
+    if (HWY_UNLIKELY(segment_.cement.replaces_contact))  // the bond's share of it does not press
+      overlap *= all(1) - load(&segment_.bonds[segment_.bond_place(begin_ + k * lane_count)]);
+    Elastic<Lanes> spring = Springs::spring(
+        segment_.law,
+        Touch<Lanes>{overlap, all(1) / inverse_radius, inverse_radius, overlap > all(0)});
+    pairs.normal.contact_radius = approach.contact_radius = spring.contact_radius;
+    pairs.normal.inverse_contact_radius = spring.inverse_contact_radius;
+    approach.elastic_force = spring.force;
+    approach.inverse_mass = joint[Values::inverse_mass];
+    pairs.distance = distance;
+    if (turning || !plain_) {
+      pairs.reach = joint[Values::radius];
+      pairs.inverse_radius = inverse_radius;
+    }
+    if (plain_) return;
+    pairs.overlap = overlap;
+    pairs.motion.opening_speed = approach.opening_speed;
+    pairs.inverse_mass = approach.inverse_mass;
+    pairs.elastic_force = spring.force;
+    pairs.normal_energy = spring.energy;
+  }
+
+  HWY_INLINE void add_dashpot(const Approach& approach, Pairs& pairs) const {
+    const PairLaw& law = segment_.law;
+    const Lanes dashpot =
+        normal_dashpot(law, all(law.normal) * approach.contact_radius, approach.inverse_mass);
+    const Lanes force = repulsion(approach.elastic_force, dashpot, approach.opening_speed);
+    pairs.normal.dashpot = dashpot;
+    pairs.normal.force = force;
+    if (!plain_) pairs.push = force;
+    if (scaled_) {
+      pairs.restraint = MulAdd(all(spring_restraint_), approach.contact_radius,
+                               all(dashpot_restraint_) * dashpot);
     }
   }
 
@@ -134,7 +190,7 @@ class PairForces {
       store(Max(before, all(0)), mark);
       pulls_[k] = bridge_pull(segment_.bridge, load(own + BridgeLayout::force * batch_size),
                               load(own + BridgeLayout::decay_rate * batch_size),
-                              pairs.distance - pairs.joint[Values::radius],
+                              pairs.distance - pairs.reach,
                               Abs(before) + pairs.normal.inverse_contact_radius > all(0));
     }
   }
@@ -157,79 +213,125 @@ class PairForces {
   HWY_NOINLINE void add_adhesion(int count) {
     for (int k = 0; k < count; ++k) {
       Pairs& pairs = pairs_[k];
-      const Lanes pull = adhesive_pull(segment_.law, pairs.joint[Values::radius], pairs.overlap);
+      const Lanes pull = adhesive_pull(segment_.law, pairs.reach, pairs.overlap);
       pairs.push -= pull;
       if (input_.measure != Measure::everything) continue;
       sums_[Sums::adhesive_work] -= all(input_.time_step) * pull * pairs.motion.opening_speed;
     }
   }
 
-  /// `values` is the first of the slider's history.
-  template <bool budget>
-  HWY_INLINE Slider<dim> step_slider(const Pairs& pairs, double* values, const Tangent<dim>& speed,
-                                     const SliderLaw<Lanes>& law, double time_step,
-                                     Lanes old_inverse_radius) {
-    Tangent<dim> old_force = recall<History::tangent_size>(values, 0);
-    // A shrinking contact sheds force with its radius, or a cycle of loading would create energy.
-    const Lanes kept = Min(pairs.normal.contact_radius * old_inverse_radius, all(1));
-    Slider<dim> slider =
-        advance_slider<dim>(carry_over<dim>(old_force, pairs.motion, kept), speed,
-                            all(law.stiffness * time_step) * pairs.normal.contact_radius, law);
-    remember(slider.spring_force, values, 0);
-    if constexpr (budget) {
-      const Lanes old_energy = law.energy(old_inverse_radius, dot(old_force, old_force));
-      const Lanes energy = law.energy(pairs.normal.inverse_contact_radius,
-                                      dot(slider.spring_force, slider.spring_force));
-      const Lanes spring_power = dot(slider.spring_force, speed);
-      const Lanes step = all(time_step);
-      sums_[Sums::stored_energy] += energy;
-      sums_[Sums::slip_loss] +=
-          old_energy - energy - all(0.5) * step * (dot(old_force, speed) + spring_power);
-      sums_[Sums::viscous_loss] += step * (spring_power - dot(slider.force, speed));
+  template <bool rolls>
+  HWY_INLINE static SliderLaw<Lanes> slider_law(const PairLaw& law, const Pairs& pairs) {
+    const NormalSlot& normal = pairs.normal;
+    return rolls ? rolling_law(law, normal.dashpot, normal.force, pairs.reach, pairs.inverse_radius)
+                 : sliding_law(law, normal.dashpot, normal.force);
+  }
+
+  template <bool rolls>
+  HWY_INLINE static Tangent<dim> slider_speed(const Pairs& pairs) {
+    if constexpr (rolls) return without_twist<dim>(pairs.turning, pairs.motion.normal);
+    return pairs.motion.slip_speed;
+  }
+
+  /// Steps the round's sliders for rolling, or else for sliding, which come last and so renew the
+  /// contact radius. In four stages: how the old force turns; the trial force; the share of it that
+  /// is held; and use(k, force).
+  template <bool rolls, bool budget, class Use>
+  HWY_INLINE void step_sliders(int count, const Use& use) {
+    constexpr int parts = History::tangent_size;
+    constexpr int place = rolls ? History::rolling : History::sliding;
+    PairLaw law = segment_.law;
+    const bool holds = (rolls ? law.rolling_friction : law.friction) > 0;
+    const double step = input_.time_step;
+    const int size = History::size(law);
+    double* const first = segment_.history.data() + segment_.history_place(begin_);
+    const auto history_of = [&](int k) { return first + batched_place(k * lane_count, 0, size); };
+    // The two sliders share the requests for the histories ahead.
+    const double* const ahead = first + lookahead * size + (rolls ? count * lane_count * place : 0);
+    Carry<dim> carry{};
+    Tangent<dim> spring{};
+    Tangent<dim> trial{};
+    Tangent<dim> force{};
+    for (int k = 0; k < count + 3; ++k) {
+      if (k >= 3) {
+        use(k - 3, force);
+        if (!rolls && claims_rows_) to_write_.template fetch<(lane_count + 1) / 2>();
+      }
+      if (k >= 2 && k < count + 2) {
+        const Pairs& pairs = pairs_[k - 2];
+        double* const history = history_of(k - 2);
+        Lanes held = all(0);
+        if (holds) {
+          held = slider_law<rolls>(law, pairs).held_share(trial);
+          for (int i = 0; i < parts; ++i) {
+            spring[i] *= held;
+            force[i] = held * trial[i];
+          }
+          if constexpr (budget) sum_slider<rolls>(pairs, history, spring, force);
+          remember(spring, history, place);
+        }
+        if constexpr (!rolls) store(pairs.normal.inverse_contact_radius, history);
+        if constexpr (budget && !rolls) sum_normal_slot(pairs, held);
+      }
+      if (holds && k >= 1 && k <= count) {
+        const Pairs& pairs = pairs_[k - 1];
+        SliderLaw<Lanes> slider = slider_law<rolls>(law, pairs);
+        Tangent<dim> speed = slider_speed<rolls>(pairs);
+        Tangent<dim> carried =
+            carry.turned(recall<parts>(history_of(k - 1), place), pairs.motion.normal);
+        const Lanes stiffness_step = all(slider.stiffness * step) * pairs.normal.contact_radius;
+        for (int i = 0; i < parts; ++i) {
+          spring[i] = NegMulAdd(stiffness_step, speed[i], carried[i]);
+          trial[i] = NegMulAdd(slider.dashpot, speed[i], spring[i]);
+        }
+      }
+      if (holds && k < count) {
+        const double* const history = history_of(k);
+        fetch_lanes<rolls ? parts : History::rolling>(ahead, k);
+        // A shrinking contact sheds force with its radius, or a cycle of loading would create
+        // energy.
+        const Lanes kept = Min(pairs_[k].normal.contact_radius * load(history), all(1));
+        carry.find(recall<parts>(history, place), pairs_[k].motion, kept);
+      }
     }
-    return slider;
+  }
+
+  /// While `history` is still that of the last step.
+  template <bool rolls>
+  HWY_INLINE void sum_slider(const Pairs& pairs, const double* history, const Tangent<dim>& spring,
+                             const Tangent<dim>& force) {
+    SliderLaw<Lanes> law = slider_law<rolls>(segment_.law, pairs);
+    Tangent<dim> speed = slider_speed<rolls>(pairs);
+    Tangent<dim> old_force =
+        recall<History::tangent_size>(history, rolls ? History::rolling : History::sliding);
+    const Lanes old_energy = law.energy(load(history), dot(old_force, old_force));
+    const Lanes energy = law.energy(pairs.normal.inverse_contact_radius, dot(spring, spring));
+    const Lanes spring_power = dot(spring, speed);
+    const Lanes step = all(input_.time_step);
+    sums_[Sums::stored_energy] += energy;
+    sums_[Sums::slip_loss] +=
+        old_energy - energy - all(0.5) * step * (dot(old_force, speed) + spring_power);
+    sums_[Sums::viscous_loss] += step * (spring_power - dot(force, speed));
   }
 
   template <bool budget>
-  HWY_INLINE void find_tractions(int count) {
-    PairLaw law = segment_.law;
-    const double step = input_.time_step;
-    const int size = History::size(law);
-    double* const histories = segment_.history.data() + segment_.history_place(begin_);
-    if constexpr (turning) {
-      for (int k = 0; k < count; ++k) {
-        Pairs& pairs = pairs_[k];
-        if (law.rolling_friction == 0) {
-          pairs.moment.fill(all(0));
-          continue;
-        }
-        double* const history = histories + batched_place(k * lane_count, 0, size);
-        fetch_lanes<History::tangent_size>(
-            histories + (lookahead + round_size) * size - round_size * History::tangent_size, k);
-        SliderLaw<Lanes> rolling =
-            rolling_law(law, pairs.normal.dashpot, pairs.normal.force, pairs.joint[Values::radius],
-                        pairs.joint[Values::inverse_radius]);
-        pairs.moment = step_slider<budget>(pairs, history + History::rolling * batch_size,
-                                           without_twist<dim>(pairs.turning, pairs.motion.normal),
-                                           rolling, step, load(history))
-                           .force;
-      }
-    }
-    for (int k = 0; k < count; ++k) {
-      Pairs& pairs = pairs_[k];
-      NormalSlot normal = pairs.normal;
-      double* const history = histories + batched_place(k * lane_count, 0, size);
-      fetch_lanes<History::rolling>(histories + lookahead * size, k);
-      Slider<dim> slider{};
-      if (law.friction > 0) {
-        slider = step_slider<budget>(
-            pairs, history + History::sliding * batch_size, pairs.motion.slip_speed,
-            sliding_law(law, normal.dashpot, normal.force), step, load(history));
-      }
-      store(normal.inverse_contact_radius, history);
-      pairs.traction = slider.force;
-      if constexpr (budget) sum_normal_slot(pairs, slider.held_share);
-    }
+  HWY_NOINLINE void find_moments(int count) {
+    step_sliders<true, budget>(count, [&](int k, const Tangent<dim>& force)
+                                          HWY_ATTR { set_part<0>(force, pairs_[k].moment); });
+  }
+
+  template <bool budget>
+  HWY_NOINLINE void find_tractions(int count) {
+    if constexpr (turning) find_moments<budget>(count);
+    step_sliders<false, budget>(count, [&](int k, const Tangent<dim>& force)
+                                           HWY_ATTR { set_part<0>(force, pairs_[k].traction); });
+  }
+
+  HWY_NOINLINE void slide_and_scatter(int count) {
+    const Scatter scatter(*this);
+    step_sliders<false, false>(count, [&](int k, const Tangent<dim>& force) HWY_ATTR {
+      scatter(k, pairs_[k], pairs_[k].normal.force, force);
+    });
   }
 
   HWY_INLINE void sum_normal_slot(const Pairs& pairs, Lanes held_share) {
@@ -245,60 +347,75 @@ class PairForces {
     sums_[Sums::largest_force] = Max(sums_[Sums::largest_force], normal.force);
   }
 
-  HWY_INLINE void find_restraints(int count) {
-    const PairLaw& law = segment_.law;
-    const double stiffness = restraint_of(
-        law.normal, std::max(law.tangential, law.rolling_friction > 0 ? law.normal / 2 : 0));
-    const Lanes spring = all(stiffness);
-    const Lanes dashpot = all(2 * stiffness / (law.normal * input_.time_step));
-    for (int k = 0; k < count; ++k) {
-      const NormalSlot& normal = pairs_[k].normal;
-      pairs_[k].restraint = MulAdd(spring, normal.contact_radius, dashpot * normal.dashpot);
-    }
-  }
+  /// Adds a round's loads to the rows. A store of lanes may alias anything, so it holds copies.
+  struct Scatter {
+    explicit Scatter(const PairForces& forces)
+        : loads(forces.loads_),
+          first_rows(&forces.segment_.active.rows[forces.begin_]),
+          both(forces.segment_.kind == Segment<dim>::Kind::inner),
+          scaled(forces.scaled_),
+          measures(forces.input_.measure != Measure::nothing) {}
 
-  template <bool both, bool scaled>
-  HWY_INLINE void scatter(int count) const {
-    constexpr int size = Values::load_size;
-    double* const loads = loads_;
-    const PairRows* rows = &segment_.active.rows[begin_];
-    for (int k = 0; k < count; ++k, rows += lane_count) {
-      const Pairs& pairs = pairs_[k];
+    HWY_INLINE void operator()(int k, Pairs& pairs, Lanes push,
+                               const Tangent<dim>& traction) const {
+      const PairRows* const rows = first_rows + k * lane_count;
       __builtin_prefetch(rows + 2 * lookahead);
-      LaneArray<dim> force = force_of(pairs);
+      LaneArray<dim> force = force_of<dim>(push, traction, pairs.motion.normal);
       // Over either radius, the torque of the traction is the same on both grains.
-      Axial<dim> torque = torque_of<dim>(pairs.traction, pairs.motion.normal);
+      Axial<dim> torque = torque_of<dim>(traction, pairs.motion.normal);
       for (Lanes& part : torque) part *= pairs.motion.arm;
       if constexpr (turning) {
         for (int axis = 0; axis < Values::spins; ++axis)
           torque[axis] = MulAdd(pairs.first_share, pairs.moment[axis], torque[axis]);
       }
-      LaneArray<1> restraint = {scaled ? pairs.restraint : all(0)};
-      auto entries = entries_of(joined(joined(force, torque), restraint));
-      add_to_rows<0>(entries, rows_at<size>(loads, rows, 0));
-      if constexpr (both && turning) {
-        for (int axis = 0; axis < Values::spins; ++axis) torque[axis] -= pairs.moment[axis];
-        entries = entries_of(joined(joined(force, torque), restraint));
+      if (measures) set_part<0>(force, pairs.force);
+      if (scaled) {
+        add<Values::restraint + 1>(rows, pairs, force, torque);
+      } else {
+        add<Values::restraint>(rows, pairs, force, torque);
       }
-      if constexpr (both) add_to_rows<vector_bits<dim>>(entries, rows_at<size>(loads, rows, 1));
     }
-  }
 
-  HWY_INLINE void sum_stress(int count) {
+    template <int used>
+    HWY_INLINE void add(const PairRows* rows, const Pairs& pairs, const LaneArray<dim>& force,
+                        const Axial<dim>& torque) const {
+      constexpr int size = Values::load_size;
+      LaneArray<used> columns;
+      set_part<0>(force, columns);
+      set_part<dim>(torque, columns);
+      if constexpr (used > Values::restraint) columns[Values::restraint] = pairs.restraint;
+      auto entries = entries_of(columns);
+      add_to_rows<0>(entries, rows_at<size>(loads, rows, 0));
+      if (!both) return;
+      if constexpr (turning) {
+        for (int axis = 0; axis < Values::spins; ++axis) columns[dim + axis] -= pairs.moment[axis];
+        entries = entries_of(columns);
+      }
+      add_to_rows<vector_bits<dim>>(entries, rows_at<size>(loads, rows, 1));
+    }
+
+    double* loads;
+    const PairRows* first_rows;
+    bool both;
+    bool scaled;
+    bool measures;
+  };
+
+  HWY_NOINLINE void sum_stress(int count) {
     const Lanes stiffness = all(segment_.law.normal + segment_.law.tangential);
     auto sums = part<0, Sums::count>(sums_);
     for (int k = 0; k < count; ++k) {
       const Pairs& pairs = pairs_[k];
-      LaneArray<dim> force = force_of(pairs);
       const Lanes length_squared = pairs.distance * pairs.distance;
       sums[Sums::stiffness_moment] = MulAdd(stiffness * pairs.normal.contact_radius, length_squared,
                                             sums[Sums::stiffness_moment]);
       sums[Sums::dashpot_moment] =
           MulAdd(pairs.normal.dashpot, length_squared, sums[Sums::dashpot_moment]);
-      for (int i = 0; i < dim; ++i) sums[Sums::force + i] += force[i];
+      for (int i = 0; i < dim; ++i) sums[Sums::force + i] += pairs.force[i];
       for (int i = 0; i < dim * dim; ++i) {
         sums[Sums::virial + i] =
-            MulAdd(force[i / dim], pairs.joint[Values::position + i % dim], sums[Sums::virial + i]);
+            MulAdd(pairs.force[i / dim], pairs.distance * pairs.motion.normal[i % dim],
+                   sums[Sums::virial + i]);
       }
     }
     for (int k = 0; k < Sums::count; ++k) sums_[k] = sums[k];
@@ -312,6 +429,15 @@ class PairForces {
   Block<dim>& block_;
   Segment<dim>& segment_;
   double* loads_;
+  PairEnds ends_;  ///< as a member, it leaves the registers to the offsets of the rows
+  RowFetcher<dim, false> to_read_;
+  RowFetcher<dim, true> to_write_;
+  double spring_restraint_ = 0;   ///< N/m, over the contact radius
+  double dashpot_restraint_ = 0;  ///< 1/s
+  Straining straining_;
+  bool scaled_;
+  bool plain_;  ///< nothing comes between the sliders and the scatter
+  bool claims_rows_ = false;
   std::uint32_t begin_ = 0;  ///< the first pair of the round
 };
 

@@ -28,7 +28,7 @@ struct Kinematics {
   Lanes arm;              ///< distance over Rᵢ + Rⱼ: each lever is this share of a radius
   Lanes opening_speed;
   Tangent<dim> slip_speed;  ///< of the first surface over the second
-  Lanes twist;              ///< rad that the pair turns about its normal in this step
+  Lanes twist;              ///< rad that the pair turns about its normal in this step; 3D only
 };
 
 /// The normal spring and dashpot.
@@ -39,16 +39,20 @@ struct NormalSlot {
   Lanes force;
 };
 
-/// A vector of pairs on its way through the step.
+/// A vector of pairs on its way through the step. Plain pairs set only what their sliders and
+/// their loads need, as stores are among the things that bind the kernel.
 template <int dim>
 struct PairLanes {
-  LaneArray<Row<dim>::size> joint;  ///< differences and sums of the two rows
+  Lanes reach;           ///< Rᵢ + Rⱼ
+  Lanes inverse_radius;  ///< 1/R*
+  Lanes inverse_mass;    ///< 1/m*
   Lanes distance;
   Lanes overlap;
   Kinematics<dim> motion;
   NormalSlot normal;
   Lanes push;             ///< along the normal, on the first; of contact, bond and bridge together
   Tangent<dim> traction;  ///< likewise across it
+  LaneArray<dim> force;   ///< the two together; only where the step measures
   Lanes restraint;        ///< as in Row; set only where masses are scaled
   // The next three are set only for pairs that carry moments.
   Axial<dim> turning;  ///< R* (ωᵢ - ωⱼ)
@@ -101,17 +105,16 @@ HWY_INLINE Tangent<dim> tangent_part(const LaneArray<dim>& vector, const LaneArr
   }
 }
 
-/// The whole force on the first.
+/// The whole force, from its parts along the normal and across it.
 template <int dim>
-HWY_INLINE LaneArray<dim> force_of(const PairLanes<dim>& pairs) {
-  const LaneArray<dim>& normal = pairs.motion.normal;
+HWY_INLINE LaneArray<dim> force_of(Lanes push, const Tangent<dim>& traction,
+                                   const LaneArray<dim>& normal) {
   if constexpr (dim == 2) {
-    return {MulSub(pairs.push, normal[0], pairs.traction[0] * normal[1]),
-            MulAdd(pairs.push, normal[1], pairs.traction[0] * normal[0])};
+    return {MulSub(push, normal[0], traction[0] * normal[1]),
+            MulAdd(push, normal[1], traction[0] * normal[0])};
   } else {
-    return {MulAdd(pairs.push, normal[0], pairs.traction[0]),
-            MulAdd(pairs.push, normal[1], pairs.traction[1]),
-            MulAdd(pairs.push, normal[2], pairs.traction[2])};
+    return {MulAdd(push, normal[0], traction[0]), MulAdd(push, normal[1], traction[1]),
+            MulAdd(push, normal[2], traction[2])};
   }
 }
 
@@ -139,49 +142,38 @@ HWY_INLINE void remember(const std::array<Lanes, size>& vector, double* values, 
   for (std::size_t k = 0; k < size; ++k) store(vector[k], values + (place + k) * batch_size);
 }
 
-/// Turns a remembered force with the contact frame, to second order in the step's angles, and
-/// multiplies it by `scale`.
+/// How a remembered force turns with the contact frame, to second order in the step's angles.
 template <int dim>
-HWY_INLINE Tangent<dim> carry_over(const Tangent<dim>& force, const Kinematics<dim>& motion,
-                                   Lanes scale) {
-  if constexpr (dim == 2) {
-    return {force[0] * scale};
-  } else {
-    const Lanes out_of_plane = dot(force, motion.normal);
-    const Lanes tilt_squared = out_of_plane * out_of_plane / dot(force, force, all(tiny));
-    const Lanes angles = NegMulAdd(motion.twist, motion.twist, tilt_squared);
-    const Lanes along = MulAdd(all(0.5) * scale, angles, scale);
-    const Lanes across = scale * motion.twist;
-    Tangent<dim> sideways = cross(motion.normal, force);
-    Tangent<dim> turned = tangent_part<dim>(force, motion.normal, out_of_plane);
-    for (int k = 0; k < dim; ++k) turned[k] = MulAdd(along, turned[k], across * sideways[k]);
-    return turned;
-  }
-}
+struct Carry {
+  Lanes out_of_plane;
+  Lanes along;
+  Lanes across;
 
-/// The state of a SliderLaw. It serves sliding and rolling.
-template <int dim>
-struct Slider {
-  Tangent<dim> spring_force;  ///< the history
-  Tangent<dim> force;
-  Lanes held_share;  ///< under 1 while it slides
+  /// It also multiplies the force by `scale`.
+  HWY_INLINE void find(const Tangent<dim>& force, const Kinematics<dim>& motion, Lanes scale) {
+    if constexpr (dim == 2) {
+      along = scale;
+    } else {
+      out_of_plane = dot(force, motion.normal);
+      const Lanes tilt_squared = out_of_plane * out_of_plane / dot(force, force, all(tiny));
+      const Lanes angles = NegMulAdd(motion.twist, motion.twist, tilt_squared);
+      along = MulAdd(all(0.5) * scale, angles, scale);
+      across = scale * motion.twist;
+    }
+  }
+
+  [[nodiscard]] HWY_INLINE Tangent<dim> turned(const Tangent<dim>& force,
+                                               const LaneArray<dim>& normal) const {
+    if constexpr (dim == 2) {
+      return {force[0] * along};
+    } else {
+      Tangent<dim> sideways = cross(normal, force);
+      Tangent<dim> result = tangent_part<dim>(force, normal, out_of_plane);
+      for (int k = 0; k < dim; ++k) result[k] = MulAdd(along, result[k], across * sideways[k]);
+      return result;
+    }
+  }
 };
-
-template <int dim>
-HWY_INLINE Slider<dim> advance_slider(const Tangent<dim>& carried, const Tangent<dim>& speed,
-                                      Lanes stiffness_step, const SliderLaw<Lanes>& law) {
-  Slider<dim> slider;
-  for (std::size_t k = 0; k < carried.size(); ++k) {
-    slider.spring_force[k] = NegMulAdd(stiffness_step, speed[k], carried[k]);
-    slider.force[k] = NegMulAdd(law.dashpot, speed[k], slider.spring_force[k]);
-  }
-  slider.held_share = law.held_share(slider.force);
-  for (std::size_t k = 0; k < carried.size(); ++k) {
-    slider.spring_force[k] *= slider.held_share;
-    slider.force[k] *= slider.held_share;
-  }
-  return slider;
-}
 
 }  // namespace arenite::dem::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -24,9 +24,9 @@ HWY_INLINE PickedRows<size, 2> rows_at(const double* base, const PairRows* pairs
 template <int dim>
 inline constexpr unsigned vector_bits = (1U << dim) - 1;
 
-/// As Periodicity::nearest.
-template <int dim>
-HWY_INLINE void take_nearest_image(const StepInput<dim>& input, Lanes* branch) {
+/// As Periodicity::nearest, on the first values.
+template <int dim, std::size_t size>
+HWY_INLINE void take_nearest_image(const StepInput<dim>& input, std::array<Lanes, size>& branch) {
   LaneArray<dim> images;
   for (int axis = 0; axis < dim; ++axis) {
     Lanes share = all(0);
@@ -50,7 +50,7 @@ HWY_NOINLINE void find_touching(const Block<dim>& block, const Segment<dim>& seg
   for (std::uint32_t pair = 0; pair < count; pair += lane_count) {
     auto joint = load_joint_columns<4, vector_bits<dim>>(rows_at<8>(first, pairs + pair, 0),
                                                          rows_at<8>(second, pairs + pair, 1));
-    if (wraps) take_nearest_image(input, joint.data());
+    if (wraps) take_nearest_image(input, joint);
     auto branch = part<Row<dim>::position, dim>(joint);
     const Lanes reach = joint[Row<dim>::radius];
     auto touches = dot(branch, branch, all(tiny)) < reach * reach;
@@ -62,76 +62,118 @@ HWY_NOINLINE void find_touching(const Block<dim>& block, const Segment<dim>& seg
   }
 }
 
-/// Fills PairLanes::joint, and for pairs that carry moments what the two spins differ by.
+/// The differences and sums of the rows of a vector of pairs.
+template <int dim>
+using Joint = LaneArray<Row<dim>::size>;
+
+/// Where the rows of a segment's pairs lie.
+struct PairEnds {
+  template <int dim>
+  PairEnds(const Block<dim>& block, const Segment<dim>& segment)
+      : heads{block.rows.heads.data(), block.second_rows(segment).heads.data()},
+        tails{block.rows.tails.data(), block.second_rows(segment).tails.data()} {}
+
+  std::array<const double*, 2> heads;
+  std::array<const double*, 2> tails;
+};
+
+/// For pairs that carry moments, it also notes what the two spins differ by.
 template <int dim, bool turning>
-HWY_INLINE void gather_pairs(const Block<dim>& block, const Segment<dim>& segment,
-                             const PairRows* rows, PairLanes<dim>* pairs, int count) {
+HWY_INLINE void gather_pairs(const PairEnds& ends, const Segment<dim>& segment,
+                             const PairRows* rows, Joint<dim>& joint, PairLanes<dim>& pairs) {
   using Values = Row<dim>;
   constexpr unsigned differences = vector_bits<dim> | vector_bits<dim> << Values::velocity;
-  const double* const first_heads = block.rows.heads.data();
-  const double* const first_tails = block.rows.tails.data();
-  const double* const second_heads = block.second_rows(segment).heads.data();
-  const double* const second_tails = block.second_rows(segment).tails.data();
-  for (int k = 0; k < count; ++k) {
-    const PairRows* own = rows + k * lane_count;
-    auto head = load_joint_columns<8, differences>(rows_at<8>(first_heads, own, 0),
-                                                   rows_at<8>(second_heads, own, 1));
-    set_part<0>(head, pairs[k].joint);
-  }
-  for (int k = 0; k < count && dim == 3; ++k) {
-    const PairRows* own = rows + k * lane_count;
-    auto tail =
-        load_joint_columns<4, 0>(rows_at<4>(first_tails, own, 0), rows_at<4>(second_tails, own, 1));
-    if constexpr (dim == 3) set_part<8>(tail, pairs[k].joint);
-  }
-  auto wall_spin = segment.wall_spin;
-  for (int k = 0; k < count && turning; ++k, rows += lane_count) {
+  auto head = load_joint_columns<8, differences>(rows_at<8>(ends.heads[0], rows, 0),
+                                                 rows_at<8>(ends.heads[1], rows, 1));
+  set_part<0>(head, joint);
+  // To read the sixteen offsets again costs less than to keep them, which the compiler would.
+  asm volatile("" : "+r"(rows));
+  if constexpr (turning) {
+    Joint<dim> own;
+    if constexpr (dim == 2) {
+      auto first = load_columns<8>(rows_at<8>(ends.heads[0], rows, 0));
+      set_part<0>(first, own);
+    } else {
+      auto first = load_columns<4>(rows_at<4>(ends.tails[0], rows, 0));
+      auto second = load_columns<4>(rows_at<4>(ends.tails[1], rows, 1));
+      set_part<8>(first, own);
+      for (int k = 0; k < 4; ++k) joint[8 + k] = first[k] + second[k];
+    }
     // The second spin is what the first leaves of the sums.
-    const auto& joint = pairs[k].joint;
-    auto own = joined(load_columns<8>(rows_at<8>(first_heads, rows, 0)),
-                      load_columns<Values::tail_size>(rows_at<4>(first_tails, rows, 0)));
     const Lanes share = own[Values::inverse_radius] / joint[Values::inverse_radius];
+    const bool on_wall = segment.kind == Segment<dim>::Kind::wall;
     for (int axis = 0; axis < Values::spins; ++axis) {
       const int column = Values::rim_speed + axis;
-      pairs[k].turning[axis] = NegMulAdd(all(wall_spin[axis]), joint[Values::radius],
-                                         MulAdd(share - all(1), joint[column], own[column]));
+      Lanes speed = MulAdd(share - all(1), joint[column], own[column]);
+      if (HWY_UNLIKELY(on_wall))
+        speed = NegMulAdd(all(segment.wall_spin[axis]), joint[Values::radius], speed);
+      pairs.turning[axis] = speed;
     }
-    pairs[k].first_share = share;
+    pairs.first_share = share;
+  } else if constexpr (dim == 3) {
+    auto tail = load_joint_columns<4, 0>(rows_at<4>(ends.tails[0], rows, 0),
+                                         rows_at<4>(ends.tails[1], rows, 1));
+    set_part<8>(tail, joint);
   }
 }
 
+/// The roots and quotients of a Joint, which take long.
+struct Span {
+  Lanes distance;
+  Lanes inverse_distance;
+  Lanes inverse_reach;
+
+  template <int dim>
+  HWY_INLINE void find(const Joint<dim>& joint) {
+    auto branch = part<Row<dim>::position, dim>(joint);
+    const Lanes distance_squared = dot(branch, branch, all(tiny));
+    inverse_distance = inverse_root(distance_squared);
+    distance = distance_squared * inverse_distance;
+    inverse_reach = all(1) / joint[Row<dim>::radius];
+  }
+};
+
+/// How much of the velocity gradient is not zero.
+enum class Straining : std::uint8_t { none, diagonal, whole };
+
 template <int dim>
-HWY_INLINE void find_motion(const StepInput<dim>& input, PairLanes<dim>& pairs) {
+Straining straining_of(const StepInput<dim>& input) {
+  if (!input.straining) return Straining::none;
+  for (int k = 0; k < dim * dim; ++k) {
+    if (k / dim != k % dim && input.velocity_gradient[k] != 0) return Straining::whole;
+  }
+  return Straining::diagonal;
+}
+
+/// Sets the pairs' `motion`, but for its opening speed, which it returns.
+template <int dim>
+HWY_INLINE Lanes find_motion(const StepInput<dim>& input, Straining straining,
+                             const Joint<dim>& joint, const Span& span, PairLanes<dim>& pairs) {
   using Values = Row<dim>;
-  auto branch = part<Values::position, dim>(pairs.joint);
-  auto rim_speed = part<Values::rim_speed, Values::spins>(pairs.joint);
-  auto velocity = part<Values::velocity, dim>(pairs.joint);
-  if (input.straining) {
+  auto branch = part<Values::position, dim>(joint);
+  auto rim_speed = part<Values::rim_speed, Values::spins>(joint);
+  auto velocity = part<Values::velocity, dim>(joint);
+  if (straining == Straining::diagonal) {
+    for (int k = 0; k < dim; ++k)
+      velocity[k] = MulAdd(all(input.velocity_gradient[k * dim + k]), branch[k], velocity[k]);
+  } else if (straining == Straining::whole) {
     for (int k = 0; k < dim * dim; ++k)
       velocity[k / dim] =
           MulAdd(all(input.velocity_gradient[k]), branch[k % dim], velocity[k / dim]);
   }
-  const Lanes reach = pairs.joint[Values::radius];
-  const Lanes distance_squared = dot(branch, branch, all(tiny));
-  const Lanes inverse_distance = inverse_root(distance_squared);
-  const Lanes distance = distance_squared * inverse_distance;
-  const Lanes inverse_reach = all(1) / reach;
-  Kinematics<dim> motion;
-  for (int k = 0; k < dim; ++k) motion.normal[k] = branch[k] * inverse_distance;
-  motion.arm = distance * inverse_reach;
-  motion.opening_speed = dot(velocity, motion.normal);
-  motion.slip_speed = tangent_part<dim>(velocity, motion.normal, motion.opening_speed);
-  Tangent<dim> surfaces = around_normal<dim>(rim_speed, motion.normal);
+  const Lanes arm = span.distance * span.inverse_reach;
+  LaneArray<dim> normal;
+  for (int k = 0; k < dim; ++k)
+    pairs.motion.normal[k] = normal[k] = branch[k] * span.inverse_distance;
+  const Lanes opening_speed = dot(velocity, normal);
+  Tangent<dim> centres = tangent_part<dim>(velocity, normal, opening_speed);
+  Tangent<dim> surfaces = around_normal<dim>(rim_speed, normal);
   for (std::size_t k = 0; k < surfaces.size(); ++k)
-    motion.slip_speed[k] = NegMulAdd(motion.arm, surfaces[k], motion.slip_speed[k]);
-  if constexpr (dim == 3) {
-    motion.twist = dot(rim_speed, motion.normal) * (inverse_reach * all(input.time_step));
-  } else {
-    motion.twist = all(0);
-  }
-  pairs.motion = motion;
-  pairs.distance = distance;
-  pairs.overlap = Max(reach - distance, all(0));
+    pairs.motion.slip_speed[k] = NegMulAdd(arm, surfaces[k], centres[k]);
+  if constexpr (dim == 3)
+    pairs.motion.twist = dot(rim_speed, normal) * (span.inverse_reach * all(input.time_step));
+  pairs.motion.arm = arm;
+  return opening_speed;
 }
 
 }  // namespace arenite::dem::HWY_NAMESPACE

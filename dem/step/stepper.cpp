@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 #include "dem/membrane/surface.hpp"
 #include "dem/neighbours/near_pairs.hpp"
@@ -89,6 +90,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     const RowPlace place = layout_.places.at(grain);
     row_values<dim>(layout_.blocks[place.block()].rows.at(place.row(), Row<dim>::velocity)) =
         velocity;
+    ghosts_are_stale_ = true;
   }
 
   Drive<dim>& drive() override { return drive_; }
@@ -129,6 +131,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     for (Block<dim>& block : layout_.blocks) {
       block.rows = RowStore<dim>();
       block.ghost_rows = RowStore<dim>();
+      block.next_ghost_rows = RowStore<dim>();
     }
     release_freed_memory(specimen_.grains.size());
     store_pairs(layout_, specimen_);
@@ -143,6 +146,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     list_pairs(layout_, specimen_, skin, skin + walls_.list_margin());
     guard_ = ListGuard<dim>(specimen_, layout_, skin);
     list_age_ = 0;
+    ghosts_are_stale_ = true;
     ++state_.list_builds;
   }
 
@@ -184,6 +188,8 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
     const std::size_t blocks = layout_.blocks.size();
     const std::size_t rows = whole_batches(specimen_.grains.size() / blocks + 1) + 1;
     loads_.resize(std::min<std::size_t>(blocks, omp_get_max_threads()));
+    if (std::exchange(ghosts_are_stale_, false))
+      for_tasks(blocks, [&](std::size_t b) { refresh_ghosts(layout_, b); });
     begin_step();
     pausing_ = false;
     team_.run(blocks, [&](std::size_t thread) {
@@ -195,21 +201,17 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   /// One thread's share of a step.
   void take_step(std::size_t thread, double* loads) {
     constexpr int steps_between_retirements = 32;
-    bool ghosts_are_due = true;
-    do {
+    while (walls_.searching()) {
       team_.share(thread, [&](std::size_t b) {
-        if (ghosts_are_due) refresh_ghosts(layout_, b);
-        if (walls_.searching()) walls_.try_block(layout_.blocks[b], layout_.walls[b], loads);
+        walls_.try_block(layout_.blocks[b], layout_.walls[b], loads);
       });
-      ghosts_are_due = false;
-      team_.meet([&] {
-        if (walls_.searching()) walls_.refine(layout_);
-      });
-    } while (walls_.searching());
+      team_.meet([&] { walls_.refine(layout_); });
+    }
     team_.share(thread, [&](std::size_t b) {
       Block<dim>& block = layout_.blocks[b];
       walls_.press_block(block, layout_.walls[b], loads);
       step_block(block, input_, loads);
+      exchange_ghosts(layout_, b);
       if ((list_age_ + 1) % steps_between_retirements == 0) retire_parted_pairs(block);
     });
     team_.meet([&] { end_step(); });
@@ -331,6 +333,7 @@ class Stepper<dim>::Engine final : public StepEngine<dim> {
   double fresh_border_share_ = 0;
   std::int64_t steps_left_ = 0;
   std::int64_t list_age_ = 0;
+  bool ghosts_are_stale_ = true;
   bool pausing_ = false;
   bool blown_up_ = false;
 };

@@ -3,17 +3,6 @@
 #include <algorithm>
 
 namespace arenite::dem {
-namespace {
-
-/// Adds the entries before `first_maximum` and takes the larger of the others.
-template <std::size_t size>
-void join_sums(std::array<double, size>& total, const std::array<double, size>& part, double weight,
-               std::size_t first_maximum) {
-  for (std::size_t k = 0; k < first_maximum; ++k) total[k] += weight * part[k];
-  for (std::size_t k = first_maximum; k < size; ++k) total[k] = std::max(total[k], part[k]);
-}
-
-}  // namespace
 
 template <int dim>
 void StepTotals<dim>::gather(const std::vector<Block<dim>>& blocks, Measure measure) {
@@ -31,10 +20,11 @@ void StepTotals<dim>::gather(const std::vector<Block<dim>>& blocks, Measure meas
   std::ranges::fill(walls, Contacts{});
   constexpr int first_maximum = ContactSums<dim>::largest_overlap;
   for (const Block<dim>& block : blocks) {
-    for (const Segment<dim>& segment : block.segments) {
-      join_sums(contacts, segment.sums, segment.kind == Kind::border ? 0.5 : 1, first_maximum);
-      if (segment.kind == Kind::wall)
-        join_sums(walls[segment.wall], segment.sums, 1, first_maximum);
+    join_sums(contacts, block.contact_sums, 1, first_maximum);
+    if (walls.empty()) continue;
+    for (auto last = block.segments.rbegin(); last != block.segments.rend(); ++last) {
+      if (last->kind != Kind::wall) break;
+      join_sums(walls[last->wall], last->sums, 1, first_maximum);
     }
   }
 }

@@ -32,8 +32,8 @@ class PairForces {
         segment_(segment),
         loads_(loads),
         ends_(block, segment),
-        to_read_(block, follows(segment)),
-        to_write_(block, follows(segment)),
+        to_read_(block, segment),
+        to_write_(block, segment),
         straining_(straining_of(input)),
         scaled_(input.scales_masses()),
         plain_(input.measure != Measure::everything && segment.cement_number < 0 &&
@@ -47,6 +47,7 @@ class PairForces {
 
   /// Whole rounds go first, as they bring the rows into the cache in their order.
   void run() {
+    fetch_first_pairs();
     if (segment_.cement_number >= 0) bonds_.emplace(block_, segment_, input_, sums_);
     if (input_.measure != Measure::nothing) sums_.fill(all(0));
     // The others keep more of each pair, which must fit the first cache.
@@ -73,14 +74,18 @@ class PairForces {
   using Pairs = PairLanes<dim>;
   static constexpr int round_vectors = 16;
 
-  /// Whether a segment leaves it to another to ask for the block's rows.
-  static bool follows(const Segment<dim>& segment) {
-    return segment.kind != Segment<dim>::Kind::inner || segment.wraps;
+  /// What no earlier round asks for. Small blocks belong to specimens that stay in the caches.
+  HWY_INLINE void fetch_first_pairs() const {
+    if (block_.rows.blank < 1000) return;
+    const std::size_t values =
+        std::min(lookahead * segment_.history_size(), segment_.history.size());
+    const std::size_t pairs = std::min<std::size_t>(2 * lookahead, segment_.active.count);
+    for (std::size_t k = 0; k < pairs; k += batch_size)
+      __builtin_prefetch(&segment_.active.rows[k]);
+    for (std::size_t k = 0; k < values; k += batch_size) __builtin_prefetch(&segment_.history[k]);
   }
 
   void take_round(int count) {
-    // Rows to write are asked for late, or they would leave the cache again.
-    claims_rows_ = segment_.active.count - begin_ <= 3 * block_.ghosts.size() + 128;
     with_springs(segment_.law, [&](auto kind) HWY_ATTR { find_normal_forces(kind, count); });
     if (plain_) {
       if constexpr (turning) find_moments<false>(count);
@@ -125,7 +130,7 @@ class PairForces {
     for (int k = 0; k < count + 2; ++k) {
       if (k >= 2) add_dashpot(approach, pairs_[k - 2]);
       if (k >= 1 && k <= count) {
-        to_read_.template fetch<(3 * lane_count + 3) / 4>();
+        to_read_.fetch();
         approach.opening_speed = find_motion(input_, straining_, joint, span, pairs_[k - 1]);
         press_spring(kind, joint, span.distance, k - 1, approach);
       }
@@ -255,7 +260,7 @@ class PairForces {
     for (int k = 0; k < count + 3; ++k) {
       if (k >= 3) {
         use(k - 3, force);
-        if (!rolls && claims_rows_) to_write_.template fetch<(lane_count + 1) / 2>();
+        if constexpr (!rolls) to_write_.fetch();
       }
       if (k >= 2 && k < count + 2) {
         const Pairs& pairs = pairs_[k - 2];
@@ -436,8 +441,7 @@ class PairForces {
   double dashpot_restraint_ = 0;  ///< 1/s
   Straining straining_;
   bool scaled_;
-  bool plain_;  ///< nothing comes between the sliders and the scatter
-  bool claims_rows_ = false;
+  bool plain_;               ///< nothing comes between the sliders and the scatter
   std::uint32_t begin_ = 0;  ///< the first pair of the round
 };
 

@@ -20,26 +20,39 @@ namespace arenite::dem::HWY_NAMESPACE {
 template <int dim, bool writing>
 class RowFetcher {
  public:
-  RowFetcher(const Block<dim>& block, bool idle) : block_(block) {
-    if (idle) return;
+  /// Inner pairs that do not wrap do the asking, and spread it evenly over their vectors.
+  RowFetcher(const Block<dim>& block, const Segment<dim>& segment) : block_(block) {
+    if (segment.kind != Segment<dim>::Kind::inner || segment.wraps) return;
     runs_ = writing ? block.readers.size() : 2;
+    // A block has about as many ghosts in others as of them.
+    const int rows = static_cast<int>(block.ghosts.size() + (writing ? 0 : block.rows.blank));
+    const int vectors = static_cast<int>(segment.active.count) / lane_count + 1;
+    const int wanted = rows + rows / 16;
+    pace_ = std::min(wanted / (2 * vectors) + 1, (lane_count + 1) / 2);
+    // Rows to write are asked for late, or they would leave the cache again.
+    if (writing) delay_ = vectors - wanted / (2 * pace_);
   }
 
-  template <int rows>
+  /// Once for each vector of pairs.
   HWY_INLINE void fetch() {
+    if (writing && --delay_ > 0) return;
     if (left_ <= 0 && !open_run()) return;
-    const double* const heads = heads_;
-    const double* const tails = tails_;
-    for (int k = 0; k < rows * Values::head_size; k += line_size) fetch_line(heads + k);
-    for (int k = 0; k < rows * Values::tail_size; k += line_size) fetch_line(tails + k);
-    heads_ = heads + rows * Values::head_size;
-    tails_ = tails + rows * Values::tail_size;
-    left_ -= rows;
+    const double* heads = heads_;
+    const double* tails = tails_;
+    for (int k = 0; k < pace_; ++k) {
+      fetch_line(heads);
+      fetch_line(heads + Values::head_size);
+      if constexpr (dim == 3) fetch_line(tails);
+      heads += 2 * Values::head_size;
+      tails += 2 * Values::tail_size;
+    }
+    heads_ = heads;
+    tails_ = tails;
+    left_ -= 2 * pace_;
   }
 
  private:
   using Values = Row<dim>;
-  static constexpr int line_size = 8;
 
   HWY_INLINE static void fetch_line(const double* line) {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
@@ -77,6 +90,8 @@ class RowFetcher {
   std::ptrdiff_t left_ = 0;
   std::size_t next_run_ = 0;
   std::size_t runs_ = 0;
+  int pace_ = 0;  ///< two rows this many times
+  int delay_ = 0;
 };
 
 }  // namespace arenite::dem::HWY_NAMESPACE

@@ -334,9 +334,9 @@ class PairForces {
 
   HWY_NOINLINE void slide_and_scatter(int count) {
     const Scatter scatter(*this);
-    step_sliders<false, false>(count, [&](int k, const Tangent<dim>& force) HWY_ATTR {
-      scatter(k, pairs_[k], pairs_[k].normal.force, force);
-    });
+    step_sliders<false, false>(
+        count, [&](int k, const Tangent<dim>& force) HWY_ATTR
+        __attribute__((always_inline)) { scatter(k, pairs_[k], pairs_[k].normal.force, force); });
   }
 
   HWY_INLINE void sum_normal_slot(const Pairs& pairs, Lanes held_share) {

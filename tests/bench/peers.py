@@ -67,19 +67,25 @@ class Contest:
         best = min(self.skins, key=lambda skin: seconds(self.styles[0], skin))
         return min(self.styles, key=lambda style: seconds(style, best)).format(skin=best * DIAMETER)
 
-    def hold(self, bench: Bench, environment: dict[str, str] | None = None) -> None:
+    def hold(self, bench: Bench, environment: dict[str, str] | None = None,
+             older: Bench | None = None) -> None:
         steps = self.stages[-1]["steps"]
         tuning = self.tune(bench)
         heading(f"{self.title}, in million grain-steps a second. LAMMPS's best: "
                 + tuning.replace("\n", "; "), "grains", "cores", "Arenite", "LAMMPS",
-                "ratio (range)", "list builds", f"{self.measure} against LAMMPS")
+                "ratio (range)", "list builds", f"{self.measure} against LAMMPS",
+                *(["baseline", "ratio (range)"] if older else []))
         ours: dict[int, list[float]] = {cores: [] for cores in bench.cores}
         theirs: dict[int, list[float]] = {cores: [] for cores in bench.cores}
+        former: dict[int, list[float]] = {cores: [] for cores in bench.cores}
         last = {}
         for _ in range(bench.repeats):
             for cores in bench.cores:
                 summary = bench.arenite(self.dimension, self.stages, cores, self.material,
                                         environment=environment)
+                if older:
+                    former[cores].append(speed_of(older.arenite(
+                        self.dimension, self.stages, cores, self.material)))
                 log = self.run_lammps(bench, tuning, cores, steps)
                 grains = summary["results"]["evolve"]["grains"]
                 ours[cores].append(speed_of(summary))
@@ -87,12 +93,14 @@ class Contest:
                 last[cores] = summary, log
         for cores, (summary, log) in last.items():
             builds = summary["run"]["timings"]["evolve"]["list_builds"]
+            gain = [f"{statistics.median(former[cores]):.1f}",
+                    spread([a / b for a, b in zip(ours[cores], former[cores])], 2)] if older else []
             row(f"{grains:,.0f}", cores, f"{statistics.median(ours[cores]):.1f}",
                 f"{statistics.median(theirs[cores]):.1f}",
                 spread([a / b for a, b in zip(ours[cores], theirs[cores])]),
                 f"{builds:.0f} and {printed(log, 'Neighbor list builds =') + 1:.0f}",
                 bench.compare(self.title, self.ours(summary["results"]), printed(log, "measure"),
-                              self.tolerance))
+                              self.tolerance), *gain)
 
 
 def squeezing(title: str, dimension: int, file: str, copies: list[int], stage: Table,
@@ -126,7 +134,7 @@ def dense_contest(bench: Bench, dimension: int, title: str) -> Contest:
 
 def dense(bench: Bench) -> None:
     for dimension in (3, 2):
-        dense_contest(bench, dimension, "Dense").hold(bench)
+        dense_contest(bench, dimension, "Dense").hold(bench, older=bench.older())
 
 
 def avx2(bench: Bench) -> None:

@@ -1,11 +1,12 @@
-"""Runs Arenite and LAMMPS in a scratch folder, and prints rows of tables."""
+"""Runs Arenite and its peers in a scratch folder, and prints rows of tables."""
 
 import json
 import os
 import re
 import statistics
 import subprocess
-from dataclasses import dataclass, field
+import time
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Sequence
 
@@ -73,11 +74,24 @@ class Bench:
     packings: Path | None
     repeats: int
     cores: list[int]
+    seeds: int
+    grains: int  # of the slow tests on sand
+    baseline: Path | None
+    baseline_cases: Path | None
+    baseline_seeds: int
     mismatches: list[str] = field(default_factory=list)
+    seconds: float = 0  # that the last call took
+
+    def older(self) -> "Bench | None":
+        """The same bench with the baseline in our program's place."""
+        return replace(self, program=self.baseline, seeds=self.baseline_seeds) \
+            if self.baseline else None
 
     def call(self, *command: object, environment: dict[str, str] | None = None) -> str:
+        start = time.perf_counter()
         done = subprocess.run(list(map(str, command)), cwd=self.folder, capture_output=True,
                               text=True, env={**os.environ, **(environment or {})})
+        self.seconds = time.perf_counter() - start
         if done.returncode != 0:
             raise SystemExit(f"{command[0]} failed:\n{done.stdout[-1000:]}{done.stderr[-1000:]}")
         return done.stdout
@@ -90,9 +104,10 @@ class Bench:
         return summary
 
     def arenite(self, dimension: int, stages: list[Table], cores: int, material: Table = GLASS,
-                out: str = "out", environment: dict[str, str] | None = None) -> Table:
+                out: str = "out", environment: dict[str, str] | None = None,
+                seed: int = 1) -> Table:
         case = self.folder / "case.toml"
-        case.write_text(f"dimension = {dimension}\n[material]\n{toml_keys(material)}"
+        case.write_text(f"dimension = {dimension}\nseed = {seed}\n[material]\n{toml_keys(material)}"
                         + "".join(f"[[stage]]\n{toml_keys(stage)}" for stage in stages))
         return self.run_file(case, cores, out=out, environment=environment)
 
@@ -100,6 +115,10 @@ class Bench:
         (self.folder / "in.lmp").write_text(script)
         as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
         return self.call("mpirun", *as_root, "-np", cores, "lmp", "-in", "in.lmp", "-log", "none")
+
+    def yade(self, script: Path, job: Table, cores: int) -> str:
+        (self.folder / "job.json").write_text(json.dumps(job))
+        return self.call("yade", "-n", "-x", "-j", cores, script, "job.json")
 
     def prepared(self, name: str, dimension: int, stages: list[Table],
                  material: Table = GLASS) -> str:

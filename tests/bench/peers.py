@@ -196,4 +196,5 @@ timestep {CHUTE_STEP}
 """
     Contest("Flow down a slope", 3, chute(file, 2000), script, [0.25, 0.4, 0.6], PLAIN_LISTS,
             "kinetic energy", "c_spins+c_motion",
-            lambda results: results["evolve"]["kinetic_energy"], 0.03, SOFT_BEADS).hold(bench)
+            lambda results: float(results["evolve"]["kinetic_energy"]), 0.03,
+            SOFT_BEADS).hold(bench)

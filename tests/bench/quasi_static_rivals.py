@@ -1,11 +1,10 @@
 """The yardstick, from a gas to its answers, in LAMMPS and in Yade.
 
-Both get one way of steering the cell. After each stride, a side whose stress is off by a share e
-of the pressure widens by GAIN e. In shear it also keeps widening in a ratio to the shortening,
-and MEMORY of each correction goes into that ratio.
+Both get one way of steering the cell. In each stride, a side whose stress is off by a share e of
+the pressure widens by GAIN e. In shear it also keeps widening in a ratio to the shortening, and
+MEMORY of each correction goes into that ratio. docs/performance.md has the settings that failed.
 """
 
-import json
 import math
 import random
 import re
@@ -138,6 +137,7 @@ def lammps_data(gas: Gas) -> str:
 
 
 def each(axes: str, line: str) -> str:
+    """The line for each axis, with its letter for @ and its number for #."""
     return "\n".join(line.replace("@", axis).replace("#", str("xyz".index(axis) + 1))
                      for axis in axes)
 
@@ -151,6 +151,7 @@ run 0 post no"""
 
 
 def lammps_squeeze(gas: Gas, tuning: LammpsTuning, squeeze: Squeeze, name: str, until: str) -> str:
+    # Hertz's stiffness goes as the cube root of the pressure.
     step = tuning.pack_step / squeeze.excess ** (1 / 6)
     gain = GAIN * squeeze.excess ** (2 / 3) / STRIDE
     dashpot = tuning.pack_dashpot / squeeze.excess ** (1 / 6)
@@ -165,7 +166,6 @@ label {name}
 {each("xyz", f"variable v@ equal $({squeeze.coasting}*v_v@+l@*{gain}*v_e@/dt)")}
 run {STRIDE} pre no post no
 if "$(step%{10 * STRIDE}) > 0" then "jump SELF {name}"
-print "residual $(step) $(f_residual) $(v_ex) $(v_ey) $(vol)"
 if "$({until}) == 0" then "jump SELF {name}"
 unfix drag
 unfix strain

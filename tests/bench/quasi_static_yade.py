@@ -72,10 +72,8 @@ class Test:
         self.widening = [self.squeeze["coasting"] * last + JOB["gain"] * excess ** (2 / 3) * error
                          for last, error in zip(self.widening, errors)]
         self.strain(self.widening)
-        if scene.iter % (10 * JOB["stride"]) < JOB["stride"]:
-            print("residual", scene.iter, utils.unbalancedForce(), *errors[:2], scene.cell.volume)
-        if excess == 1 and scene.iter % (10 * JOB["stride"]) < JOB["stride"] and \
-                max(map(abs, errors)) < JOB["tolerance"] and self.is_balanced():
+        is_due = excess == 1 and scene.iter % (10 * JOB["stride"]) < JOB["stride"]
+        if is_due and all(abs(error) < JOB["tolerance"] for error in errors) and self.is_balanced():
             print("packed", scene.iter)
             scene.pause()
 

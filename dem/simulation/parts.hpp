@@ -18,12 +18,13 @@ namespace arenite::dem {
 /// Slow loading with scaled masses. Its controls multiply their rate by Simulation::rate_share().
 struct QuasiStatic {
   double unbalance = 0.02;  ///< the Sample::residual that the rate keeps to
-  double least_share = 1;   ///< of the test's own rate; the unbalance slows it no further
+  /// Of the test's own rate; the unbalance slows it no further. Left at 1, it also lets a cemented
+  /// specimen have a lower aim and a lower limit.
+  double least_share = 1;
   double most_share = 10;
-  bool is_steady = false;  ///< the rate is the test's own throughout
-  // The experiment sets these two.
-  double stress = 0;  ///< Pa under which the test starts
-  bool keeps_volume = false;
+  bool is_steady = false;     ///< the rate is the test's own throughout
+  double stress = 0;          ///< Pa under which the test starts; must be positive
+  bool keeps_volume = false;  ///< the experiment sets it
 };
 
 /// What a leg is about to do, from which the solver chooses its step and the leg's length.

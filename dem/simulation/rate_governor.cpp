@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "dem/parallel/loops.hpp"
 
@@ -29,6 +30,7 @@ double spin_excess(const Sample<dim>& sample) {
 template <int dim>
 void RateGovernor<dim>::begin_leg(const QuasiStatic& settings, double rate,
                                   const Specimen<dim>& specimen, const MassScaling& scaling) {
+  if (!(settings.stress > 0)) throw std::invalid_argument("quasi-static loading needs a stress");
   settings_ = settings;
   // Each break sets off others, so a cement needs more calm than friction does.
   if (!specimen.bonds.empty() && settings.least_share >= 1) {
@@ -61,7 +63,7 @@ double RateGovernor<dim>::first_level() const {
 template <int dim>
 double RateGovernor<dim>::share() const {
   if (settings_.is_steady) return 1;
-  return (level_ > 0 ? level_ : first_level()) / std::sqrt(mass_scale_);
+  return (level_ > 0 ? level_ : first_level()) / std::sqrt(inertia_scale_);
 }
 
 /// Each aim is met by a factor that grows with the miss, and the slowest one wins.
@@ -89,7 +91,8 @@ void RateGovernor<dim>::follow(const Sample<dim>& sample, double steps) {
   const double unbalance = force > 0 ? sample.residual * std::min(force / least_force_, 1.0) : 0;
   const double mass = sample.mass / true_mass_;
   const double weight = std::min(steps / memory_steps, 1.0);
-  mass_scale_ += (tally_.steps == 0 ? 1 : weight / 4) * (mass * spin_excess(sample) - mass_scale_);
+  inertia_scale_ +=
+      (tally_.steps == 0 ? 1 : weight / 4) * (mass * spin_excess(sample) - inertia_scale_);
   unbalance_ += weight * (unbalance - unbalance_);
   if (level_ == 0) stress_ = sample.stress;
   stress_change_ += weight * ((sample.stress - stress_) / steps - stress_change_);
@@ -111,7 +114,9 @@ void RateGovernor<dim>::follow(const Sample<dim>& sample, double steps) {
 
 template <int dim>
 void RateGovernor<dim>::keep(Kept& kept) {
-  kept.add("rate_level", level_).add("mean_unbalance", unbalance_).add("mass_scale", mass_scale_);
+  kept.add("rate_level", level_)
+      .add("mean_unbalance", unbalance_)
+      .add("inertia_scale", inertia_scale_);
   kept.add("governed_stress", stress_).add("governed_stress_change", stress_change_);
   kept.add("quasi_static_steps", tally_.steps).add("quasi_static_time", tally_.time);
   kept.add("unbalance_sum", tally_.unbalance).add("mass_scale_sum", tally_.mass_scale);

@@ -36,8 +36,6 @@ class RateGovernor {
   [[nodiscard]] double aim() const { return settings_.unbalance; }
   /// As Sample::residual, in the mean over the last strides.
   [[nodiscard]] double unbalance() const { return unbalance_; }
-  /// The scaled masses over the true ones, in all.
-  [[nodiscard]] double mass_scale() const { return mass_scale_; }
   [[nodiscard]] const QuasiStaticTally& tally() const { return tally_; }
 
  private:
@@ -45,9 +43,9 @@ class RateGovernor {
   [[nodiscard]] double first_level() const;
   [[nodiscard]] double wanted_level(double level, double steps) const;
 
-  double level_ = 0;  ///< the share, were the masses the true ones in all
+  double level_ = 0;  ///< the inertial number over the test's own
   double unbalance_ = 0;
-  double mass_scale_ = 1;
+  double inertia_scale_ = 1;  ///< kinetic energy over what the true masses would have
   Tensor<dim> stress_ = Tensor<dim>::Zero();         ///< Pa
   Tensor<dim> stress_change_ = Tensor<dim>::Zero();  ///< Pa in a step, of late
   QuasiStaticTally tally_;

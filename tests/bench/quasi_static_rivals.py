@@ -93,7 +93,7 @@ YADE = YadeTuning(
     squeezes=[Squeeze(30, 1200, 0.5, 0.005, 0.04), Squeeze(30, 4000, 0.9, 0.001, 0.02),
               Squeeze(8, 5500, 0.9, 0.001, 0.01), Squeeze(2.5, 7000, 0.9, 0.001, 0.01),
               Squeeze(1, STEP_LIMIT, 0.9, 0.001, 0.01)],
-    step=7e-8, first_inertia=0.003, last_inertia=0.02, ramp=0.08, skin=0.03, spin_inertia=1.5,
+    step=8.4e-8, first_inertia=0.003, last_inertia=0.02, ramp=0.08, skin=0.03, spin_inertia=1.5,
     pack_damping=0.03, damping=0, dashpot=0.05, density_scaling=0)
 
 

@@ -18,6 +18,18 @@ constexpr double liquefied_share = 0.2;
 /// Steps over which the unbalance and the stress's change are averaged.
 constexpr double memory_steps = 80;
 
+/// The default aim is that of grains between platens, whose unbalance gathers in a band.
+template <int dim>
+QuasiStatic suited_to(const Specimen<dim>& specimen, QuasiStatic settings) {
+  if (!specimen.bonds.empty()) {  // Each break sets off others.
+    settings.unbalance /= 4;
+    settings.least_share = 0.05;
+  } else if (specimen.walls.empty() && !settings.keeps_volume) {
+    settings.unbalance *= 2.5;
+  }
+  return settings;
+}
+
 /// What the kinetic energy gains because scaled grains spin as rings do, and not as spheres.
 template <int dim>
 double spin_excess(const Sample<dim>& sample) {
@@ -31,12 +43,7 @@ template <int dim>
 void RateGovernor<dim>::begin_leg(const QuasiStatic& settings, double rate,
                                   const Specimen<dim>& specimen, const MassScaling& scaling) {
   if (!(settings.stress > 0)) throw std::invalid_argument("quasi-static loading needs a stress");
-  settings_ = settings;
-  // Each break sets off others, so a cement needs more calm than friction does.
-  if (!specimen.bonds.empty() && settings.least_share >= 1) {
-    settings_.unbalance /= 4;
-    settings_.least_share = 0.05;
-  }
+  settings_ = settings.least_share >= 1 ? suited_to(specimen, settings) : settings;
   time_step_ = scaling.time_step;
   true_mass_ = ordered_sum(specimen.grains.size(), 0.0, [&](std::size_t i) {
     return specimen.grains[i].fixed ? 0 : specimen.grains[i].mass;

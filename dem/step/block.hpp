@@ -334,8 +334,9 @@ struct StepInput {
   Measure measure = Measure::nothing;
   /// s²; if it is not 0, a grain's mass is this times its restraint and the least one together.
   double mass_per_restraint = 0;
-  double least_restraint = 0;  ///< N/m
-  double mass_decay = 1;       ///< the least share of its mass that a grain keeps in a step
+  double least_restraint = 0;   ///< N/m
+  double mass_decay = 1;        ///< the least share of its mass that a grain keeps in a step
+  bool keeps_momentum = true;   ///< as a mass rises; else the grain keeps its speed
   bool masses_are_new = false;  ///< the rows still hold the true ones, which then count for nothing
 
   [[nodiscard]] bool scales_masses() const { return mass_per_restraint > 0; }

@@ -56,7 +56,9 @@ StepInput<dim> make_step_input(const Specimen<dim>& specimen, const Drive<dim>& 
     input.inverse_inertia = 1;
     input.mass_per_restraint = mass_per_restraint(drive);
     input.least_restraint = drive.least_stiffness;
-    // Each rise of a mass takes energy, so masses that followed every flicker would act as a drag.
+    // Keeping its momentum calms a grain that is hit, but would brake a flow that walls drive.
+    input.keeps_momentum = drive.minimise || specimen.walls.empty();
+    // Masses that followed every flicker would act as a drag, or heat the grains.
     input.mass_decay = 0.999;
   }
   if (drive.minimise) {

@@ -53,8 +53,7 @@ HWY_INLINE void sum_grain_energies(const Kick<dim>& kick,
 }
 
 /// Gives each free grain the mass that its restraint calls for, or lets the one it has fall towards
-/// that. It keeps its momentum as it gains mass and its speed as it loses some, so that neither
-/// gives it energy.
+/// that. It keeps its speed as it loses mass.
 template <int dim, bool energies>
 HWY_INLINE void scale_masses(LaneArray<Row<dim>::size>& grains, Lanes restraint,
                              const StepInput<dim>& input, LaneArray<GrainSums::size>& sums) {
@@ -66,7 +65,8 @@ HWY_INLINE void scale_masses(LaneArray<Row<dim>::size>& grains, Lanes restraint,
     return;
   }
   const Lanes after = Min(all(1) / needed, before * all(1 / input.mass_decay));
-  const Lanes kept = IfThenElse(after < before, after / before, all(1));
+  const Lanes kept =
+      input.keeps_momentum ? IfThenElse(after < before, after / before, all(1)) : all(1);
   Lanes squares = all(0);
   for (int k = 0; k < Kick<dim>::size; ++k) {
     Lanes& speed = grains[speed_column<dim>(k)];

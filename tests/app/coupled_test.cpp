@@ -64,9 +64,11 @@ BOOST_AUTO_TEST_CASE(a_borehole_in_3d) {
 }
 
 BOOST_AUTO_TEST_CASE(the_same_bits_after_kills_on_changing_threads) {
-  const Run unbroken = run_shipped("coupled-borehole-2d", small_borehole());
-  expect_same_after_kills(*this, source_path("cases/coupled-borehole-2d.toml"), small_borehole(),
-                          unbroken, {"pack", "coupled"});
+  // Slow enough for the packing to have checkpoints.
+  const Words settings = small_borehole({"pack.inertial_number=0.003"});
+  const Run unbroken = run_shipped("coupled-borehole-2d", settings);
+  expect_same_after_kills(*this, source_path("cases/coupled-borehole-2d.toml"), settings, unbroken,
+                          {"pack", "coupled"});
 }
 
 BOOST_AUTO_TEST_CASE(faults_name_their_key) {

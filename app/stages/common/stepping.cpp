@@ -37,8 +37,7 @@ void SteppingKeys::declare(Keys& keys) {
            "The quasi-static rate keeps the unbalanced forces near this share of the mean contact "
            "force, down to a hundredth of the dynamic default.")
       .between(1e-4, 0.2)
-      .by_default(fmt::format("{:g}, but never slower for it than the dynamic default",
-                              dem::QuasiStatic().unbalance));
+      .by_default("0.05 in a periodic cell, 0.02 between platens, 0.005 with cement");
 }
 
 std::optional<dem::QuasiStatic> SteppingKeys::check(const Keys& keys, const Plan& plan) const {

@@ -8,6 +8,7 @@
 #include "dem/neighbours/bounds.hpp"
 #include "dem/parallel/random.hpp"
 #include "dem/rigid/laws.hpp"
+#include "dem/step/time_step.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -173,11 +174,16 @@ double mould_grains(Simulation<dim>& simulation, const Mould& mould, std::uint64
   const auto progress = [&, full = largest] {
     return (std::min(state.growth / full, 1.0) + state.squeezes) / (1 + mould_overlaps.size());
   };
-  simulation.run({.pace = {.to_rest = true},
-                  .controls = {during_each_leg<UnitSprings<dim>>(specimen)},
-                  .stops = {{.after_leg = jams}},
-                  .edits = {{.before_leg = resize}},
-                  .progress = progress});
+  // The unit springs bring masses of their own.
+  const auto choose_step = [&](Pace& pace) {
+    pace.time_step = safe_time_step(specimen, {.damped = false});
+  };
+  simulation.run(
+      {.pace = {.to_rest = true},
+       .controls = {during_each_leg<UnitSprings<dim>>(specimen), {.begin_leg = choose_step}},
+       .stops = {{.after_leg = jams}},
+       .edits = {{.before_leg = resize}},
+       .progress = progress});
   specimen.walls.clear();
   stop_free_grains(specimen);
   // Overlaps that a solver works off would lock in more stress than the grains' weight gives.

@@ -17,6 +17,7 @@
 
 #include "dem/parallel/clock.hpp"
 #include "dem/parallel/ranks.hpp"
+#include "dem/parallel/spare_threads.hpp"
 
 namespace arenite::dem {
 namespace {
@@ -40,17 +41,32 @@ std::exception_ptr try_with_threads(int threads, const std::function<void()>& wo
   }
 }
 
+struct ThreadShares {
+  std::atomic<int> busy_workers;
+  std::atomic<int> spare_threads = 0;
+};
+
+thread_local ThreadShares* own_shares = nullptr;
+
 /// Each worker is a thread outside OpenMP with a pool of its own, as nested parallel regions would
 /// start their threads anew each time.
 void divide_threads(int workers, const std::function<void(int)>& work) {
   const int threads = omp_get_max_threads();
   // OpenMP would count this thread's idle pool, and stop spinning as if cores were short.
   omp_pause_resource_all(omp_pause_soft);
+  ThreadShares shares{workers};
   std::vector<std::jthread> leaders;
   leaders.reserve(workers);
   for (int worker = 0; worker < workers; ++worker) {
     const int share = threads / workers + (worker < threads % workers ? 1 : 0);
-    leaders.emplace_back([=, &work] { with_thread_limit(share, [&] { work(worker); }); });
+    const auto lead = [=, &work, &shares] {
+      own_shares = &shares;
+      omp_set_num_threads(share);
+      work(worker);
+      --shares.busy_workers;
+      shares.spare_threads += omp_get_max_threads();
+    };
+    leaders.emplace_back([=] { with_thread_limit(threads, lead); });
   }
 }
 
@@ -61,8 +77,7 @@ void side_by_side(int most, bool divides_threads, const std::function<void(int)>
   if (most > 1) shared.emplace();
   if (workers <= 1) return work(0);
   // OMP_PROC_BIND would bind all the pools to the same cores.
-  if (divides_threads && workers < omp_get_max_threads() &&
-      omp_get_proc_bind() == omp_proc_bind_false) {
+  if (divides_threads && omp_get_proc_bind() == omp_proc_bind_false) {
     return divide_threads(workers, work);
   }
 #pragma omp parallel num_threads(workers)
@@ -181,6 +196,14 @@ void with_thread_limit(int threads, const std::function<void()>& work) {
 #pragma omp teams num_teams(1) thread_limit(threads) shared(error, work)
   error = try_with_threads(threads, work);
   if (error) std::rethrow_exception(error);
+}
+
+void take_spare_threads() {
+  if (own_shares == nullptr || omp_get_level() > 0) return;
+  int spare = own_shares->spare_threads;
+  const int taken = (spare + own_shares->busy_workers - 1) / own_shares->busy_workers;
+  if (taken > 0 && own_shares->spare_threads.compare_exchange_strong(spare, spare - taken))
+    omp_set_num_threads(omp_get_max_threads() + taken);
 }
 
 void run_jobs(const Jobs& jobs) {

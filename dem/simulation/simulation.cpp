@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "dem/parallel/loops.hpp"
+#include "dem/parallel/spare_threads.hpp"
 #include "dem/step/engine.hpp"
 #include "dem/step/time_step.hpp"
 
@@ -161,6 +162,7 @@ void Simulation<dim>::advance(std::int64_t steps) {
 
 template <int dim>
 void Simulation<dim>::stride() {
+  take_spare_threads();
   call_each(phase_->controls, &Control::act);
   const std::int64_t first = steps_in_leg_;
   const std::int64_t room = leg_steps_ - steps_in_leg_;

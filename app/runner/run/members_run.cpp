@@ -239,7 +239,7 @@ class MembersRun {
         tasks.push_back(std::move(task));
       }
     }
-    run_tasks(tasks, true);
+    run_tasks(tasks);
   }
 
   void run_waiting_members() {
@@ -259,10 +259,10 @@ class MembersRun {
         finish(task, inherit_failure(place_, task.job, node_outcomes_[*stuck]), "");
       }
     }
-    run_tasks(tasks, false);
+    run_tasks(tasks);
   }
 
-  void run_tasks(std::vector<Task>& tasks, bool divides_threads) {
+  void run_tasks(std::vector<Task>& tasks) {
     if (tasks.empty()) return;
     // The largest go first, so that the threads end together.
     std::stable_sort(tasks.begin(), tasks.end(),
@@ -284,7 +284,7 @@ class MembersRun {
       end(tasks[job], take_chain_reply(place_, tasks[job].job, reply));
     };
     dem::run_jobs({tasks.size(), run_here, member_job_kind, make_request, take_reply,
-                   chains_in_memory(tasks[0].memory), divides_threads});
+                   chains_in_memory(tasks[0].memory), true});
   }
 
   const SweepPlace& place_;

@@ -5,6 +5,9 @@
 #include <boost/test/unit_test.hpp>
 #include <latch>
 #include <stdexcept>
+#include <thread>
+
+#include "dem/parallel/spare_threads.hpp"
 
 namespace arenite::tests {
 namespace {
@@ -34,7 +37,7 @@ BOOST_AUTO_TEST_CASE(few_jobs_can_divide_the_threads) {
   std::latch both_have_started(2);
   dem::Jobs jobs{teams.size(), [&](std::size_t job) {
                    both_have_started.arrive_and_wait();
-#pragma omp parallel num_threads(8)
+#pragma omp parallel
 #pragma omp single
                    teams[job] = omp_get_num_threads();
                  }};
@@ -42,6 +45,22 @@ BOOST_AUTO_TEST_CASE(few_jobs_can_divide_the_threads) {
   dem::run_jobs(jobs);
   BOOST_TEST(teams[0] * teams[1] == (omp_get_proc_bind() == omp_proc_bind_false ? 2 : 1));
   BOOST_TEST(omp_get_max_threads() == 3);
+}
+
+BOOST_AUTO_TEST_CASE(the_last_job_takes_over_the_idle_threads) {
+  int most = 0;
+  std::latch both_have_started(2);
+  dem::Jobs jobs{2, [&](std::size_t job) {
+                   both_have_started.arrive_and_wait();
+                   for (int tries = 0; job == 1 && most < 3 && tries < 10000; ++tries) {
+                     std::this_thread::sleep_for(std::chrono::milliseconds(1));
+                     dem::take_spare_threads();
+                     most = omp_get_max_threads();
+                   }
+                 }};
+  jobs.divides_threads = true;
+  dem::run_jobs(jobs);
+  BOOST_TEST(most == (omp_get_proc_bind() == omp_proc_bind_false ? 3 : 1));
 }
 
 BOOST_AUTO_TEST_CASE(the_error_is_that_of_the_first_job_that_failed) {

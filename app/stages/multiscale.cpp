@@ -28,7 +28,7 @@ class MultiscaleStage final : public Stage<dim> {
     keys.add("rest_tolerance", rest_tolerance_,
              "Of a packing's unbalanced forces over its mean contact force.")
         .between(1e-9, 0.1)
-        .by_default("tolerance");
+        .by_default("3 × tolerance, up to 0.006");
     keys.add("step_limit", settings_.pace.step_limit,
              "A load step is cut if a packing takes more steps to come to rest.")
         .between(20, 1e7);
@@ -38,8 +38,7 @@ class MultiscaleStage final : public Stage<dim> {
         .between(0, 10);
     keys.add("lag", lag_,
              "A packing's moduli answer for it while they are likely to miss its stress by less "
-             "than "
-             "this share. With 0 its grains run at every correction.")
+             "than this share. With 0 its grains run at every correction.")
         .between(0, 0.1)
         .by_default("10 × tolerance, up to 0.02");
     keys.add("iteration_limit", body_.problem.iteration_limit, "Of a load step, before it is cut.")
@@ -64,7 +63,7 @@ class MultiscaleStage final : public Stage<dim> {
     body_.check(keys, plan);
     const double tolerance = body_.problem.tolerance;
     if (tolerance < 1e-6) keys.fail("tolerance", "must be at least 1e-6 with packings");
-    settings_.pace.rest_tolerance = rest_tolerance_.value_or(tolerance);
+    settings_.pace.rest_tolerance = rest_tolerance_.value_or(std::min(3 * tolerance, 0.006));
     settings_.lag = lag_.value_or(std::min(10 * tolerance, 0.02));
     const continuum::Mesh<dim>& mesh = body_.problem.mesh;
     const auto [low, high] = mesh.bounds();

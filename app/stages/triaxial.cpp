@@ -361,8 +361,7 @@ class TriaxialStage final : public Stage<dim> {
     if (!test.liquefaction.happened() || largest < 3 * simulation.governor().aim()) return;
     context.assume(fmt::format(
         "The unbalance reached {:.2g} as the specimen liquefied, so its largest deviator may "
-        "depend "
-        "on the rate. With the key `unbalance`, the test slows down as far as that takes.",
+        "depend on the rate. With the key `unbalance`, the test slows down as far as that takes.",
         largest));
   }
 

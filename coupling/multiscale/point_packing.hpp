@@ -35,8 +35,8 @@ struct PointPacking {
   continuum::VoigtMatrix<dim> own_moduli = continuum::VoigtMatrix<dim>::Zero();
   double moduli_age = 0;  ///< 1 when they are due
   double time_step = 0;   ///< s
-  double safe_strain =
-      0;  ///< at which, as in the last advance, the moduli would miss by the whole stress
+  /// The strain at which the moduli would miss by the whole stress, going by the last advance.
+  double safe_strain = 0;
   double coordination = 0;
   double steps = 0;     ///< of the last advance
   std::string failure;  ///< why the last advance left the packing unfit to go on, if it did

@@ -11,7 +11,7 @@ namespace {
 
 /// Shares of the largest stress: what it may change by in a step, so that the sides' control keeps
 /// up, and what may go into speeding up the grains between two platens.
-constexpr double stress_step = 1e-3;
+constexpr double stress_step = 2e-3;
 constexpr double inertial_share = 0.02;
 /// Of the first stress. A specimen that has less is weighed as if it had this.
 constexpr double liquefied_share = 0.2;
@@ -24,6 +24,7 @@ QuasiStatic suited_to(const Specimen<dim>& specimen, QuasiStatic settings) {
   if (!specimen.bonds.empty()) {  // Each break sets off others.
     settings.unbalance /= 4;
     settings.least_share = 0.05;
+    settings.most_share = 0.4;
   } else if (specimen.walls.empty() && !settings.keeps_volume) {
     settings.unbalance *= 2.5;
   }

@@ -111,7 +111,7 @@ CASES = {
     "cemented-triaxial": (0.03, "triaxial", ["peak_stress", "peak_strain", "broken_at_peak"]),
     "triaxial-3d": (0.03, "triaxial", ["friction_angle_peak", "friction_angle_residual",
                                        "volumetric_strain"]),
-    "multiscale-triaxial-3d": (0.05, "multiscale", ["peak_stress", "peak_strain", "damage"]),
+    "multiscale-triaxial-3d": (0.05, "multiscale", ["peak_over_packing", "peak_stress", "damage"]),
 }
 
 
@@ -135,6 +135,11 @@ def cases(bench: Bench) -> None:
         for program, each, file in programs:
             summary = each.run_file(file, cores)
             members = [member["results"][stage] for member in summary.get("members", [summary])]
+            for member in members:
+                # Each program makes its own packing, and 500 grains scatter widely in strength.
+                if "single_peak_stress" in member:
+                    member["peak_over_packing"] = (member["peak_stress"]
+                                                   / member["single_peak_stress"])
             means.append(statistics.fmean(member[keys[0]] for member in members))
             met = [expectation["met"] for expectation in summary["expectations"]]
             row(name, program, f"{each.seconds:.1f}", f"{each.seconds / bench.seconds:.1f}",

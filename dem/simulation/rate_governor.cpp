@@ -11,25 +11,12 @@ namespace {
 
 /// Shares of the largest stress: what it may change by in a step, so that the sides' control keeps
 /// up, and what may go into speeding up the grains between two platens.
-constexpr double stress_step = 2e-3;
+constexpr double stress_step = 1e-3;
 constexpr double inertial_share = 0.02;
 /// Of the first stress. A specimen that has less is weighed as if it had this.
 constexpr double liquefied_share = 0.2;
 /// Steps over which the unbalance and the stress's change are averaged.
 constexpr double memory_steps = 80;
-
-/// The default aim is that of grains between platens, whose unbalance gathers in a band.
-template <int dim>
-QuasiStatic suited_to(const Specimen<dim>& specimen, QuasiStatic settings) {
-  if (!specimen.bonds.empty()) {  // Each break sets off others.
-    settings.unbalance /= 4;
-    settings.least_share = 0.05;
-    settings.most_share = 0.4;
-  } else if (specimen.walls.empty() && !settings.keeps_volume) {
-    settings.unbalance *= 2.5;
-  }
-  return settings;
-}
 
 /// What the kinetic energy gains because scaled grains spin as rings do, and not as spheres.
 template <int dim>
@@ -44,7 +31,12 @@ template <int dim>
 void RateGovernor<dim>::begin_leg(const QuasiStatic& settings, double rate,
                                   const Specimen<dim>& specimen, const MassScaling& scaling) {
   if (!(settings.stress > 0)) throw std::invalid_argument("quasi-static loading needs a stress");
-  settings_ = settings.least_share >= 1 ? suited_to(specimen, settings) : settings;
+  settings_ = settings;
+  if (settings.least_share >= 1 && !specimen.bonds.empty()) {  // Each break sets off others.
+    settings_.unbalance /= 4;
+    settings_.least_share = 0.05;
+    settings_.most_share = 0.4;
+  }
   time_step_ = scaling.time_step;
   true_mass_ = ordered_sum(specimen.grains.size(), 0.0, [&](std::size_t i) {
     return specimen.grains[i].fixed ? 0 : specimen.grains[i].mass;

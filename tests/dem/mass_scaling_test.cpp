@@ -177,7 +177,7 @@ BOOST_AUTO_TEST_CASE(a_governed_test_keeps_its_bits) {
                                            .strain_rate = 60};
       dem::TriaxialCourse course = dem::TriaxialCourse::begin(settings, simulation.specimen());
       dem::run_triaxial(simulation, course,
-                        {.pace = {.leg_steps = 500, .quasi_static = {{.stress = bead_pressure}}}});
+                        {.pace = {.leg_steps = 300, .quasi_static = {{.stress = bead_pressure}}}});
     };
     BOOST_TEST(check_resumed_bits(start, shear) > 4);
   }

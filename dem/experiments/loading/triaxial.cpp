@@ -99,6 +99,11 @@ class AxialLoading {
   void begin_leg(Pace& pace) const {
     if (!pace.quasi_static) return;
     pace.quasi_static->keeps_volume = settings_.constant_volume;
+    // The default aim allows for a band between platens, in which the unbalance gathers.
+    const Specimen<dim>& specimen = simulation_.specimen();
+    if (pace.quasi_static->least_share >= 1 && specimen.walls.empty() && specimen.bonds.empty() &&
+        !settings_.constant_volume)
+      pace.quasi_static->unbalance *= 2.5;
     const bool is_abrupt = settings_.constant_volume || pace.quasi_static->is_steady;
     if (is_abrupt && (by_stress() || course_.direction == 0)) pace.stride_steps = 4;
   }

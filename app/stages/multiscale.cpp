@@ -40,7 +40,7 @@ class MultiscaleStage final : public Stage<dim> {
              "A packing's moduli answer for it while they are likely to miss its stress by less "
              "than this share. With 0 its grains run at every correction.")
         .between(0, 0.1)
-        .by_default("10 × tolerance, up to 0.02");
+        .by_default("tolerance, up to 0.005; with cement 10 × tolerance, up to 0.02");
     keys.add("iteration_limit", body_.problem.iteration_limit, "Of a load step, before it is cut.")
         .between(1, 1e5);
     keys.add("unconverged_limit", body_.problem.unconverged_limit,
@@ -64,7 +64,6 @@ class MultiscaleStage final : public Stage<dim> {
     const double tolerance = body_.problem.tolerance;
     if (tolerance < 1e-6) keys.fail("tolerance", "must be at least 1e-6 with packings");
     settings_.pace.rest_tolerance = rest_tolerance_.value_or(std::min(3 * tolerance, 0.006));
-    settings_.lag = lag_.value_or(std::min(10 * tolerance, 0.02));
     const continuum::Mesh<dim>& mesh = body_.problem.mesh;
     const auto [low, high] = mesh.bounds();
     for (const dem::Vector<dim>& probe : probes_) {
@@ -110,6 +109,10 @@ class MultiscaleStage final : public Stage<dim> {
  private:
   coupling::PointPacking<dim> prepare(Context<dim>& context) {
     const dem::Specimen<dim>& specimen = context.specimen();
+    // Without cement the strength rests on the smallest stress, beside which a miss is larger.
+    const double tolerance = body_.problem.tolerance;
+    settings_.lag = lag_.value_or(specimen.bonds.empty() ? std::min(tolerance, 0.005)
+                                                         : std::min(10 * tolerance, 0.02));
     if (orientation_ == "random") settings_.turning_seed = context.seed();
     if (body_.axial_strain && !body_.confining_pressure) {
       const double pressure =

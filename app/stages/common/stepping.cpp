@@ -37,7 +37,7 @@ void SteppingKeys::declare(Keys& keys) {
            "The quasi-static rate keeps the unbalanced forces near this share of the mean contact "
            "force, down to a hundredth of the dynamic default.")
       .between(1e-4, 0.2)
-      .by_default("0.02; 0.05 in a drained periodic triaxial test, and 0.005 with cement");
+      .by_default("0.02; 0.035 in a drained periodic triaxial test, and 0.005 with cement");
 }
 
 std::optional<dem::QuasiStatic> SteppingKeys::check(const Keys& keys, const Plan& plan) const {

@@ -103,7 +103,7 @@ class AxialLoading {
     const Specimen<dim>& specimen = simulation_.specimen();
     if (pace.quasi_static->least_share >= 1 && specimen.walls.empty() && specimen.bonds.empty() &&
         !settings_.constant_volume)
-      pace.quasi_static->unbalance *= 2.5;
+      pace.quasi_static->unbalance *= 1.75;
     const bool is_abrupt = settings_.constant_volume || pace.quasi_static->is_steady;
     if (is_abrupt && (by_stress() || course_.direction == 0)) pace.stride_steps = 4;
   }

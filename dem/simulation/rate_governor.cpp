@@ -12,7 +12,7 @@ namespace {
 /// Shares of the largest stress: what it may change by in a step, so that the sides' control keeps
 /// up, and what may go into speeding up the grains between two platens.
 constexpr double stress_step = 1e-3;
-constexpr double inertial_share = 0.02;
+constexpr double inertial_share = 0.005;
 /// Of the first stress. A specimen that has less is weighed as if it had this.
 constexpr double liquefied_share = 0.2;
 /// Steps over which the unbalance and the stress's change are averaged.
